@@ -1,0 +1,1 @@
+"""What every estimator shares: errors, checks, least squares, simulation and results."""

@@ -1,0 +1,50 @@
+"""Numbers as economists print them."""
+
+import math
+
+MISSING = "–"
+
+
+def number(value: float, decimals: int = 3) -> str:
+    """Format with a true minus sign and thousands separators, and never as −0.000."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if abs(value) >= 1e9:
+        mantissa, exponent = f"{value:.1e}".split("e")
+        power = str(int(exponent)).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+        return f"{mantissa}×10{power}".replace("-", "−")
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """Format a share, such as 0.36, as a percentage."""
+    return MISSING if math.isnan(share) else f"{number(100 * share, decimals)}%"
+
+
+def pvalue(value: float, bound: str | None = None) -> str:
+    """Format a p-value to three decimals, as a bound where it is one."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if value < 0.001:
+        return "< 0.001"
+    if bound == "<":
+        return f"< {math.ceil(value * 1000 - 1e-9) / 1000:.3f}"
+    return f"{bound} {value:.3f}" if bound else f"{value:.3f}"
+
+
+def p_equals(value: float, bound: str | None = None) -> str:
+    """Format a p-value for a sentence: "p = 0.032" or "p < 0.001"."""
+    text = pvalue(value, bound)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
+def stars(value: float) -> str:
+    """Return one, two or three stars for a p-value within 10%, 5% or 1%."""
+    return "*" * sum(bool(value <= level) for level in (0.10, 0.05, 0.01))
+
+
+def count(amount: int, noun: str, plural: str | None = None) -> str:
+    """Put a count before its noun: "1 region", "79 regions"."""
+    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"

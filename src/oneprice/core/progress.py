@@ -1,0 +1,25 @@
+"""A progress bar that appears only once the wait is noticeable."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from oneprice.core.settings import configure
+
+T = TypeVar("T")
+
+_PATIENCE_SECONDS = 1.5
+
+
+def with_progress(items: Iterable[T], total: int, label: str) -> Iterator[T]:
+    """Yield `items`, drawing a bar on a terminal or in a notebook and nothing in a log."""
+    watched = sys.stderr.isatty() or "ipykernel" in sys.modules
+    if not (watched and configure().progress):
+        yield from items
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, desc=label, leave=False, delay=_PATIENCE_SECONDS, unit="") as bar:
+        for item in items:
+            bar.update()
+            yield item

@@ -1,0 +1,1 @@
+"""Reading price files, transforming prices, and the catalogue of data sets."""
