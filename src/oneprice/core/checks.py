@@ -151,7 +151,7 @@ def _whole_calendar(index: pd.PeriodIndex) -> pd.PeriodIndex:
     whole = np.arange(ordinals[0], ordinals[-1] + 1, step)
     if len(whole) == len(index):
         return index
-    if index.freqstr == "D" and (index.dayofweek < 5).all():
+    if index.freqstr == "D" and (index.day_of_week < 5).all():
         days = pd.period_range(index[0], index[-1], name=index.name)
-        return days[days.dayofweek < 5] if step == 1 else days[::step]
+        return days[days.day_of_week < 5] if step == 1 else days[::step]
     return pd.PeriodIndex.from_ordinals(whole, freq=index.freq, name=index.name)
