@@ -1,0 +1,234 @@
+"""Logs, deflation, selection, and the rule for panels with gaps."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_frame, check_count, describe
+from oneprice.core.errors import InputError, listing, nearest
+from oneprice.core.formats import count
+
+Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
+
+_PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365}
+_WEEKDAYS_PER_YEAR = 260
+
+
+def log_prices(prices: Prices) -> Prices:
+    """Return natural logs, refusing prices of zero or less. Gaps stay gaps."""
+    frame = prices.to_frame() if isinstance(prices, pd.Series) else pd.DataFrame(prices)
+    bad = (frame <= 0).to_numpy()
+    if bad.any():
+        places = [
+            f"'{frame.columns[column]}' at {listing(frame.index[bad[:, column]], 3)}"
+            for column in np.flatnonzero(bad.any(axis=0))
+        ]
+        raise InputError(
+            f"Prices of zero or less have no log: {listing(places, 3)}. Correct them or leave "
+            "those series out. If 0 stands for no price, read the file with missing=[0] "
+            "(--missing 0)."
+        )
+    return np.log(prices)
+
+
+def periods_per_year(data: pd.Series | pd.DataFrame | pd.Index) -> int:
+    """Return 1, 4, 12, 52 or 365 by the calendar of `data`, or 260 if it has weekdays only."""
+    index = _calendar(data)
+    if index.freqstr == "D" and len(index) > 5 and (index.day_of_week < 5).all():
+        return _WEEKDAYS_PER_YEAR
+    return _PER_YEAR[index.freqstr[0]]
+
+
+def deflate(
+    prices: Prices, deflator: pd.Series | pd.DataFrame, *, base: Any = None, strict: bool = True
+) -> Prices:
+    """Return real prices, ``P_t / D_t``, or ``P_t D_base / D_t`` in the money of a base period.
+
+    Parameters
+    ----------
+    prices : Series or DataFrame
+        Nominal prices on a PeriodIndex.
+    deflator : Series or DataFrame
+        One index for all markets, or a column for each. One of higher frequency is averaged
+        over each period of `prices` that it covers in full.
+    base : period, optional
+        Such as 2010 or "2010-06". The deflator is averaged over it.
+    strict : bool
+        Refuse prices that the deflator does not cover. If false, they become gaps.
+    """
+    frame = pd.DataFrame(prices)
+    index = _calendar(prices)
+    _calendar(deflator)
+    levels = as_frame(deflator)
+    if levels.shape[1] > 1:
+        if absent := [name for name in frame.columns if name not in levels.columns]:
+            raise InputError(
+                f"The deflator has several columns, but none for {listing(absent)}. "
+                "Give one index, or one for each market."
+            )
+        levels = levels[frame.columns]
+    if (bad := (levels <= 0).any(axis=1)).any():
+        raise InputError(
+            f"The deflator is zero or less at {listing(levels.index[bad])}. "
+            "Give a price index, not a rate of change."
+        )
+    divisor = _averaged(levels, index.freqstr).reindex(index).to_numpy()
+    uncovered = (frame.notna().to_numpy() & np.isnan(divisor)).any(axis=1)
+    if uncovered.any() and (strict or np.isnan(divisor).all()):
+        raise InputError(
+            f"The deflator, which runs from {levels.index[0]} to {levels.index[-1]}, does not "
+            f"cover {listing(index[uncovered])}. Shorten the sample or give a longer deflator."
+        )
+    if base is not None:
+        period = _period(base, "base")
+        level = _averaged(levels, period.freqstr).reindex([period]).to_numpy()
+        if np.isnan(level).any():
+            raise InputError(f"The deflator does not cover base={base!r}. Choose another period.")
+        divisor = divisor / level
+    return prices / (divisor[:, 0] if prices.ndim == 1 else np.broadcast_to(divisor, frame.shape))
+
+
+def select(
+    prices: pd.DataFrame,
+    *,
+    markets: str | Sequence[str] | None = None,
+    start: Any = None,
+    end: Any = None,
+) -> pd.DataFrame:
+    """Return some markets, in the order given, from `start` to `end` inclusive.
+
+    Names match whatever their letter case. A year as `start` or `end` takes in the whole year.
+    """
+    if markets is not None:
+        names = [markets] if isinstance(markets, str) else markets
+        prices = prices[list(dict.fromkeys(_market(prices.columns, name) for name in names))]
+    if start is None and end is None:
+        return prices
+    index = _calendar(prices)
+    # A week belongs to the date that names it, its last day.
+    days = index.asfreq("D", "end")
+    inside = np.ones(len(index), dtype=bool)
+    if start is not None:
+        inside &= days >= _period(start, "start").asfreq("D", "start")
+    if end is not None:
+        days = days if index.freqstr[0] == "W" else index.asfreq("D", "start")
+        inside &= days <= _period(end, "end").asfreq("D", "end")
+    if not inside.any():
+        raise InputError(
+            f"No period lies between start={start!r} and end={end!r}: the prices run from "
+            f"{index[0]} to {index[-1]}."
+        )
+    return prices.loc[inside]
+
+
+def balanced_block(
+    prices: pd.DataFrame, *, least_periods: int = 2, least_markets: int = 2
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the largest block of consecutive periods and markets that has no gap.
+
+    Largest means most observations; a tie goes to more markets, then to later periods. Nothing
+    is filled in.
+
+    Returns
+    -------
+    block : DataFrame
+    left_out : DataFrame
+        A row for each market that lost anything: ``market``, ``kept`` (whether it is in the
+        block), ``observations`` (how many were left out) and ``reason``.
+    """
+    least_periods = check_count("least_periods", least_periods, 1)
+    least_markets = check_count("least_markets", least_markets, 1)
+    prices = as_frame(prices, least_series=least_markets)
+    seen = prices.notna().to_numpy()
+    widths = np.arange(least_markets, seen.shape[1] + 1)
+    runs = np.zeros(seen.shape[1], dtype=int)
+    best, longest = (0, 0, 0), 0
+    for last, row in enumerate(seen):
+        runs = (runs + 1) * row
+        # The k markets with the longest runs to date share the k-th longest.
+        heights = np.sort(runs)[::-1][least_markets - 1 :]
+        longest = max(longest, heights[0])
+        areas = np.where(heights >= least_periods, heights * widths, 0)
+        best = max(best, (areas.max(), widths[areas == areas.max()][-1], last))
+    area, width, last = best
+    if area == 0:
+        raise InputError(
+            f"The prices have too many gaps or too few periods: {count(least_periods, 'period')} "
+            f"in a row are needed for {count(least_markets, 'market')}, and the longest such "
+            f"stretch has {longest}. Use a longer sample or a lower frequency."
+        )
+    rows = slice(last + 1 - area // width, last + 1)
+    block = prices.iloc[rows, seen[rows].all(axis=0)]
+    return block, _left_out(prices, block)
+
+
+def longest_run(series: pd.Series) -> pd.Series:
+    """Return the longest stretch of one series without a gap; the latest, if several tie."""
+    if series.count() == 0:
+        raise InputError(f"{describe(series)} has no observations. Leave it out.")
+    block, _ = balanced_block(series.to_frame(), least_periods=1, least_markets=1)
+    return block.iloc[:, 0].rename(series.name)
+
+
+def _left_out(prices: pd.DataFrame, block: pd.DataFrame) -> pd.DataFrame:
+    span = f"{block.index[0]} to {block.index[-1]}"
+    inside = prices.loc[block.index].count()
+    rows = []
+    for market, total in prices.count().items():
+        if market not in block.columns:
+            gaps = len(block) - inside[market]
+            reason = f"no price in {gaps:,} of the {count(len(block), 'period')} from {span}"
+            rows.append((market, False, total, reason))
+        elif total > len(block):
+            rows.append((market, True, total - len(block), f"outside the common span, {span}"))
+    frame = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
+    return frame.astype({"kept": bool, "observations": int})
+
+
+def _calendar(data: Any) -> pd.PeriodIndex:
+    index = data if isinstance(data, pd.Index) else getattr(data, "index", None)
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr[0] not in _PER_YEAR:
+        raise InputError(
+            "The data need a PeriodIndex of years, quarters, months, weeks or days. "
+            "Read them with read_prices, or call .to_period()."
+        )
+    return index
+
+
+def _period(label: Any, name: str) -> pd.Period:
+    try:
+        period = label if isinstance(label, pd.Period) else pd.Period(str(label))
+    except ValueError:
+        period = pd.NaT
+    if period is pd.NaT:
+        raise InputError(f"{name}={label!r} is not a date. Write it as 2004, 2004Q1 or 2004-01.")
+    return period
+
+
+def _market(columns: pd.Index, name: object) -> object:
+    if name in columns:
+        return name
+    alike = [col for col in columns if str(col).casefold() == str(name).strip().casefold()]
+    if len(alike) != 1:
+        raise InputError(
+            f"There is no market called {name!r}. Did you mean '{nearest(name, columns)}'? "
+            f"The markets are {listing(columns, 10)}."
+        )
+    return alike[0]
+
+
+def _averaged(levels: pd.DataFrame, freq: str) -> pd.DataFrame:
+    """Average over the periods of `freq`, leaving out those that are covered only in part."""
+    index = levels.index
+    if _PER_YEAR[index.freqstr[0]] < _PER_YEAR.get(freq[0], np.inf):
+        raise InputError(
+            f"The deflator's periods (such as {index[0]}) are longer than those to be deflated. "
+            "Give a deflator of the same or a higher frequency."
+        )
+    whole = pd.period_range(index[0] - 366, index[-1] + 366)
+    if periods_per_year(index) == _WEEKDAYS_PER_YEAR:
+        whole = whole[whole.day_of_week < 5]
+    groups = levels.reindex(whole).groupby(whole.asfreq(freq))
+    return groups.mean().where(groups.count().eq(groups.size(), axis=0))
