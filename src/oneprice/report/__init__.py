@@ -1,0 +1,1 @@
+"""Exhibits, the scorecard and the HTML reports."""
