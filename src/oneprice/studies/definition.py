@@ -1,0 +1,58 @@
+"""What the pipeline and the command line need to know of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from oneprice.studies.parameters import StudyParameters
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """A study: ``STUDY`` in ``oneprice.studies.<name>``, or in a project's ``studies/<name>.py``.
+
+    Attributes
+    ----------
+    name : str
+        As used in commands, params.yaml and paths.
+    title, question : str
+        For the report and the index.
+    notebook : str
+        File name in ``notebooks/``.
+    parameters : type
+        Its typed parameters.
+    paper : str
+        The paper that it reproduces, by author and year.
+    references : tuple of str
+        Full citations of that paper, for the index and the bundle.
+    published : Path or None
+        The paper's numbers; see `oneprice.report.scorecard.score`.
+    departures : tuple of str
+        Where the study departs from the paper and why, a sentence or two each.
+    paper_counts : mapping
+        The parameters that ``--paper`` sets.
+    own_file_defaults : mapping
+        The parameters that ``oneprice analyze`` changes for a user's file.
+    companion_files : mapping
+        Parameters that may name a further file, read as dated "series" or as a plain "table" and
+        found in the data under the parameter's name.
+    least_periods, least_markets, also_needs
+        What a price file must hold to carry the study.
+    """
+
+    name: str
+    title: str
+    question: str
+    notebook: str
+    parameters: type[StudyParameters]
+    paper: str = ""
+    references: tuple[str, ...] = ()
+    published: Path | None = None
+    departures: tuple[str, ...] = ()
+    paper_counts: Mapping[str, Any] = field(default_factory=dict)
+    own_file_defaults: Mapping[str, Any] = field(default_factory=dict)
+    companion_files: Mapping[str, Literal["series", "table"]] = field(default_factory=dict)
+    least_periods: int = 20
+    least_markets: int = 1
+    also_needs: str = ""

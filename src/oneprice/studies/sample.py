@@ -1,0 +1,57 @@
+"""The steps from tidy prices to a sample that every study shares, and how it reports them."""
+
+from typing import Literal
+
+import pandas as pd
+
+from oneprice.core.formats import count
+from oneprice.data.screen import find_spikes, mask_spikes
+from oneprice.report.exhibits import Table
+
+Spikes = Literal["keep", "mask"]
+
+_UNFOLDED_ROWS = 10
+
+
+def screened(prices: pd.DataFrame, rule: Spikes) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the prices with suspected errors kept or masked, and the list of them."""
+    spikes = find_spikes(prices)
+    return mask_spikes(prices, spikes) if rule == "mask" else prices, spikes
+
+
+def spikes_report(spikes: pd.DataFrame, rule: Spikes) -> list[str | Table]:
+    """Say what the screen for data errors found, and what was done with it."""
+    if spikes.empty:
+        return ["A screen for isolated spikes, the mark of a data error, found none."]
+    treatment = "kept as published" if rule == "keep" else "treated as missing"
+    frame = spikes.rename(columns={"value": "Price"}).rename(columns=str.capitalize)
+    return [
+        f"A screen for data errors found {count(len(spikes), 'isolated spike')} "
+        f"([[table-spikes]]), {treatment} here (spikes = {rule}).",
+        Table(
+            name="spikes",
+            frame=frame.astype({"Period": str}),
+            caption="Isolated spikes: prices far from both neighbours, which agree with each other",
+            decimals=2,
+            folded=len(frame) > _UNFOLDED_ROWS,
+        ),
+    ]
+
+
+def left_out_report(left_out: pd.DataFrame) -> list[str | Table]:
+    """List what a sample leaves out, given rows as `balanced_block` returns them."""
+    if left_out.empty:
+        return []
+    headings = {"kept": "In the sample", "observations": "Prices left out", "reason": "Why"}
+    dropped = count(int((~left_out["kept"]).sum()), "market")
+    shortened = count(int(left_out["kept"].sum()), "market")
+    return [
+        f"Left out altogether: {dropped}. Left out in part: {shortened}. "
+        "[[table-left-out]] gives the reasons.",
+        Table(
+            name="left-out",
+            frame=left_out.rename(columns=headings).rename(columns=str.capitalize),
+            caption="What was left out of the sample, and why",
+            folded=len(left_out) > _UNFOLDED_ROWS,
+        ),
+    ]
