@@ -1,0 +1,5 @@
+"""``python -m oneprice``."""
+
+from oneprice.cli import main
+
+main()

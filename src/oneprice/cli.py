@@ -1,0 +1,224 @@
+"""The `oneprice` command. Each command imports what it needs, so that `--help` is instant."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from oneprice import __version__
+from oneprice.core.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from oneprice.studies.project import Project
+
+app = typer.Typer(
+    help="Do these places form one market? Reproduce five studies, or run one on your own prices.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+def _reading(text: str, *names: str, **options: Any) -> Any:
+    return Option(*names, help=text, rich_help_panel="Reading the file", **options)
+
+
+Studies = Annotated[list[str] | None, Argument(help="Studies; by default all.", metavar="STUDY...")]
+PriceFile = Annotated[Path, Argument(help="CSV, TSV, xlsx, xls, Parquet or Stata.", metavar="FILE")]
+Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")]
+Offline = Annotated[bool, Option("--offline", help="Download nothing.")]
+Jobs = Annotated[int | None, Option(min=1, help="Workers for simulations; by default every core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
+Where = Annotated[list[str] | None, _reading("Keep these rows or series.", metavar="COLUMN=VALUE")]
+DateColumn = Annotated[str | None, _reading("The column of dates.")]
+MarketColumn = Annotated[str | None, _reading("The column of markets.")]
+PriceColumn = Annotated[str | None, _reading("The column of prices.")]
+Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
+DayFirst = Annotated[bool | None, _reading("Whether 01/02/2004 is 1 February.")]
+Decimal = Annotated[str | None, _reading("The decimal mark: . or ,")]
+Encoding = Annotated[str | None, _reading("The text encoding, such as cp1251.")]
+
+_READ_OPTIONS = ("date", "market", "price", "sheet", "dayfirst", "decimal", "encoding")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"oneprice {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    studies: Studies = None,
+    sets: Sets = None,
+    paper: Annotated[bool, Option("--paper", help="Use the papers' replication counts.")] = False,
+    strict: Annotated[bool, Option("--strict", help="Refuse stand-in data.")] = False,
+    offline: Offline = False,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Get missing data, redo whatever has changed, and say where the reports are."""
+    from oneprice.pipeline.reproduce import reproduce
+
+    project, changes = _project(), dict[str, dict[str, Any]]()
+    for key, value in _assignments(sets).items():
+        study, _, name = key.partition(".")
+        if not name:
+            raise InputError(f"--set {key}: name the study too, as in breaks.break_at=1979.")
+        changes.setdefault(study, {})[name] = value
+    _use_workers(jobs, scheduler)
+    reproduce(project, studies or [], changes, paper=paper, strict=strict, offline=offline)
+
+
+@app.command()
+def fetch(
+    studies: Studies = None,
+    folder: Annotated[Path | None, Option("--from", help="Take the files from here.")] = None,
+    offline: Offline = False,
+) -> None:
+    """Fill data/raw with the source files, checking each one's SHA-256."""
+    from oneprice.data import fetch as fetching
+    from oneprice.data.catalogue import sources_of
+
+    project = _project()
+    wanted = sources_of(project.parameters(name).data for name in studies or project.blocks)
+    folder = fetching.given_folder(folder)
+    if failures := fetching.fetch(wanted, project.raw, folder=folder, offline=offline):
+        raise InputError(f"These files could not be had:\n{fetching.where_to_get(failures)}")
+    print(
+        f"All {len(wanted)} files are in {os.path.relpath(project.raw)}, with the right checksums."
+    )
+
+
+@app.command()
+def inspect(
+    context: typer.Context,
+    file: PriceFile,
+    where: Where = None,
+    date: DateColumn = None,
+    market: MarketColumn = None,
+    price: PriceColumn = None,
+    sheet: Sheet = None,
+    dayfirst: DayFirst = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Say what was understood of a price file, and which studies it can carry."""
+    from oneprice.pipeline.analysis import inspect_file
+
+    print(inspect_file(file, _read_options(context)))
+
+
+@app.command()
+def analyze(
+    context: typer.Context,
+    study: Annotated[str, Argument(help="The study to run.")],
+    file: PriceFile,
+    output: Annotated[Path | None, Option("--output", "-o", help="The HTML report.")] = None,
+    sets: Sets = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    where: Where = None,
+    date: DateColumn = None,
+    market: MarketColumn = None,
+    price: PriceColumn = None,
+    sheet: Sheet = None,
+    dayfirst: DayFirst = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """Run one study on your own price file. Needs no project."""
+    from oneprice.pipeline import analysis
+
+    changes = {key.removeprefix(f"{study}."): value for key, value in _assignments(sets).items()}
+    changes |= {f"read.{name}": value for name, value in _read_options(context).items()}
+    output = output or Path(f"{file.stem}-{study}.html")
+    _use_workers(jobs, scheduler)
+    print(_printable(analysis.analyze(study, file, output, changes)))
+    print(f"Report: {output}")
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, Argument(help="A new or empty folder.", metavar="DIR")],
+    study: Annotated[list[str] | None, Option(help="Include only this study; may repeat.")] = None,
+) -> None:
+    """Start a project of your own: notebooks, params.yaml and dvc.yaml."""
+    from oneprice.pipeline.scaffold import create_project
+
+    create_project(folder, [name for names in study or [] for name in names.split(",")])
+    print(f"Made a project in {folder}. Go there and run `oneprice run`.")
+
+
+@app.command(hidden=True)
+def stage(step: str, study: Annotated[str, Argument()] = "") -> None:
+    """Run one stage of dvc.yaml."""
+    from oneprice.pipeline import stages
+
+    stages.run_stage(_project(), step, study)
+
+
+def _project() -> "Project":
+    from oneprice.studies.project import Project
+
+    project = Project.around()
+    if not (project.root / "params.yaml").is_file():
+        raise InputError("No params.yaml here or above. Go to a project, or `oneprice new DIR`.")
+    return project
+
+
+def _pairs(option: str, items: list[str] | None) -> list[tuple[str, str]]:
+    pairs = [item.partition("=") for item in items or []]
+    for key, equals, _ in pairs:
+        if not (key and equals):
+            raise InputError(f"{option} takes NAME=VALUE; got '{key}'.")
+    return [(key.strip(), value) for key, _, value in pairs]
+
+
+def _assignments(sets: list[str] | None) -> dict[str, Any]:
+    from oneprice.studies.project import parse_yaml
+
+    return {key: parse_yaml(value, f"--set {key}") for key, value in _pairs("--set", sets)}
+
+
+def _read_options(context: typer.Context) -> dict[str, Any]:
+    given = context.params
+    options = {name: given[name] for name in _READ_OPTIONS if given[name] is not None}
+    where: dict[str, list[str]] = {}
+    for column, value in _pairs("--where", given["where"]):
+        where.setdefault(column, []).append(value)
+    return options | ({"where": where} if where else {})
+
+
+def _use_workers(jobs: int | None, scheduler: str | None) -> None:
+    """Pass the settings to the kernels, which are processes of their own."""
+    if jobs:
+        os.environ["ONEPRICE_JOBS"] = str(jobs)
+    if scheduler:
+        os.environ["ONEPRICE_SCHEDULER"] = scheduler
+
+
+def _printable(text: str) -> str:
+    """Keep a file's control characters from the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+
+def main() -> None:
+    """Run the command, turning an expected failure into a message and an exit code."""
+    try:
+        app()
+    except (InputError, RunError, OSError) as error:
+        print(f"Error: {_printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,1 @@
+"""Running notebooks, the front to DVC, and making and packing projects."""

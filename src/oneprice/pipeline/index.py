@@ -1,0 +1,59 @@
+"""The index of a project's reports, and the scorecard of all its studies."""
+
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core.errors import InputError, listing
+from oneprice.core.files import read_record, write_text
+from oneprice.pipeline.layout import Layout
+from oneprice.report.front_page import Entry, render_index
+from oneprice.report.scorecard import COLUMNS
+from oneprice.studies.project import Project
+from oneprice.studies.robustness import setting
+
+
+def write_index(project: Project) -> None:
+    """Write reports/index.html and reports/scorecard.csv from whatever has been run."""
+    layouts = [Layout(project, name) for name in project.blocks]
+    cards = [layout.results / "scorecard.csv" for layout in layouts if layout.is_current]
+    frames = [
+        pd.read_csv(card, dtype=str, keep_default_na=False) for card in cards if card.exists()
+    ]
+    scorecard = pd.concat(frames) if frames else pd.DataFrame(columns=COLUMNS)
+    write_text(
+        project.reports / "scorecard.csv", scorecard.to_csv(index=False, lineterminator="\n")
+    )
+    write_text(project.reports / "index.html", render_index(list(map(_entry, layouts)), scorecard))
+
+
+def _entry(layout: Layout) -> Entry:
+    study = layout.project.study(layout.name)
+    summary = read_record(layout.summary) if layout.summary.exists() else None
+    figure = layout.figures / f"{summary['figure']}.png" if summary else None
+    return Entry(
+        name=study.name,
+        title=study.title,
+        question=study.question,
+        notebook=study.notebook,
+        paper=study.paper,
+        references=study.references,
+        departures=study.departures,
+        summary=summary,
+        figure=figure.read_bytes() if figure and figure.exists() else None,
+        caution=_caution(layout, summary),
+    )
+
+
+def _caution(layout: Layout, summary: dict[str, Any] | None) -> str:
+    if summary is None:
+        return f"No report yet. Make it with “oneprice run {layout.name}”."
+    if not layout.is_current:
+        return "Out of date: the last run of this study did not finish, so this is an earlier one."
+    try:
+        saved = layout.project.parameters(layout.name).plain()
+    except InputError:
+        return "Out of date: params.yaml has changed since this report was made."
+    used = summary["parameters"]
+    changed = [setting(name, used[name]) for name in used if used[name] != saved.get(name)]
+    return f"Run with {listing(changed)}, unlike params.yaml." if changed else ""

@@ -1,0 +1,29 @@
+"""Where one study's files lie in a project."""
+
+from oneprice.studies.project import Project
+
+
+class Layout:
+    """The paths that a study's stages read and write."""
+
+    def __init__(self, project: Project, name: str) -> None:
+        self.project, self.name = project, name
+        reports, work = project.reports, project.work
+        self.processed = project.root / "data" / "processed" / name
+        self.parameters = work / "parameters" / f"{name}.json"
+        self.report = reports / f"{name}.html"
+        self.notebook = reports / "notebooks" / f"{name}.ipynb"
+        self.figures = project.root / "figures" / name
+        self.tables = reports / "tables" / name
+        self.results = reports / "results" / name
+        self.summary = self.results / "summary.json"
+        self.metrics = reports / "metrics" / f"{name}.json"
+        # The one output that DVC deletes before a run, so its absence marks the others as old.
+        self.finished = work / "finished" / name
+        self.failure = work / "failures" / f"{name}.json"
+        self.failed_notebook = reports / "failed" / f"{name}.ipynb"
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the last attempt at this study ran to its end."""
+        return self.finished.exists() and not self.failure.exists()

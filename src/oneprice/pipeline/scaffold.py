@@ -1,0 +1,49 @@
+"""`oneprice new`: a fresh project from the installed package."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from oneprice.core.errors import InputError
+from oneprice.core.files import write_text
+from oneprice.core.sources import PACKAGE
+from oneprice.pipeline.graph import write_pipeline
+from oneprice.pipeline.params_file import HEADER, default_block
+from oneprice.pipeline.reproduce import fit_dvc_to_folder
+from oneprice.studies.definition import Study
+from oneprice.studies.project import Project
+
+_README = """\
+# A oneprice project
+
+`oneprice run` makes the reports; open `reports/index.html`. Parameters are in `params.yaml`, and
+each study's method is in its notebook (`jupyter lab`).
+"""
+
+
+def shipped(name: str) -> Path:
+    """Return a file of the repository's root, which a wheel carries inside the package."""
+    packaged = PACKAGE / "template"
+    return (packaged if packaged.is_dir() else PACKAGE.parents[1]) / name
+
+
+def all_studies(project: Project) -> list[Study]:
+    """Return every available study, in the order of their notebooks."""
+    return sorted(map(project.study, project.study_sources()), key=lambda study: study.notebook)
+
+
+def create_project(root: Path, names: Sequence[str] = ()) -> None:
+    """Make a working project with the chosen studies (by default all) in a new or empty folder."""
+    if root.exists() and (not root.is_dir() or any(p.name != ".git" for p in root.iterdir())):
+        raise InputError(f"'{root}' exists and is not an empty folder. Nothing was overwritten.")
+    project = Project(root.resolve())
+    studies = [project.study(name) for name in dict.fromkeys(names)] or all_studies(project)
+    for name in [".gitignore", ".dvcignore", *(f"notebooks/{study.notebook}" for study in studies)]:
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(shipped(name), root / name)
+    write_text(root / "README.md", _README)
+    write_text(root / "params.yaml", "\n".join([HEADER, *map(default_block, studies)]))
+    write_text(project.raw / ".gitkeep", "")
+    write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
+    fit_dvc_to_folder(root)
+    write_pipeline(project)
