@@ -1,0 +1,1 @@
+"""The size and power of every test in the library, by simulation: ``python -m calibration``."""
