@@ -28,8 +28,8 @@ def test_matches_statsmodels(sample, columns):
 
 def test_small_movements_about_a_high_level_keep_their_digits(sample):
     y, x = sample
-    high = 1e6 + 1e-6 * x["a"]
-    expected = sm.OLS(y, np.c_[np.ones(40), (high - 1e6) * 1e6]).fit().tvalues[1]
+    high = 1e6 + 1e-6 * x["a"].to_numpy()
+    expected = sm.OLS(y, np.c_[np.ones(40), (high - 1e6) * 1e6]).fit().tvalues.iloc[1]
     assert ols(y, np.c_[np.ones(40), high]).t_ratios[1] == pytest.approx(expected, rel=1e-10)
 
 

@@ -1,0 +1,118 @@
+"""Dickey-Fuller statistics, with their choice of lags, for many series side by side."""
+
+import numpy as np
+
+from oneprice.core.compiled import compiled
+from oneprice.core.lags import FIXED, T_SIG, T_SIG_CRITICAL, penalty
+from oneprice.unitroot.lane_gram import (
+    INNER,
+    NOBS,
+    RANK,
+    ROW,
+    SSR,
+    TAU,
+    VARIANCE,
+    WEIGHT,
+    add_row,
+    eliminate,
+    fill_gram,
+    stack,
+    workspace,
+)
+
+LANES = 64
+
+
+@compiled(**INNER)
+def _choose_by_criterion(level: int, rule: int, most: int, space: tuple, out: np.ndarray) -> None:
+    work, scratch = space[2], space[4]
+    count = level + most + 1
+    for s in range(work.shape[2]):
+        ssr, nobs = work[count, count, s], scratch[NOBS, s]
+        growth, best = np.exp(penalty(rule, nobs) / nobs), np.inf
+        for k in range(most, -1, -1):
+            if ssr <= best:
+                best, out[1, s] = ssr, k
+            ssr += work[level + k, level + k, s]
+            best *= growth
+
+
+@compiled(**INNER)
+def _record(level: int, free: int, rule: int, k: int, space: tuple, out: np.ndarray) -> int:
+    """Write the statistic of the lanes that settle on k lags; return how many remain."""
+    work, scratch = space[2], space[4]
+    count, waiting = level + k + 1, 0
+    for s in range(work.shape[2]):
+        scratch[SSR, s] = work[count, count, s]
+        scratch[VARIANCE, s] = scratch[SSR, s] / (scratch[NOBS, s] - scratch[RANK, s])
+        variance = -work[count + 1, count + 1, s] * scratch[VARIANCE, s]
+        scratch[TAU, s] = -work[count + 1, count, s] / np.sqrt(variance)
+    for s in range(work.shape[2]):
+        significant = work[count - 1, count - 1, s] > T_SIG_CRITICAL**2 * scratch[VARIANCE, s]
+        if out[1, s] < 0 and (rule == FIXED or k == 0 or significant):
+            out[1, s] = k
+        waiting += out[1, s] < k
+    if free >= 0:
+        eliminate(free, level + 1, count, space)
+        for s in range(work.shape[2]):
+            gain = work[free + k, free + k, s] - scratch[SSR, s]
+            scratch[TAU, s] = gain / (level + 1 - free) / scratch[VARIANCE, s]
+    for s in range(work.shape[2]):
+        out[0, s] = scratch[TAU, s] if out[1, s] == k else out[0, s]
+    return waiting
+
+
+@compiled(**INNER)
+def lane_statistics(
+    paths: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
+) -> None:
+    """Write each lane's statistic to out[0] and its lags to out[1].
+
+    Parameters
+    ----------
+    paths : ndarray, (periods, lanes)
+    setting : tuple
+        The deterministic terms by row; the centring of `stack`; for an F statistic how many
+        leading terms its null leaves free, for tau -1; the lag rule; the most lags; and the
+        first j of the pulse dummies.
+    pulses : ndarray
+        For each lane the row p whose rows p + j, up to j = lags, have dummies. May be empty.
+    """
+    terms, centring, free, rule, most, first_pulse = setting
+    (n, level), scratch = terms.shape, space[4]
+    stack(paths, centring, space[0])
+    fill_gram(space[0], terms, most, space[1])
+    for s in range(paths.shape[1]):
+        scratch[NOBS, s], out[0, s], out[1, s] = n - most, np.nan, -1.0
+    # A dummy for one row is that row left out.
+    for j in range(first_pulse, most + 1 if len(pulses) else 0):
+        for s in range(len(pulses)):
+            scratch[ROW, s] = pulses[s] + j
+            scratch[WEIGHT, s] = -1.0 if most <= pulses[s] + j < n else 0.0
+        add_row(terms, most, space)
+    for k in range(most, -1, -1):
+        eliminate(level, level, level + k + 1, space)
+        if k == most and rule > T_SIG:
+            _choose_by_criterion(level, rule, most, space, out)
+        if _record(level, free, rule, k, space, out) == 0:
+            return
+        for s in range(paths.shape[1]):
+            pulsed = len(pulses) > 0 and pulses[s] + first_pulse <= k - 1
+            scratch[ROW, s], scratch[WEIGHT, s] = k - 1, 0.0 if pulsed else 1.0
+        add_row(terms, k - 1, space)
+        if len(pulses):
+            for s in range(len(pulses)):
+                scratch[ROW, s] = pulses[s] + k
+                scratch[WEIGHT, s] = 1.0 if pulses[s] + k < n else 0.0
+            add_row(terms, k - 1, space)
+
+
+@compiled
+def block_statistics(blocks: np.ndarray, setting: tuple, pulses: np.ndarray) -> np.ndarray:
+    """Run `lane_statistics` on paths of shape (blocks, periods, lanes)."""
+    count, length, lanes = blocks.shape
+    space = workspace(length, setting[0].shape[1], setting[4], lanes)
+    out = np.empty((count, 2, lanes))
+    for block in range(count):
+        lane_statistics(blocks[block], setting, pulses, space, out[block])
+    return out

@@ -1,0 +1,32 @@
+"""What the tests of this package return."""
+
+from dataclasses import dataclass
+
+from oneprice.core.least_squares import Fit
+from oneprice.core.results import HypothesisTest
+from oneprice.unitroot.design import LEVEL
+
+DEFAULT_REPLICATIONS = 4999
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class UnitRootTest(HypothesisTest):
+    """A test built on a regression of the change on the lagged level.
+
+    Attributes
+    ----------
+    regression : Fit
+        The test regression: coefficients, standard errors and residuals.
+    """
+
+    regression: Fit
+
+    @property
+    def rho(self) -> float:
+        """The autoregressive root: one plus the coefficient on the lagged level."""
+        return 1 + float(self.regression.coefficients[self.regression.names.index(LEVEL)])
+
+    @property
+    def rho_error(self) -> float:
+        """The standard error of `rho`."""
+        return float(self.regression.standard_errors[self.regression.names.index(LEVEL)])

@@ -1,0 +1,1 @@
+"""The fitted response surfaces, and the program that makes them."""
