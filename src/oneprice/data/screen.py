@@ -5,7 +5,7 @@ import pandas as pd
 
 from oneprice.core.checks import as_frame
 
-_LEAST_RATIO = 1.5
+_LEAST_RATIO = 4 / 3
 _LEAST_MULTIPLE = 6
 _NEIGHBOURS_WITHIN = 0.25
 _WINDOW = 12
@@ -18,7 +18,7 @@ def find_spikes(prices: pd.DataFrame | pd.Series) -> pd.DataFrame:
     In logs, a spike lies above both its neighbours or below both. Its size is the smaller of the
     two jumps, and it is listed when
 
-    - the size is a factor of 1.5 or more;
+    - the size is a factor of 4/3 or more;
     - the neighbours differ by at most a quarter of the size, so the price came straight back;
     - the size is at least six times the ninth decile of the other absolute changes, both in the
       whole series and among the twelve on each side.

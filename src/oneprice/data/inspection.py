@@ -1,0 +1,137 @@
+"""Saying in plain text what a price file holds."""
+
+import os
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.formats import count, percent
+from oneprice.data.reader.kinds import SeveralKindsError
+from oneprice.data.reader.names import clean
+from oneprice.data.reader.options import flags
+from oneprice.data.reader.prices import PriceFile, read_price_file
+from oneprice.data.screen import find_spikes
+from oneprice.data.transforms import balanced_block
+
+_MOST_ROWS = 40
+_WIDTH = 100
+
+
+def describe_file(path: str | os.PathLike[str], **options: Any) -> str:
+    """Describe a file read with the options of `read_prices`; or list the kinds of price in it."""
+    try:
+        return describe_prices(read_price_file(path, **options))
+    except SeveralKindsError as error:
+        return describe_choices(Path(path).name, error)
+
+
+def describe_prices(file: PriceFile) -> str:
+    """Give the layout, frequency, span, markets, gaps, suspected typos and notes of a file."""
+    sections = {
+        "": _overview(file),
+        "Markets": _markets(file.prices),
+        "Suspected typos": _typos(file.prices) or ["None found."],
+        "Notes": [
+            line
+            for note in file.notes
+            for line in textwrap.wrap(f"- {clean(note)}", _WIDTH, subsequent_indent="  ")
+        ],
+    }
+    return "\n\n".join(
+        "\n".join([title or clean(file.name), *(f"  {line}" for line in lines)])
+        for title, lines in sections.items()
+        if lines
+    )
+
+
+def describe_choices(name: str, error: SeveralKindsError) -> str:
+    """List the kinds of price in a file, the fullest first, with the flags that select each."""
+    rows = [
+        (f"{one.markets:,}", f"{one.prices:,}", flags("where", one.where)) for one in error.choices
+    ]
+    lines = _columns([("Markets", "Prices", "Add to the command"), *rows], right={0, 1})
+    title = f"{clean(name)} holds {len(rows):,} kinds of price, which cannot be mixed. Choose one:"
+    return "\n".join([title, "", *(f"  {line}" for line in _cut(lines, 200))])
+
+
+def _overview(file: PriceFile) -> list[str]:
+    prices = file.prices
+    gaps = int(prices.isna().to_numpy().sum())
+    details = [file.format, file.encoding, file.sheet and f"sheet '{clean(file.sheet)}'"]
+    rows = [
+        ("Format", ", ".join(filter(None, details))),
+        ("Layout", file.layout),
+        ("Frequency", file.frequency),
+        ("Span", _span(prices.index)),
+        ("Markets", f"{prices.shape[1]:,}"),
+        (
+            "Gaps",
+            f"{gaps:,} of {prices.size:,} ({percent(gaps / prices.size, 1)})" if gaps else "none",
+        ),
+    ]
+    least = min(2, prices.shape[1])
+    if gaps and (prices.count(axis=1) >= least).any():
+        block, _ = balanced_block(prices, least_periods=1, least_markets=least)
+        rows.append(
+            ("Largest full block", f"{count(block.shape[1], 'market')}, {_span(block.index)}")
+        )
+    return _columns(rows)
+
+
+def _markets(prices: pd.DataFrame) -> list[str]:
+    rows = [("Market", "First", "Last", "Prices", "Gaps", "Lowest", "Highest")]
+    for name, series in prices.iloc[:, :_MOST_ROWS].items():
+        at = np.flatnonzero(series.notna())
+        first, last = (_label(prices.index[end]) for end in at[[0, -1]])
+        gaps = at[-1] - at[0] + 1 - len(at)
+        figures = f"{len(at):,}", f"{gaps:,}", _figure(series.min()), _figure(series.max())
+        rows.append((clean(str(name)), first, last, *figures))
+    more = prices.shape[1] - _MOST_ROWS
+    return _columns(rows, right={3, 4, 5, 6}) + [f"and {more:,} more"] * (more > 0)
+
+
+def _typos(prices: pd.DataFrame) -> list[str]:
+    lines = [
+        f"{clean(market)}, {_label(period)}: {_figure(value)}, between {_figure(before)} and "
+        f"{_figure(after)}"
+        for market, period, value, before, after in find_spikes(prices).itertuples(index=False)
+    ]
+    for market, bad in (prices <= 0).items():
+        if bad.any():
+            lines.append(
+                f"{clean(str(market))}: {count(bad.sum(), 'price')} of zero or less, the first at "
+                f"{_label(bad.idxmax())}"
+            )
+    return _cut(lines, _MOST_ROWS)
+
+
+def _label(period: pd.Period) -> str:
+    """Name a week by its last day, which is the date in the file."""
+    return str(period).rpartition("/")[2]
+
+
+def _span(index: pd.Index) -> str:
+    return f"{_label(index[0])} to {_label(index[-1])} ({count(len(index), 'period')})"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
+def _cut(lines: list[str], most: int) -> list[str]:
+    return lines[:most] + [f"and {len(lines) - most:,} more"] * (len(lines) > most)
+
+
+def _columns(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.rjust(width) if at in right else cell.ljust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,121 @@
+"""Reading a set of dates together, which settles what one alone leaves open."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from oneprice.core.errors import InputError
+from oneprice.data.reader.names import quoted
+from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.stamps import Stamp, day_stamp, parse
+
+Stamps = list[Stamp | None]
+_SEASON = re.compile(r"(\d{4}) ?[/–-] ?(?:\d\d)?(\d\d)")
+
+
+def read_dates(
+    texts: Sequence[str], place: Callable[[int], str], options: ReadOptions, notes: list[str]
+) -> Stamps:
+    """Return the date of each distinct text, or None; `place` says where a text is found."""
+    stamps = [parse(text) for text in texts]
+    dated = [text for text, stamp in zip(texts, stamps, strict=True) if stamp]
+    seasons = [season_start(text) for text in texts]
+    if sum(map(bool, seasons)) > 1 and all(map(season_start, dated)):
+        notes.append("Years such as 2004/05 are labelled by the year in which they start.")
+        return [Stamp("Y", year) if year else None for year in seasons]
+    if len(dated) > 4 and all(re.fullmatch(r"\d{4}:0?[1-4]", text) for text in dated):
+        if options.frequency != "monthly":
+            notes.append(f"Dates such as {quoted(dated[0])} were read as quarters.")
+            return [stamp and stamp._replace(unit="Q") for stamp in stamps]
+
+    def example(at: int) -> str:
+        return f"{quoted(texts[at])} in {place(at)}"
+
+    if any(stamp and stamp.unit == "?" for stamp in stamps):
+        stamps = _ordered(stamps, example, options.dayfirst, notes)
+    if short := [at for at, stamp in enumerate(stamps) if stamp and stamp.year < 100]:
+        stamps = [stamp and stamp._replace(year=_full_year(stamp.year)) for stamp in stamps]
+        years = [stamp.year for at in short if (stamp := stamps[at])]
+        notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
+    return stamps
+
+
+def season_start(text: str) -> int | None:
+    """Return 2004 for a crop or fiscal year such as 2004/05."""
+    found = _SEASON.fullmatch(text)
+    return int(found[1]) if found and (int(found[1]) + 1) % 100 == int(found[2]) else None
+
+
+def _full_year(year: int) -> int:
+    """Put a two-digit year in the hundred years that end next year."""
+    latest = date.today().year + 1
+    return year if year >= 100 else latest - (latest - year) % 100
+
+
+def _ordered(
+    stamps: Stamps, example: Callable[[int], str], dayfirst: bool | None, notes: list[str]
+) -> Stamps:
+    """Turn dates such as 01/02/2004 into days, all in the same order."""
+    open_ = {at: stamp for at, stamp in enumerate(stamps) if stamp and stamp.unit == "?"}
+    readings = {
+        True: {at: day_stamp(year, two, one) for at, (_, year, one, two) in open_.items()},
+        False: {at: day_stamp(year, one, two) for at, (_, year, one, two) in open_.items()},
+    }
+    misfit = {
+        order: next((at for at, day in days.items() if day is None), None)
+        for order, days in readings.items()
+    }
+    if dayfirst is None:
+        _refuse_year_first(open_, example)
+        if misfit[True] is not None and misfit[False] is not None:
+            raise InputError(
+                f"The dates mix two orders: {example(misfit[False])} has the day first, and "
+                f"{example(misfit[True])} the month. Write them all one way, best as 2004-01-31."
+            )
+        if misfit[True] is None and misfit[False] is None:
+            dayfirst = _order_by_calendar(open_, example)
+        else:
+            dayfirst = misfit[True] is None
+        notes.append(f"Dates were read with the {'day' if dayfirst else 'month'} first.")
+    elif (at := misfit[dayfirst]) is not None:
+        raise InputError(
+            f"{example(at)} is not a date with the {'day' if dayfirst else 'month'} first. "
+            f"Give {hint('dayfirst', not dayfirst)}, or correct it."
+        )
+    return [readings[dayfirst].get(at, stamp) for at, stamp in enumerate(stamps)]
+
+
+def _order_by_calendar(open_: dict[int, Stamp], example: Callable[[int], str]) -> bool:
+    """Accept one day of each month, year after year, over a few days of one month each year."""
+    _, years, firsts, seconds = map(set, zip(*open_.values(), strict=True))
+    differing = [at for at, stamp in open_.items() if stamp.part != stamp.day]
+    if not differing:
+        return True
+    if len(years) > 1 and len(open_) > 12 and min(len(firsts), len(seconds)) == 1:
+        if max(len(firsts), len(seconds)) >= 4:
+            return len(firsts) == 1
+    raise InputError(
+        f"The date {example(differing[0])} is ambiguous: it could have the day or the month "
+        f"first. Give {hint('dayfirst', True)} or {hint('dayfirst', False)}."
+    )
+
+
+def _refuse_year_first(open_: dict[int, Stamp], example: Callable[[int], str]) -> None:
+    """Refuse 04-01-31 and its kind if they are in order only when the year comes first."""
+    stamps = list(open_.values())
+    if not all(year < 100 and day_stamp(one, two, year) for _, year, one, two in stamps):
+        return
+
+    def in_order(dates: list[tuple[int, int, int]]) -> bool:
+        dates = [(_full_year(year), month, day) for year, month, day in dates]
+        return sorted(dates) in (dates, dates[::-1])
+
+    if in_order([(one, two, year) for _, year, one, two in stamps]) and not (
+        in_order([(year, two, one) for _, year, one, two in stamps])
+        or in_order([(year, one, two) for _, year, one, two in stamps])
+    ):
+        raise InputError(
+            f"Dates such as {example(next(iter(open_)))} seem to begin with a two-digit year. "
+            f"Write years in full, or if the year is last, give {hint('dayfirst', True)} or "
+            f"{hint('dayfirst', False)}."
+        )

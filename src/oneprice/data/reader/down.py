@@ -1,0 +1,138 @@
+"""Tables whose dates run down: wide, long, or years down with months across."""
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.errors import InputError
+from oneprice.data.reader import names
+from oneprice.data.reader.body import Body, NoTableError, choose_market, note_columns
+from oneprice.data.reader.dated import DatedRows, read_rows
+from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.labels import Label, joined, matching
+from oneprice.data.reader.locate import DatesDown
+from oneprice.data.reader.names import key, quoted, quoted_list
+from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.stamps import is_part_of_year, parse
+from oneprice.data.reader.undated import set_aside_undated
+
+
+def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[str]) -> Body:
+    """Decide which columns hold prices, and where the markets are named."""
+    table = read_rows(grid, dates, options, notes)
+    prices = [column for column in table.figures if not _is_bookkeeping(table.name(column))]
+    asked = [_price_column(table, name) for name in options.price]
+    if not (prices or asked):
+        raise NoTableError(
+            "No column of prices was found beside the dates. Name it with price (--price)."
+        )
+    market = choose_market(table.labels, table.texts, options)
+    if _has_months_across(table, prices) and not asked:
+        body = _months_across(table, prices, market)
+    elif market and _is_long(table, asked or prices, market, options):
+        if table.where:
+            matching(table.labels, table.where, len(table.rows))
+        price = _one_price(table, asked or prices, market)
+        body = table.body("long", [price], market, price_name=table.name(price))
+        notes.append(
+            f"Markets are from {quoted(market.name)}, prices from {quoted(body.price_name)}."
+        )
+    else:
+        body = _wide(table, prices, asked, notes)
+    unused = (
+        [table.name(column) for column in table.figures if column not in set(body.columns.tolist())]
+        if not (asked or table.where)
+        else []
+    )
+    note_columns(unused, "figures, but not the prices", notes)
+    set_aside_undated(
+        grid, table.undated, table.date_column, body.columns, table.headings, table.last, notes
+    )
+    return body
+
+
+def _is_bookkeeping(name: str) -> bool:
+    # Two capitals are more likely a code: NO for Norway, ID for Idaho.
+    return key(name) in names.BOOKKEEPING and not (len(name) <= 3 and name.isupper())
+
+
+def _price_column(table: DatedRows, name: str) -> int:
+    """Find a column that `price` names, in any row of the headings."""
+    columns = [*table.figures, *(label.column for label in table.texts)]
+    rows = [table.headings.names, *table.headings.rows]
+    spelt = {row[column]: column for row in rows[::-1] for column in columns[::-1] if row[column]}
+    ordered = list(spelt)[::-1]
+    return spelt[ordered[names.find(name, ordered, "price")]]
+
+
+def _is_long(table: DatedRows, prices: list[int], market: Label, options: ReadOptions) -> bool:
+    """Say whether `market` names the series, and is not a remark beside a wide table."""
+    if options.market or any(key(table.name(column)) in names.PRICE for column in prices):
+        return True
+    repeated = len(pd.unique(table.stamp_codes)) < len(table.rows) / 1.2
+    if len(prices) == 1:
+        return repeated or key(market.name) in names.MARKET
+    return repeated and len(market.present()) > 1
+
+
+def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
+    headed = sorted(prices, key=lambda column: names.rank(table.name(column), names.PRICE))
+    if len(prices) == 1 or key(table.name(headed[0])) in names.PRICE:
+        return headed[0]
+    worded = [c for c in prices if any(word in key(table.name(c)) for word in names.PRICE)]
+    if len(worded) == 1:
+        return worded[0]
+    choices = [table.name(column) for column in worded or prices]
+    raise InputError(
+        f"Several columns could hold the prices: {quoted_list(choices, 10)}. Name one, as in "
+        f"{hint('price', choices[0])}. If those columns are the markets, choose one "
+        f"{quoted(market.name)}, as in {hint('where', {market.name: market.present()[0]})}."
+    )
+
+
+def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str]) -> Body:
+    columns = np.array(list(dict.fromkeys(prices + asked)))
+    headings = table.headings
+    codes, values = pd.factorize(np.array([table.name(c) for c in columns], dtype=object))
+    market = Label("market", codes, list(values))
+    others = headings.others(table.grid, table.date_column, columns)
+    corner = Label(table.name(table.date_column), market.codes, market.values)
+    keep = np.flatnonzero(matching([market, *others, corner], table.where, len(columns)))
+    if asked:
+        place = (
+            {column: at for at, column in enumerate(columns.tolist()) if at in set(keep.tolist())}
+            if table.where
+            else {column: at for at, column in enumerate(columns.tolist())}
+        )
+        keep = np.array(
+            [place[column] for column in dict.fromkeys(asked) if column in place], dtype=int
+        )
+    if len(keep) < len(columns):
+        notes.append(f"The selection kept {len(keep):,} of {len(columns):,} columns.")
+    market, others = market.take(keep), [label.take(keep) for label in others]
+    if len(market.present()) < len(keep):
+        market = joined([*(other for other in others if len(other.present()) > 1), market], " / ")
+    if headings.naming is None:
+        notes.append("The columns have no headings, so they are named by their places.")
+    return table.body("wide", columns[keep].tolist(), market, column_labels=others)
+
+
+def _has_months_across(table: DatedRows, prices: list[int]) -> bool:
+    parts = sum(is_part_of_year(table.name(column)) for column in prices[:20])
+    yearly = all(stamp is None or stamp.unit == "Y" for stamp in table.stamps)
+    return yearly and parts >= 4 and 2 * parts > len(prices)
+
+
+def _months_across(table: DatedRows, prices: list[int], market: Label | None) -> Body:
+    columns = [column for column in prices if is_part_of_year(table.name(column))]
+    stamps = [
+        year and parse(f"{year.year} {table.name(column)}")
+        for year in table.stamps
+        for column in columns
+    ]
+    return table.body(
+        "years down, months across",
+        columns,
+        market or Label("", np.zeros(len(table.rows), dtype=int), ["price"]),
+        stamps=stamps,
+        stamp_codes=table.stamp_codes[:, None] * len(columns) + np.arange(len(columns)),
+    )

@@ -1,0 +1,113 @@
+"""Tidying names, and the headings that publishers use."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from oneprice.core.errors import InputError, listing, nearest
+from oneprice.core.formats import count
+
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+_DOTS = re.compile(r"^\.{2,} ?(?=\w)")
+
+
+def clean(text: str) -> str:
+    """Return a name without stray spaces, control characters or PX-Web's leading dots."""
+    text = _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
+    return _DOTS.sub("", text.strip())
+
+
+def fold(text: str) -> str:
+    """Return what two spellings of one name have in common."""
+    return clean(text).casefold()
+
+
+def key(text: str) -> str:
+    """Reduce a heading to its letters and digits, without accents."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
+
+
+def quoted(text: object) -> str:
+    """Quote text from a file for a message, cut short and safe for a terminal."""
+    text = clean(str(text))
+    return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
+
+
+def quoted_list(texts: Iterable[object], most: int = 5) -> str:
+    """Quote several texts as prose."""
+    return listing(map(quoted, texts), most)
+
+
+def numbered(noun: str, numbers: Sequence[object]) -> str:
+    """Name rows or columns: "row 3", or "2 rows (3 and 9)"."""
+    if len(numbers) == 1:
+        return f"{noun} {numbers[0]}"
+    return f"{count(len(numbers), noun)} ({listing(numbers)})"
+
+
+def find(name: str, names: Sequence[str], option: str) -> int:
+    """Return the position of the column that an option names, however it is spelt."""
+    for spelling in (str, fold, key):
+        spelt = [spelling(other) for other in names]
+        if spelling(name) and spelling(name) in spelt:
+            return spelt.index(spelling(name))
+    advice = f"Did you mean {quoted(nearest(name, names))}? " if names else ""
+    raise InputError(
+        f"{option} (--{option}) names the column {quoted(name)}, which cannot be found. "
+        f"{advice}It can name {quoted_list(names, 20) or 'none in this file'}."
+    )
+
+
+def rank(heading: str, words: Sequence[str]) -> int:
+    """Return the place of a heading among `words`, likeliest first; past the end if absent."""
+    word = key(heading)
+    return words.index(word) if word in words else len(words)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(key(word) for word in text.split())
+
+
+YEAR = _words("year mp_year yr années année año ano anno jahr год годы")
+MONTH = _words("month mp_month mon mois mes mese monat месяц period")
+QUARTER = _words("quarter qtr trimestre quartal квартал")
+WEEK = _words("week semaine semana woche неделя")
+DAY = _words("day jour día tag день")
+DATE = (
+    *_words(
+        "date period_date observation_date price_date time_period ref_date time dates yearmonth "
+        "week_ending week_of fecha datum data дата période periodo период"
+    ),
+    *MONTH,
+    *QUARTER,
+    *WEEK,
+    *DAY,
+    *YEAR,
+)
+MARKET = _words(
+    "market market_name mkt_name #loc+market+name #name+market marché mercado markt рынок "
+    "location place city town ville ciudad stadt город geo geolocation reference_area ref_area "
+    "region_province district county province state region регион area country country_name "
+    "series_id series"
+)
+PRICE = _words("price mp_price value obs_value prix precio preço prezzo preis цена значение valor")
+COMMODITY = _words(
+    "commodity commodity_name commodity_description cm_name #item+name product product_name "
+    "products item good crop variety coicop coicop18 indicator indicator_name produit producto "
+    "produto produkt товар продукт"
+)
+UNIT = _words("unit units um_name #item+unit unit_of_measure uom unité unidad einheit единица")
+CURRENCY = _words("currency cur_name devise moneda währung валюта")
+PRICE_TYPE = _words("price_type pt_name #item+price+type market_type")
+# Prices that differ in one of these cannot be compared.
+KIND = (*COMMODITY, *UNIT, *CURRENCY, *PRICE_TYPE)
+SUMMARY = _words(
+    "annual ave avg average averages mean total sum median min max minimum maximum year yearly "
+    "moyenne promedio durchschnitt год среднее итого всего"
+)
+# Numbers that are not prices.
+BOOKKEEPING = (
+    *_words("id no nr n obs row rownames unnamed:0 lat latitude lon lng longitude weight"),
+    *DATE,
+)

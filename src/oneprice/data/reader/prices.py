@@ -1,0 +1,163 @@
+"""Reading a file of prices as it was saved."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from oneprice.data.reader.across import read_across
+from oneprice.data.reader.body import Body, NoTableError
+from oneprice.data.reader.down import read_down
+from oneprice.data.reader.formats import naming, open_grids
+from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.labels import first_rows
+from oneprice.data.reader.locate import DatesAcross, locate_dates
+from oneprice.data.reader.names import quoted
+from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.panel import build_panel
+
+Names = str | Sequence[str] | None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PriceFile:
+    """A file's prices, and what was understood of it.
+
+    Attributes
+    ----------
+    prices : DataFrame
+        As `read_prices` returns them.
+    format : {"text", "workbook", "Parquet", "Stata"}
+    layout : {"wide", "long", "dates across", "years down, months across"}
+    frequency : {"annual", "quarterly", "monthly", "weekly", "business-daily", "daily"}
+    notes : tuple of str
+        A sentence on each guess, and on whatever was set aside and why.
+    indents : mapping
+        How many dots (or, in a workbook, spaces) stand before each market's name: its level.
+    """
+
+    prices: pd.DataFrame = field(repr=False)
+    name: str
+    format: str
+    encoding: str | None
+    sheet: str | None
+    layout: str
+    frequency: str
+    notes: tuple[str, ...]
+    indents: Mapping[str, int] = field(repr=False)
+
+
+def read_prices(
+    path: str | os.PathLike[str],
+    *,
+    where: Mapping[str, Any] | None = None,
+    date: Names = None,
+    market: Names = None,
+    price: Names = None,
+    sheet: str | int | None = None,
+    header: int | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    frequency: str | None = None,
+    duplicates: str | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+) -> pd.DataFrame:
+    """Read a CSV, TSV, Excel, Parquet or Stata file of prices, in any common layout.
+
+    Options are needed only to select, or to settle what the file leaves open; an `InputError`
+    then says which. `read_price_file` also tells what was understood and what was set aside.
+
+    Parameters
+    ----------
+    path : path-like
+        The file, which may be zipped or gzipped.
+    where : mapping, optional
+        Keeps the rows in which each column has the value, or one of the values, given:
+        ``{"commodity": "Maize"}``. Letter case is ignored.
+    date : str or list of str, optional
+        The column of dates, or those of the year, month and day.
+    market : str or list of str, optional
+        The column that names the markets. Several are joined: "Nairobi / Retail".
+    price : str or list of str, optional
+        The column of prices; in a wide table, the columns to keep.
+    sheet : str or int, optional
+        A workbook's sheet, by name or counted from 1. By default, the first with prices.
+    header : int, optional
+        Which of several rows of headings names the columns, counted from 1 in the file.
+    dayfirst : bool, optional
+        Whether 01/02/2004 is 1 February.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        Such as "cp1250", for a text file that is not Unicode.
+    frequency : {"annual", "quarterly", "monthly", "weekly", "business-daily", "daily"}, optional
+        The periods to put the dates in.
+    duplicates : {"first", "last", "mean"}, optional
+        What to keep of differing prices for one market and period. By default they are refused.
+    missing : list, optional
+        More marks that stand for a gap, such as ``["closed", 0]``.
+
+    Returns
+    -------
+    DataFrame
+        Floats, a column for each market, on a PeriodIndex from the first price to the last.
+        Gaps are NaN. Business days are daily periods without the weekends.
+    """
+    return read_price_file(**locals()).prices
+
+
+def read_price_file(path: str | os.PathLike[str], **options: Any) -> PriceFile:
+    """Read a file as `read_prices` does, with the same options, and say what was understood."""
+    checked = ReadOptions.of(**options)
+    file = Path(path).expanduser()
+    with naming(file):
+        failures = []
+        for grid in open_grids(file, checked):
+            try:
+                return _read_grid(file.name, grid, checked)
+            except NoTableError as error:
+                failures.append(error)
+        raise failures[0]
+
+
+def _read_grid(name: str, grid: Grid, options: ReadOptions) -> PriceFile:
+    notes = list(grid.notes)
+    dates = locate_dates(grid, options)
+    if dates is None:
+        raise NoTableError(
+            "No dates were found, down a column or across a row; the table begins "
+            f"{quoted(' '.join(grid.row(0)[:20]))}. Write them as 2004, 2004Q1, 2004-01 or "
+            f"2004-01-31, or name their column, as in {hint('date', 'month')}."
+        )
+    if isinstance(dates, DatesAcross):
+        body = read_across(grid, dates, options, notes)
+    else:
+        body = read_down(grid, dates, options, notes)
+    prices, frequency = build_panel(grid, body, options, notes)
+    return PriceFile(
+        prices=prices,
+        name=name,
+        format=grid.format,
+        encoding=grid.encoding,
+        sheet=grid.sheet,
+        layout=body.layout,
+        frequency=frequency,
+        notes=tuple(notes),
+        indents=dict.fromkeys(prices.columns, 0) | _indents(grid, body, prices.columns),
+    )
+
+
+def _indents(grid: Grid, body: Body, markets: pd.Index) -> dict[str, int]:
+    if body.market.column < 0:
+        return {}
+    rows = body.rows[first_rows(body.market.codes)]
+    saved = grid.raw.take(grid.codes[rows, body.market.column]).to_pylist()
+    return {
+        name: len(text) - len(text.lstrip(". \xa0"))
+        for name, text in zip(body.market.values, saved, strict=False)
+        if name in markets
+    }

@@ -1,0 +1,169 @@
+"""Reading one date, however it is written."""
+
+import re
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from oneprice.data.reader.names import SUMMARY, key
+
+
+class Stamp(NamedTuple):
+    """A date: its unit, its year, and the number of the half, quarter, month or week in it.
+
+    The units are Y, H, Q, M, W and D; "average" for a year's summary; and "?" for a date such as
+    01/02/2004, whose `part` and `day` are as written. A `year` below 100 still lacks its century.
+    """
+
+    unit: str
+    year: int
+    part: int = 0
+    day: int = 0
+
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+)
+MONTHS = {
+    key(name)[:length]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), start=1)
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+} | {"mrz": 3}
+_UNITS = {
+    key(word): unit
+    for unit, words in {
+        "M": "m month",
+        "Q": "q qtr quarter t trim trimestre quartal k кв квартал",
+        "H": "h s half",
+        "W": "w wk week",
+    }.items()
+    for word in words.split()
+}
+_PARTS_IN_YEAR = {"H": 2, "Q": 4, "M": 12, "W": 53}
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_FILLERS = {"г", "года", "de", "of", "st", "nd", "rd", "th", "p", "r", "yr"}
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
+_TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|gmt|[-+]\d\d:?\d\d)?$")
+_ISO_DAY = re.compile(r"(?:\d{4}-\d\d-\d\d/)?(\d{4})-(\d\d)-(\d\d)")
+_TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_NUMBER = re.compile(r"([0-9]+)(?:\.([0-9]+))?")
+
+
+def is_number(text: str) -> bool:
+    """Say whether a date is a bare number, such as 2004 or 38000, and so might be a price."""
+    return _NUMBER.fullmatch(text) is not None
+
+
+def is_part_of_year(text: str) -> bool:
+    """Say whether `text` names a month, a quarter or the like, but no year: "Jan", "Q1"."""
+    return (
+        not is_number(text) and text != "" and parse(f"2000 {text}") not in (None, Stamp("Y", 2000))
+    )
+
+
+def parse(text: str) -> Stamp | None:
+    """Return the date that `text` stands for, or None."""
+    if len(text) > 40:
+        return None
+    if found := _ISO_DAY.fullmatch(text):
+        return day_stamp(*map(int, found.groups()))
+    if found := _NUMBER.fullmatch(text):
+        return _from_number(found[1], found[2] or "")
+    text = _TIME.sub("", _WEEKDAY.sub("", text.casefold()))
+    if re.search(r"[^\w\s./:,()*'’\[\]–-]", text):
+        return None
+    tokens = [_ROMAN.get(token, token) for token in _TOKEN.findall(text) if token not in _FILLERS]
+    numbers = [token for token in tokens if token.isdecimal()]
+    words = [key(token) for token in tokens if not token.isdecimal()]
+    if words:
+        return _from_words(words, numbers, tokens)
+    if set(_ROMAN) & set(_TOKEN.findall(text)):
+        return _from_words(["q"], numbers, tokens)
+    # With a comma or a space between them, digits are more likely one number.
+    return None if re.search(r"\d,\d|^\d+\.\d+\W*$", text) else _from_numbers(numbers)
+
+
+def day_stamp(year: int, month: int, day: int) -> Stamp | None:
+    """Return a day, or None if the calendar has no such day."""
+    try:
+        date(year if year >= 100 else 2000 + year, month, day)
+    except ValueError:
+        return None
+    return Stamp("D", year, month, day) if year < 100 or _is_year(str(year)) else None
+
+
+def _is_year(digits: str) -> bool:
+    return len(digits) == 4 and 1200 <= int(digits) < 2400
+
+
+def _part(unit: str, year: str, part: str) -> Stamp | None:
+    if not (_is_year(year) or len(year) == 2) or len(part) > 2:
+        return None
+    return Stamp(unit, int(year), int(part)) if 1 <= int(part) <= _PARTS_IN_YEAR[unit] else None
+
+
+def _from_number(whole: str, decimals: str) -> Stamp | None:
+    if len(whole) == 5 and 10_000 <= int(whole) < 75_000:
+        day = date(1899, 12, 30) + timedelta(int(whole))
+        return Stamp("D", day.year, day.month, day.day)
+    if decimals.strip("0"):
+        if len(whole) <= 2 and _is_year(decimals):
+            return _part("M", decimals, whole)
+        # 2004.1 could be January, October or the first quarter.
+        return _part("M", whole, decimals) if len(decimals) == 2 and _is_year(whole) else None
+    if not _is_year(whole[:4]):
+        return None
+    if len(whole) == 8:
+        return day_stamp(int(whole[:4]), int(whole[4:6]), int(whole[6:]))
+    if len(whole) == 6:
+        return _part("M", whole[:4], whole[4:])
+    return Stamp("Y", int(whole)) if len(whole) == 4 else None
+
+
+def _from_numbers(numbers: list[str]) -> Stamp | None:
+    match numbers:
+        case [year] if _is_year(year):
+            return Stamp("Y", int(year))
+        case [year, month] | [month, year] if _is_year(year) and len(month) <= 2:
+            return _part("M", year, month)
+        case [first, second] if _is_year(second):
+            return _part("M", second, first)
+        case [year, month, day] if _is_year(year) and len(month + day) <= 4:
+            return day_stamp(int(year), int(month), int(day))
+        case [first, second, year] if len(first + second) <= 4 and (
+            _is_year(year) or len(year) == 2
+        ):
+            one, two = int(first), int(second)
+            if day_stamp(int(year), one, two) or day_stamp(int(year), two, one):
+                return Stamp("?", int(year), one, two)
+    return None
+
+
+def _from_words(words: list[str], numbers: list[str], tokens: list[str]) -> Stamp | None:
+    if len(numbers) == 1 and _is_year(numbers[0]) and all(word in SUMMARY for word in words):
+        return Stamp("average", int(numbers[0]))
+    if len(words) != 1 or not 1 <= len(numbers) <= 2:
+        return None
+    # The year comes last unless it is written in full: 15-Jan-04, but 2004 Jan 15.
+    year, *rest = numbers if _is_year(numbers[0]) else numbers[::-1]
+    if month := MONTHS.get(words[0]):
+        if not _is_year(year) and (len(year) != 2 or (not rest and tokens[0] == year)):
+            return None
+        return day_stamp(int(year), month, int(rest[0])) if rest else Stamp("M", int(year), month)
+    unit = _UNITS.get(words[0])
+    if unit is None or not rest:
+        return None
+    if not _is_year(year) and len(rest[0]) == 2:
+        year, rest = rest[0], [year]
+    # The US Bureau of Labor Statistics files a year's average as month 13 or half 3.
+    if (unit, int(rest[0])) in (("M", 13), ("H", 3), ("Q", 5)) and _is_year(year):
+        return Stamp("average", int(year))
+    return _part(unit, year, rest[0])
