@@ -10,6 +10,10 @@ _EXPORTS = {
     "core.errors": ("InputError",),
     "core.settings": ("configure",),
     "data": ("read_prices",),
+    "borders": ("im_pesaran_shin", "levin_lin"),
+    "convergence": ("classify_convergence",),
+    "delineation": ("delineate", "engle_granger", "johansen"),
+    "threshold": ("band_tar",),
     "unitroot": (
         "adf",
         "break_search",

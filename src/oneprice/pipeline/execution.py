@@ -1,5 +1,6 @@
 """Execute a study's notebook and render its report, in one process."""
 
+import logging
 import os
 import sys
 import time
@@ -66,6 +67,8 @@ def build_report(
 def _execute(
     notebook: Path, parameters: dict[str, Any], root: Path, target: Path, kept: Path
 ) -> NotebookNode:
+    # Its only warning is of parameters that the notebook leaves to params.yaml, as it may.
+    logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         executed = papermill.execute_notebook(
             # papermill fills in {braces} in its paths.

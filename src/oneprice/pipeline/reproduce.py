@@ -62,11 +62,13 @@ def reproduce(
 
 
 def fit_dvc_to_folder(root: Path) -> None:
-    """Tell DVC whether there is a git repository here; unasked, it refuses to run without one."""
+    """Give DVC what it refuses to run without, and tell it whether git is here."""
     from dvc.config import Config
 
     if not (root / ".dvc" / "config").exists():
         write_text(root / ".dvc" / "config", DVC_CONFIG)
+    if not (root / "data" / "raw" / ".gitkeep").exists():
+        write_text(root / "data" / "raw" / ".gitkeep", "`oneprice fetch` fills this folder.\n")
     without_git = not (root / ".git").exists()
     config = Config(str(root / ".dvc"), validate=False)
     if (str(config["core"].get("no_scm")).lower() == "true") != without_git:

@@ -43,7 +43,6 @@ def create_project(root: Path, names: Sequence[str] = ()) -> None:
         shutil.copyfile(shipped(name), root / name)
     write_text(root / "README.md", _README)
     write_text(root / "params.yaml", "\n".join([HEADER, *map(default_block, studies)]))
-    write_text(project.raw / ".gitkeep", "")
     write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
     fit_dvc_to_folder(root)
     write_pipeline(project)

@@ -73,7 +73,7 @@ def report(project: Project, name: str) -> None:
         _publish(staging / "report.html", layout.report)
         _publish(staging, layout.results)
         layout.failed_notebook.unlink(missing_ok=True)
-        write_text(layout.finished, "")
+        write_text(layout.finished, "finished\n")
 
 
 @contextmanager
