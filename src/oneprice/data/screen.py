@@ -20,8 +20,8 @@ def find_spikes(prices: pd.DataFrame | pd.Series) -> pd.DataFrame:
 
     - the size is a factor of 4/3 or more;
     - the neighbours differ by at most a quarter of the size, so the price came straight back;
-    - the size is at least six times the ninth decile of the other absolute changes, both in the
-      whole series and among the twelve on each side.
+    - the size is at least six times the ninth decile of the twelve absolute changes on each side,
+      and three times that of all the series' changes.
 
     A neighbour is the nearest positive price within three periods.
 
@@ -66,7 +66,7 @@ def _spikes(logs: np.ndarray, at: np.ndarray) -> list[int]:
         & near[1:]
     )
     if len(moves) > 2 * _WINDOW:
-        candidates &= size >= _LEAST_MULTIPLE * np.quantile(moves, 0.9, method="lower")
+        candidates &= size >= _LEAST_MULTIPLE / 2 * np.quantile(moves, 0.9, method="lower")
     found = []
     for jump in np.flatnonzero(candidates):
         around = np.r_[moves[max(jump - _WINDOW, 0) : jump], moves[jump + 2 : jump + 2 + _WINDOW]]

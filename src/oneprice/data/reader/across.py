@@ -9,21 +9,26 @@ from oneprice.data.reader import names
 from oneprice.data.reader.body import (
     Body,
     NoTableError,
+    check_widths,
     choose_market,
     has_numbers,
     note_columns,
     note_rows,
+    one_series,
     select_rows,
     unmerged,
 )
 from oneprice.data.reader.cells import GAP, NUMBER, TEXT, numeric_columns
-from oneprice.data.reader.dates import read_dates
+from oneprice.data.reader.dates import check_inherited_years, read_dates
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesAcross
 from oneprice.data.reader.names import fold, key, quoted
 from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.stamps import is_part_of_year
 from oneprice.data.reader.undated import FOOTNOTE
+
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d")
 
 
 def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: list[str]) -> Body:
@@ -36,9 +41,11 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
     stamps = read_dates(dates.texts, grid.unnamed, options, notes)
     dated = np.array([stamp is not None for stamp in stamps])
     columns = np.flatnonzero(dated)
+    check_inherited_years(stamps, dates.inherited, grid.unnamed)
     below = np.arange(dates.rows[-1] + 1, len(grid.codes))
-    note_rows(grid, np.arange(dates.rows[0]), "above the data, as titles", notes)
+    note_rows(grid, np.arange(dates.rows[0]), "among the headings", notes)
     rows = _series_rows(grid, below, columns, dates, notes)
+    check_widths(grid, rows, dates.rows[-1], notes)
     headings = _headings(grid, dates, rows[0])
     described = _label_columns(grid, rows, dated, headings, notes)
     labels = [
@@ -46,13 +53,13 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         for column in described
         for label in _split(Label.from_column(headings[column], grid, rows, column))
     ]
-    keep, labels = select_rows(labels, dict(options.where), len(rows), notes)
-    numeric = numeric_columns(grid.kinds[grid.codes[np.ix_(rows, described)]])
+    keep, labels = select_rows(labels, options, len(rows), notes)
+    numeric = numeric_columns(grid.kinds[grid.codes[:, described][rows]])
     worded = {column for column, number in zip(described, numeric, strict=True) if not number}
     texts = [label for label in labels if label.column in worded]
     market = choose_market(labels, texts or labels, options)
     if market is None:
-        market = Label("", np.zeros(keep.sum(), dtype=int), ["price"])
+        market = one_series(keep.sum())
     elif len(labels) > 1:
         notes.append(f"Markets are from {quoted(market.name)}.")
     return Body(
@@ -120,12 +127,13 @@ def _label_columns(
         unnamed = heading == grid.unnamed(column)
         waived = fold(heading) in map(fold, grid.missing) or "%" in heading
         waived |= any(key(word) in (*names.SUMMARY, "change") for word in heading.split())
-        like_date = re.search(r"(?<!\d)(19|20)\d\d", heading) or (unnamed and column > first)
+        like_date = column > first if unnamed else _YEAR.search(heading) or is_part_of_year(heading)
         if numeric[at] and not waived and (first < column < last or like_date):
+            cause = "it has no heading" if unnamed else f"{quoted(heading)} is not a date"
             raise InputError(
                 f"Row {grid.rows[rows[numbers[:, at].argmax()]]} has a price in "
-                f"{grid.unnamed(column)}, but {'it has no heading' if unnamed else quoted(heading) + ' is not a date'}. "
-                f"Write the date above it as 2004-01, or set it aside with {hint('missing', [heading])}."
+                f"{grid.unnamed(column)}, but {cause}. Write the date above it as 2004-01, or set "
+                f"the column aside with {hint('missing', [heading])}."
             )
         if column < first or (column > last and not numeric[at] and not unnamed):
             labels.append(column)

@@ -10,7 +10,7 @@ from oneprice.data.reader import names
 from oneprice.data.reader.cells import NUMBER
 from oneprice.data.reader.dates import Stamps
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.labels import Label, joined, matching, named
+from oneprice.data.reader.labels import Label, joined, marked, matching, named
 from oneprice.data.reader.names import key, numbered, quoted, quoted_list, rank
 from oneprice.data.reader.options import ReadOptions
 
@@ -64,12 +64,13 @@ def unmerged(label: Label, notes: list[str]) -> Label:
 
 
 def select_rows(
-    labels: list[Label], where: dict[str, tuple[str, ...]], size: int, notes: list[str]
+    labels: list[Label], options: ReadOptions, size: int, notes: list[str]
 ) -> tuple[np.ndarray, list[Label]]:
     """Apply `where`; return which of `size` rows are kept, and their labels."""
-    keep = matching(labels, where, size)
+    keep = matching(labels, options.where, size)
     if not keep.all():
         notes.append(f"The selection (where) kept {keep.sum():,} of {size:,} rows.")
+    labels = marked(marked(labels, options.where, "where"), options.market, "market")
     return keep, [label.take(keep) for label in labels]
 
 
@@ -77,17 +78,18 @@ def choose_market(labels: list[Label], texts: list[Label], options: ReadOptions)
     """Return the label that names markets: as asked, by its heading, or the most varied text."""
     if options.market:
         return joined([named(name, labels, "market") for name in options.market], " / ")
-    chosen = {key(name) for name in options.where}
     known = [label for label in labels if key(label.name) in names.MARKET and not label.blank.all()]
-    best = min(known, key=lambda label: rank(label.name, names.MARKET), default=None)
-    if best and (len(best.present()) > 1 or rank(best.name, names.MARKET) < 5):
-        return best
+    known.sort(key=lambda label: rank(label.name, names.MARKET))
+    if known and (len(known[0].present()) > 1 or key(known[0].name) in names.MARKET_ITSELF):
+        return known[0]
     free = [label for label in texts if key(label.name) not in (*names.KIND, *names.DATE)]
-    free = known + [label for label in free if label.blank.mean() < 0.5]
-    varied = max(
-        free, key=lambda label: (len(label.present()), key(label.name) not in chosen), default=None
-    )
-    return varied
+    free = [label for label in free if label.blank.mean() < 0.5]
+    return max(known + free, key=lambda label: len(label.present()), default=None)
+
+
+def one_series(size: int) -> Label:
+    """Return the market of a table that names none."""
+    return Label("", np.zeros(size, dtype=int), ["price"])
 
 
 def note_rows(grid: Grid, rows: np.ndarray, reason: str, notes: list[str]) -> None:
@@ -102,6 +104,22 @@ def note_columns(headings: Sequence[str], reason: str, notes: list[str]) -> None
     if headings:
         noun = "column" if len(headings) == 1 else "columns"
         notes.append(f"Set aside the {noun} {quoted_list(headings, 20)}: {reason}.")
+
+
+def check_widths(grid: Grid, rows: np.ndarray, heading: int, notes: list[str]) -> None:
+    """Refuse a row with more cells than its fellows and the headings: its cells have slid."""
+    usual = max(grid.widths[heading], int(np.quantile(grid.widths[rows], 0.1)))
+    beyond = np.flatnonzero(grid.columns > usual)
+    if (long := grid.codes[np.ix_(rows, beyond)].any(axis=1)).any():
+        row = rows[long.argmax()]
+        raise InputError(
+            f"Row {grid.rows[row]} has {grid.widths[row]} cells, and the headings have {usual}. "
+            f"If a {quoted(grid.delimiter)} has split a price or a name in two, put that cell in "
+            "quotation marks."
+        )
+    named = grid.columns[grid.codes[heading] > 0].max()
+    if short := grid.rows[rows[grid.widths[rows] < named]].tolist():
+        notes.append(f"Read the cells missing at the end of {numbered('row', short)} as gaps.")
 
 
 def has_numbers(grid: Grid, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -10,11 +10,21 @@ GAP, NUMBER, TEXT = 0, 1, 2
 
 PLAIN = r"^-?\d+(\.\d+)?$"
 _GAP = (
-    r"(?i)^(|[.…]+|[-–—−_]+|:( ?[a-z@]{1,3})?|\.[a-z]|\?|\*+|x|n\.? ?/?[ad]\.?|#n/a|<na>|nan|nat|null"
-    r"|none|missing|no data|not available|н/д|нет данных|#н/д|-9{3,}([.,]9*0*)?|-99([.,]9*0*)?)$"
+    r"(?i)^(|[.…]+|[-–—−_]+|:( ?[a-z@]{1,3})?|\.[a-z]|\?|\*+|x|n\.? ?/?[ad]\.?|#n/a|<na>|nan|nat"
+    r"|null|none|missing|no data|not available|н/д|нет данных|#н/д|[-−]9{2,}([.,]9*0*)?)$"
+)
+# Not any three capitals: "12 BAG" is no price.
+_ISO_4217 = (
+    "AED|AFN|ALL|AMD|AOA|ARS|AUD|AZN|BAM|BDT|BGN|BHD|BIF|BOB|BRL|BTN|BWP|BYN|CAD|CDF|CHF|CLP|CNY|"
+    "COP|CRC|CUP|CVE|CZK|DJF|DKK|DOP|DZD|EGP|ERN|ETB|EUR|FJD|GBP|GEL|GHS|GMD|GNF|GTQ|HKD|HNL|HRK|"
+    "HTG|HUF|IDR|ILS|INR|IQD|IRR|ISK|JMD|JOD|JPY|KES|KGS|KHR|KRW|KWD|KZT|LAK|LBP|LKR|LRD|LSL|LYD|"
+    "MAD|MDL|MGA|MKD|MMK|MNT|MRU|MUR|MWK|MXN|MYR|MZN|NAD|NGN|NIO|NOK|NPR|NZD|OMR|PEN|PGK|PHP|PKR|"
+    "PLN|PYG|QAR|RMB|RON|RSD|RUB|RWF|SAR|SDG|SEK|SGD|SLE|SLL|SOS|SSP|SYP|SZL|THB|TJS|TMT|TND|TRY|"
+    "TWD|TZS|UAH|UGX|USD|UYU|UZS|VES|VND|XAF|XOF|YER|ZAR|ZMW|ZWL"
 )
 _CURRENCY = (
-    r"[A-Z]{0,3}\p{Sc}|[A-Z]{3}|(?i:[kut]shs?|rs|rp|kr|zł|kč|ft|lei|fcfa|birr|руб|р|грн|тг)\.?"
+    rf"[A-Z]{{0,3}}\p{{Sc}}|{_ISO_4217}"
+    r"|(?i:[kut]shs?|rs|rp|kr|zł|kč|lei|f?cfa|birr|руб|р|грн|тг)\.?"
 )
 _SPACE = r"[ \x{a0}\x{2009}\x{202f}]"
 # A number as it is displayed: "-$1,234.50", "1 234,5 руб.", or with a flag, "101.3 p".
@@ -36,9 +46,7 @@ def classify(words: pa.Array, missing: tuple[str, ...]) -> np.ndarray:
     kinds = np.full(len(words), NUMBER, dtype=np.int8)
     odd = np.flatnonzero(~matches(words, r"^\d+(\.\d+)?$"))
     others = words.take(odd)
-    # A code with a short number glued on, such as USA1, is a name.
-    number = matches(others, DRESSED) & ~matches(others, r"^[A-Z]{3}\d+$")
-    kinds[odd] = np.select([matches(others, _GAP), number], [GAP, NUMBER], TEXT)
+    kinds[odd] = np.select([matches(others, _GAP), matches(others, DRESSED)], [GAP, NUMBER], TEXT)
     for mark in missing:
         same = pc.equal(pc.utf8_lower(words), mark.strip().lower())
         kinds[same.to_numpy(zero_copy_only=False)] = GAP

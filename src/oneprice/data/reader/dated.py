@@ -1,6 +1,6 @@
 """The rows of a table whose dates run down, before its columns are given their roles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from oneprice.data.reader import names
 from oneprice.data.reader.body import (
     Body,
     NoTableError,
+    check_widths,
     has_numbers,
     note_columns,
     note_rows,
@@ -16,14 +17,13 @@ from oneprice.data.reader.body import (
     unmerged,
 )
 from oneprice.data.reader.cells import GAP, numeric_columns
-from oneprice.data.reader.dates import Stamps, read_dates
+from oneprice.data.reader.dates import Stamps, read_date_columns
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import Headings, read_headings
-from oneprice.data.reader.labels import Label, joined
+from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key
-from oneprice.data.reader.options import ReadOptions
-from oneprice.data.reader.stamps import is_number
+from oneprice.data.reader.options import ReadOptions, Where
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ class DatedRows:
     figures: list[int]
     labels: list[Label]
     texts: list[Label]
-    where: dict[str, tuple[str, ...]]
+    where: Where
 
     def name(self, column: int) -> str:
         """Return a column's name."""
@@ -63,7 +63,7 @@ class DatedRows:
         return Body(
             layout=layout,
             rows=self.rows,
-            columns=np.array(columns),
+            columns=np.array(columns, dtype=int),
             market=market,
             labels=self.labels,
             **parts,
@@ -74,40 +74,26 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     """Read the headings and dates, sort the columns into figures and labels, apply `where`."""
     headings = read_headings(grid, dates, options.header)
     above = np.arange(len(headings.rows))
-    note_rows(grid, above[above != headings.naming], "above the data, as titles", notes)
+    note_rows(grid, above[above != headings.naming], "among the headings", notes)
     below = np.arange(len(headings.rows), len(grid.codes))
-    date = _date_label(grid, below, dates, headings)
-    stamps = read_dates(
-        date.values,
-        lambda at: f"row {grid.rows[below[(date.codes == at).argmax()]]}",
-        options,
-        notes,
-    )
-    dated = np.array([stamp is not None for stamp in stamps])[date.codes]
+    columns = [Label.from_column(headings.names[at], grid, below, at) for at in dates.columns]
+    stamps, codes = read_date_columns(columns, grid.rows[below], options, notes)
+    dated = np.array([stamp is not None for stamp in stamps])[codes]
     rows = below[dated]
     if len(rows) == 0:
         raise NoTableError("No dates were found. Name their column with date (--date).")
+    if headings.naming is not None:
+        check_widths(grid, rows, headings.naming, notes)
     figures, texts = _sort_columns(grid, rows, dates, headings, notes)
-    asked = {key(name) for name in (*options.where, *options.market)}
-    coded = [
-        column
-        for column in (*figures, *dates.columns)
-        if key(headings.names[column]) in asked
-        or (
-            key(headings.names[column]) in (*names.MARKET, *names.KIND)
-            and len(date.values) < len(below) / 1.5
-        )
-    ]
+    coded = _coded_columns(headings, figures, dates, options, len(stamps) < len(rows) / 1.5)
     labels = [
         unmerged(Label.from_column(headings.names[column], grid, rows, column), notes)
         for column in sorted(texts + coded)
     ]
-    corners = {
-        key(row[dates.columns[0]] or f"row {grid.rows[at]}") for at, row in enumerate(headings.rows)
-    }
-    elsewhere = ({"market"} | corners) - {key(label.name) for label in labels}
-    where = {name: values for name, values in options.where.items() if key(name) not in elsewhere}
-    keep, labels = select_rows(labels, where, len(rows), notes)
+    on_rows, on_columns = _split_where(
+        options.where, labels, headings.corners(grid, dates.columns[0])
+    )
+    keep, labels = select_rows(labels, replace(options, where=on_rows), len(rows), notes)
     return DatedRows(
         grid=grid,
         headings=headings,
@@ -116,34 +102,34 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
         undated=below[~dated],
         last=rows[-1],
         stamps=stamps,
-        stamp_codes=date.codes[dated][keep],
+        stamp_codes=codes[dated][keep],
         figures=[column for column in figures if column not in coded],
         labels=[label for label in labels if label.column not in dates.columns],
         texts=[label for label in labels if label.column in texts],
-        where={name: values for name, values in options.where.items() if name not in where},
+        where=on_columns,
     )
 
 
-def _date_label(grid: Grid, rows: np.ndarray, dates: DatesDown, headings: Headings) -> Label:
-    """Return the text of each row's date, put together from its columns."""
-    year, *parts = (Label.from_column(headings.names[c], grid, rows, c) for c in dates.columns)
-    if not parts:
-        return year
-    part = parts[0]
-    unit = "q" if key(part.name) in names.QUARTER else "w" if key(part.name) in names.WEEK else ""
-    values = [unit + text if is_number(text) else text for text in part.values]
-    pieces = [year.filled(), Label(part.name, part.codes, values), *parts[1:]]
-    pieces = [
-        Label(piece.name, piece.codes, [text.removesuffix(".0") for text in piece.values])
-        for piece in pieces
-    ]
-    date = joined(pieces, " ")
-    # A row with neither a year nor a month has no date, whatever the year above it.
-    return Label(
-        date.name,
-        np.where(year.blank & part.blank, len(date.values), date.codes),
-        [*date.values, ""],
+def _coded_columns(
+    headings: Headings, figures: list[int], dates: DatesDown, options: ReadOptions, repeated: bool
+) -> list[int]:
+    """Return the columns of numbers that label rows, such as market codes."""
+    keys = [key(name) for name in headings.names]
+    labelling = {key(name) for name in (*options.where, *options.market)}
+    if repeated or set(keys) & set(names.PRICE):
+        labelling |= {*names.MARKET, *names.KIND}
+    selected = [column for column in dates.columns if keys[column] in map(key, options.where)]
+    return [column for column in figures if keys[column] in labelling] + selected
+
+
+def _split_where(where: Where, labels: list[Label], corners: list[str]) -> tuple[Where, Where]:
+    """Part the conditions on rows from those on the headings of a wide table."""
+    columns = {key(label.name) for label in labels}
+    headings = set(map(key, corners)) | (
+        set() if columns & set(names.MARKET_ITSELF) else {"market"}
     )
+    on_rows = {name: one for name, one in where.items() if key(name) not in headings - columns}
+    return on_rows, {name: one for name, one in where.items() if name not in on_rows}
 
 
 def _sort_columns(

@@ -3,11 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import pairwise
+
+import numpy as np
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader.names import quoted
+from oneprice.data.reader import names
+from oneprice.data.reader.labels import Label, joined
+from oneprice.data.reader.names import key, quoted
 from oneprice.data.reader.options import ReadOptions, hint
-from oneprice.data.reader.stamps import Stamp, day_stamp, parse
+from oneprice.data.reader.stamps import Stamp, day_stamp, is_number, parse
 
 Stamps = list[Stamp | None]
 _SEASON = re.compile(r"(\d{4}) ?[/–-] ?(?:\d\d)?(\d\d)")
@@ -23,10 +28,10 @@ def read_dates(
     if sum(map(bool, seasons)) > 1 and all(map(season_start, dated)):
         notes.append("Years such as 2004/05 are labelled by the year in which they start.")
         return [Stamp("Y", year) if year else None for year in seasons]
-    if len(dated) > 4 and all(re.fullmatch(r"\d{4}:0?[1-4]", text) for text in dated):
-        if options.frequency != "monthly":
-            notes.append(f"Dates such as {quoted(dated[0])} were read as quarters.")
-            return [stamp and stamp._replace(unit="Q") for stamp in stamps]
+    up_to_four = len(dated) > 4 and all(re.fullmatch(r"\d{4}:0?[1-4]", text) for text in dated)
+    if up_to_four and options.frequency != "monthly":
+        notes.append(f"Dates such as {quoted(dated[0])} were read as quarters.")
+        return [stamp and stamp._replace(unit="Q") for stamp in stamps]
 
     def example(at: int) -> str:
         return f"{quoted(texts[at])} in {place(at)}"
@@ -38,6 +43,53 @@ def read_dates(
         years = [stamp.year for at in short if (stamp := stamps[at])]
         notes.append(f"Two-digit years were read as {min(years)} to {max(years)}.")
     return stamps
+
+
+def read_date_columns(
+    columns: list[Label], rows: np.ndarray, options: ReadOptions, notes: list[str]
+) -> tuple[Stamps, np.ndarray]:
+    """Read a column of dates, or those of year, month and day; return each row's stamp code."""
+    year, *parts = columns
+    text = year
+    if parts:
+        text = joined([_as_part(piece) for piece in (year.filled(), *parts)], " ")
+        # A row with neither a year nor a month has no date, whatever the year above it.
+        codes = np.where(year.blank & parts[0].blank, len(text.values), text.codes)
+        text = Label(text.name, codes, [*text.values, ""])
+    stamps = read_dates(
+        text.values, lambda at: f"row {rows[(text.codes == at).argmax()]}", options, notes
+    )
+    if parts and year.blank.any():
+        in_order = [stamps[code] for code in text.codes]
+        check_inherited_years(in_order, year.blank.tolist(), lambda at: f"row {rows[at]}")
+    return stamps, text.codes
+
+
+def _as_part(column: Label) -> Label:
+    """Mark bare numbers with the unit that their heading gives: 1 under "Quarter" is "q1"."""
+    units = {"q": names.QUARTER, "w": names.WEEK}
+    unit = next((unit for unit, words in units.items() if key(column.name) in words), "")
+    values = [unit + text.removesuffix(".0") if is_number(text) else text for text in column.values]
+    if key(column.name) in names.MONTH:
+        values = ["m13" if text == "13" else text for text in values]
+    return Label(column.name, column.codes, values)
+
+
+def check_inherited_years(
+    stamps: Stamps, inherited: Sequence[bool], place: Callable[[int], str]
+) -> None:
+    """Refuse a year, written once, whose months run past December, as a crop year's do."""
+    monthly = [(at, one) for at, one in enumerate(stamps) if one and one.unit in ("M", "Q")]
+    if not any(inherited) or len({stamp for _, stamp in monthly}) < len(monthly):
+        return
+    steps = [
+        (at, one.part > old.part) for (_, old), (at, one) in pairwise(monthly) if inherited[at]
+    ]
+    if turn := next((at for at, rising in steps if rising != steps[0][1]), None):
+        raise InputError(
+            f"The months under one year turn back in {place(turn)}, so their year is unclear. "
+            "Write the calendar year beside every month."
+        )
 
 
 def season_start(text: str) -> int | None:
@@ -67,15 +119,16 @@ def _ordered(
     }
     if dayfirst is None:
         _refuse_year_first(open_, example)
-        if misfit[True] is not None and misfit[False] is not None:
+        day_led, month_led = misfit[False], misfit[True]
+        if day_led is not None and month_led is not None:
             raise InputError(
-                f"The dates mix two orders: {example(misfit[False])} has the day first, and "
-                f"{example(misfit[True])} the month. Write them all one way, best as 2004-01-31."
+                f"The dates mix two orders: {example(day_led)} has the day first, and "
+                f"{example(month_led)} the month. Write them all one way, best as 2004-01-31."
             )
-        if misfit[True] is None and misfit[False] is None:
+        if day_led is None and month_led is None:
             dayfirst = _order_by_calendar(open_, example)
         else:
-            dayfirst = misfit[True] is None
+            dayfirst = month_led is None
         notes.append(f"Dates were read with the {'day' if dayfirst else 'month'} first.")
     elif (at := misfit[dayfirst]) is not None:
         raise InputError(
@@ -91,9 +144,9 @@ def _order_by_calendar(open_: dict[int, Stamp], example: Callable[[int], str]) -
     differing = [at for at, stamp in open_.items() if stamp.part != stamp.day]
     if not differing:
         return True
-    if len(years) > 1 and len(open_) > 12 and min(len(firsts), len(seconds)) == 1:
-        if max(len(firsts), len(seconds)) >= 4:
-            return len(firsts) == 1
+    fewer, more = sorted((len(firsts), len(seconds)))
+    if len(years) > 1 and len(open_) > 12 and fewer == 1 and more >= 4:
+        return len(firsts) == 1
     raise InputError(
         f"The date {example(differing[0])} is ambiguous: it could have the day or the month "
         f"first. Give {hint('dayfirst', True)} or {hint('dayfirst', False)}."

@@ -71,7 +71,8 @@ def _code_page(data: bytes, line: int) -> str:
     for start in range(0, len(data), 1 << 20):
         if not (part := data[start : start + (1 << 20)]).isascii() and len(words) < 1000:
             words.update(dict.fromkeys(re.findall(rb"[A-Za-z]?[\x80-\xff]+[A-Za-z]?", part)))
-    sample = b" ".join(words)
+    # Runs of no-break spaces or dashes are no sign of an alphabet.
+    sample = b" ".join(word for word in words if word.strip(b"\x85\x96\x97\xa0"))
     high = re.findall(rb"[\x80-\xff]", sample)
     whole = b"".join(re.findall(rb"(?<![A-Za-z\x80-\xff])[\xc0-\xff\x80-\xaf]{3,}", sample))
     if 2 * len(whole) > len(high):

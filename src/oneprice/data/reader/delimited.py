@@ -83,7 +83,7 @@ def _chunks(reader: Any, widths: array, rows: array, skip: bool) -> Iterator[pa.
     try:
         for row in islice(reader, line, None):
             if reader.line_num > line + 1:
-                _check_quotes(row, line + 1, reader.dialect.delimiter)
+                _check_quotes(row, line + 1, reader.dialect.delimiter, widths[-1] if widths else 2)
             if row:
                 widths.append(len(row))
                 rows.append(line + 1)
@@ -102,12 +102,12 @@ def _array(cells: list[str]) -> pa.Array:
     return pa.array(cells, pa.large_string()).dictionary_encode()
 
 
-def _check_quotes(row: list[str], line: int, delimiter: str) -> None:
-    """Refuse a cell of several lines that has swallowed rows of data."""
-    mark = re.escape(delimiter)
-    swallowed = re.compile(rf"[\r\n][^\r\n]*(\d{mark}.*{mark}|\d{mark}\d)")
-    if any(swallowed.search(cell) for cell in row):
-        raise _open_quote(line)
+def _check_quotes(row: list[str], line: int, delimiter: str, width: int) -> None:
+    """Refuse a cell of several lines that has swallowed rows of data, `width` cells wide."""
+    for inner in (inner for cell in row for inner in cell.splitlines()[1:]):
+        parts = inner.split(delimiter)
+        if len(parts) >= max(width, 2) and any(_FIGURE.fullmatch(part) for part in parts[1:]):
+            raise _open_quote(line)
 
 
 def _open_quote(line: int) -> InputError:

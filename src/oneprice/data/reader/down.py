@@ -1,14 +1,16 @@
 """Tables whose dates run down: wide, long, or years down with months across."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
-from oneprice.data.reader.body import Body, NoTableError, choose_market, note_columns
+from oneprice.data.reader.body import Body, NoTableError, choose_market, note_columns, one_series
 from oneprice.data.reader.dated import DatedRows, read_rows
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.labels import Label, joined, matching
+from oneprice.data.reader.labels import Label, joined, marked, matching, named
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
@@ -20,7 +22,7 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     """Decide which columns hold prices, and where the markets are named."""
     table = read_rows(grid, dates, options, notes)
     prices = [column for column in table.figures if not _is_bookkeeping(table.name(column))]
-    asked = [_price_column(table, name) for name in options.price]
+    asked = _asked_columns(table, options.price)
     if not (prices or asked):
         raise NoTableError(
             "No column of prices was found beside the dates. Name it with price (--price)."
@@ -29,20 +31,15 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     if _has_months_across(table, prices) and not asked:
         body = _months_across(table, prices, market)
     elif market and _is_long(table, asked or prices, market, options):
-        if table.where:
-            matching(table.labels, table.where, len(table.rows))
-        price = _one_price(table, asked or prices, market)
-        body = table.body("long", [price], market, price_name=table.name(price))
-        notes.append(
-            f"Markets are from {quoted(market.name)}, prices from {quoted(body.price_name)}."
-        )
+        if len(asked) > 1:
+            raise InputError("The table is long, so price (--price) must name one column.")
+        body = _long(table, asked or prices, market, notes)
     else:
         body = _wide(table, prices, asked, notes)
-    unused = (
-        [table.name(column) for column in table.figures if column not in set(body.columns.tolist())]
-        if not (asked or table.where)
-        else []
-    )
+    if table.where and body.layout != "wide":
+        named(next(iter(table.where)), table.labels, "where")
+    used = {*body.columns.tolist(), *(prices if body.layout == "wide" else ())}
+    unused = [table.name(column) for column in table.figures if column not in used]
     note_columns(unused, "figures, but not the prices", notes)
     set_aside_undated(
         grid, table.undated, table.date_column, body.columns, table.headings, table.last, notes
@@ -55,23 +52,37 @@ def _is_bookkeeping(name: str) -> bool:
     return key(name) in names.BOOKKEEPING and not (len(name) <= 3 and name.isupper())
 
 
-def _price_column(table: DatedRows, name: str) -> int:
-    """Find a column that `price` names, in any row of the headings."""
+def _asked_columns(table: DatedRows, wanted: tuple[str, ...]) -> list[int]:
+    """Find the columns that `price` names, in any row of the headings."""
+    if not wanted:
+        return []
     columns = [*table.figures, *(label.column for label in table.texts)]
-    rows = [table.headings.names, *table.headings.rows]
-    spelt = {row[column]: column for row in rows[::-1] for column in columns[::-1] if row[column]}
-    ordered = list(spelt)[::-1]
-    return spelt[ordered[names.find(name, ordered, "price")]]
+    spelt: dict[str, list[int]] = {}
+    for row in (table.headings.names, *table.headings.rows):
+        for column in columns:
+            if row[column] and column not in spelt.setdefault(row[column], []):
+                spelt[row[column]].append(column)
+    found = (
+        name if name in spelt else [*spelt][names.find(name, [*spelt], "price")] for name in wanted
+    )
+    return list(dict.fromkeys(column for name in found for column in spelt[name]))
 
 
 def _is_long(table: DatedRows, prices: list[int], market: Label, options: ReadOptions) -> bool:
     """Say whether `market` names the series, and is not a remark beside a wide table."""
-    if options.market or any(key(table.name(column)) in names.PRICE for column in prices):
+    one_price = len(prices) == 1 or any(key(table.name(at)) in names.PRICE for at in prices)
+    varies = len(market.present()) > 1
+    if options.market or (key(market.name) in names.MARKET and (one_price or varies)):
         return True
-    repeated = len(pd.unique(table.stamp_codes)) < len(table.rows) / 1.2
-    if len(prices) == 1:
-        return repeated or key(market.name) in names.MARKET
-    return repeated and len(market.present()) > 1
+    return varies and len(pd.unique(table.stamp_codes)) < len(table.rows) / 1.2
+
+
+def _long(table: DatedRows, prices: list[int], market: Label, notes: list[str]) -> Body:
+    price = _one_price(table, prices, market)
+    notes.append(
+        f"Markets are from {quoted(market.name)}, prices from {quoted(table.name(price))}."
+    )
+    return table.body("long", [price], market, price_name=table.name(price))
 
 
 def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
@@ -90,28 +101,21 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
 
 
 def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str]) -> Body:
-    columns = np.array(list(dict.fromkeys(prices + asked)))
-    headings = table.headings
-    codes, values = pd.factorize(np.array([table.name(c) for c in columns], dtype=object))
+    columns = np.array(sorted({*prices, *asked}))
+    codes, values = pd.factorize(np.array([table.name(at) for at in columns], dtype=object))
     market = Label("market", codes, list(values))
-    others = headings.others(table.grid, table.date_column, columns)
-    corner = Label(table.name(table.date_column), market.codes, market.values)
-    keep = np.flatnonzero(matching([market, *others, corner], table.where, len(columns)))
-    if asked:
-        place = (
-            {column: at for at, column in enumerate(columns.tolist()) if at in set(keep.tolist())}
-            if table.where
-            else {column: at for at, column in enumerate(columns.tolist())}
-        )
-        keep = np.array(
-            [place[column] for column in dict.fromkeys(asked) if column in place], dtype=int
-        )
+    others = table.headings.others(table.grid, table.date_column, columns)
+    labels = [market, replace(market, name=table.name(table.date_column)), *others]
+    meets = matching(labels, table.where, len(columns))
+    keep = np.searchsorted(columns, asked or prices)
+    keep = keep[meets[keep]]
     if len(keep) < len(columns):
         notes.append(f"The selection kept {len(keep):,} of {len(columns):,} columns.")
-    market, others = market.take(keep), [label.take(keep) for label in others]
+    market = market.take(keep)
+    others = [label.take(keep) for label in marked(labels, table.where, "where")[2:]]
     if len(market.present()) < len(keep):
         market = joined([*(other for other in others if len(other.present()) > 1), market], " / ")
-    if headings.naming is None:
+    if table.headings.naming is None:
         notes.append("The columns have no headings, so they are named by their places.")
     return table.body("wide", columns[keep].tolist(), market, column_labels=others)
 
@@ -132,7 +136,7 @@ def _months_across(table: DatedRows, prices: list[int], market: Label | None) ->
     return table.body(
         "years down, months across",
         columns,
-        market or Label("", np.zeros(len(table.rows), dtype=int), ["price"]),
+        market or one_series(len(table.rows)),
         stamps=stamps,
         stamp_codes=table.stamp_codes[:, None] * len(columns) + np.arange(len(columns)),
     )

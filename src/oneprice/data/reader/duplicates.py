@@ -36,7 +36,7 @@ def merge(cells: Cells, options: ReadOptions, notes: list[str]) -> np.ndarray:
     table = np.full(shape[0] * shape[1], np.nan)
     order = slice(None, None, -1 if options.duplicates == "first" else 1)
     table[slots[order]] = values[order]
-    extra = len(values) - np.count_nonzero(~np.isnan(table))
+    extra = len(values) - int(np.count_nonzero(~np.isnan(table)))
     if extra == 0:
         return table.reshape(shape)
     clashes = np.flatnonzero(table[slots] != values)

@@ -30,6 +30,8 @@ class Grid:
         The text of each code, as saved and trimmed.
     rows, columns : ndarray
         Their numbers in the file, from 1.
+    widths : ndarray
+        How many cells each row was saved with, empty ones included.
     missing : tuple of str
         The caller's own marks for a gap.
     """
@@ -39,6 +41,7 @@ class Grid:
     words: pa.Array
     rows: np.ndarray
     columns: np.ndarray
+    widths: np.ndarray
     format: str = ""
     sheet: str | None = None
     encoding: str | None = None
@@ -76,13 +79,14 @@ def from_cells(
     else:
         codes = np.zeros((len(widths), width), dtype=np.int32)
         codes[np.arange(width) < widths[:, None]] = flat
-    return _without_blanks(codes, raw, rows, about)
+    return _without_blanks(codes, raw, widths, rows, about)
 
 
 def from_columns(columns: Iterable[pa.Array], height: int, **about: Any) -> Grid:
     """Build a grid from whole columns of `height` cells."""
     flat, raw = _encode(columns)
-    return _without_blanks(flat.reshape(-1, height).T, raw, None, about)
+    codes = flat.reshape(-1, height).T
+    return _without_blanks(codes, raw, np.full(height, codes.shape[1]), None, about)
 
 
 def _encode(chunks: Iterable[pa.Array]) -> tuple[np.ndarray, pa.Array]:
@@ -94,7 +98,11 @@ def _encode(chunks: Iterable[pa.Array]) -> tuple[np.ndarray, pa.Array]:
 
 
 def _without_blanks(
-    codes: np.ndarray, raw: pa.Array, rows: np.ndarray | None, about: dict[str, Any]
+    codes: np.ndarray,
+    raw: pa.Array,
+    widths: np.ndarray,
+    rows: np.ndarray | None,
+    about: dict[str, Any],
 ) -> Grid:
     words = pc.utf8_trim(raw, _PADDING)
     filled = (pc.binary_length(words).to_numpy() > 0)[codes]
@@ -108,5 +116,6 @@ def _without_blanks(
         words=words,
         rows=np.flatnonzero(used_rows) + 1 if rows is None else rows[used_rows],
         columns=np.flatnonzero(used_columns) + 1,
+        widths=widths[used_rows],
         **about,
     )

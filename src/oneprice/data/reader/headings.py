@@ -28,12 +28,17 @@ class Headings:
         """Say whether a column has no name of its own."""
         return self.naming is None or not self.rows[self.naming][column]
 
+    def corners(self, grid: Grid, column: int) -> list[str]:
+        """Return what each heading row is called: its text above the dates, or its number."""
+        return [row[column] or f"row {grid.rows[at]}" for at, row in enumerate(self.rows)]
+
     def others(self, grid: Grid, date_column: int, columns: np.ndarray) -> list[Label]:
         """Return what the other heading rows say of `columns`, merged cells filled in."""
         labels = []
-        for at, row in enumerate(self.rows):
+        for at, (row, name) in enumerate(
+            zip(self.rows, self.corners(grid, date_column), strict=True)
+        ):
             if at != self.naming and any(row[column] for column in columns):
-                name = row[date_column] or f"row {grid.rows[at]}"
                 label = Label.of(name, np.arange(len(columns)), [row[c] for c in columns])
                 labels.append(label.filled())
         return labels
@@ -52,6 +57,7 @@ def read_headings(grid: Grid, dates: DatesDown, header: int | None) -> Headings:
         units = corner in names.KIND or all(map(_UNIT.search, cells))
         return not tags, len(set(cells)), corner in (*names.MARKET, *names.DATE), not units, at
 
+    naming: int | None
     if header is not None:
         naming = header_row(grid, header, len(rows))
     else:

@@ -61,7 +61,7 @@ def _with_earlier(choice: Choice, options: ReadOptions) -> dict[str, object]:
 
 def _must_be_one(label: Label, body: Body, options: ReadOptions) -> bool:
     name, price = key(label.name), key(body.price_name)
-    if name in map(key, (*options.where, *options.market)):
+    if label.chosen:
         return False
     if body.layout == "wide" and options.price and label.column < 0:
         return False

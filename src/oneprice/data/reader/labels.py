@@ -1,6 +1,6 @@
 """Columns that describe a price: its market, commodity, unit and so on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,6 +17,7 @@ class Label:
     """A text for each row, as codes into `values`, in which "" is an empty cell.
 
     Spellings that differ only in letter case or spacing share a code; `respelt` lists them.
+    A label is `chosen` once an option has named it.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Label:
     values: list[str]
     column: int = -1
     respelt: tuple[str, ...] = ()
+    chosen: bool = False
 
     @classmethod
     def of(cls, name: str, codes: np.ndarray, texts: Sequence[str], column: int = -1) -> Self:
@@ -84,6 +86,12 @@ def first_rows(codes: np.ndarray) -> np.ndarray:
 def named(name: str, labels: Sequence[Label], option: str) -> Label:
     """Return the label that an option names."""
     return labels[find(name, [label.name for label in labels], option)]
+
+
+def marked(labels: Sequence[Label], names: Iterable[str], option: str) -> list[Label]:
+    """Return `labels` with those that an option names marked as chosen."""
+    chosen = {id(named(name, labels, option)) for name in names}
+    return [replace(label, chosen=True) if id(label) in chosen else label for label in labels]
 
 
 def matching(labels: Sequence[Label], where: Mapping[str, Sequence[str]], size: int) -> np.ndarray:

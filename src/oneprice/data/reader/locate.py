@@ -36,6 +36,7 @@ class DatesAcross:
     rows: tuple[int, ...]
     texts: list[str]
     certain: bool = True
+    inherited: tuple[bool, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -204,5 +205,6 @@ def _years_over_months(grid: Grid, row: int, years: list[str]) -> DatesAcross | 
             for own, part in zip(years[start:], parts[start:], strict=True):
                 year = own or year
                 texts.append(f"{year} {part}" if part else own)
-            return DatesAcross(tuple(sorted((row, other))), texts)
+            inherited = tuple(not own for own in years)
+            return DatesAcross(tuple(sorted((row, other))), texts, inherited=inherited)
     return None

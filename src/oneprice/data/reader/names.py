@@ -52,6 +52,11 @@ def find(name: str, names: Sequence[str], option: str) -> int:
         spelt = [spelling(other) for other in names]
         if spelling(name) and spelling(name) in spelt:
             return spelt.index(spelling(name))
+    # Publishers rename their columns, so "commodity" also finds "cm_name" or "product".
+    for words in (COMMODITY, UNIT, CURRENCY, PRICE_TYPE, MARKET_ITSELF):
+        alike = [at for at, other in enumerate(names) if key(other) in words]
+        if key(name) == words[0] and len(alike) == 1:
+            return alike[0]
     advice = f"Did you mean {quoted(nearest(name, names))}? " if names else ""
     raise InputError(
         f"{option} (--{option}) names the column {quoted(name)}, which cannot be found. "
@@ -85,11 +90,13 @@ DATE = (
     *DAY,
     *YEAR,
 )
-MARKET = _words(
-    "market market_name mkt_name #loc+market+name #name+market marché mercado markt рынок "
-    "location place city town ville ciudad stadt город geo geolocation reference_area ref_area "
-    "region_province district county province state region регион area country country_name "
-    "series_id series"
+MARKET_ITSELF = _words(
+    "market market_name mkt_name #loc+market+name #name+market marché mercado markt рынок"
+)
+MARKET = MARKET_ITSELF + _words(
+    "location place city town ville ciudad stadt город geo geo_(labels) geo_(codes) geolocation "
+    "reference_area ref_area region_province district county province state region регион area "
+    "country country_name series_id series market_id mkt_id"
 )
 PRICE = _words("price mp_price value obs_value prix precio preço prezzo preis цена значение valor")
 COMMODITY = _words(
@@ -107,7 +114,5 @@ SUMMARY = _words(
     "moyenne promedio durchschnitt год среднее итого всего"
 )
 # Numbers that are not prices.
-BOOKKEEPING = (
-    *_words("id no nr n obs row rownames unnamed:0 lat latitude lon lng longitude weight"),
-    *DATE,
-)
+GEOGRAPHY = _words("lat latitude lon lng longitude distance weight weights")
+BOOKKEEPING = (*_words("id no nr n obs row rownames unnamed:0"), *GEOGRAPHY, *DATE)

@@ -113,15 +113,16 @@ def _decimal_mark(
     if (point != comma).any():
         return "," if cells(comma & ~point).sum() > cells(point & ~comma).sum() else "."
     hundreds = cells(matches(digits, r"^\d{3}$")).any(axis=0)
-    for mark, other in (",.", ".,"):
+    grouped = not matches(digits, r"^\d{4}").any()
+    for mark, other in ((",", "."), (".", ",")):
         if not (doubtful := point & matches(digits, f"[{mark}]")).any():
             continue
         # A series that runs 987 and then 1,012 has crossed a thousand.
         crosses = (cells(doubtful).any(axis=0) & hundreds).any()
         usual = "," if delimiter == ";" else "."
-        if crosses and other == usual and not matches(digits, r"^\d{4}").any():
+        if crosses and other == usual and grouped:
             return other
-        if crosses or mark == "," or delimiter == ";":
+        if (hundreds.any() and grouped) or mark == "," or delimiter == ";":
             raise InputError(
                 f"In {example(doubtful)}, '{mark}' could mark decimals or thousands, and no other "
                 f"number settles it. Give {hint('decimal', mark)} for decimals, or "

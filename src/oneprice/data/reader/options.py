@@ -9,6 +9,7 @@ from typing import Any, Self
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.errors import InputError, nearest
 
+Where = Mapping[str, tuple[str, ...]]
 FREQUENCIES = ("annual", "quarterly", "monthly", "weekly", "business-daily", "daily")
 
 
@@ -16,7 +17,7 @@ FREQUENCIES = ("annual", "quarterly", "monthly", "weekly", "business-daily", "da
 class ReadOptions:
     """The options of `read_prices`, checked, with every "one or several" as a tuple."""
 
-    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    where: Where = field(default_factory=dict)
     date: tuple[str, ...] = ()
     market: tuple[str, ...] = ()
     price: tuple[str, ...] = ()

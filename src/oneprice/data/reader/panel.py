@@ -11,7 +11,7 @@ from oneprice.data.reader.cells import GAP, NUMBER
 from oneprice.data.reader.duplicates import Cells, merge
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import check_one_kind
-from oneprice.data.reader.names import key, quoted, quoted_list
+from oneprice.data.reader.names import quoted, quoted_list
 from oneprice.data.reader.numbers import read_numbers
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.periods import place_on_calendar
@@ -35,7 +35,7 @@ def build_panel(
     limits.check_cells(len(index), len(markets))
     cells = Cells(grid, body, priced, index, markets, positions[dates], columns, values)
     table = merge(cells, options, notes)
-    _note_labels(body, priced, options, notes)
+    _note_labels(body, priced, notes)
     _note_unpriced_dates(body, priced, notes)
     prices = pd.DataFrame(table, index=index, columns=markets, copy=False)
     if (empty := np.isnan(table).all(axis=0)).any():
@@ -66,6 +66,11 @@ def _markets(
             f"There are {len(codes):,} series, and the limit is {limits.MAX_SERIES:,}. "
             "Choose some with where (--where), or split the file."
         )
+    if body.layout in ("wide", "dates across"):
+        twice = np.flatnonzero(np.bincount(market.codes[has_prices]) > 1)
+        if len(twice):
+            repeated = quoted_list(market.values[code] for code in twice)
+            notes.append(f"Joined the series that share a name: {repeated}.")
     if market.respelt:
         notes.append(f"Took {quoted_list(market.respelt)} for the same name in other capitals.")
     order = np.zeros(len(market.values), dtype=np.int32)
@@ -106,13 +111,12 @@ def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> n
     return numbers.values
 
 
-def _note_labels(body: Body, priced: np.ndarray, options: ReadOptions, notes: list[str]) -> None:
+def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:
     """List the descriptive columns that went unused, and those that change within a series."""
-    used = {key(name) for name in (body.market.name, *options.market)}
+    used = {body.market.name, *body.market.name.split(" and ")}
     rows = np.flatnonzero(priced.any(axis=1))
-    labels = [label.take(rows) for label in body.labels if key(label.name) not in used]
-    selected = set(map(key, options.where))
-    note_columns([one.name for one in labels if key(one.name) not in selected], "not prices", notes)
+    labels = [label.take(rows) for label in body.labels if label.name not in used]
+    note_columns([label.name for label in labels if not label.chosen], "not prices", notes)
     if body.layout == "wide":
         return
     markets = body.market.codes[rows].astype(np.int64)

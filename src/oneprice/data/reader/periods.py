@@ -83,7 +83,7 @@ def _spacing(days: np.ndarray, markets: np.ndarray, every_day: np.ndarray) -> st
     if step < 20:
         return "W"
     months = _months(every_day)
-    if step > 300 and (np.ptp(months % 12) == 0 or steps.min() > 300 and len(steps) > 3):
+    if step > 300 and np.ptp(months % 12) == 0:
         return "Y"
     return "Q" if step > 75 and np.ptp(months % 3) == 0 else "M"
 
