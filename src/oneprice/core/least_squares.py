@@ -33,6 +33,7 @@ class Fit:
     inverse_gram: np.ndarray
     residuals: np.ndarray
     ssr: float
+    regressors: np.ndarray
 
     @property
     def nobs(self) -> int:
@@ -120,7 +121,7 @@ def ols(response: Any, regressors: Any, names: Sequence[str] | None = None) -> F
     residuals = data[:, count] - data[:, :count] @ slopes
     root = restore[:count, :count] @ inverse
     coefficients = restore[:count] @ np.append(slopes, -1.0)
-    return Fit(labels, coefficients, root @ root.T, residuals, float(residuals @ residuals))
+    return Fit(labels, coefficients, root @ root.T, residuals, float(residuals @ residuals), x)
 
 
 def _refuse_collinear(

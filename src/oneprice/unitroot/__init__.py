@@ -1,7 +1,21 @@
 """Unit-root and stationarity tests for one series, with and without structural breaks."""
 
 from oneprice.unitroot.dickey_fuller import adf
+from oneprice.unitroot.known_break import perron
 from oneprice.unitroot.nonparametric import kpss, phillips_perron
-from oneprice.unitroot.results import UnitRootTest
+from oneprice.unitroot.residual_tests import residual_autocorrelation
+from oneprice.unitroot.results import BreakTest, UnitRootTest
+from oneprice.unitroot.unknown_breaks import break_search, lumsdaine_papell, zivot_andrews
 
-__all__ = ["UnitRootTest", "adf", "kpss", "phillips_perron"]
+__all__ = [
+    "BreakTest",
+    "UnitRootTest",
+    "adf",
+    "break_search",
+    "kpss",
+    "lumsdaine_papell",
+    "perron",
+    "phillips_perron",
+    "residual_autocorrelation",
+    "zivot_andrews",
+]

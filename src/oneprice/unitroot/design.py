@@ -8,7 +8,7 @@ import pandas as pd
 from oneprice.core.checks import check_choice, describe
 from oneprice.core.errors import InputError
 from oneprice.core.lags import FIXED, LagChoice
-from oneprice.core.least_squares import Fit, ols
+from oneprice.core.least_squares import QR_TOLERANCE, Fit, ols
 from oneprice.core.simulation import Seed, simulate
 from oneprice.unitroot.lanes import LANES, block_statistics
 from oneprice.unitroot.null import NullProcess
@@ -44,7 +44,7 @@ def fit_series(series: pd.Series, response: np.ndarray, columns: Terms) -> Fit:
     except InputError as error:
         raise InputError(
             f"{describe(series)} cannot be tested: it has too little random movement for this "
-            f"model, or a dummy duplicates another. {error}"
+            f"model. {error}"
         ) from None
     rounding = np.finfo(float).eps * np.abs(series.to_numpy()).max()
     if fit.ssr <= fit.nobs * (8 * rounding) ** 2 + 1e-24 * (response @ response):
@@ -57,6 +57,16 @@ def fit_series(series: pd.Series, response: np.ndarray, columns: Terms) -> Fit:
 
 def _matrix(columns: Terms, length: int) -> np.ndarray:
     return np.column_stack([np.empty((length, 0)), *columns.values()])
+
+
+def _distinct(terms: Terms) -> Terms:
+    """Drop the dummies that say nothing new, as one does for periods that the lags use up."""
+    kept: Terms = {}
+    for name, term in terms.items():
+        last = np.linalg.qr(np.column_stack([*kept.values(), term]), mode="r")[-1, -1]
+        if abs(last) > QR_TOLERANCE * np.linalg.norm(term):
+            kept[name] = term
+    return kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +103,7 @@ class Design:
     def statistic(self, fit: Fit) -> float:
         """Return tau or F from the test regression."""
         if self.tested:
-            return fit.f_statistic([LEVEL, *self.tested])
+            return fit.f_statistic([LEVEL, *(name for name in self.tested if name in fit.names)])
         return float(fit.t_ratios[fit.names.index(LEVEL)])
 
     def statistics(self, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -145,8 +155,9 @@ class Design:
     def _columns(self, y: np.ndarray, lags: int) -> Terms:
         periods, changes = np.arange(lags + 1, self.length), np.diff(y)
         terms = {} if self.additive else self.terms
-        # A dummy for a period that the lags use up has nothing left to explain.
-        columns = {name: x[periods] for name, x in terms.items() if x[periods].any()}
+        columns = {name: x[periods] for name, x in terms.items()}
+        if columns.keys() - {"constant", "trend"}:
+            columns = _distinct(columns)
         for j in range(self.first_pulse, 0 if self.pulse_at is None else lags + 1):
             if (pulse := periods - j == self.pulse_at).any():
                 columns[f"pulse {j}"] = pulse.astype(float)

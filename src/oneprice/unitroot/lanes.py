@@ -53,10 +53,12 @@ def _record(level: int, free: int, rule: int, k: int, space: tuple, out: np.ndar
             out[1, s] = k
         waiting += out[1, s] < k
     if free >= 0:
+        for s in range(work.shape[2]):
+            scratch[WEIGHT, s] = scratch[RANK, s]
         eliminate(free, level + 1, count, space)
         for s in range(work.shape[2]):
             gain = work[free + k, free + k, s] - scratch[SSR, s]
-            scratch[TAU, s] = gain / (level + 1 - free) / scratch[VARIANCE, s]
+            scratch[TAU, s] = gain / (scratch[WEIGHT, s] - scratch[RANK, s]) / scratch[VARIANCE, s]
     for s in range(work.shape[2]):
         out[0, s] = scratch[TAU, s] if out[1, s] == k else out[0, s]
     return waiting

@@ -8,11 +8,17 @@ from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.inference import Inference, Tail, simulated_inference
 from oneprice.core.lags import FIXED, LagChoice
-from oneprice.core.long_run_variance import AUTOMATIC, long_run_variance, newey_west_bandwidth
+from oneprice.core.long_run_variance import (
+    AUTOMATIC,
+    autocovariance,
+    long_run_variance,
+    newey_west_bandwidth,
+)
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.unitroot.design import TRENDS, Design, fit_series, trend_terms
 from oneprice.unitroot.dickey_fuller import STATIONARY, replications_to_run
+from oneprice.unitroot.null import normals
 from oneprice.unitroot.results import UnitRootTest
 from oneprice.unitroot.surfaces import covers, surface_inference
 
@@ -38,7 +44,8 @@ def kpss(
     y : Series or array_like
     trend : {"c", "ct"}
     lags : int or "auto"
-        The Bartlett bandwidth; by default that of Newey and West (1994).
+        The Bartlett bandwidth; by default that of Newey and West (1994), but no wider than their
+        rule makes it for a perfectly persistent series.
     replications : int, optional
         By default the p-value comes from a finite-sample table, where one covers the case.
     seed : int, Generator or None
@@ -74,7 +81,8 @@ def phillips_perron(
 
     Here :math:`\tau`, :math:`\hat\sigma_\rho` and :math:`s` come from the Dickey-Fuller regression
     without lags, whose residuals have variance :math:`\hat\gamma_0` and long-run variance
-    :math:`\hat\lambda^2`. Parameters are those of `kpss`, and `trend` may also be "n".
+    :math:`\hat\lambda^2`. Parameters are those of `kpss`, but `trend` may also be "n" and the
+    automatic bandwidth may reach a third of the sample.
     """
     bandwidth = _bandwidth(lags)
     series = as_series(y, least=max(bandwidth + 3, 7))
@@ -98,7 +106,7 @@ def null_statistics(
     rng: np.random.Generator, count: int, test: str, trend: str, length: int, bandwidth: int
 ) -> np.ndarray:
     """Return "kpss" statistics of Gaussian noise, or "z-tau" statistics of Gaussian walks."""
-    shocks = rng.standard_normal((count, length))
+    shocks = normals(rng, (count, length))
     if test == "kpss":
         return _kpss(_detrended(shocks, trend), bandwidth)[:, 0]
     changes = _detrended(shocks[:, 1:], trend)
@@ -136,14 +144,18 @@ def _inference(
 
 @compiled
 def _kpss(residuals: np.ndarray, bandwidth: int) -> np.ndarray:
-    out = np.empty((len(residuals), 2))
+    out, n = np.empty((len(residuals), 2)), residuals.shape[1]
+    # Only chance negative autocorrelations ask for more than a series whose autocorrelations are
+    # all one. Granting it fattens the null's tail, and in short samples costs most of the power.
+    pilot = int(4 * (n / 100) ** (2 / 9))
+    widest = int(1.1447 * (n * (pilot * (pilot + 1) / (2 * pilot + 1)) ** 2) ** (1 / 3))
     for i, row in enumerate(residuals):
-        used = newey_west_bandwidth(row) if bandwidth == AUTOMATIC else bandwidth
+        used = min(newey_west_bandwidth(row), widest) if bandwidth == AUTOMATIC else bandwidth
         partial = squares = 0.0
         for value in row:
             partial += value
             squares += partial * partial
-        out[i, 0], out[i, 1] = squares / len(row) ** 2 / long_run_variance(row, used), used
+        out[i, 0], out[i, 1] = squares / n**2 / long_run_variance(row, used), used
     return out
 
 
@@ -155,7 +167,7 @@ def _z_tau(
     out, n = np.empty((len(residuals), 2)), residuals.shape[1]
     for i, row in enumerate(residuals):
         used = newey_west_bandwidth(row) if bandwidth == AUTOMATIC else bandwidth
-        short, long = long_run_variance(row, 0 * used), long_run_variance(row, used)
+        short, long = autocovariance(row, 0), long_run_variance(row, used)
         scaled_tau = slope[i] * np.sqrt(spread[i] * df / n)
         correction = (long - short) * n / (2 * np.sqrt(spread[i]))
         out[i, 0], out[i, 1] = (scaled_tau - correction) / np.sqrt(long), used

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest
 from oneprice.unitroot.design import LEVEL
@@ -30,3 +32,22 @@ class UnitRootTest(HypothesisTest):
     def rho_error(self) -> float:
         """The standard error of `rho`."""
         return float(self.regression.standard_errors[self.regression.names.index(LEVEL)])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BreakTest(UnitRootTest):
+    """A unit-root test against a broken trend.
+
+    Attributes
+    ----------
+    trend : Series
+        The broken trend, fitted to the levels.
+    trend_regression : Fit
+        That fit. A "slope shift" counts time from its break, so a "level shift" is the jump there.
+    profile : DataFrame or None
+        After a search, "tau" and "lags" at each candidate date, or pair of dates, of its first pass.
+    """
+
+    trend: pd.Series
+    trend_regression: Fit
+    profile: pd.DataFrame | None = None

@@ -1,0 +1,209 @@
+"""Unit-root tests that search for the dates of one or two breaks."""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_series, check_between, check_choice, check_count, describe
+from oneprice.core.errors import InputError
+from oneprice.core.inference import simulated_inference
+from oneprice.core.lags import FIXED, LagChoice, Lags, lag_choice
+from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.unitroot.break_terms import SHIFTS
+from oneprice.unitroot.design import Design, check_length, trend_terms
+from oneprice.unitroot.known_break import (
+    LEAST_REGIME,
+    Outlier,
+    break_design,
+    break_fields,
+    check_break_options,
+    regressor_count,
+)
+from oneprice.unitroot.null import random_walk
+from oneprice.unitroot.results import BreakTest
+from oneprice.unitroot.search_plan import CRITERIA, SearchPlan, best_candidate
+
+SEARCH_REPLICATIONS = 999
+# The most dates that are searched one by one, and the size of the grid beyond that.
+_ADDITIVE_DATES, _TWO_BREAK_DATES = (400, 128), (200, 60)
+
+
+def break_search(
+    y: Any,
+    *,
+    model: str = "A",
+    outlier: Outlier = "innovational",
+    criterion: str = "min-t",
+    lags: Lags = "t-sig",
+    max_lags: int | None = None,
+    trim: float = 0.0,
+    step: int | None = None,
+    first_pulse: Literal[0, 1] = 0,
+    bootstrap: bool = False,
+    replications: int = SEARCH_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> BreakTest:
+    """Run `perron` at every date and choose one (Vogelsang and Perron 1998; Angelov 2006, 2.3).
+
+    The null is a unit root with no break. Every replication repeats the whole search, and the
+    choice of lags at each date, at the series' own length.
+
+    Parameters
+    ----------
+    y, model, outlier, lags, max_lags, first_pulse, replications, seed
+        As in `perron`.
+    criterion : {"min-t", "max-break-t", "min-break-t", "max-abs-break-t", "max-f"}
+        The date with the lowest tau; with the highest, lowest or largest t ratio of the break
+        (in level for model A, else in slope); or, in model C, the largest F of both shifts.
+    trim : float
+        The share of periods at each end that cannot hold a break. Three never do.
+    step : int, optional
+        Try every step-th date, then every date near the best. By default 1, unless an additive
+        search has over 400 dates.
+    bootstrap : bool
+        Resample the residuals of an autoregression in the changes, instead of Gaussian shocks.
+    """
+    check_break_options(model, outlier, first_pulse)
+    check_choice("criterion", criterion, CRITERIA)
+    if criterion == "max-f" and model != "C":
+        raise InputError("criterion='max-f' tests two shifts, so it needs model='C'.")
+    series = as_series(y)
+    plan = _plan(series, model, outlier == "additive", first_pulse, lags, max_lags, trim, step)
+    method = f"Break search (model {model}, {outlier} outlier, {criterion}; {plan.choice})"
+    return _search(series, plan, criterion, method, bootstrap, replications, seed)
+
+
+def zivot_andrews(
+    y: Any,
+    *,
+    model: str = "A",
+    lags: Lags = "t-sig",
+    max_lags: int | None = None,
+    trim: float = 0.15,
+    bootstrap: bool = False,
+    replications: int = SEARCH_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> BreakTest:
+    r"""Test for a unit root against one break at an unknown date (Zivot and Andrews 1992).
+
+    The statistic is the lowest t ratio of :math:`\delta` over the dates, here for model C:
+
+    .. math:: \Delta y_t = \mu + \beta t + \theta DU_t + \gamma DT_t + \delta y_{t-1}
+              + \sum_{j=1}^k c_j \Delta y_{t-j} + e_t
+
+    A lag rule is applied at each date. Parameters and p-value are those of `break_search`.
+    """
+    check_choice("model", model, SHIFTS)
+    series = as_series(y)
+    plan = _plan(series, model, False, None, lags, max_lags, trim, 1)
+    method = f"Zivot-Andrews test (model {model}; {plan.choice})"
+    return _search(series, plan, "min-t", method, bootstrap, replications, seed)
+
+
+def lumsdaine_papell(
+    y: Any,
+    *,
+    model: str = "AA",
+    lags: Lags = "t-sig",
+    max_lags: int | None = None,
+    trim: float = 0.0,
+    step: int | None = None,
+    bootstrap: bool = False,
+    replications: int = SEARCH_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> BreakTest:
+    """Test for a unit root against two breaks at unknown dates (Lumsdaine and Papell 1997).
+
+    The regression of `zivot_andrews` with two sets of dummies, at least two periods apart
+    (Angelov 2006, equation 11). Other parameters and the p-value are those of `break_search`.
+
+    Parameters
+    ----------
+    model : {"AA", "CA", "CC"}
+        For each break, A shifts the level and C the slope too. In "CA" either may come first,
+        and ``.breaks`` gives the C break before the A break.
+    step : int, optional
+        By default 1 up to 200 dates; beyond that a grid of 60 dates is searched first.
+    """
+    check_choice("model", model, ("AA", "CA", "CC"))
+    series = as_series(y)
+    plan = _plan(series, model, False, None, lags, max_lags, trim, step)
+    method = f"Lumsdaine-Papell test (model {model}; {plan.choice})"
+    return _search(series, plan, "min-t", method, bootstrap, replications, seed)
+
+
+def _plan(
+    series: pd.Series,
+    model: str,
+    additive: bool,
+    first_pulse: int | None,
+    lags: Lags,
+    max_lags: int | None,
+    trim: float,
+    step: int | None,
+) -> SearchPlan:
+    choice = lag_choice(lags, max_lags, len(series))
+    check_length(series, choice, regressor_count(model, additive, choice))
+    cut = int(check_between("trim", trim, 0, 0.49) * len(series))
+    first, last = max(cut + 1, LEAST_REGIME), len(series) - max(cut, LEAST_REGIME)
+    if step is None:
+        most, coarse = _ADDITIVE_DATES if additive else _TWO_BREAK_DATES
+        costly = (additive or len(model) > 1) and last - first >= most
+        step = (last - first) // coarse + 1 if costly else 1
+    step = check_count("step", step, least=1)
+    plan = SearchPlan(model, additive, first_pulse, choice, first, last, step)
+    if len(plan.grid()) == 0:
+        raise InputError(f"{describe(series)} has no dates left to search. Lower trim or step.")
+    return plan
+
+
+def _search(
+    series: pd.Series,
+    plan: SearchPlan,
+    criterion: str,
+    method: str,
+    bootstrap: bool,
+    replications: int,
+    seed: Seed,
+) -> BreakTest:
+    check_choice("bootstrap", bootstrap, (False, True))
+    length, path, grid = len(series), series.to_numpy(), plan.grid()
+    # Also refuses, by name, a series that no search could test.
+    unbroken = Design(length, trend_terms("ct", length), plan.choice)
+    order = unbroken.fit(series)[1]
+    scan = plan.scan(path[None], grid)[0]
+    best = best_candidate(scan, criterion)
+    positions, found = grid[best], scan[:, best]
+    notes = []
+    if plan.step > 1:
+        positions, found = plan.refine(path, positions, criterion)
+        notes.append(
+            f"Dates were searched in steps of {plan.step} periods, then one by one near the best, "
+            "in the replications too. Pass step=1 to try them all."
+        )
+    if min(positions) == plan.first or max(positions) == plan.last:
+        notes.append("A break lies at the edge of the dates searched, so its date is in doubt.")
+    chosen = LagChoice(FIXED, int(found[1]))
+    design = break_design(length, plan.model, positions, chosen, plan.additive, plan.first_pulse)
+    fields = break_fields(series, design, plan.model, positions)
+
+    process = random_walk(length)
+    if bootstrap:
+        process = unbroken.resampled_null(series, order, ("trend",), centred=True)
+    draws = plan.simulate(process, criterion, replications, seed)
+    return BreakTest(
+        method=method,
+        null="a unit root with no break",
+        profile=_profile(series.index, grid, scan),
+        notes=tuple(notes),
+        **fields,
+        **simulated_inference(fields["statistic"], draws, "lower"),
+    )
+
+
+def _profile(periods: pd.Index, grid: np.ndarray, scan: np.ndarray) -> pd.DataFrame:
+    index = periods[grid[:, 0] - 1].rename("break")
+    if grid.shape[1] == 2:
+        index = pd.MultiIndex([periods, periods], list(grid.T - 1), names=["first", "second"])
+    return pd.DataFrame({"tau": scan[0], "lags": scan[1].astype(int)}, index=index)
