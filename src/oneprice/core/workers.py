@@ -1,19 +1,27 @@
 """Run independent tasks on threads or on a cluster, keeping their order."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache, partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import cpu_count
 from threadpoolctl import ThreadpoolController
 
+from oneprice.core.cluster import Cluster
 from oneprice.core.progress import with_progress
 from oneprice.core.settings import configure
 
 T = TypeVar("T")
 
+Submit = Callable[..., Callable[[], Any]]
+
+_TASKS_AHEAD = 8
 _thread = threading.local()
+_cores = cache(cpu_count)
 
 
 def run_tasks(
@@ -27,15 +35,42 @@ def run_tasks(
     if getattr(_thread, "working", False):
         yield from (function(*task) for task in tasks)
         return
-    jobs = min(configure().jobs or cpu_count(), len(tasks))
+    with _workers(len(tasks)) as (submit, count):
+        yield from with_progress(_in_order(submit, count, function, tasks), len(tasks), label)
+
+
+def _in_order(
+    submit: Submit, workers: int, function: Callable[..., T], tasks: Sequence[tuple[Any, ...]]
+) -> Iterator[T]:
+    """Keep a few tasks a worker under way, so that memory does not grow with their number."""
+    under_way: deque[Callable[[], T]] = deque()
+    for task in tasks:
+        under_way.append(submit(run_as_worker, function, task))
+        if len(under_way) >= _TASKS_AHEAD * workers:
+            yield under_way.popleft()()
+    while under_way:
+        yield under_way.popleft()()
+
+
+@contextmanager
+def _workers(tasks: int) -> Iterator[tuple[Submit, int]]:
+    """Yield a way to start a task, and the number of workers behind it."""
+    settings = configure()
+    if settings.scheduler and tasks > 1:
+        with Cluster(settings.scheduler) as cluster:
+            yield cluster.submit, cluster.threads
+        return
+    jobs = min(settings.jobs or _cores(), tasks)
     # One BLAS thread: the workers already fill the cores, and sums then never depend on them.
     with _blas().limit(limits=1):
-        if jobs > 1:
-            pool = Parallel(jobs, backend="threading", return_as="generator")
-            results = pool(delayed(run_as_worker)(function, task) for task in tasks)
-        else:
-            results = (run_as_worker(function, task) for task in tasks)
-        yield from with_progress(results, len(tasks), label)
+        if jobs <= 1:
+            yield partial, 1
+            return
+        pool = ThreadPoolExecutor(jobs)
+        try:
+            yield (lambda *call: pool.submit(*call).result), jobs
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def run_as_worker(function: Callable[..., T], task: tuple[Any, ...]) -> T:
