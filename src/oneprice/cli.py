@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Callable
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,26 +24,47 @@ app = typer.Typer(
 )
 
 
-def _reading(text: str, *names: str, **options: Any) -> Any:
-    return Option(*names, help=text, rich_help_panel="Reading the file", **options)
-
-
 Studies = Annotated[list[str] | None, Argument(help="Studies; by default all.", metavar="STUDY...")]
 PriceFile = Annotated[Path, Argument(help="CSV, TSV, xlsx, xls, Parquet or Stata.", metavar="FILE")]
 Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")]
 Offline = Annotated[bool, Option("--offline", help="Download nothing.")]
 Jobs = Annotated[int | None, Option(min=1, help="Workers for simulations; by default every core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
-Where = Annotated[list[str] | None, _reading("Keep these rows or series.", metavar="COLUMN=VALUE")]
-DateColumn = Annotated[str | None, _reading("The column of dates.")]
-MarketColumn = Annotated[str | None, _reading("The column of markets.")]
-PriceColumn = Annotated[str | None, _reading("The column of prices.")]
-Sheet = Annotated[str | None, _reading("The sheet of a workbook.")]
-DayFirst = Annotated[bool | None, _reading("Whether 01/02/2004 is 1 February.")]
-Decimal = Annotated[str | None, _reading("The decimal mark: . or ,")]
-Encoding = Annotated[str | None, _reading("The text encoding, such as cp1251.")]
 
-_READ_OPTIONS = ("date", "market", "price", "sheet", "dayfirst", "decimal", "encoding")
+_READING: dict[str, tuple[Any, str]] = {
+    "where": (list[str], "Keep the rows or series with COLUMN=VALUE."),
+    "date": (list[str], "The column of dates; repeat for year and month."),
+    "market": (list[str], "The column that names the market."),
+    "price": (list[str], "The column of prices."),
+    "sheet": (str, "The sheet of a workbook."),
+    "header": (int, "The row of headings, counted from 1."),
+    "dayfirst": (bool, "Whether 01/02/2004 is 1 February."),
+    "decimal": (str, "The decimal mark, point or comma."),
+    "encoding": (str, "The text encoding, such as cp1251."),
+    "frequency": (str, "Annual, quarterly, monthly, weekly, business-daily or daily."),
+    "duplicates": (str, "Of rows that disagree, take the first, last or mean."),
+    "missing": (list[str], "A further mark for a missing price."),
+}
+
+
+def _reads_prices(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reader's options, which arrive in its ``**reading``."""
+    declared = signature(command)
+    *own, _ = declared.parameters.values()
+    options = [
+        Parameter(
+            name,
+            Parameter.KEYWORD_ONLY,
+            default=Option(
+                None, help=text, metavar=name.upper(), rich_help_panel="Reading the file"
+            ),
+            annotation=kind | None,
+        )
+        for name, (kind, text) in _READING.items()
+    ]
+    command.__signature__ = declared.replace(parameters=own + options)  # type: ignore[attr-defined]
+    command.__annotations__ |= {option.name: option.annotation for option in options}
+    return command
 
 
 def _show_version(asked: bool) -> None:
@@ -103,47 +126,30 @@ def fetch(
 
 
 @app.command()
-def inspect(
-    context: typer.Context,
-    file: PriceFile,
-    where: Where = None,
-    date: DateColumn = None,
-    market: MarketColumn = None,
-    price: PriceColumn = None,
-    sheet: Sheet = None,
-    dayfirst: DayFirst = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-) -> None:
+@_reads_prices
+def inspect(file: PriceFile, **reading: Any) -> None:
     """Say what was understood of a price file, and which studies it can carry."""
     from oneprice.pipeline.analysis import inspect_file
 
-    print(inspect_file(file, _read_options(context)))
+    print(inspect_file(file, _read_options(reading)))
 
 
 @app.command()
+@_reads_prices
 def analyze(
-    context: typer.Context,
     study: Annotated[str, Argument(help="The study to run.")],
     file: PriceFile,
     output: Annotated[Path | None, Option("--output", "-o", help="The HTML report.")] = None,
     sets: Sets = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    where: Where = None,
-    date: DateColumn = None,
-    market: MarketColumn = None,
-    price: PriceColumn = None,
-    sheet: Sheet = None,
-    dayfirst: DayFirst = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
+    **reading: Any,
 ) -> None:
     """Run one study on your own price file. Needs no project."""
     from oneprice.pipeline import analysis
 
     changes = {key.removeprefix(f"{study}."): value for key, value in _assignments(sets).items()}
-    changes |= {f"read.{name}": value for name, value in _read_options(context).items()}
+    changes |= {f"read.{name}": value for name, value in _read_options(reading).items()}
     output = output or Path(f"{file.stem}-{study}.html")
     _use_workers(jobs, scheduler)
     print(_printable(analysis.analyze(study, file, output, changes)))
@@ -160,6 +166,30 @@ def new(
 
     create_project(folder, [name for names in study or [] for name in names.split(",")])
     print(f"Made a project in {folder}. Go there and run `oneprice run`.")
+
+
+@app.command()
+def bundle(
+    output: Annotated[Path, Option("--output", "-o", help="The zip.")] = Path("replication.zip"),
+    with_data: Annotated[bool, Option("--with-data", help="Include the raw data.")] = False,
+) -> None:
+    """Pack the reports, and all that is needed to redo them, in one zip for reviewers."""
+    from oneprice.pipeline.bundle import write_bundle
+
+    write_bundle(_project(), output, with_data=with_data)
+    print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+@app.command()
+def verify(
+    bundle: Annotated[Path, Argument(help="A bundle, unzipped or not.")] = Path(),
+) -> None:
+    """Say which results of a bundle, if any, differ from those that it was sent with."""
+    from oneprice.pipeline.verification import verify_bundle
+
+    lines, same = verify_bundle(bundle)
+    print(_printable("\n".join(lines)))
+    raise typer.Exit(0 if same else 1)
 
 
 @app.command(hidden=True)
@@ -193,9 +223,8 @@ def _assignments(sets: list[str] | None) -> dict[str, Any]:
     return {key: parse_yaml(value, f"--set {key}") for key, value in _pairs("--set", sets)}
 
 
-def _read_options(context: typer.Context) -> dict[str, Any]:
-    given = context.params
-    options = {name: given[name] for name in _READ_OPTIONS if given[name] is not None}
+def _read_options(given: dict[str, Any]) -> dict[str, Any]:
+    options = {name: value for name, value in given.items() if value not in (None, [], ())}
     where: dict[str, list[str]] = {}
     for column, value in _pairs("--where", given["where"]):
         where.setdefault(column, []).append(value)
@@ -207,6 +236,10 @@ def _use_workers(jobs: int | None, scheduler: str | None) -> None:
     if jobs:
         os.environ["ONEPRICE_JOBS"] = str(jobs)
     if scheduler:
+        from oneprice.core.cluster import Cluster
+
+        with Cluster(scheduler) as cluster:
+            print(f"Simulating on {scheduler} ({cluster.threads} threads).")
         os.environ["ONEPRICE_SCHEDULER"] = scheduler
 
 

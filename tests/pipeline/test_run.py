@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from zipfile import ZipFile
 
 import pytest
 
@@ -139,3 +140,28 @@ def test_plain_papermill_takes_parameters_and_refuses_a_misspelt_one(project):
     run = [sys.executable, "-m", *notebook, "windw", "3"]
     failed = subprocess.run(run, cwd=project, env=environment(), capture_output=True, text=True)
     assert "Did you mean spread.window?" in failed.stderr
+
+
+def test_a_bundle_reruns_elsewhere_and_verify_names_what_differs(project, tmp_path):
+    command(project, "oneprice", "run", "--set", "spread.window=7")
+    command(project, "oneprice", "bundle", "-o", tmp_path / "bare.zip")
+    command(project, "oneprice", "bundle", "--with-data")
+    assert "replication/prices.csv" not in ZipFile(tmp_path / "bare.zip").namelist()
+    assert "not rerun here" in command(project, "oneprice", "verify", "replication.zip")
+
+    ZipFile(project / "replication.zip").extractall(tmp_path)
+    copy = tmp_path / "replication"
+    readme = (copy / "README.md").read_text()
+    assert "| Figure 1 | The spread | `spread` | `the notebook` |" in readme
+    assert {"report-spread", "report-other"} <= stages_run(command(copy, "oneprice", "run"))
+    assert command(copy, "oneprice", "verify").count("rerun here, with the same") == 2
+
+    command(copy, "oneprice", "run", "--set", "spread.window=8")
+    output = command(copy, "oneprice", "verify", expect=1)
+    assert "robustness.csv: 2 cells, first at row 2, column 'First'" in output
+    assert "other: rerun here, with the same" in output
+
+
+def test_an_outdated_report_is_not_bundled(project):
+    add_cell(project / "notebooks" / "06_other.ipynb", "x = 1")
+    assert "Out of date: other." in command(project, "oneprice", "bundle", expect=2)

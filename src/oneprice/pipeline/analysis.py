@@ -1,4 +1,4 @@
-"""`oneprice analyze`: one study's notebook on the user's own file, from any folder."""
+"""`oneprice inspect` and `oneprice analyze`: the user's own file, from any folder."""
 
 import tempfile
 from collections.abc import Mapping
@@ -10,8 +10,11 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.files import read_record, replacing
 from oneprice.core.formats import count
+from oneprice.data.inspection import describe_choices, describe_prices
+from oneprice.data.reader.kinds import SeveralKindsError
+from oneprice.data.reader.prices import read_price_file
 from oneprice.data.store import save_data
-from oneprice.pipeline.scaffold import shipped
+from oneprice.pipeline.scaffold import all_studies, shipped
 from oneprice.studies.definition import Study
 from oneprice.studies.inputs import own_files, study_data
 from oneprice.studies.project import Project, merged
@@ -50,6 +53,20 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
         with replacing(output) as partial:
             partial.write_bytes((folder / "report.html").read_bytes())
         return read_record(folder / "summary.json")["answer"]
+
+
+def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
+    """Describe a price file, and say which studies it can carry."""
+    try:
+        read = read_price_file(file, **options)
+    except SeveralKindsError as error:
+        return describe_choices(file.name, error)
+    lines = []
+    for study in all_studies(Project.around()):
+        reason = why_not(study, read.prices)
+        extra = f" ({study.also_needs})" if study.also_needs else ""
+        lines.append(f"  {study.name:<12} {f'no: it {reason}' if reason else f'yes{extra}'}")
+    return "\n".join([describe_prices(read), "", "Studies that these prices can carry", *lines])
 
 
 def why_not(study: Study, prices: pd.DataFrame) -> str:

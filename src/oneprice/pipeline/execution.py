@@ -57,6 +57,7 @@ def build_report(
         raise RunError(f"{notebook.name} ran to its end without calling run.conclude(...).")
     summary = read_record(output / "summary.json") | {
         "versions": provenance.versions(),
+        "machine": provenance.machine(),
         "commit": provenance.commit(root),
         "seconds": round(time.perf_counter() - started, 1),
     }

@@ -8,7 +8,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
 from oneprice.core.sources import PACKAGE
 from oneprice.pipeline.graph import write_pipeline
-from oneprice.pipeline.params_file import HEADER, default_block
+from oneprice.pipeline.params_file import params_text
 from oneprice.pipeline.reproduce import fit_dvc_to_folder
 from oneprice.studies.definition import Study
 from oneprice.studies.project import Project
@@ -42,7 +42,7 @@ def create_project(root: Path, names: Sequence[str] = ()) -> None:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(shipped(name), root / name)
     write_text(root / "README.md", _README)
-    write_text(root / "params.yaml", "\n".join([HEADER, *map(default_block, studies)]))
+    write_text(root / "params.yaml", params_text(studies))
     write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
     fit_dvc_to_folder(root)
     write_pipeline(project)

@@ -1,5 +1,6 @@
 """What a report says of where its data and its code came from."""
 
+import os
 import platform
 import subprocess
 from importlib.metadata import version
@@ -9,6 +10,7 @@ import pandas as pd
 
 from oneprice import __version__
 from oneprice.core.errors import listing
+from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.report.exhibits import Table
 
@@ -50,6 +52,11 @@ def versions() -> dict[str, str]:
     """Return the versions that the numbers depend on."""
     libraries = {name: version(name) for name in _LIBRARIES}
     return {"oneprice": __version__, "Python": platform.python_version(), **libraries}
+
+
+def machine() -> str:
+    """Describe the kind of computer, to go with a run time."""
+    return f"{platform.system()} {platform.machine()} with {count(os.cpu_count() or 1, 'core')}"
 
 
 def commit(root: Path) -> str:

@@ -1,0 +1,33 @@
+"""A bundle's README, in the sections that economics journals' data editors ask for."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+
+from oneprice.data.catalogue import sources
+from oneprice.studies.definition import Study
+
+
+def replication_readme(
+    studies: Sequence[Study], summaries: Mapping[str, Mapping[str, Any]], *, with_data: bool
+) -> str:
+    """Return the README, built from the summaries that the pipeline wrote."""
+    environment = Environment(
+        trim_blocks=True, lstrip_blocks=True, undefined=StrictUndefined, keep_trailing_newline=True
+    )
+    environment.filters["text"] = _as_text
+    template = Path(__file__).with_name("replication_readme.md.j2").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        studies=[(study, summaries[study.name]) for study in studies],
+        real=[name for name, summary in summaries.items() if summary["data"]["kind"] == "real"],
+        catalogue=sources(),
+        with_data=with_data,
+    )
+
+
+def _as_text(text: str) -> str:
+    """Keep a name from being read as Markdown or HTML."""
+    return re.sub(r"([\\`*_<>\[\]|$&])", r"\\\1", " ".join(text.split()))
