@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]|\0\0")
 _CYRILLIC = ("cp1251", "koi8-r", "cp866")
 _COMMON_CYRILLIC = set("оеаинтсрвлкм")
 # What another code page looks like when it is read as the Western one.
@@ -26,16 +27,16 @@ def find_encoding(data: bytes, given: str | None) -> tuple[str, tuple[str, ...]]
     """Return an encoding in which all of `data` can be read, and a note if it is a guess."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or given or _unmarked_utf16(data[:4096])
-    if encoding is None and b"\0" in data[:4096]:
+    if encoding is None and len(_BINARY.findall(data[:4096])) > 8 + len(data[:4096]) / 50:
         raise InputError(
             "The file is not text, and not a workbook, Parquet or Stata file. "
             "Save it as CSV or xlsx."
         )
     if (line := _first_bad_line(data, encoding or "utf-8")) is None:
         return encoding or "utf-8", ()
-    if encoding is not None:
+    if encoding is not None or _is_mostly_utf8(data):
         raise InputError(
-            f"Row {line} is not valid {encoding}. Save the file again as UTF-8, or name its "
+            f"Row {line} is not valid {encoding or 'utf-8'}. Save the file again as UTF-8, or name its "
             f"encoding, as in {hint('encoding', 'cp1252')}."
         )
     encoding = _code_page(data, line)
@@ -50,6 +51,11 @@ def _unmarked_utf16(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 8 and min(even, odd) <= len(head) / 100:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data[: 1 << 20].decode("utf-8", "replace")
+    return len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd")
 
 
 def _first_bad_line(data: bytes, encoding: str) -> int | None:
@@ -80,7 +86,10 @@ def _code_page(data: bytes, line: int) -> str:
         best = max(scores, key=scores.__getitem__)
         # Windows is by far the likeliest source, so the others have to be clearly better.
         best = "cp1251" if scores[best] < scores["cp1251"] + 0.15 else best
-        if scores[best] >= 0.45 and _first_bad_line(data, best) is None:
+        if (
+            scores[best] >= (0.45 if len(high) >= 8 else 0.2)
+            and _first_bad_line(data, best) is None
+        ):
             return best
     elif not _GARBLED.search(sample.decode("cp1252", "replace")):
         return "cp1252"

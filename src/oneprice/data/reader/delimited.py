@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -37,7 +37,9 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
     declared = re.match(r'"?sep=(.)"?\s*$', head.partition("\n")[0], re.IGNORECASE)
     delimiter = declared[1] if declared else _find_delimiter(head.splitlines()[:200])
     text.seek(0)
-    lines = (line.strip() for line in text) if delimiter == " " else text
+    lines: Iterable[str] = map(str.strip, text) if delimiter == " " else text
+    if b"\0" in data:
+        lines = (line.replace("\0", "") for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     widths, rows = array("i"), array("i")
     chunks = list(_chunks(reader, widths, rows, skip=bool(declared)))

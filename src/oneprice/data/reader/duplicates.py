@@ -83,6 +83,8 @@ def _disagreement(cells: Cells, pair: np.ndarray, disputed: int) -> InputError:
         message += ". "
     elif body.stamps[stamps[0]] != body.stamps[stamps[1]]:
         message += "Their dates differ within one period: see frequency (--frequency). "
+    elif len(cells.names) == 1:
+        message += "No column tells the rows apart: is the market's name missing? "
     return InputError(
         f"{message}To keep one, give {hint('duplicates', 'last')}, or 'first' or 'mean'."
     )

@@ -85,7 +85,8 @@ def _column(grid: Grid, at: int) -> _Column:
         if figures or dated[row + 1 : row + 2].any() or row + 1 == len(texts):
             beside = (grid.kinds[grid.codes[row:_TOP]] == NUMBER).any(axis=1)
             expected = (beside & (grid.codes[row:_TOP, at] > 0)) | dated[row:]
-            several = dated[row:].sum() > 1 or (row > 0 and len(texts) - row <= 2)
+            headed = row > 0 and key(texts[row - 1]) in names.DATE
+            several = dated[row:].sum() > 1 or headed or 0 < row == len(texts) - 1
             mostly = 2 * dated[row:].sum() > expected.sum()
             return _Column(at, texts, int(row) if several and mostly else None)
     return _Column(at, texts, None)
@@ -147,7 +148,7 @@ def _parts_beside(year: _Column, columns: list[_Column]) -> tuple[int, ...]:
         return [
             column.at
             for column in columns
-            if column is not year and any(key(text) in words for text in column.texts[:first])
+            if column.first is None and any(key(text) in words for text in column.texts[:first])
         ]
 
     if months := headed(names.MONTH):

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.formats import count
 
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*[A-Za-z]|[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+)
 _SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _DOTS = re.compile(r"^\.{2,} ?(?=\w)")
 

@@ -1,5 +1,7 @@
 """From the price cells to a panel."""
 
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from oneprice.data.reader.cells import GAP, NUMBER
 from oneprice.data.reader.duplicates import Cells, merge
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import check_one_kind
-from oneprice.data.reader.names import quoted, quoted_list
+from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.numbers import read_numbers
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.periods import place_on_calendar
@@ -73,9 +75,12 @@ def _markets(
             notes.append(f"Joined the series that share a name: {repeated}.")
     if market.respelt:
         notes.append(f"Took {quoted_list(market.respelt)} for the same name in other capitals.")
+    spelt = [market.values[code] for code in codes]
+    if (alike := pd.Index(map(key, spelt)).duplicated(keep=False)).any():
+        notes.append(f"Kept apart names that look alike: {quoted_list(compress(spelt, alike), 6)}.")
     order = np.zeros(len(market.values), dtype=np.int32)
     order[codes] = np.arange(len(codes))
-    return [market.values[code] for code in codes], order
+    return spelt, order
 
 
 def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> np.ndarray:
