@@ -2,6 +2,7 @@
 
 from oneprice.unitroot.dickey_fuller import adf
 from oneprice.unitroot.known_break import perron
+from oneprice.unitroot.limit import perron_limit
 from oneprice.unitroot.nonparametric import kpss, phillips_perron
 from oneprice.unitroot.residual_tests import residual_autocorrelation
 from oneprice.unitroot.results import BreakTest, UnitRootTest
@@ -15,6 +16,7 @@ __all__ = [
     "kpss",
     "lumsdaine_papell",
     "perron",
+    "perron_limit",
     "phillips_perron",
     "residual_autocorrelation",
     "zivot_andrews",

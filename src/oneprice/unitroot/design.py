@@ -82,7 +82,8 @@ class Design:
     additive : bool
         Remove the terms by a first regression, instead of including them.
     pulse_at, first_pulse : int
-        Give the periods ``pulse_at + j``, for j = first_pulse..lags, a dummy each.
+        Give the periods ``pulse_at + j``, for j = first_pulse..lags, a dummy each. With no lags,
+        j = 0 has one whatever `first_pulse` is.
     """
 
     length: int
@@ -158,7 +159,7 @@ class Design:
         columns = {name: x[periods] for name, x in terms.items()}
         if columns.keys() - {"constant", "trend"}:
             columns = _distinct(columns)
-        for j in range(self.first_pulse, 0 if self.pulse_at is None else lags + 1):
+        for j in range(min(self.first_pulse, lags), 0 if self.pulse_at is None else lags + 1):
             if (pulse := periods - j == self.pulse_at).any():
                 columns[f"pulse {j}"] = pulse.astype(float)
         columns[LEVEL] = y[periods - 1]

@@ -17,6 +17,7 @@ from oneprice.unitroot.null import random_walk
 from oneprice.unitroot.results import DEFAULT_REPLICATIONS, BreakTest
 
 Outlier = Literal["innovational", "additive"]
+Pulses = Literal["perron", "angelov"]
 
 LEAST_REGIME = 3
 
@@ -30,7 +31,7 @@ def perron(
     lags: Lags = "t-sig",
     max_lags: int | None = None,
     statistic: Literal["tau", "f"] = "tau",
-    first_pulse: Literal[0, 1] = 0,
+    pulses: Pulses = "perron",
     bootstrap: Bootstrap = False,
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
@@ -60,11 +61,12 @@ def perron(
     statistic : {"tau", "f"}
         "f", for innovational outliers, tests :math:`\delta = \beta = 0` along with
         :math:`\theta = 0` (model A) or :math:`\gamma = 0` (B and C).
-    first_pulse : {0, 1}
-        With additive outliers, 1 leaves out the pulse j = 0, as Angelov's tables do.
+    pulses : {"perron", "angelov"}
+        With additive outliers, "angelov" leaves out the pulse j = 0 unless k = 0. His tables
+        were computed so, against his own equation (8).
     """
     series = as_series(y)
-    check_break_options(model, outlier, first_pulse)
+    first_pulse = check_break_options(model, outlier, pulses)
     check_choice("statistic", statistic, ("tau", "f"))
     check_choice("bootstrap", bootstrap, BOOTSTRAPS)
     additive = outlier == "additive"
@@ -90,11 +92,12 @@ def perron(
     )
 
 
-def check_break_options(model: str, outlier: str, first_pulse: int) -> None:
-    """Refuse an unknown one-break model, outlier or first pulse."""
+def check_break_options(model: str, outlier: str, pulses: str) -> int:
+    """Refuse an unknown one-break model, outlier or pulse rule; return the first pulse."""
     check_choice("model", model, SHIFTS)
     check_choice("outlier", outlier, OUTLIERS)
-    check_choice("first_pulse", first_pulse, (0, 1))
+    check_choice("pulses", pulses, ("perron", "angelov"))
+    return int(pulses == "angelov")
 
 
 def regressor_count(model: str, additive: bool, choice: LagChoice) -> int:
@@ -115,7 +118,7 @@ def break_design(
     """Return the test regression for breaks at `positions`; no `first_pulse` means no pulse."""
     terms = broken_trend(model, length, positions, pulse=first_pulse is not None and not additive)
     pulse_at = positions[0] if additive and model != "B" else None
-    return Design(length, terms, choice, tested, additive, pulse_at, int(first_pulse or 0))
+    return Design(length, terms, choice, tested, additive, pulse_at, first_pulse or 0)
 
 
 def break_fields(

@@ -25,11 +25,11 @@ LANES = 64
 
 @compiled(**INNER)
 def _choose_by_criterion(level: int, rule: int, most: int, space: tuple, out: np.ndarray) -> None:
-    work, scratch = space[2], space[4]
+    work, nobs = space[2], float(len(space[0]) // 2 - most)
+    growth = np.exp(penalty(rule, nobs) / nobs)
     count = level + most + 1
     for s in range(work.shape[2]):
-        ssr, nobs = work[count, count, s], scratch[NOBS, s]
-        growth, best = np.exp(penalty(rule, nobs) / nobs), np.inf
+        ssr, best = work[count, count, s], np.inf
         for k in range(most, -1, -1):
             if ssr <= best:
                 best, out[1, s] = ssr, k
@@ -65,6 +65,18 @@ def _record(level: int, free: int, rule: int, k: int, space: tuple, out: np.ndar
 
 
 @compiled(**INNER)
+def _weigh_pulse(
+    pulses: np.ndarray, j: int, weight: float, lags: int, terms: np.ndarray, space: tuple
+) -> None:
+    """Take each lane's row p + j out of the regression (-1), or put it back (1)."""
+    scratch = space[4]
+    for s in range(len(pulses)):
+        scratch[ROW, s] = pulses[s] + j
+        scratch[WEIGHT, s] = weight if lags <= pulses[s] + j < len(terms) else 0.0
+    add_row(terms, lags, space)
+
+
+@compiled(**INNER)
 def lane_statistics(
     paths: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
 ) -> None:
@@ -76,7 +88,7 @@ def lane_statistics(
     setting : tuple
         The deterministic terms by row; the centring of `stack`; for an F statistic how many
         leading terms its null leaves free, for tau -1; the lag rule; the most lags; and the
-        first j of the pulse dummies.
+        first j of the pulse dummies (with no lags, always 0).
     pulses : ndarray
         For each lane the row p whose rows p + j, up to j = lags, have dummies. May be empty.
     """
@@ -87,11 +99,8 @@ def lane_statistics(
     for s in range(paths.shape[1]):
         scratch[NOBS, s], out[0, s], out[1, s] = n - most, np.nan, -1.0
     # A dummy for one row is that row left out.
-    for j in range(first_pulse, most + 1 if len(pulses) else 0):
-        for s in range(len(pulses)):
-            scratch[ROW, s] = pulses[s] + j
-            scratch[WEIGHT, s] = -1.0 if most <= pulses[s] + j < n else 0.0
-        add_row(terms, most, space)
+    for j in range(min(first_pulse, most), most + 1 if len(pulses) else 0):
+        _weigh_pulse(pulses, j, -1.0, most, terms, space)
     for k in range(most, -1, -1):
         eliminate(level, level, level + k + 1, space)
         if k == most and rule > T_SIG:
@@ -103,10 +112,9 @@ def lane_statistics(
             scratch[ROW, s], scratch[WEIGHT, s] = k - 1, 0.0 if pulsed else 1.0
         add_row(terms, k - 1, space)
         if len(pulses):
-            for s in range(len(pulses)):
-                scratch[ROW, s] = pulses[s] + k
-                scratch[WEIGHT, s] = 1.0 if pulses[s] + k < n else 0.0
-            add_row(terms, k - 1, space)
+            _weigh_pulse(pulses, k, 1.0, k - 1, terms, space)
+            if k == first_pulse:
+                _weigh_pulse(pulses, k - 1, -1.0, k - 1, terms, space)
 
 
 @compiled

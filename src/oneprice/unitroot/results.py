@@ -45,7 +45,7 @@ class BreakTest(UnitRootTest):
     trend_regression : Fit
         That fit. A "slope shift" counts time from its break, so a "level shift" is the jump there.
     profile : DataFrame or None
-        After a search, "tau" and "lags" at each candidate date, or pair of dates, of its first pass.
+        After a search, "tau" and "lags" at each date, or pair of dates, of its first pass.
     """
 
     trend: pd.Series

@@ -1,6 +1,6 @@
 """Unit-root tests that search for the dates of one or two breaks."""
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from oneprice.unitroot.design import Design, check_length, trend_terms
 from oneprice.unitroot.known_break import (
     LEAST_REGIME,
     Outlier,
+    Pulses,
     break_design,
     break_fields,
     check_break_options,
@@ -39,7 +40,7 @@ def break_search(
     max_lags: int | None = None,
     trim: float = 0.0,
     step: int | None = None,
-    first_pulse: Literal[0, 1] = 0,
+    pulses: Pulses = "perron",
     bootstrap: bool = False,
     replications: int = SEARCH_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
@@ -51,7 +52,7 @@ def break_search(
 
     Parameters
     ----------
-    y, model, outlier, lags, max_lags, first_pulse, replications, seed
+    y, model, outlier, lags, max_lags, pulses, replications, seed
         As in `perron`.
     criterion : {"min-t", "max-break-t", "min-break-t", "max-abs-break-t", "max-f"}
         The date with the lowest tau; with the highest, lowest or largest t ratio of the break
@@ -64,7 +65,7 @@ def break_search(
     bootstrap : bool
         Resample the residuals of an autoregression in the changes, instead of Gaussian shocks.
     """
-    check_break_options(model, outlier, first_pulse)
+    first_pulse = check_break_options(model, outlier, pulses)
     check_choice("criterion", criterion, CRITERIA)
     if criterion == "max-f" and model != "C":
         raise InputError("criterion='max-f' tests two shifts, so it needs model='C'.")
