@@ -1,0 +1,21 @@
+"""Price margins with transfer costs: the Band-TAR model, its tests, and its rivals."""
+
+from oneprice.threshold.estimate import band_tar
+from oneprice.threshold.hypotheses import band_linearity, inner_unit_root
+from oneprice.threshold.linear import LinearAdjustment, linear_adjustment
+from oneprice.threshold.pairs import RankedPairs, band_tar_pairs
+from oneprice.threshold.parity import ParityBounds, parity_bounds
+from oneprice.threshold.results import BandTar
+
+__all__ = [
+    "BandTar",
+    "LinearAdjustment",
+    "ParityBounds",
+    "RankedPairs",
+    "band_linearity",
+    "band_tar",
+    "band_tar_pairs",
+    "inner_unit_root",
+    "linear_adjustment",
+    "parity_bounds",
+]

@@ -1,0 +1,197 @@
+"""The Band-TAR model of a price margin."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import check_between, check_count
+from oneprice.core.formats import count
+from oneprice.core.inference import simulated_inference
+from oneprice.core.results import HypothesisTest
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.threshold import intervals
+from oneprice.threshold.arranged import LOWER, LOWER_RHO, RHO, TIE, UPPER, least_count
+from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS, linearity_of
+from oneprice.threshold.regression import BandFit, fit_band
+from oneprice.threshold.results import BandTar
+from oneprice.threshold.specification import Model, model_of, sample_of
+
+_NEARLY_EMPTY = 10
+
+
+def band_tar(
+    margin: Any,
+    *,
+    inner: Literal["random-walk", "ar"] = "random-walk",
+    criterion: Literal["ssr", "likelihood"] = "ssr",
+    trim: float = 0.1,
+    lags: int = 0,
+    thresholds: Literal["equal", "unequal"] = "equal",
+    speeds: Literal["equal", "unequal"] = "equal",
+    costs: Any = None,
+    confidence: float = 0.95,
+    replications: int = DEFAULT_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> BandTar:
+    r"""Fit a band of no arbitrage, and the speed of return to it (Dercon and Van Campenhout 1999).
+
+    .. math:: \Delta m_t = \begin{cases}
+              \rho (m_{t-1} - C) + \eta_t & m_{t-1} > C \\
+              \lambda m_{t-1} + \eta_t & |m_{t-1}| \le C \\
+              \rho (m_{t-1} + C) + \eta_t & m_{t-1} < -C \end{cases}
+
+    The threshold is the exact minimiser of the criterion, which may lie between observed margins.
+
+    Parameters
+    ----------
+    margin : Series or array_like
+        One market's price less the other's. Changes that touch a gap (NaN) are left out.
+    inner : {"random-walk", "ar"}
+        Inside the band, :math:`\lambda = 0` (their equation 4) or is estimated (equation 6).
+    criterion : {"ssr", "likelihood"}
+        Least squares, or a Gaussian likelihood with one variance inside the band and one outside.
+    trim : float
+        The least share of observations inside the band, and outside it. Unequal thresholds or
+        speeds need half that share beyond each side.
+    lags : int
+        Lagged changes, with the same coefficients in every regime.
+    thresholds, speeds : {"equal", "unequal"}
+        Above and below the band. Unequal thresholds take time in the square of the length.
+    costs : Series, array_like or float, optional
+        Observed transfer costs. The band is then the costs plus :math:`\theta` (equation 7), and
+        the threshold reported is :math:`\theta`.
+    confidence : float
+        Of the intervals.
+    replications : int
+        Of the bootstraps behind the intervals and tests. Zero gives the estimates alone.
+    seed : int, Generator or None
+    """
+    model = model_of(trim, inner, criterion, thresholds, speeds)
+    confidence = check_between("confidence", confidence, 0.5, 0.999)
+    replications, seed = check_count("replications", replications), resolve_seed(seed)
+    series, sample = sample_of(margin, costs, lags)
+    fit = fit_band(series, sample, model)
+    draws = intervals.ratio_draws(fit, replications, seed)
+    nobs, (sigma_inside, sigma_outside) = len(sample.rows), fit.deviations
+    return BandTar(
+        method=_method(model, sample.lags, costs is not None),
+        notes=_warnings(fit, series),
+        threshold=fit.upper,
+        lower_threshold=fit.lower,
+        rho=fit.speeds[0],
+        lower_rho=fit.speeds[1],
+        rho_error=fit.error("rho"),
+        confidence=confidence,
+        inner_rho=fit.coefficient("lambda"),
+        slopes=fit.slopes,
+        sigma_inside=sigma_inside,
+        sigma_outside=sigma_outside,
+        ssr=float(fit.residuals @ fit.residuals),
+        loglikelihood=-(fit.criterion + nobs * (1 + math.log(2 * math.pi))) / 2,
+        nobs=nobs,
+        at_edge=_at_edge(fit),
+        linearity=linearity_of(sample, model.trim, replications, seed),
+        full_adjustment=_full_adjustment(fit, draws[RHO]),
+        margin=series,
+        costs=pd.Series(sample.costs, index=series.index, name="costs"),
+        regression=fit.regression,
+        **_intervals(fit, draws, confidence),
+    )
+
+
+def _intervals(fit: BandFit, draws: dict[int, np.ndarray], confidence: float) -> dict[str, Any]:
+    critical = {key: intervals.critical_ratio(ratios, confidence) for key, ratios in draws.items()}
+    spans = dict.fromkeys(draws, (math.nan, math.nan))
+    profiles = {UPPER: (np.empty(0), np.empty(0))}
+    for parameter, height in critical.items():
+        if math.isnan(height):
+            continue
+        if parameter in (RHO, LOWER_RHO):
+            spans[parameter] = intervals.speed_interval(fit, parameter, height)
+        else:
+            grid, ratios = profiles[parameter] = intervals.threshold_profile(fit, parameter)
+            spans[parameter] = intervals.threshold_interval(fit, parameter, grid, ratios, height)
+    grid, ratios = profiles[UPPER]
+    return {
+        "threshold_interval": spans[UPPER],
+        "lower_threshold_interval": spans.get(LOWER, spans[UPPER]),
+        "rho_interval": spans[RHO],
+        "lower_rho_interval": spans.get(LOWER_RHO, spans[RHO]),
+        "profile": pd.Series(ratios, index=pd.Index(grid, name="threshold"), name="ratio"),
+        "critical_ratio": critical[UPPER],
+    }
+
+
+def _full_adjustment(fit: BandFit, draws: np.ndarray) -> HypothesisTest:
+    statistic = max(float(intervals.ratios_at(fit, RHO, [-1.0])[0]), 0.0)
+    return HypothesisTest(
+        method="Likelihood-ratio test of ρ = −1 (wild bootstrap)",
+        null="the whole excess is gone in one period",
+        alternative="another speed",
+        statistic=statistic,
+        lags=fit.sample.lags,
+        nobs=len(fit.sample.rows),
+        **simulated_inference(statistic, draws, "upper"),
+    )
+
+
+def _at_edge(fit: BandFit) -> bool:
+    """Say whether one more observation inside the band, or one fewer, would break the trimming."""
+    sample, model = fit.sample, fit.model
+    nobs, below = len(sample.rows), sample.side < 0
+    excess = sample.distance - np.where(below, fit.lower, fit.upper)
+    tie = 2 * TIE * np.ptp(sample.distance)
+    inside, outside = excess < -tie, excess > tie
+    if inside.sum() <= least_count(model.trim, nobs):
+        return True
+    if model.two_thresholds or model.two_speeds:
+        thinner = min((outside & below).sum(), (outside & ~below).sum())
+        return bool(thinner <= least_count(model.trim / 2, nobs))
+    return bool(outside.sum() <= least_count(model.trim, nobs))
+
+
+def _warnings(fit: BandFit, series: pd.Series) -> tuple[str, ...]:
+    sample, outside, below = fit.sample, fit.outside, fit.sample.side < 0
+    notes = []
+    if _at_edge(fit):
+        notes.append(
+            "The threshold sits at the trimming edge, so it is not identified: another trim "
+            "would move it, and the speed with it."
+        )
+    counts = {"inside": ~outside, "outside": outside}
+    if fit.model.two_thresholds or fit.model.two_speeds:
+        counts = {"inside": ~outside, "above": outside & ~below, "below": outside & below}
+    notes += [
+        f"A regime is nearly empty: only {count(int(rows.sum()), 'observation')} {where} the band."
+        for where, rows in counts.items()
+        if rows.sum() < max(_NEARLY_EMPTY, 0.05 * len(rows))
+    ]
+    if max(fit.speeds) >= 0:
+        notes.append("The margin does not return to the band, so the threshold has no meaning.")
+    if min(fit.upper, fit.lower) < sample.floor:
+        notes.append("In some periods the costs plus θ are negative: the costs look overstated.")
+    moves = np.sort(sample.change**2)
+    if moves[-2:].sum() > 0.5 * moves.sum() and len(moves) >= 50:
+        period = series.index[sample.rows[np.argmax(np.abs(sample.change))]]
+        notes.append(
+            f"Two changes, the larger at {period}, make up most of the variation and decide the "
+            "fit. Check the prices there."
+        )
+    seen = np.flatnonzero(~np.isnan(sample.margin))
+    if lost := int(seen[-1] - seen[0] - sample.lags - len(sample.rows)):
+        notes.append(f"Left out because of gaps: {count(lost, 'change')}.")
+    return tuple(notes)
+
+
+def _method(model: Model, lags: int, has_costs: bool) -> str:
+    features = {
+        "autoregression inside" if model.inner_ar else "random walk inside": True,
+        "two variances" if model.likelihood else "least squares": True,
+        "unequal thresholds": model.two_thresholds,
+        "unequal speeds": model.two_speeds,
+        "observed costs": has_costs,
+        count(lags, "further lag"): lags > 0,
+    }
+    return f"Band-TAR ({'; '.join(name for name, used in features.items() if used)})"

@@ -1,0 +1,139 @@
+"""Bootstrap tests: is there a band, and does the margin wander freely inside it?"""
+
+from typing import Any
+
+import numpy as np
+
+from oneprice.core.inference import simulated_inference
+from oneprice.core.least_squares import ols
+from oneprice.core.results import HypothesisTest
+from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.threshold.arranged import CRITERION, INNER_T, NOTHING, RHO
+from oneprice.threshold.process import Process, chunk_size, draw_paths, stable
+from oneprice.threshold.regression import fit_band
+from oneprice.threshold.search import search
+from oneprice.threshold.specification import Model, Sample, model_of, sample_of
+
+DEFAULT_REPLICATIONS = 999
+
+
+def band_linearity(
+    margin: Any,
+    *,
+    trim: float = 0.1,
+    lags: int = 0,
+    costs: Any = None,
+    replications: int = DEFAULT_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> HypothesisTest:
+    r"""Test linear adjustment against faster adjustment outside a band.
+
+    .. math:: \Delta m_t = \alpha + \beta m_{t-1}
+              + \delta \operatorname{sign}(m_{t-1}) \max(|m_{t-1}| - C, 0) + u_t
+
+    The statistic is the largest likelihood ratio of :math:`\delta = 0` against :math:`\delta < 0`
+    over C. The constant lets the linear margin settle anywhere: without it, a steady price
+    difference would pass for a band. C is not identified under the null, so the p-value comes
+    from a wild bootstrap of the linear model (Hansen 2017).
+
+    Parameters
+    ----------
+    margin, trim, lags, costs, replications, seed
+        As in `band_tar`.
+    """
+    return linearity_of(sample_of(margin, costs, lags)[1], model_of(trim).trim, replications, seed)
+
+
+def linearity_of(sample: Sample, trim: float, replications: int, seed: Seed) -> HypothesisTest:
+    """Run `band_linearity` on a sample that has been checked."""
+    model = Model(trim, linear=True)
+    columns = {"constant": np.ones(len(sample.rows)), "margin": sample.side * sample.distance}
+    columns |= sample.lagged_changes()
+    null = ols(sample.change, np.column_stack(list(columns.values())), list(columns))
+    constant, speed, slopes = *null.coefficients[:2], null.coefficients[2:]
+    # Where the speed is reined in, the constant keeps the mean change as it was.
+    constant += (speed - stable(speed)) * columns["margin"].mean()
+    process = Process(
+        null.residuals, slopes, stable(speed), stable(speed), constant=constant, banded=False
+    )
+    statistic = float(_sup_ratio(sample.margin, sample, model)[0])
+    return HypothesisTest(
+        method="Sup-LR test of linear adjustment against a band (wild bootstrap)",
+        null="linear adjustment",
+        alternative="faster adjustment outside a band",
+        statistic=statistic,
+        lags=sample.lags,
+        nobs=null.nobs,
+        **simulated_inference(
+            statistic, _null(sample, model, process, replications, seed), "upper"
+        ),
+    )
+
+
+def inner_unit_root(
+    margin: Any,
+    *,
+    criterion: str = "ssr",
+    trim: float = 0.1,
+    lags: int = 0,
+    costs: Any = None,
+    replications: int = DEFAULT_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> HypothesisTest:
+    r"""Test that the margin is a random walk inside the band (Dercon and Van Campenhout 1999).
+
+    The statistic is the t ratio of :math:`\lambda` in their equation (6), where
+    :math:`\Delta m_t = \lambda m_{t-1} + \eta_t` inside the band. It does not follow Dickey and
+    Fuller's distribution: the margin is stationary as a whole, and the threshold was searched for.
+    So the p-value comes from a wild bootstrap of equation (4), with the search repeated each time.
+
+    Parameters
+    ----------
+    margin, criterion, trim, lags, costs, replications, seed
+        As in `band_tar`.
+    """
+    series, sample = sample_of(margin, costs, lags)
+    model = model_of(trim, "ar", criterion)
+    process = fit_band(series, sample, model._replace(inner_ar=False)).process()
+    statistic = float(search(sample.margin, sample, model)[0, 0, INNER_T])
+    return HypothesisTest(
+        method="Unit-root test inside the band (wild bootstrap)",
+        null="a random walk inside the band",
+        alternative="a pull towards zero inside the band",
+        statistic=statistic,
+        lags=sample.lags,
+        nobs=len(sample.rows),
+        **simulated_inference(
+            statistic, _null(sample, model, process, replications, seed), "lower"
+        ),
+    )
+
+
+def _sup_ratio(paths: np.ndarray, sample: Sample, model: Model) -> np.ndarray:
+    criteria = search(paths, sample, model, (NOTHING, RHO), (0.0, 0.0))[..., CRITERION]
+    return criteria[:, 1] - criteria[:, 0]
+
+
+def _null(
+    sample: Sample, model: Model, process: Process, replications: int, seed: Seed
+) -> np.ndarray:
+    return simulate(
+        _statistics,
+        sample,
+        model,
+        process,
+        replications=replications,
+        seed=seed,
+        chunk=chunk_size(sample, model),
+        stream=1 if model.linear else 2,
+        label="Bootstrapping the null",
+    )
+
+
+def _statistics(
+    rng: np.random.Generator, count: int, sample: Sample, model: Model, process: Process
+) -> np.ndarray:
+    blocks = draw_paths(rng, count, sample, process)
+    if model.linear:
+        return np.concatenate([_sup_ratio(paths, sample, model) for paths in blocks])
+    return np.concatenate([search(paths, sample, model)[:, 0, INNER_T] for paths in blocks])

@@ -1,0 +1,86 @@
+"""The linear benchmark: error correction with no band."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_panel
+from oneprice.core.errors import InputError
+from oneprice.core.formats import number
+from oneprice.core.least_squares import ols
+from oneprice.core.results import Result
+from oneprice.threshold.half_lives import half_life, period_unit
+from oneprice.threshold.specification import sample_of
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LinearAdjustment(Result):
+    """The long-run line between two prices, and the speed of return to it.
+
+    Attributes
+    ----------
+    intercept, slope : float
+        Of the first price on the second.
+    rho, rho_error, half_life : float
+        The speed, its standard error, and the half-life in periods of one `unit`.
+    """
+
+    intercept: float
+    slope: float
+    rho: float
+    rho_error: float
+    half_life: float
+    unit: str
+    nobs: int
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row of estimates."""
+        names = ("intercept", "slope", "rho", "rho_error", "half_life", "nobs")
+        return pd.DataFrame([{name: getattr(self, name) for name in names}], index=["estimate"])
+
+    @property
+    def conclusion(self) -> str:
+        """The half-life in words."""
+        if self.rho >= 0:
+            return "The prices show no tendency to return to their long-run line."
+        return f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
+
+
+def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
+    r"""Fit equations (2) and (8) of Dercon and Van Campenhout (1999).
+
+    .. math:: P^i_t = a + b P^j_t + e_t, \qquad \Delta e_t = \rho e_{t-1} + \eta_t
+
+    Parameters
+    ----------
+    prices : DataFrame or array_like
+        Two columns; the first is regressed on the second. Changes that touch a gap are left out.
+    lags : int
+        Lagged changes of the residual.
+    """
+    panel = as_panel(prices, gaps=True)
+    if panel.shape[1] != 2:
+        raise InputError(f"Expected two series, got {panel.shape[1]}. Pass one pair of markets.")
+    first, second = panel.to_numpy().T
+    seen = ~np.isnan(first + second)
+    regressors = np.column_stack([np.ones(seen.sum()), second[seen]])
+    line = ols(first[seen], regressors, ["constant", str(panel.columns[1])])
+    name = " on ".join(map(str, panel.columns))
+    if line.ssr <= 1e-20 * seen.sum() * np.var(first[seen]):
+        raise InputError(f"The regression of {name} is exact: they are one series. Leave one out.")
+    errors = np.full(len(panel), np.nan)
+    errors[seen] = line.residuals
+    _, sample = sample_of(pd.Series(errors, index=panel.index, name=name), lags=lags)
+    fit = ols(sample.change, np.column_stack([sample.lagged, *sample.lagged_changes().values()]))
+    return LinearAdjustment(
+        method=f"Linear error correction, {name}",
+        intercept=float(line.coefficients[0]),
+        slope=float(line.coefficients[1]),
+        rho=float(fit.coefficients[0]),
+        rho_error=float(fit.standard_errors[0]),
+        half_life=half_life(fit.coefficients[0], fit.coefficients[1:]),
+        unit=period_unit(panel.index),
+        nobs=fit.nobs,
+    )

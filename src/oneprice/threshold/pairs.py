@@ -1,0 +1,146 @@
+"""Every pair of a panel at once, ranked."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_frame, check_between, check_count
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import count, number
+from oneprice.core.results import Result
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.core.workers import run_tasks
+from oneprice.threshold.estimate import band_tar
+from oneprice.threshold.half_lives import period_unit
+from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
+from oneprice.threshold.specification import model_of
+
+Pair = tuple[Hashable, Hashable]
+
+_COLUMNS = [
+    *("threshold", "threshold_low", "threshold_high", "rho", "rho_low", "rho_high"),
+    *("half_life", "half_life_low", "half_life_high", "inside", "linearity_pvalue"),
+    *("at_edge", "nobs"),
+]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class RankedPairs(Result):
+    """Band-TAR fits of many pairs of markets.
+
+    Attributes
+    ----------
+    ranking : DataFrame
+        By (first, second), best integrated first: estimates with the ends of their intervals, the
+        share of periods inside the band, and the p-value of the linearity test.
+    failures : dict
+        Why each of the other pairs could not be fitted.
+    unit : str
+        Of the half-lives.
+    """
+
+    ranking: pd.DataFrame
+    failures: dict[Pair, str]
+    unit: str
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the ranking."""
+        return self.ranking.copy()
+
+    def _shown(self) -> pd.DataFrame:
+        return self.ranking[["threshold", "rho", "half_life", "half_life_high", "at_edge"]]
+
+    @property
+    def conclusion(self) -> str:
+        """The pair at the top, and the median half-life."""
+        if self.ranking.empty:
+            return "No pair could be fitted."
+        median = number(self.ranking["half_life"].median(), 1)
+        return (
+            f"Of {count(len(self.ranking), 'pair')}, {listing(self.ranking.index[0])} rank first. "
+            f"The median half-life is {median} {self.unit}s."
+        )
+
+
+def band_tar_pairs(
+    prices: Any,
+    *,
+    pairs: Iterable[Pair] | None = None,
+    inner: Literal["random-walk", "ar"] = "random-walk",
+    criterion: Literal["ssr", "likelihood"] = "ssr",
+    trim: float = 0.1,
+    lags: int = 0,
+    confidence: float = 0.95,
+    replications: int = DEFAULT_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> RankedPairs:
+    """Fit `band_tar` to the second price less the first, for every pair, and rank the pairs.
+
+    They are ranked by the longest half-life in their interval, since among many pairs the shortest
+    estimates are mostly luck; by the estimate itself if ``replications=0``. Each pair uses the
+    periods that it has, and gets the numbers that `band_tar` would give it alone.
+
+    Parameters
+    ----------
+    prices : DataFrame or array_like
+        Periods down and markets across, in one currency and unit. Gaps are allowed.
+    pairs : iterable of (market, market), optional
+        By default all of them, with the market that is cheaper on average first.
+    inner, criterion, trim, lags, confidence, replications, seed
+        As in `band_tar`.
+    """
+    frame = as_frame(prices, least_series=2)
+    model_of(trim, inner, criterion)
+    options = {
+        "inner": inner,
+        "criterion": criterion,
+        "trim": trim,
+        "lags": check_count("lags", lags),
+        "confidence": check_between("confidence", confidence, 0.5, 0.999),
+        "replications": check_count("replications", replications),
+        "seed": resolve_seed(seed),
+    }
+    columns = dict(frame.items())
+    chosen = list(combinations(columns, 2) if pairs is None else dict.fromkeys(map(tuple, pairs)))
+    if unknown := {name for pair in chosen for name in pair} - columns.keys():
+        raise InputError(f"No market is called {listing(sorted(map(str, unknown)))}. Check pairs.")
+    tasks = [(columns[first], columns[second], pairs is None, options) for first, second in chosen]
+    outcomes = dict(run_tasks(_fit_pair, tasks, "Fitting pairs"))
+    failures = {pair: why for pair, why in outcomes.items() if isinstance(why, str)}
+    rows = [(*pair, *row) for pair, row in outcomes.items() if pair not in failures]
+    ranking = pd.DataFrame(rows, columns=["first", "second", *_COLUMNS])
+    ranking = ranking.sort_values(["half_life_high", "half_life", "rho"], kind="stable")
+    return RankedPairs(
+        method="Band-TAR for each pair of markets",
+        notes=(f"Not fitted: {count(len(failures), 'pair')}; see .failures.",) if failures else (),
+        ranking=ranking.set_index(["first", "second"]),
+        failures=failures,
+        unit=period_unit(frame.index),
+    )
+
+
+def _fit_pair(
+    first: pd.Series, second: pd.Series, orient: bool, options: dict[str, Any]
+) -> tuple[Pair, Any]:
+    """Return the pair with its row of the ranking, or with the reason that it has none."""
+    pair = first.name, second.name
+    try:
+        values = second.to_numpy(float) - first.to_numpy(float)
+    except (TypeError, ValueError):
+        return pair, f"{pair[0]} or {pair[1]} has text among its prices. Give numbers only."
+    if orient and np.nansum(values) < 0:
+        pair, values = (second.name, first.name), -values
+    try:
+        fit = band_tar(pd.Series(values, first.index, name=f"{pair[1]} less {pair[0]}"), **options)
+    except InputError as error:
+        return pair, str(error)
+    inside = np.mean(np.abs(values[~np.isnan(values)]) <= fit.threshold)
+    return pair, (
+        *(fit.threshold, *fit.threshold_interval, fit.rho, *fit.rho_interval),
+        *(fit.half_life, *fit.half_life_interval, inside, fit.linearity.pvalue),
+        *(fit.at_edge, fit.nobs),
+    )
