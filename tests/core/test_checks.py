@@ -52,3 +52,8 @@ def test_dates_outside_the_sample_or_too_coarse_are_refused():
         locate(MONTHS, 1973, "break_at")
     with pytest.raises(InputError, match="covers 12 periods"):
         locate(MONTHS, 2004, "break_at")
+
+
+def test_a_week_is_found_by_any_of_its_days():
+    weeks = pd.period_range("2020-01-06", periods=10, freq="W-MON")
+    assert {locate(weeks, label, "at") for label in ("2020-01-13", "2020-01-08", weeks[1])} == {1}

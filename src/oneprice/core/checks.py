@@ -103,7 +103,12 @@ def as_panel(
 def locate(index: pd.Index, label: object, name: str) -> int:
     """Return the position of the period `label` (1973, "1973" or a Period) in `index`."""
     try:
-        if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        if isinstance(index, pd.PeriodIndex) and index.freqstr[0] == "W":
+            # pandas looks up no string among weeks. Any of its days names a week.
+            span = pd.Period(str(label).rpartition("/")[2])
+            inside = (index.end_time >= span.start_time) & (index.start_time <= span.end_time)
+            found = np.flatnonzero(inside)
+        elif isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
             wanted = label if isinstance(label, pd.Period | pd.Timestamp) else str(label)
             found = np.atleast_1d(np.arange(len(index))[index.get_loc(wanted)])
         else:
