@@ -1,0 +1,115 @@
+"""How much the relative price of each pair of places moves."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import solveh_banded
+
+from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
+from oneprice.core.checks import check_between, check_choice, check_count
+
+Measure = Literal["sd", "spread", "cycle"]
+
+
+def pair_dispersion(
+    log_prices: Any,
+    locations: pd.DataFrame | None = None,
+    *,
+    measure: Measure = "sd",
+    horizon: int = 2,
+    smoothing: float = 1600,
+    least: int = 10,
+    log_rates: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    r"""Measure the dispersion of every pair's relative price (Engel and Rogers 1996; Beck 2003).
+
+    .. math:: V_{ij} = sd(q_{ij,t} - q_{ij,t-h}), \qquad q_{ij,t} = p_{jt} - p_{it}
+
+    Each pair uses the dates that both its places have, so series may be ragged or bimonthly.
+
+    Parameters
+    ----------
+    log_prices : DataFrame or array_like
+        In one currency; periods down and places across.
+    locations : DataFrame, optional
+        Indexed by place: ``country``, ``latitude``, ``longitude``, and if wanted ``bloc`` and
+        ``continent``.
+    measure : {"sd", "spread", "cycle"}
+        The standard deviation of the changes, the distance between their 10th and 90th
+        percentiles, or the standard deviation of the level's Hodrick-Prescott cycle.
+    horizon : int
+        The periods h that a change spans. Changes overlap.
+    smoothing : float
+        The filter's parameter for data sampled every `horizon` periods. It is multiplied by
+        h^4, which keeps the same cycles at the finer sampling.
+    least : int
+        A pair with fewer observations than this gets NaN.
+    log_rates : DataFrame, optional
+        Each place's log exchange rate, to add the ``volatility`` of the pair's own rate: the
+        standard deviation of its changes on the pair's dates.
+
+    Returns
+    -------
+    DataFrame
+        A row for each pair: ``first``, ``second``, ``dispersion``, ``nobs``; with locations also
+        ``distance`` in km, ``border``, and the labels ``countries``, ``blocs`` and ``scope``.
+    """
+    check_choice("measure", measure, ("sd", "spread", "cycle"))
+    horizon, least = check_count("horizon", horizon, 1), check_count("least", least, 3)
+    frame = as_log_prices(log_prices)
+    pairs, levels = pair_table(frame.columns, locations), frame.to_numpy()
+    changes = levels[horizon:] - levels[:-horizon]
+    if measure == "cycle":
+        weight = check_between("smoothing", smoothing, 1e-3, 1e9) * horizon**4
+        measured = _each_pair(levels, partial(_cycle_deviation, weight), least)
+    else:
+        measured = _each_pair(changes, _deviation if measure == "sd" else _spread, least)
+    pairs["dispersion"], pairs["nobs"] = measured
+    if log_rates is not None:
+        rates = log_rates.reindex(index=frame.index, columns=frame.columns).to_numpy(float)
+        moves = np.where(np.isnan(changes), np.nan, rates[horizon:] - rates[:-horizon])
+        # What is left between two currencies tied to a third is rounding error.
+        pairs["volatility"] = _each_pair(moves, _deviation, least)[0].round(13)
+    return pairs
+
+
+def _each_pair(values: np.ndarray, statistic: Any, least: int) -> tuple[np.ndarray, np.ndarray]:
+    count = values.shape[1] * (values.shape[1] - 1) // 2
+    measured, nobs = np.full(count, np.nan), np.zeros(count, dtype=int)
+    for positions, shared, gaps in pair_blocks(values):
+        nobs[positions] = gaps.shape[1]
+        if gaps.shape[1] >= least:
+            measured[positions] = statistic(gaps, shared)
+    return measured, nobs
+
+
+def _deviation(gaps: np.ndarray, _: np.ndarray) -> np.ndarray:
+    gaps -= gaps.mean(axis=1, keepdims=True)
+    return np.sqrt(np.einsum("ij,ij->i", gaps, gaps) / (gaps.shape[1] - 1))
+
+
+def _spread(gaps: np.ndarray, _: np.ndarray) -> np.ndarray:
+    # One vectorised sort is several times quicker than the partitions of np.quantile.
+    ordered = np.sort(gaps, axis=1)
+    below, share = divmod(0.1 * (gaps.shape[1] - 1), 1)
+    outer, inner = (ordered[:, -1 - k] - ordered[:, k] for k in (int(below), int(below) + 1))
+    return (1 - share) * outer + share * inner
+
+
+def _cycle_deviation(weight: float, gaps: np.ndarray, shared: np.ndarray) -> np.ndarray:
+    """Filter on the whole calendar, with no weight on a missing period: nothing is filled in."""
+    dates = np.flatnonzero(shared)
+    dates -= dates[0]
+    length = dates[-1] + 1
+    # Fewer observations need less weight against them to leave the same cycles.
+    rows = np.full(length - 2, weight * (len(dates) - 1) / (length - 1))
+    bands = np.zeros((3, length))
+    bands[0] = np.convolve(rows, [1, 4, 1])
+    bands[0, dates] += 1
+    bands[1, :-1], bands[2, :-2] = np.convolve(rows, [-2, -2]), rows
+    observed = np.zeros((len(gaps), length))
+    observed[:, dates] = gaps - gaps[:, :1]
+    trend = solveh_banded(bands, observed.T, lower=True, check_finite=False).T
+    return _deviation((observed - trend)[:, dates], shared)

@@ -1,0 +1,124 @@
+"""Least squares on pairs of places: sparse dummies, identification and robust covariances."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from oneprice.core.least_squares import QR_TOLERANCE, ols
+
+_NULL_EIGENVALUE = 1e-10
+_NULL_LOADING = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class PairFit:
+    """One solution of the normal equations, to be read only through `combined`.
+
+    Attributes
+    ----------
+    unidentified : ndarray
+        Columns span the directions in which the coefficients can move without changing the fit.
+    """
+
+    solution: np.ndarray
+    covariances: dict[str, np.ndarray]
+    unidentified: np.ndarray
+    ssr: float
+    df: int
+
+    def combined(self, weights: np.ndarray, errors: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return ``weights @ coefficients`` and its covariance, NaN where not identified."""
+        moved = np.abs(weights @ self.unidentified).sum(axis=1) > _NULL_LOADING
+        weights = np.where(moved[:, None], np.nan, weights)
+        return weights @ self.solution, weights @ self.covariances[errors] @ weights.T
+
+
+def indicators(codes: np.ndarray, count: int) -> sparse.csr_array:
+    """Return a dummy for each of `count` codes. A row whose code is negative has none."""
+    rows = np.flatnonzero(codes >= 0)
+    return sparse.csr_array((np.ones(len(rows)), (rows, codes[rows])), (len(codes), count))
+
+
+def fit_pairs(
+    response: np.ndarray,
+    regressors: np.ndarray,
+    dummies: sparse.csr_array,
+    reported: int,
+    ends: tuple[np.ndarray, np.ndarray],
+) -> PairFit:
+    """Regress on `regressors` and `dummies`; keep the former and the first `reported` dummies.
+
+    The dummies are partialled out through their own cross products, which are exact, and the
+    rest is fitted by QR. They must span a constant, which is not reported: every variable is
+    measured from its first row. `ends` holds the codes of each row's two places.
+    """
+    inverse, null = _inverse_and_null((dummies.T @ dummies).toarray())
+    data = np.column_stack([regressors, response])
+    data -= data[0].copy()
+    rest, loadings = data.copy(), np.zeros((dummies.shape[1], data.shape[1]))
+    for _ in range(2):  # The second pass removes the rounding error of the first.
+        step = inverse @ (dummies.T @ rest)
+        loadings += step
+        rest -= dummies @ step
+    count, loadings = regressors.shape[1], loadings[:reported]
+    kept, redundant = _independent(rest[:, :count], np.linalg.norm(data, axis=0))
+    # A change in the slopes takes the dummies' coefficients with it.
+    carry = np.vstack([np.eye(count), -loadings[:, :count]])
+    df = len(response) - (len(null) - null.shape[1]) - len(kept)
+    slopes, inverse_gram, residuals = np.empty(0), np.empty((0, 0)), rest[:, count]
+    if kept:
+        fit = ols(residuals, rest[:, kept])
+        slopes, inverse_gram, residuals = fit.coefficients, fit.inverse_gram, fit.residuals
+    above = np.zeros((count, dummies.shape[1]))
+    bread = np.hstack([carry[:, kept] @ inverse_gram, np.vstack([above, inverse[:reported]])])
+    design = sparse.hstack([sparse.csr_array(rest[:, kept]), dummies], format="csr")
+    scale = np.sqrt(len(response) / df) if df > 0 else np.nan
+    meats = _meats(sparse.diags_array(scale * residuals) @ design, *ends)
+    loose = carry @ redundant
+    return PairFit(
+        solution=carry[:, kept] @ slopes + np.append(np.zeros(count), loadings[:, count]),
+        covariances={name: bread @ meat @ bread.T for name, meat in meats.items()},
+        unidentified=np.hstack([loose, np.vstack([above[:, : null.shape[1]], null[:reported]])]),
+        ssr=float(residuals @ residuals),
+        df=df,
+    )
+
+
+def _inverse_and_null(gram: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    scale = 1 / np.sqrt(np.diag(gram).clip(1))
+    values, vectors = np.linalg.eigh(gram * np.outer(scale, scale))
+    vectors *= scale[:, None]
+    solid = values > _NULL_EIGENVALUE * values[-1]
+    null = vectors[:, ~solid] / np.linalg.norm(vectors[:, ~solid], axis=0)
+    return (vectors[:, solid] / values[solid]) @ vectors[:, solid].T, null
+
+
+def _independent(columns: np.ndarray, lengths: np.ndarray) -> tuple[list[int], np.ndarray]:
+    """Return the columns that earlier ones leave something of, and how the others depend."""
+    kept: list[int] = []
+    relations = np.eye(columns.shape[1])
+    for j, column in enumerate(columns.T):
+        if kept:
+            fit = ols(column, columns[:, kept])
+            relations[kept, j], column = -fit.coefficients, fit.residuals
+        if np.linalg.norm(column) > QR_TOLERANCE * lengths[j]:
+            kept.append(j)
+    return kept, np.delete(relations, kept, axis=1)
+
+
+def _meats(
+    scores: sparse.csr_array, first: np.ndarray, second: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Sum the products of scores: each row's own, and those of all rows that share a place."""
+    count = max(first.max(), second.max()) + 1
+    by_place = ((indicators(first, count) + indicators(second, count)).T @ scores).toarray()
+    own = twice = (scores.T @ scores).toarray()
+    keys, pair = np.unique(
+        np.minimum(first, second) * count + np.maximum(first, second), return_inverse=True
+    )
+    if len(keys) < len(pair):
+        by_pair = indicators(pair, len(keys)).T @ scores
+        twice = (by_pair.T @ by_pair).toarray()
+    # Rows of the same pair share both places, and so are counted twice by place.
+    return {"white": own, "dyadic": by_place.T @ by_place - twice}

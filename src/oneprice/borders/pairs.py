@@ -1,0 +1,89 @@
+"""Every pair of places: their relative prices a block at a time, and what lies between them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.borders.places import as_locations
+from oneprice.core.checks import as_frame
+from oneprice.core.errors import InputError, listing
+from oneprice.core.geography import great_circle
+
+SCOPES = ("Within a country", "Within a continent", "Between continents")
+
+
+def as_log_prices(values: Any) -> pd.DataFrame:
+    """Return a panel of floats with two places or more. Gaps are allowed."""
+    frame = as_frame(values, least_series=2)
+    try:
+        numbers = frame.to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        text = frame.notna() & frame.apply(pd.to_numeric, errors="coerce").isna()
+        raise InputError(
+            f"There is text in {listing(frame.columns[text.any()])}. Give numbers only."
+        ) from None
+    if (infinite := np.isinf(numbers)).any():
+        raise InputError(
+            f"{listing(frame.columns[infinite.any(axis=0)])}: infinite at "
+            f"{listing(frame.index[infinite.any(axis=1)])}. Look for a zero before the log."
+        )
+    return pd.DataFrame(numbers, frame.index, frame.columns)
+
+
+def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield the differences between one place and those later ones that have the same gaps.
+
+    Each item is the pairs' positions in `pair_table`, the periods that both places of a pair
+    have, and the differences in those periods, a pair in each row. So memory is that of `values`.
+    """
+    series = np.ascontiguousarray(values.T)
+    count, seen = len(series), ~np.isnan(series)
+    kinds = pd.factorize(np.array([row.tobytes() for row in seen], dtype=object))[0]
+    offset = 0
+    for first in range(count - 1):
+        later = kinds[first + 1 :]
+        for kind in np.unique(later):
+            partners = np.flatnonzero(later == kind)
+            shared = seen[first] & seen[first + 1 + partners[0]]
+            gaps = series[first + 1 + partners] - series[first]
+            yield offset + partners, shared, gaps if shared.all() else gaps[:, shared]
+        offset += len(later)
+
+
+def pair_table(places: pd.Index, locations: pd.DataFrame | None) -> pd.DataFrame:
+    """Return a row for each pair: ``first``, ``second`` and, with locations, their geography."""
+    first, second = np.triu_indices(len(places), 1)
+    columns = {
+        "first": pd.Categorical.from_codes(first, places),
+        "second": pd.Categorical.from_codes(second, places),
+    }
+    if locations is None:
+        return pd.DataFrame(columns)
+    table = as_locations(locations, places)
+    country, countries = pd.factorize(table["country"])
+    continent = pd.factorize(table["continent"])[0]
+    border = country[first] != country[second]
+    scope = border.astype(int) + (continent[first] != continent[second])
+    coordinates = table["latitude"].to_numpy(), table["longitude"].to_numpy()
+    geography = {
+        "first_country": pd.Categorical.from_codes(country[first], countries),
+        "second_country": pd.Categorical.from_codes(country[second], countries),
+        "countries": _joined(table["country"], first, second),
+        "blocs": _joined(table["bloc"], first, second),
+        "scope": pd.Categorical.from_codes(scope, SCOPES),
+        "border": border,
+        "distance": great_circle(*coordinates, first, second),
+    }
+    return pd.DataFrame(columns | geography)
+
+
+def _joined(labels: pd.Series, first: np.ndarray, second: np.ndarray) -> pd.Categorical:
+    """Label pairs "A–B" whichever comes first, or "A" if both are in A."""
+    codes, names = pd.factorize(labels)
+    low, high = np.minimum(codes[first], codes[second]), np.maximum(codes[first], codes[second])
+    cells, present = pd.factorize(low * len(names) + high, sort=True)
+    ends = (divmod(cell, len(names)) for cell in present)
+    joined = [names[a] if a == b else f"{names[a]}–{names[b]}" for a, b in ends]
+    return pd.Categorical.from_codes(cells, joined)

@@ -1,0 +1,64 @@
+"""What the panel unit-root tests return."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+from scipy.special import ndtr
+
+from oneprice.borders.bias import half_life
+from oneprice.core import formats
+from oneprice.core.results import HypothesisTest
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PanelTest(HypothesisTest):
+    """A test that every series of a panel has a unit root. `lags` is the most that any has.
+
+    Attributes
+    ----------
+    rho : float
+        The coefficient on the lagged level, pooled or averaged: the root less one.
+    corrected_root : float
+        The root, corrected for its small-sample bias. NaN with a trend, where no formula applies.
+    asymptotic_statistic : float
+        The statistic centred and scaled to be standard normal if the series are independent.
+    series : DataFrame
+        Each series' own ``rho``, ``t`` and ``lags``.
+    """
+
+    rho: float
+    corrected_root: float
+    asymptotic_statistic: float
+    series: pd.DataFrame
+
+    @property
+    def root(self) -> float:
+        """The autoregressive root, one plus `rho`."""
+        return 1 + self.rho
+
+    @property
+    def half_life(self) -> float:
+        """Periods for half of a gap to close, by the corrected root."""
+        return float(half_life(self.corrected_root))
+
+    @property
+    def asymptotic_pvalue(self) -> float:
+        """The p-value of `asymptotic_statistic`; too small if the series move together."""
+        return float(ndtr(self.asymptotic_statistic))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row: the test, then the root, its half-life and the asymptotic form."""
+        names = ("rho", "corrected_root", "half_life", "asymptotic_statistic", "asymptotic_pvalue")
+        further = {name: getattr(self, name) for name in names}
+        return super().to_frame().assign(series=len(self.series), **further)
+
+    def _shown(self) -> pd.DataFrame:
+        asymptotic = formats.number(self.asymptotic_statistic)
+        rows = {
+            "Series": f"{len(self.series):,}",
+            "Root": formats.number(self.root),
+            "Corrected root": formats.number(self.corrected_root),
+            "Half-life in periods": formats.number(self.half_life, 1),
+            "Asymptotic statistic": f"{asymptotic} (p: {formats.pvalue(self.asymptotic_pvalue)})",
+        }
+        return pd.concat([super()._shown(), pd.Series(rows, name="").to_frame()])

@@ -1,0 +1,149 @@
+"""Where the places are, and their prices in one currency."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_frame, check_choice
+from oneprice.core.errors import InputError, listing
+
+Quote = Literal["per-numeraire", "in-numeraire"]
+
+# Units of each legacy currency in one euro, and the day that the rate was fixed.
+EURO_RATES = {
+    "ATS": (13.7603, "1999"),
+    "BEF": (40.3399, "1999"),
+    "DEM": (1.95583, "1999"),
+    "ESP": (166.386, "1999"),
+    "FIM": (5.94573, "1999"),
+    "FRF": (6.55957, "1999"),
+    "GRD": (340.750, "2001"),
+    "IEP": (0.787564, "1999"),
+    "ITL": (1936.27, "1999"),
+    "LUF": (40.3399, "1999"),
+    "NLG": (2.20371, "1999"),
+    "PTE": (200.482, "1999"),
+}
+
+
+class Converted(NamedTuple):
+    """Prices in the numeraire, and each place's currency per unit of the numeraire."""
+
+    prices: pd.DataFrame
+    rates: pd.DataFrame
+
+
+def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
+    """Return the rows of `places`, checked, with the optional columns filled in.
+
+    `locations` is indexed by place and has ``country``, ``latitude`` and ``longitude``. A missing
+    ``currency`` or ``bloc`` is the country's name; without ``continent`` all share one.
+    """
+    if absent := [name for name in ("country", "latitude", "longitude") if name not in locations]:
+        raise InputError(
+            f"The locations have no column {listing(absent)}. Give each place a country, a "
+            "latitude and a longitude."
+        )
+    table = locations[locations.index.isin(places)]
+    _refuse(table.index[table.index.duplicated()].unique(), "more than one row", "Keep one")
+    _refuse(places.difference(table.index, sort=False), "no row", "Add one or leave the place out")
+    table = table.loc[places].copy()
+    _refuse(places[table["country"].isna()], "no country", "Fill it in")
+    for column, most in (("latitude", 90), ("longitude", 180)):
+        table[column] = pd.to_numeric(table[column], errors="coerce").astype(float)
+        remedy = f"Give decimal degrees between -{most} and {most}"
+        _refuse(places[~(table[column].abs() <= most)], f"no usable {column}", remedy)
+    table["country"] = table["country"].astype(str)
+    for column in ("currency", "bloc", "continent"):
+        given = table.get(column, pd.Series(index=places)).astype(object)
+        if column == "continent" and given.notna().any():
+            _refuse(places[given.isna()], "no continent", "Fill it in, or drop the column")
+        default = "" if column == "continent" else table["country"]
+        table[column] = given.where(given.notna(), default).astype(str)
+    for column in ("bloc", "continent"):
+        kinds = table.groupby("country")[column].nunique()
+        _refuse(kinds.index[kinds > 1], f"more than one {column}", "Give a country just one")
+    return table
+
+
+def _refuse(names: pd.Index, fault: str, remedy: str) -> None:
+    if len(names):
+        raise InputError(f"The locations have {fault} for {listing(names, 10)}. {remedy}.")
+
+
+def link_to_euro(rates: pd.DataFrame) -> pd.DataFrame:
+    """Continue each legacy currency, from the day it was fixed, as the euro at the fixed rate.
+
+    `rates` are units of each currency per unit of the numeraire, on a PeriodIndex, in columns
+    named by ISO code ("DEM", "ITL", "EUR"). Other columns are returned as they are.
+    """
+    linked = rates.copy()
+    for code in EURO_RATES.keys() & rates.columns if "EUR" in rates else ():
+        per_euro, year = EURO_RATES[code]
+        fixed = (rates.index.year >= int(year)) & rates["EUR"].notna()
+        linked[code] = rates[code].mask(fixed, per_euro * rates["EUR"])
+    return linked
+
+
+def common_currency(
+    prices: pd.DataFrame,
+    locations: pd.DataFrame,
+    exchange_rates: pd.DataFrame | None,
+    *,
+    quote: Quote = "per-numeraire",
+    numeraire: str = "USD",
+    strict: bool = True,
+) -> Converted:
+    """Convert prices from each place's own currency, ``P / S``.
+
+    Parameters
+    ----------
+    prices : DataFrame
+        Levels, not logs; periods down and places across.
+    locations : DataFrame
+        See `as_locations`.
+    exchange_rates : DataFrame or None
+        On the calendar of `prices`, a column for each currency or country. None will do if all
+        places have one currency. Legacy currencies are continued by `link_to_euro`.
+    quote : {"per-numeraire", "in-numeraire"}
+        Yen per dollar, or dollars per yen.
+    numeraire : str
+        The currency or country that the rates are against, which needs no column.
+    strict : bool
+        Refuse a price on a date without an exchange rate. If false, it becomes a gap.
+    """
+    check_choice("quote", quote, ("per-numeraire", "in-numeraire"))
+    prices = as_frame(prices)
+    table = as_locations(locations, prices.columns)
+    if exchange_rates is None and table["currency"].nunique() == 1:
+        return Converted(prices, pd.DataFrame(1.0, prices.index, prices.columns))
+    given = pd.DataFrame(exchange_rates).reindex(prices.index).astype(float)
+    given = 1 / given if quote == "in-numeraire" else given
+    if isinstance(given.index, pd.PeriodIndex):
+        given = link_to_euro(given)
+    if numeraire not in given:
+        given[numeraire] = 1.0
+    names = table["currency"].where(table["currency"].isin(given.columns), table["country"])
+    if len(unknown := table[~names.isin(given.columns)]):
+        raise InputError(
+            f"There is no exchange rate for {listing(unknown.index, 10)}. Give exchange_rates a "
+            f"column for {listing(unknown['currency'].unique(), 10)}, or name as numeraire the "
+            f"currency that the rates are against (now '{numeraire}')."
+        )
+    rates = given[list(names)].set_axis(prices.columns, axis=1)
+    _check_rates(prices, rates, strict)
+    return Converted(prices / rates, rates)
+
+
+def _check_rates(prices: pd.DataFrame, rates: pd.DataFrame, strict: bool) -> None:
+    lacking = prices.notna() & rates.isna()
+    if not strict:
+        lacking &= (prices * rates).isna().all()
+    faults = {"missing": lacking, "not a positive number": (rates <= 0) | np.isinf(rates)}
+    for fault, cells in faults.items():
+        if len(places := prices.columns[cells.any()]):
+            raise InputError(
+                f"The exchange rate for {listing(places)} is {fault} at "
+                f"{listing(prices.index[cells.any(axis=1)])}. Correct it or shorten the sample."
+            )

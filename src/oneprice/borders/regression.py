@@ -1,0 +1,158 @@
+"""Regressions of a pair's dispersion on distance and borders."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from oneprice.borders.dyadic import PairFit, fit_pairs, indicators
+from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
+from oneprice.core.checks import check_choice
+from oneprice.core.errors import InputError, listing
+
+Distance = Literal["log", "quadratic"]
+Borders = Literal["none", "one", "each"]
+
+LEAST_PAIRS = 6
+
+
+def border_regression(
+    pairs: pd.DataFrame,
+    *,
+    response: str = "dispersion",
+    distance: Distance = "log",
+    borders: Borders = "one",
+    controls: Sequence[str] = (),
+    effects: str | None = None,
+) -> BorderRegression:
+    r"""Regress dispersion on distance and borders (Engel and Rogers 1996; Beck 2003, equation 3).
+
+    .. math:: V_{ij} = \beta \ln d_{ij} + \gamma B_{ij} + x_{ij}'\delta + a_i + a_j + e_{ij}
+
+    Every place has a dummy. A coefficient that the data cannot tell from others is NaN: such as
+    the border of a country with one place, or exchange-rate volatility with a dummy per border.
+
+    Parameters
+    ----------
+    pairs : DataFrame
+        From `pair_dispersion` or `pair_roots`, with locations. Rows with NaN are left out.
+    response : str
+    distance : {"log", "quadratic"}
+        The log of kilometres, or thousands of kilometres and their square.
+    borders : {"none", "one", "each"}
+        No border dummy, one for all borders, or one for each pair of countries.
+    controls : sequence of str
+        Further columns, such as "volatility".
+    effects : str, optional
+        A column whose values get a dummy each, such as the good in a table that stacks several.
+    """
+    check_choice("borders", borders, ("none", "one", "each"))
+    controls = [controls] if isinstance(controls, str) else list(controls)
+    used = _complete(pairs, [response, *controls], effects)
+    columns = _distance_terms(used, distance)
+    columns |= {
+        name: used[name].to_numpy(float) for name in [BORDER] * (borders == "one") + controls
+    }
+    crossing = used[used[BORDER]] if borders == "each" else used.iloc[:0]
+    blocs = crossing.groupby("countries", observed=True)["blocs"].first().astype(str)
+    codes = blocs.index.astype(str).get_indexer(used["countries"].cat.categories)
+    each = indicators(codes[used["countries"].cat.codes], len(blocs))
+    first, second, places = _ends(used)
+    dummies = [each, indicators(first, places) + indicators(second, places)]
+    fit = _fit(used, response, columns, dummies, effects)
+    variance = used[response].var()
+    return BorderRegression(
+        method=f"Regression of {response} on distance and borders, with a dummy for each place",
+        terms=(*columns, *blocs.index),
+        blocs=blocs.set_axis(blocs.index.astype(str)),
+        fit=fit,
+        nobs=len(used),
+        places=places,
+        adjusted_r2=1 - fit.ssr / fit.df / variance if fit.df and variance else np.nan,
+        mean_distance=float(used.loc[used[BORDER], "distance"].mean()),
+    )
+
+
+def border_sides(pairs: pd.DataFrame, *, effects: str | None = None) -> pd.DataFrame:
+    """Measure each border against each of its two countries (Gorodnichenko and Tesar 2009).
+
+    The usual coefficient compares pairs across a border with the average of the two countries'
+    own pairs. If those differ, that average is arbitrary, and a gap between them looks like a
+    border. Here each country and each border has its own level, after log distance.
+
+    Returns
+    -------
+    DataFrame
+        A row for each border whose countries both have pairs of their own: the countries
+        ``first`` and ``second``, the effect seen ``from_first`` and ``from_second``, and their
+        ``difference``, each with its dyadic ``_error``.
+    """
+    used = _complete(pairs, ["dispersion"], effects)
+    codes, cells = pd.factorize(used["countries"], sort=True)
+    terms = _distance_terms(used, "log")
+    fit = _fit(used, "dispersion", terms, [indicators(codes, len(cells))], effects)
+    unit = dict(zip(cells, np.eye(len(cells) + 1)[1:], strict=True))
+    ends = used[used[BORDER]].groupby("countries", observed=True).first()
+    names = ["from_first", "from_second", "difference"]
+    rows = {}
+    for border, a, b in ends[["first_country", "second_country"]].itertuples():
+        if a in unit and b in unit:
+            weights = [unit[border] - unit[a], unit[border] - unit[b], unit[b] - unit[a]]
+            estimates, covariance = fit.combined(np.array(weights), "dyadic")
+            variances = np.diag(covariance)
+            rows[border] = [a, b, *estimates, *np.sqrt(np.where(variances > 0, variances, np.nan))]
+    headings = ["first", "second", *names, *(f"{name}_error" for name in names)]
+    return pd.DataFrame(rows.values(), pd.Index(rows, name=BORDER), headings)
+
+
+def _complete(pairs: pd.DataFrame, numbers: list[str], effects: str | None) -> pd.DataFrame:
+    if "distance" not in pairs:
+        raise InputError("The pairs have no distances or borders. Make them with locations.")
+    wanted = numbers + [effects] * (effects is not None)
+    if absent := [name for name in wanted if name not in pairs]:
+        raise InputError(f"The pairs have no column {listing(absent)}.")
+    used = pairs.dropna(subset=wanted).astype({"countries": "category"})
+    if len(used) < LEAST_PAIRS:
+        raise InputError(
+            f"The regression needs {LEAST_PAIRS} pairs (four places) with enough dates in "
+            f"common, and there are {len(used)}. Add places or lengthen the sample."
+        )
+    return used
+
+
+def _distance_terms(pairs: pd.DataFrame, form: str) -> dict[str, np.ndarray]:
+    check_choice("distance", form, ("log", "quadratic"))
+    kilometres = pairs["distance"].to_numpy()
+    if form == "quadratic":
+        return {"distance": kilometres / 1000, "distance squared": (kilometres / 1000) ** 2}
+    if (same := kilometres <= 0).any():
+        names = (f"{a} and {b}" for a, b in pairs.loc[same, ["first", "second"]].to_numpy())
+        raise InputError(
+            f"Places with the same coordinates have no log distance: {listing(names)}. "
+            "Correct the locations or leave one of each out."
+        )
+    return {LN_DISTANCE: np.log(kilometres)}
+
+
+def _ends(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, int]:
+    codes, places = pd.factorize(pd.concat([pairs["first"], pairs["second"]]))
+    return codes[: len(pairs)], codes[len(pairs) :], len(places)
+
+
+def _fit(
+    pairs: pd.DataFrame,
+    response: str,
+    columns: dict[str, np.ndarray],
+    dummies: list[sparse.csr_array],
+    effects: str | None,
+) -> PairFit:
+    """Fit, reporting `columns` and the first block of `dummies`."""
+    if effects is not None:
+        codes, levels = pd.factorize(pairs[effects])
+        dummies = [*dummies, indicators(codes, len(levels))]
+    regressors = np.column_stack(list(columns.values()))
+    design = sparse.hstack(dummies, format="csr")
+    values = pairs[response].to_numpy(float)
+    return fit_pairs(values, regressors, design, dummies[0].shape[1], _ends(pairs)[:2])

@@ -1,0 +1,160 @@
+"""What a border regression returns: coefficients, their means by bloc, and the border's width."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr, stdtrit
+
+from oneprice.borders.dyadic import PairFit
+from oneprice.core import formats
+from oneprice.core.checks import check_between, check_choice
+from oneprice.core.errors import InputError, listing
+from oneprice.core.results import Result
+
+Errors = Literal["dyadic", "white"]
+
+LN_DISTANCE, BORDER = "ln distance", "border"
+
+
+class Width(NamedTuple):
+    """The kilometres that add as much dispersion as a border, with an interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BorderRegression(Result):
+    """A regression on pairs of places. Whatever the data do not identify is NaN.
+
+    Attributes
+    ----------
+    terms : tuple of str
+        The coefficients reported: all but the dummies for places and effects.
+    blocs : Series
+        With a dummy for each border, the blocs that each lies between.
+    nobs, places : int
+    mean_distance : float
+        Kilometres between places in different countries, on average.
+    """
+
+    terms: tuple[str, ...]
+    blocs: pd.Series
+    fit: PairFit
+    nobs: int
+    places: int
+    adjusted_r2: float
+    mean_distance: float
+
+    @property
+    def residual_error(self) -> float:
+        """The standard error of the regression."""
+        return float(np.sqrt(self.fit.ssr / self.fit.df)) if self.fit.df else np.nan
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each term's coefficient, with White's and dyadic-robust errors and p-values.
+
+        Dyadic errors let any two pairs that share a place be correlated, and their p-values use
+        Student's t on the number of places less one. With few places the estimated variance can
+        be negative; the error is then NaN.
+        """
+        return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
+
+    def by_bloc(self) -> pd.DataFrame:
+        """Return the mean of the identified border coefficients between each pair of blocs.
+
+        Beside the columns of `to_frame` are their ``deviation`` across borders, and the counts
+        of ``borders`` and of those ``identified``.
+        """
+        groups = self._border_coefficients().groupby(self.blocs, sort=False)
+        names = pd.Index(self.blocs.unique(), name="blocs")
+        weights = np.array([self._weights(name) for name in names]).reshape(-1, len(self.terms))
+        return self._estimates(weights, names).assign(
+            deviation=groups.std(), borders=groups.size(), identified=groups.count()
+        )
+
+    def width(
+        self,
+        border: str = BORDER,
+        *,
+        form: Literal["engel-rogers", "parsley-wei"] = "engel-rogers",
+        errors: Errors = "dyadic",
+        confidence: float = 0.95,
+    ) -> Width:
+        r"""Return the width of a border, or of a bloc's mean border, in kilometres.
+
+        Engel and Rogers's (1996) is :math:`e^{\gamma / \beta}`, which depends on the unit of
+        distance. Parsley and Wei's (2001) is the mean distance across borders times
+        :math:`e^{\gamma / \beta} - 1`. The interval is Fieller's for the ratio, and has no upper
+        end unless distance is significant. If distance does not add dispersion there is no width.
+        """
+        check_choice("form", form, ("engel-rogers", "parsley-wei"))
+        check_choice("errors", errors, ("dyadic", "white"))
+        if LN_DISTANCE not in self.terms:
+            raise InputError("A border's width needs a regression with distance='log'.")
+        weights = np.array([self._weights(border), self._weights(LN_DISTANCE)])
+        (effect, slope), covariance = self.fit.combined(weights, errors)
+        if not slope > 0 or np.isnan(effect):
+            return Width(np.nan, np.nan, np.nan)
+        tail = (1 + check_between("confidence", confidence, 0.5, 0.9999)) / 2
+        margin = stdtrit(self._df(errors), tail) ** 2 * covariance
+        with np.errstate(over="ignore"):
+            factor = np.exp([effect / slope, *_fieller(effect, slope, margin)])
+            widths = factor if form == "engel-rogers" else self.mean_distance * (factor - 1)
+        return Width(*map(float, widths))
+
+    @property
+    def conclusion(self) -> str:
+        """The fit, and what is not identified."""
+        frame = self.to_frame()
+        text = (
+            f"{formats.count(self.nobs, 'observation')} on {formats.count(self.places, 'place')}; "
+            f"adjusted R² {formats.number(self.adjusted_r2)}."
+        )
+        unknown = frame.index[frame["coefficient"].isna()]
+        return f"{text} Not identified: {listing(unknown)}." if len(unknown) else text
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
+
+    def _df(self, errors: str) -> int:
+        return self.places - 1 if errors == "dyadic" else self.fit.df
+
+    def _border_coefficients(self) -> pd.Series:
+        values = self.fit.combined(np.eye(len(self.terms)), "white")[0]
+        return pd.Series(values[len(values) - len(self.blocs) :], self.blocs.index)
+
+    def _weights(self, name: str) -> np.ndarray:
+        """Pick out a term, or average the identified borders between two blocs."""
+        if name in self.blocs.to_numpy():
+            inside = (self.blocs == name) & self._border_coefficients().notna()
+            chosen = np.append(np.zeros(len(self.terms) - len(inside)), inside)
+            return chosen / chosen.sum() if chosen.any() else chosen * np.nan
+        check_choice("border", name, (*self.terms, *self.blocs.unique()))
+        return np.array([term == name for term in self.terms], dtype=float)
+
+    def _estimates(self, weights: np.ndarray, index: pd.Index) -> pd.DataFrame:
+        columns = {}
+        for errors in ("white", "dyadic"):
+            columns["coefficient"], covariance = self.fit.combined(weights, errors)
+            variances = np.diag(covariance)
+            columns[f"{errors}_error"] = error = np.sqrt(np.where(variances > 0, variances, np.nan))
+            ratio = np.abs(columns["coefficient"] / error)
+            columns[f"{errors}_pvalue"] = 2 * stdtr(self._df(errors), -ratio)
+        return pd.DataFrame(columns, index)
+
+
+def _fieller(top: float, bottom: float, margin: np.ndarray) -> tuple[float, float]:
+    """Return the ratios r, with a positive denominator, at which top - r bottom may be zero."""
+    if not (margin[0, 0] > 0 and margin[1, 1] > 0):
+        return np.nan, np.nan
+    a, b, c = bottom**2 - margin[1, 1], top * bottom - margin[0, 1], top**2 - margin[0, 0]
+    if b**2 < a * c:
+        return (np.nan, np.nan) if a > 0 else (-np.inf, np.inf)
+    low, high = sorted((b + sign * np.sqrt(b**2 - a * c)) / a for sign in (-1, 1))
+    if a > 0:
+        return low, high
+    return (high, np.inf) if top / bottom >= high else (-np.inf, low)
