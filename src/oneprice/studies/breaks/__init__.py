@@ -1,0 +1,42 @@
+"""Unit roots and structural breaks in a price: Angelov (2006)."""
+
+from pathlib import Path
+
+from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.definition import Study
+
+STUDY = Study(
+    name="breaks",
+    title="Unit roots and structural breaks",
+    question="Do shocks to a price last for ever, or does it return to a trend that has broken?",
+    notebook="02_iron_ore_breaks.ipynb",
+    parameters=Parameters,
+    paper="Angelov (2006)",
+    references=(
+        "Angelov, N. (2006). Structural breaks in iron-ore prices: the impact of the 1973 oil "
+        "crisis. Working Paper 2006:11, Department of Economics, Uppsala University.",
+    ),
+    published=Path(__file__).with_name("published.csv"),
+    departures=(
+        "Of the paper's five series only Brazilian fines is public.",
+        "The World Bank's price for 1965 averages in one month that appears to be mistyped. It is "
+        "set to the price of the other eleven months (correct_1965).",
+        "The paper's additive-outlier results leave out a pulse dummy that its equation (8) has. "
+        "The study follows the results (pulses = angelov) and shows the equation's beside them.",
+        "The paper's table 9 has a discretisation bias. The study reproduces it, and gives the "
+        "distribution without it too.",
+        "Verdicts rest on p-values simulated at the series' own length, with the choice of lags "
+        "and any search for breaks repeated, not on tabulated critical values.",
+    ),
+    paper_counts={"replications": 50_000, "search_replications": 50_000},
+    own_file_defaults={
+        "break_at": "auto",
+        "max_lags": "auto",
+        "trim": 0.1,
+        "pulses": "perron",
+        "replications": 1999,
+        "search_replications": 999,
+    },
+    companion_files={"deflator": "series"},
+    least_periods=20,
+)

@@ -1,0 +1,170 @@
+"""Every test of the study, run on each series. Results are keyed by (series, test)."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core.errors import InputError
+from oneprice.core.lags import default_max_lags
+from oneprice.studies.breaks.battery import Specifications, Tests, run_each
+from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.breaks.sample import Sample
+from oneprice.unitroot.dickey_fuller import adf
+from oneprice.unitroot.known_break import perron
+from oneprice.unitroot.nonparametric import kpss, phillips_perron
+from oneprice.unitroot.unknown_breaks import break_search, lumsdaine_papell, zivot_andrews
+
+TAU, PHI3, CHANGES, KPSS = "ADF τ", "ADF Φ₃", "ADF τ on the changes", "KPSS"
+NO_BREAK, KNOWN, SEARCHED = "No break", "Known date", "Date searched"
+OUTLIERS = {"AO": "additive", "IO": "innovational"}
+PULSES = {"angelov": "pulses from j = 1", "perron": "pulses from j = 0"}
+CRITERIA = {
+    ("A", "min-t"): "lowest τ",
+    ("C", "min-t"): "lowest τ",
+    ("A", "max-break-t"): "highest t(θ)",
+    ("A", "max-abs-break-t"): "largest |t(θ)|",
+    ("C", "min-break-t"): "lowest t(γ)",
+    ("C", "max-abs-break-t"): "largest |t(γ)|",
+    ("C", "max-f"): "largest F(θ, γ)",
+}
+# Beyond this length the searches that do not decide the verdict get fewer replications.
+_LONG, _FEWEST = 100, 199
+_MOST_LAGS = 12
+
+
+def _lag_options(y: pd.Series, params: Parameters) -> dict[str, Any]:
+    automatic = min(default_max_lags(len(y)), _MOST_LAGS)
+    most = automatic if params.max_lags == "auto" else params.max_lags
+    return {"lags": params.lags, "max_lags": most, "seed": params.seed}
+
+
+def _search_options(y: pd.Series, params: Parameters, decisive: bool = False) -> dict[str, Any]:
+    count = params.search_replications
+    if not decisive:
+        count = min(count, max(count * _LONG // len(y), _FEWEST))
+    return _lag_options(y, params) | {"trim": params.trim, "replications": count}
+
+
+def decisive(series: Mapping[str, pd.Series], sample: Sample, params: Parameters) -> Tests:
+    """Run the tests behind the verdict: no break, the known date, and a search for the date."""
+
+    def specify(name: str, y: pd.Series) -> Specifications:
+        lags, model = _lag_options(y, params), {"model": params.model}
+        dated = {"break_at": sample.dates.get(name), "replications": params.replications}
+        return {
+            NO_BREAK: (adf, lags | {"trend": "ct"}),
+            **({KNOWN: (perron, lags | model | dated)} if name in sample.dates else {}),
+            SEARCHED: (break_search, _search_options(y, params, decisive=True) | model),
+        }
+
+    tests = run_each(series, specify)
+    if not tests.of(SEARCHED):
+        raise InputError(tests.refused[-1])
+    return tests
+
+
+def without_break(sample: Sample, params: Parameters) -> Tests:
+    """Run ADF on levels and changes, Phillips-Perron and KPSS."""
+
+    def specify(_: str, y: pd.Series) -> Specifications:
+        levels = _lag_options(y, params) | {"trend": "ct"}
+        return {
+            TAU: (adf, levels),
+            PHI3: (adf, levels | {"statistic": "phi3"}),
+            CHANGES: (_adf_on_changes, {}),
+            "Phillips-Perron": (phillips_perron, {"trend": "ct"}),
+            KPSS: (kpss, {"trend": "ct"}),
+        }
+
+    return run_each(sample.detailed, specify)
+
+
+def _adf_on_changes(y: pd.Series, **options: Any) -> Any:
+    return adf(y.diff().iloc[1:], **options | {"trend": "n", "lags": 0})
+
+
+def _perron_cases(params: Parameters, both_pulses: bool) -> Iterable[tuple[str, dict[str, Any]]]:
+    for model in "AC":
+        for short, outlier in OUTLIERS.items():
+            options = {"model": model, "outlier": outlier, "pulses": params.pulses}
+            yield f"{model}, {short}", options
+            if both_pulses and short == "AO":
+                (other,) = PULSES.keys() - {params.pulses}
+                yield f"{model}, {short}, {PULSES[other]}", options | {"pulses": other}
+
+
+def known_date(sample: Sample, params: Parameters) -> Tests:
+    """Run Perron's models A and C, with both kinds of outlier and both rules for the pulses."""
+
+    def specify(name: str, y: pd.Series) -> Specifications:
+        shared = {"break_at": sample.dates[name], "replications": params.replications}
+        shared |= _lag_options(y, params)
+        return {label: (perron, shared | case) for label, case in _perron_cases(params, True)}
+
+    return run_each(sample.dated, specify)
+
+
+def bootstraps(sample: Sample, params: Parameters, *, as_paper: bool) -> Tests:
+    """Bootstrap the tests: as appendix A does, with the lags held, or choosing them afresh."""
+
+    def held(function: Callable[..., Any]) -> Callable[..., Any]:
+        def run(y: pd.Series, **options: Any) -> Any:
+            lags = function(y, **options | {"replications": 0}).lags
+            return function(y, **options | {"lags": lags, "bootstrap": "angelov"})
+
+        return run if as_paper else function
+
+    def specify(name: str, y: pd.Series) -> Specifications:
+        shared = _lag_options(y, params) | {"bootstrap": True, "replications": params.replications}
+        cases = {
+            TAU: (held(adf), shared | {"trend": "ct"}),
+            PHI3: (held(adf), shared | {"trend": "ct", "statistic": "phi3"}),
+            CHANGES: (held(_adf_on_changes), shared),
+        }
+        for label, case in _perron_cases(params, False) if name in sample.dates else ():
+            case |= shared | {"break_at": sample.dates[name]}
+            cases[f"{label}, τ"] = (held(perron), case)
+            if case["outlier"] == "innovational":
+                cases[f"{label}, F"] = (held(perron), case | {"statistic": "f"})
+        return cases
+
+    return run_each(sample.detailed, specify)
+
+
+def one_break(sample: Sample, params: Parameters) -> Tests:
+    """Search for one break under every criterion, and run Zivot and Andrews's test."""
+
+    def specify(_: str, y: pd.Series) -> Specifications:
+        shared, cases = _search_options(y, params), {}
+        for (model, criterion), words in CRITERIA.items():
+            for label, case in _perron_cases(params, both_pulses=criterion == "min-t"):
+                if case["model"] == model:
+                    main = (label, criterion) == (f"{params.model}, IO", "min-t")
+                    options = _search_options(y, params, main) | case | {"criterion": criterion}
+                    cases[f"{label}, {words}"] = (break_search, options)
+        trimmed = shared | {"trim": max(params.trim, 0.15)}
+        return cases | {
+            f"{m}, Zivot-Andrews": (zivot_andrews, trimmed | {"model": m}) for m in "ABC"
+        }
+
+    return run_each(sample.detailed, specify)
+
+
+def two_breaks(series: Mapping[str, pd.Series], params: Parameters) -> Tests:
+    """Run Lumsdaine and Papell's three models."""
+
+    def specify(_: str, y: pd.Series) -> Specifications:
+        options = _search_options(y, params)
+        return {m: (lumsdaine_papell, options | {"model": m}) for m in ("AA", "CA", "CC")}
+
+    return run_each(series, specify)
+
+
+def beyond_sample(sample: Sample, params: Parameters) -> Tests:
+    """Run the tests behind the verdict, and the two-break searches, with the later prices too."""
+    if not sample.extended:
+        return Tests()
+    tests = decisive(sample.extended, sample, params)
+    tests.update(two_breaks(sample.extended, params))
+    return tests

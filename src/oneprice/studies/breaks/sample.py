@@ -1,0 +1,138 @@
+"""From prices to the series that are tested."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from oneprice.core.checks import locate
+from oneprice.core.errors import InputError
+from oneprice.data.dataset import StudyData
+from oneprice.data.transforms import deflate, log_prices, longest_run, select
+from oneprice.studies.breaks import STUDY
+from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.sample import screened
+from oneprice.unitroot.dickey_fuller import adf
+from oneprice.unitroot.known_break import LEAST_REGIME
+
+PAPER_END = "2002"
+# Eleven months of 1965 have this price. May has 15.30, which lifts the annual mean.
+PRICE_IN_1965 = 10.24
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Log prices without gaps, by market.
+
+    Attributes
+    ----------
+    detailed : dict
+        The first of `series`, which get every table.
+    extended : dict
+        Those of them whose prices go on past the sample, to their end.
+    dates : dict
+        The known break of each series that spans it.
+    """
+
+    series: dict[str, pd.Series]
+    detailed: dict[str, pd.Series]
+    extended: dict[str, pd.Series]
+    dates: dict[str, pd.Period]
+    deflated: bool
+    is_iron_ore: bool
+    corrected: bool
+    spikes: pd.DataFrame
+    left_out: pd.DataFrame
+
+    @property
+    def dated(self) -> dict[str, pd.Series]:
+        """The detailed series that have a known break."""
+        return {name: y for name, y in self.detailed.items() if name in self.dates}
+
+
+def prepare(data: StudyData, params: Parameters) -> Sample:
+    """Correct, deflate and cut the prices; each series keeps its longest stretch without a gap."""
+    is_iron_ore = data.kind == "real" and params.data == "iron-ore"
+    start = None if params.start == "auto" else params.start
+    end = params.end if params.end != "auto" else PAPER_END if is_iron_ore else None
+    prices = select(data["prices"], markets=params.markets or None, start=start).rename(columns=str)
+    corrected = is_iron_ore and params.correct_1965 and "1965" in prices.index
+    if corrected:
+        prices = prices.copy()
+        prices.loc["1965"] = PRICE_IN_1965
+    quoted = select(prices, end=end).count()
+    prices, spikes = screened(prices, params.spikes)
+    if deflated := "deflator" in data:
+        prices = 100 * deflate(prices, data["deflator"], strict=False)
+    series, left_out = _testable(log_prices(select(prices, end=end)), quoted, deflated)
+    detailed = dict(list(series.items())[: params.detailed])
+    later = {name: _continued(prices[name], y) for name, y in detailed.items()}
+    return Sample(
+        series=series,
+        detailed=detailed,
+        extended={name: y for name, y in later.items() if len(y) > len(series[name])},
+        dates=_known_dates(series, params.break_at, own=data.kind == "own"),
+        deflated=deflated,
+        is_iron_ore=is_iron_ore,
+        corrected=corrected,
+        spikes=spikes,
+        left_out=left_out,
+    )
+
+
+def _testable(
+    logs: pd.DataFrame, quoted: pd.Series, deflated: bool
+) -> tuple[dict[str, pd.Series], pd.DataFrame]:
+    series, rows = {}, []
+    for name, column in logs.items():
+        try:
+            y = longest_run(column)
+            if len(y) < STUDY.least_periods:
+                raise InputError(
+                    f"'{name}' has at most {len(y)} prices in a row, and the tests need "
+                    f"{STUDY.least_periods}."
+                )
+            adf(y, trend="ct", lags=0)
+        except InputError as error:
+            rows.append((name, False, quoted[name], str(error)))
+            continue
+        series[name] = y
+        if lost := quoted[name] - len(y):
+            stretch = "with a price and a deflator" if deflated else "without a gap"
+            reason = f"outside its longest stretch {stretch}, {y.index[0]} to {y.index[-1]}"
+            rows.append((name, True, lost, reason))
+    if not series:
+        raise InputError(f"No series can be tested. {rows[0][-1]}")
+    return series, pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
+
+
+def _continued(prices: pd.Series, y: pd.Series) -> pd.Series:
+    onward = prices.loc[y.index[0] :]
+    return log_prices(onward[(onward > 0).cummin()])
+
+
+def _known_dates(series: dict[str, pd.Series], break_at: str, own: bool) -> dict[str, pd.Period]:
+    if break_at == "auto":
+        return {}
+    dates = {}
+    for name, y in series.items():
+        # A year, on monthly prices, stands for its last month.
+        before = _periods_to(y, break_at)
+        if LEAST_REGIME <= before <= len(y) - LEAST_REGIME:
+            dates[name] = y.index[before - 1]
+    # The default date belongs to the catalogue's prices, so a user's need not span it.
+    if not dates and not (own and break_at == Parameters.defaults()["break_at"]):
+        first, last = (y.index[end] for end in (0, -1))
+        raise InputError(
+            f"breaks.break_at = {break_at} does not leave {LEAST_REGIME} periods on each side in "
+            f"any series ('{name}' runs from {first} to {last}). Choose a date further inside, "
+            "or auto."
+        )
+    return dates
+
+
+def _periods_to(y: pd.Series, label: str) -> int:
+    try:
+        last_day = pd.Period(label).asfreq("D", "end")
+    except ValueError:
+        return locate(y.index, label, "break_at") + 1
+    return int((y.index.asfreq("D", "start") <= last_day).sum())
