@@ -11,7 +11,7 @@ import pytest
 
 from oneprice.core.errors import InputError
 from oneprice.data import read_price_file, read_prices, read_table
-from oneprice.data.reader import limits
+from oneprice.data.reader import formats, limits
 
 TEXT = "date,{}\n2004-01,1\n2004-02,2\n"
 DATA = TEXT.format("A").encode()
@@ -213,3 +213,12 @@ def test_plain_tables(save):
 def test_a_matrix_with_an_empty_corner(save):
     table = read_table(save(",A,B\nA,0,5\nB,5,0"))
     assert table.to_dict("list") == {"column 1": ["A", "B"], "A": [0, 5], "B": [5, 0]}
+
+
+def test_a_large_file_is_refused_from_its_two_ends(read, refusal, monkeypatch):
+    monkeypatch.setattr(formats, "_END", 100)
+    rows = [f"{day},1" for day in pd.period_range("2004-01-01", periods=100)]
+    assert len(read("\n".join(["date,A", *rows])).prices) == 100
+    # Reading it all would stop at the text in the middle.
+    rows[50], rows[-1] = "2004-02-20,text", "2304-01-01,1"
+    assert "limit is 100,000" in refusal("\n".join(["date,A", *rows]))

@@ -24,6 +24,11 @@ LONG = "date,market,price,{}\n2004-01,A,1,{}\n2004-02,A,2,{}\n2004-01,B,3,{}\n20
         "2004-01,A,1\n2004-02,A,2\n2004-01,B,3\n2004-02,B,4",
         "market,date,price\nA,2004-01,1\n,2004-02,2\nB,2004-01,3\n,2004-02,4",
         "market,date,price\nA,2004-01,1\n a ,2004-02,2\nB,2004-01,3\nB\0,2004-02,4",
+        "date,A,date,B\n2004-01,1,2004-01,3\n2004-02,2,2004-02,4",
+        "date,A,B\n2004 Jan,1,3\nFeb,2,4",
+        "date,A,B\n2003,,\nNov,,\nDec,,\n2004,,\nJan,1,3\nFeb,2,4",
+        "market,month,2004,2005\nA,Jan,1,\nA,Feb,2,\nA,Mar,..,\nB,Jan,3,\nB,Feb,4,",
+        "Area,Months,Year,Value\nA,Jan,2004,1\nA,Feb,2004,2\nB,Jan,2004,3\nB,Feb,2004,4",
         ",2004,\n,Jan,Feb\nA,1,2\nB,3,4",
         "code,region,2004-01,2004-02,Change %\n7,A,1,2,100\n8,B,3,4,33",
         "market,year,Jan,Feb,Mar,Apr,Annual\nA,2004,1,2,,,1.5\nB,2004,3,4,,,3.5",
@@ -31,6 +36,27 @@ LONG = "date,market,price,{}\n2004-01,A,1,{}\n2004-02,A,2,{}\n2004-01,B,3,{}\n20
 )
 def test_the_same_panel(cells, text):
     assert cells(text) == TWO
+
+
+def test_prices_that_look_like_years_below_a_row_of_dates(cells):
+    text = "region,2004-01,2004-02,2004-03\nA,-999,1990,1995\nB,2000,2010,2020"
+    assert cells(text)["B"] == {"2004-01": 2000, "2004-02": 2010, "2004-03": 2020}
+
+
+@pytest.mark.parametrize("markets", ["M1,M2,M3,M4", "I,II,III,IV,V", "S1,S2", "May,Ely"])
+def test_markets_named_like_parts_of_a_year(cells, markets):
+    markets = markets.split(",")
+    expected = {market: {"2004": 1, "2005": 1} for market in markets}
+    wide = [["year", *markets], *([year, *"1" * len(markets)] for year in ("2004", "2005"))]
+    long = [f"{year},{market},1" for year in (2004, 2005) for market in markets]
+    assert cells("\n".join(map(",".join, wide))) == expected
+    assert cells("\n".join(map(",".join, zip(*wide, strict=True))).replace("year", "")) == expected
+    assert cells("\n".join(["year,market,price", *long])) == expected
+
+
+def test_a_mistyped_year_is_pointed_out(read):
+    notes = read("date,A\n2004-01,1\n2004-02,2\n2040-03,3").notes
+    assert "between 2004-02 and 2040-03" in notes[-1]
 
 
 def test_numbers_as_market_names(cells):
@@ -99,6 +125,12 @@ def test_duplicates_name_the_column_that_parts_them(refusal):
         ("date,market,low,high\n2004-01,A,1,2\n2004-02,B,1,2", {}, "price='low' (--price low)"),
         ("date,A,,B\n2004-01,1,2,3\n2004-02,1,2,3", {}, "column 3, which has no heading"),
         ("m,2004-01,2004-O2,2004-03,2004-04\nA,1,2,3,4", {}, "'2004-O2' is not a date"),
+        ("date,A,date,B\n2004-01,1,2005-01,3\n2004-02,2,2005-02,4", {}, "side by side"),
+        ("m,2004,2005\nA,1,2\nm,2006,2007\nB,1,2", {}, "Row 3 starts another"),
+        ("date,A,B\n2004-01,1,10 /kg\n2004-02,2,11 /kg", {}, "'10 /kg' is not a price"),
+        ("y,A,B\n2001,1,-x\n2002,1,-x\n2003,1,-x\n2004,1,-x\n2005,1,7", {}, "'-x' is not a price"),
+        ("date,market,price,price\n2004-01,A,1,5\n2004-01,B,2,6", {}, "Two columns are called"),
+        ("m,Jna-04,Feb-04,Mar-04\nA,10,11,12\nB,5,5,6", {}, "'Jna-04' is not a date"),
         ("m,2004-01,2004-02\nA,1,2\nB,shut,shut\nC,1,2", {}, "Row 3, column 2 ('B'): 'shut'"),
         ('date,A\n2004-01,1\n2004-02,"2\n2004-03,3\n2004-04,4', {}, "Row 3 opens a quotation"),
         ("date,A\n2004-01,..\n2004-02,..", {}, "Every price is missing"),

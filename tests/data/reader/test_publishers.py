@@ -62,7 +62,8 @@ def test_dollar_prices_may_span_currencies(cells):
 def test_eurostat_tsv(cells, refusal):
     text = (
         "freq,unit,coicop,geo\\TIME_PERIOD\t2020-01 \t2020-02 \t2020-03 \n"
-        "M,I15,CP00,AT\t10.5 \t11 p\t: \nM,I15,CP00,NO\t10.5 de\t11 \t: c\nM,I05,CP00,AT\t1 \t2 \t3 "
+        "M,I15,CP00,AT\t10.5 \t11 p\t: \n"
+        "M,I15,CP00,NO\t10.5 de\t11 \t: c\nM,I05,CP00,AT\t1 \t2 \t3 "
     )
     assert "'unit' has 'I05' and 'I15'" in refusal(text)
     assert cells(text, where={"unit": "I15"}) == {"AT": MONTHS, "NO": MONTHS}
@@ -150,6 +151,10 @@ def test_bls_flat_file(cells):
 
 
 def test_sdmx_values_match_by_code_or_name(cells):
-    text = "Frequency,Reference area,2020-01,2020-02,2020\nM:Monthly,AT:Austria,10.5,11,\nA:Annual,AT:Austria,,,9"
+    text = """
+        Frequency,Reference area,2020-01,2020-02,2020
+        M:Monthly,AT:Austria,10.5,11,
+        A:Annual,AT:Austria,,,9
+    """
     assert cells(text, where={"frequency": "M"}) == {"AT:Austria": MONTHS}
     assert cells(text, where={"frequency": "annual"}) == {"AT:Austria": {"2020": 9}}

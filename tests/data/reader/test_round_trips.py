@@ -156,7 +156,9 @@ def test_workbooks(folder, table, suffix):
     else:
         # openpyxl would store this name as a formula.
         panel = panel.rename(columns={"=1+1": "sum"})
-        pd.DataFrame(rows).replace("=1+1", "sum").to_excel(path, header=False, index=False)
+        pd.DataFrame(map(dict, map(enumerate, rows))).replace("=1+1", "sum").to_excel(
+            path, header=False, index=False
+        )
     pd.testing.assert_frame_equal(read_prices(path), panel, check_exact=True)
 
 

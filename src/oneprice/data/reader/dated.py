@@ -143,7 +143,7 @@ def _sort_columns(
         blank = headings.is_blank(column)
         if blank and empty[column]:
             continue
-        if not numeric[column]:
+        if not numeric[column] and key(headings.names[column]) not in names.PRICE:
             texts.append(column)
         elif column == 0 and _counts_rows(grid, rows, blank or key(headings.names[0]) == "index"):
             note_columns([headings.names[0]], "it numbers the rows", notes)

@@ -12,7 +12,7 @@ from oneprice.data.reader import names
 from oneprice.data.reader.labels import Label, joined
 from oneprice.data.reader.names import key, quoted
 from oneprice.data.reader.options import ReadOptions, hint
-from oneprice.data.reader.stamps import Stamp, day_stamp, is_number, parse
+from oneprice.data.reader.stamps import Stamp, day_stamp, is_month_name, is_number, parse
 
 Stamps = list[Stamp | None]
 _SEASON = re.compile(r"(\d{4}) ?[/–-] ?(?:\d\d)?(\d\d)")
@@ -49,7 +49,7 @@ def read_date_columns(
     columns: list[Label], rows: np.ndarray, options: ReadOptions, notes: list[str]
 ) -> tuple[Stamps, np.ndarray]:
     """Read a column of dates, or those of year, month and day; return each row's stamp code."""
-    year, *parts = columns
+    year, *parts = _split_years(columns[0]) if len(columns) == 1 else columns
     text = year
     if parts:
         text = joined([_as_part(piece) for piece in (year.filled(), *parts)], " ")
@@ -63,6 +63,17 @@ def read_date_columns(
         in_order = [stamps[code] for code in text.codes]
         check_inherited_years(in_order, year.blank.tolist(), lambda at: f"row {rows[at]}")
     return stamps, text.codes
+
+
+def _split_years(column: Label) -> list[Label]:
+    """Part a column that runs "2004 Jan", "Feb", "Mar" into its years and its months."""
+    if not any(is_month_name(text) for text in column.values[:200]):
+        return [column]
+    years = [found[0] if (found := re.match(r"\d{4}", text)) else "" for text in column.values]
+    months = [
+        text.removeprefix(year).strip() for text, year in zip(column.values, years, strict=True)
+    ]
+    return [Label.of("", column.codes, years), Label.of("", column.codes, months)]
 
 
 def _as_part(column: Label) -> Label:
@@ -83,13 +94,25 @@ def check_inherited_years(
     if not any(inherited) or len({stamp for _, stamp in monthly}) < len(monthly):
         return
     steps = [
-        (at, one.part > old.part) for (_, old), (at, one) in pairwise(monthly) if inherited[at]
+        (at, one.part > old.part)
+        for (_, old), (at, one) in pairwise(monthly)
+        if inherited[at] and one.year == old.year
     ]
     if turn := next((at for at, rising in steps if rising != steps[0][1]), None):
         raise InputError(
             f"The months under one year turn back in {place(turn)}, so their year is unclear. "
             "Write the calendar year beside every month."
         )
+
+
+def within_years(years: Stamps, parts: Sequence[str]) -> Stamps:
+    """Return the stamp of every part, such as "Jan", of the first year, then of the next."""
+    return [year and parse(f"{year.year} {part}") for year in years for part in parts]
+
+
+def are_years(stamps: Stamps) -> bool:
+    """Say whether every date is a year."""
+    return all(stamp is None or stamp.unit == "Y" for stamp in stamps)
 
 
 def season_start(text: str) -> int | None:

@@ -36,8 +36,8 @@ def find_encoding(data: bytes, given: str | None) -> tuple[str, tuple[str, ...]]
         return encoding or "utf-8", ()
     if encoding is not None or _is_mostly_utf8(data):
         raise InputError(
-            f"Row {line} is not valid {encoding or 'utf-8'}. Save the file again as UTF-8, or name its "
-            f"encoding, as in {hint('encoding', 'cp1252')}."
+            f"Row {line} is not valid {encoding or 'utf-8'}. Save the file again as UTF-8, or "
+            f"name its encoding, as in {hint('encoding', 'cp1252')}."
         )
     encoding = _code_page(data, line)
     return encoding, (

@@ -9,12 +9,15 @@ from oneprice.core.errors import InputError
 from oneprice.data.reader import names
 from oneprice.data.reader.body import Body, NoTableError, choose_market, note_columns, one_series
 from oneprice.data.reader.dated import DatedRows, read_rows
+from oneprice.data.reader.dates import are_years, within_years
 from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.headings import UNIT
 from oneprice.data.reader.labels import Label, joined, marked, matching, named
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
-from oneprice.data.reader.stamps import is_part_of_year, parse
+from oneprice.data.reader.stamps import is_month_name, is_part_of_year
+from oneprice.data.reader.strays import check_one_date_column, with_spoilt_prices
 from oneprice.data.reader.undated import set_aside_undated
 
 
@@ -35,7 +38,10 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
             raise InputError("The table is long, so price (--price) must name one column.")
         body = _long(table, asked or prices, market, notes)
     else:
+        table, spoilt = with_spoilt_prices(table) if not asked else (table, [])
+        prices = sorted(prices + spoilt)
         body = _wide(table, prices, asked, notes)
+        check_one_date_column(table, body.columns)
     if table.where and body.layout != "wide":
         named(next(iter(table.where)), table.labels, "where")
     used = {*body.columns.tolist(), *(prices if body.layout == "wide" else ())}
@@ -87,8 +93,11 @@ def _long(table: DatedRows, prices: list[int], market: Label, notes: list[str]) 
 
 def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
     headed = sorted(prices, key=lambda column: names.rank(table.name(column), names.PRICE))
-    if len(prices) == 1 or key(table.name(headed[0])) in names.PRICE:
+    keys = [key(table.name(column)) for column in headed]
+    if len(prices) == 1 or (keys[0] in names.PRICE and keys[0] != keys[1]):
         return headed[0]
+    if keys[0] == keys[1]:
+        raise InputError(f"Two columns are called {quoted(table.name(headed[0]))}. Rename one.")
     worded = [c for c in prices if any(word in key(table.name(c)) for word in names.PRICE)]
     if len(worded) == 1:
         return worded[0]
@@ -109,34 +118,36 @@ def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str
     meets = matching(labels, table.where, len(columns))
     keep = np.searchsorted(columns, asked or prices)
     keep = keep[meets[keep]]
+    if len(keep) == 0:
+        raise InputError("No column meets both price (--price) and where (--where).")
     if len(keep) < len(columns):
         notes.append(f"The selection kept {len(keep):,} of {len(columns):,} columns.")
     market = market.take(keep)
     others = [label.take(keep) for label in marked(labels, table.where, "where")[2:]]
     if len(market.present()) < len(keep):
         market = joined([*(other for other in others if len(other.present()) > 1), market], " / ")
+    for units in (label.present() for label in others):
+        if len(units) > 1 and all(map(UNIT.search, filter(None, units))):
+            notes.append(f"The headings give several units: {quoted_list(units)}.")
     if table.headings.naming is None:
         notes.append("The columns have no headings, so they are named by their places.")
     return table.body("wide", columns[keep].tolist(), market, column_labels=others)
 
 
 def _has_months_across(table: DatedRows, prices: list[int]) -> bool:
-    parts = sum(is_part_of_year(table.name(column)) for column in prices[:20])
-    yearly = all(stamp is None or stamp.unit == "Y" for stamp in table.stamps)
-    return yearly and parts >= 4 and 2 * parts > len(prices)
+    headings = [
+        table.name(column) for column in prices if key(table.name(column)) not in names.SUMMARY
+    ]
+    quarters = len(headings) == 4 and all(map(is_part_of_year, headings))
+    return are_years(table.stamps) and (quarters or sum(map(is_month_name, headings)) >= 4)
 
 
 def _months_across(table: DatedRows, prices: list[int], market: Label | None) -> Body:
     columns = [column for column in prices if is_part_of_year(table.name(column))]
-    stamps = [
-        year and parse(f"{year.year} {table.name(column)}")
-        for year in table.stamps
-        for column in columns
-    ]
     return table.body(
-        "years down, months across",
+        "months by years",
         columns,
         market or one_series(len(table.rows)),
-        stamps=stamps,
+        stamps=within_years(table.stamps, [table.name(column) for column in columns]),
         stamp_codes=table.stamp_codes[:, None] * len(columns) + np.arange(len(columns)),
     )

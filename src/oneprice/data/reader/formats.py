@@ -20,6 +20,7 @@ from oneprice.data.reader.options import ReadOptions
 from oneprice.data.reader.workbooks import check_extent, from_rows, read_workbook
 
 _ZIP, _GZIP, _OLE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+_END = 500_000
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 
 
@@ -32,6 +33,18 @@ def open_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
             yield replace(grid, missing=options.missing)
     if not found:
         raise InputError(f"The {'file' if options.sheet is None else 'sheet'} is empty.")
+
+
+def open_ends(path: Path, options: ReadOptions) -> Grid | None:
+    """Return the first and last rows of a large text file, or None for a small file."""
+    size = path.stat().st_size
+    if not 8 * _END <= size <= limits.MAX_BYTES:
+        return None
+    with path.open("rb") as file:
+        head = file.read(_END).rpartition(b"\n")[0]
+        file.seek(size - _END)
+        tail = file.read().partition(b"\n")[2]
+    return replace(read_delimited(head + b"\n" + tail, options.encoding), missing=options.missing)
 
 
 @contextmanager

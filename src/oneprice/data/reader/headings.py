@@ -13,7 +13,7 @@ from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key
 
-_UNIT = re.compile(r"^[(\[]|/|\bper\b|=|^[$€£]$", re.IGNORECASE)
+UNIT = re.compile(r"^[(\[]|/|\bper\b|=|^[$€£]$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def read_headings(grid: Grid, dates: DatesDown, header: int | None) -> Headings:
         cells = [rows[at][column] for column in used if rows[at][column]]
         corner = key(rows[at][dates.columns[0]])
         tags = all(cell.startswith("#") for cell in cells)
-        units = corner in names.KIND or all(map(_UNIT.search, cells))
+        units = corner in names.KIND or all(map(UNIT.search, cells))
         return not tags, len(set(cells)), corner in (*names.MARKET, *names.DATE), not units, at
 
     naming: int | None

@@ -12,7 +12,7 @@ from oneprice.data.reader.dates import season_start
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.names import key, quoted, rank
 from oneprice.data.reader.options import ReadOptions
-from oneprice.data.reader.stamps import is_number, is_part_of_year, parse
+from oneprice.data.reader.stamps import is_month_name, is_number, is_part_of_year, parse
 
 # Titles and headings are looked for in this many rows, and dates in this many columns.
 _TOP, _LEFT = 120, 80
@@ -27,6 +27,7 @@ class DatesDown:
     columns: tuple[int, ...]
     first: int
     certain: bool = True
+    headed: bool = True
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,10 @@ class _Column:
     texts: list[str]
     first: int | None
 
-    def headed(self, words: tuple[str, ...]) -> bool:
-        return any(key(text) in words for text in self.texts[: self.first])
+    def headed(self, words: tuple[str, ...], above: int | None = None) -> bool:
+        return any(
+            key(text) in words for text in self.texts[: self.first if above is None else above]
+        )
 
     @property
     def written(self) -> bool:
@@ -62,10 +65,15 @@ def locate_dates(grid: Grid, options: ReadOptions) -> DatesDown | DatesAcross | 
     if options.date:
         return _named_columns(grid, options.date)
     down = _find_down(grid)
-    across = _find_across(grid, _TOP if down is None else down.first)
-    if down and across and down.certain and (not across.certain or _dated(across.texts).sum() < 3):
-        return down
-    return across or down
+    across = _find_across(grid, _TOP if down is None else down.first + 1)
+    if down is None or across is None:
+        return across or down
+    plain = across.certain and _dated(across.texts).sum() >= 3
+    if across.rows[-1] < down.first:
+        return across if plain or not down.certain else down
+    # The first date heads both a row and a column, in which prices may merely look like dates.
+    figures = any(is_number(text) and not _is_date(text) for text in across.texts)
+    return across if plain and not figures and not down.headed else down
 
 
 def _is_date(text: str) -> bool:
@@ -82,13 +90,13 @@ def _column(grid: Grid, at: int) -> _Column:
     for row in np.flatnonzero(dated):
         # A date in a title has no figures beside it and no date below it.
         figures = (grid.kinds[np.delete(grid.codes[row], at)] == NUMBER).any()
-        if figures or dated[row + 1 : row + 2].any() or row + 1 == len(texts):
+        if figures or row + 1 == len(texts) or dated[row + 1] or is_month_name(texts[row + 1]):
             beside = (grid.kinds[grid.codes[row:_TOP]] == NUMBER).any(axis=1)
             expected = (beside & (grid.codes[row:_TOP, at] > 0)) | dated[row:]
+            several = dated[row:].sum() > 1 or 0 < row == len(texts) - 1
+            mostly = several and 2 * dated[row:].sum() > expected.sum()
             headed = row > 0 and key(texts[row - 1]) in names.DATE
-            several = dated[row:].sum() > 1 or headed or 0 < row == len(texts) - 1
-            mostly = 2 * dated[row:].sum() > expected.sum()
-            return _Column(at, texts, int(row) if several and mostly else None)
+            return _Column(at, texts, int(row) if mostly or headed else None)
     return _Column(at, texts, None)
 
 
@@ -128,10 +136,10 @@ def _find_down(grid: Grid) -> DatesDown | None:
         if parts := _parts_beside(year, columns):
             return DatesDown((year.at, *parts), year.first or 0)
     for column in [column for column in dated if column.written] + headed:
-        return DatesDown((column.at,), column.first or 0)
+        return DatesDown((column.at,), column.first or 0, headed=column in headed)
     for column in dated:
         if column.at == 0 and _is_calendar(column.texts[column.first :]):
-            return DatesDown((0,), column.first or 0, certain=False)
+            return DatesDown((0,), column.first or 0, certain=False, headed=False)
     return None
 
 
@@ -146,9 +154,7 @@ def _parts_beside(year: _Column, columns: list[_Column]) -> tuple[int, ...]:
 
     def headed(words: tuple[str, ...]) -> list[int]:
         return [
-            column.at
-            for column in columns
-            if column.first is None and any(key(text) in words for text in column.texts[:first])
+            column.at for column in columns if column.first is None and column.headed(words, first)
         ]
 
     if months := headed(names.MONTH):
@@ -156,9 +162,14 @@ def _parts_beside(year: _Column, columns: list[_Column]) -> tuple[int, ...]:
     worded = [
         column.at
         for column in columns
-        if abs(column.at - year.at) == 1 and all(map(is_part_of_year, column.texts[first:][:3]))
+        if not column.headed(names.MARKET, first) and _mostly_parts(column.texts[first:][:13])
     ]
     return tuple((headed(_PARTS) + worded)[:1])
+
+
+def _mostly_parts(texts: list[str]) -> bool:
+    parts = [text for text in texts if is_part_of_year(text)]
+    return len(set(parts)) > 1 and 3 * len(parts) > 2 * len(texts)
 
 
 def _is_calendar(texts: list[str]) -> bool:
@@ -185,7 +196,7 @@ def _find_across(grid: Grid, above: int) -> DatesAcross | None:
         dated = _dated(texts)
         dates = [text for text, is_date in zip(texts, dated, strict=True) if is_date]
         others = sum(map(bool, texts[dated.argmax() :])) - len(dates)
-        written = not all(map(is_number, dates))
+        written = 3 * sum(map(is_number, dates)) < 2 * len(dates)
         if len(set(dates)) > 1 and len(dates) >= 2 * others and (written or _is_calendar(dates)):
             return DatesAcross((row,), texts, certain=written)
     return None
@@ -201,7 +212,7 @@ def _years_over_months(grid: Grid, row: int, years: list[str]) -> DatesAcross | 
         parts = grid.row(other)
         cells = [text for text in parts[start:] if text]
         counted = {text.lstrip("0") for text in cells} == {str(n) for n in range(1, 13)}
-        if len(cells) > 1 and (counted or 2 * sum(map(is_part_of_year, cells)) > len(cells)):
+        if len(cells) > 1 and (counted or _mostly_parts(cells)):
             texts, year = [""] * start, ""
             for own, part in zip(years[start:], parts[start:], strict=True):
                 year = own or year

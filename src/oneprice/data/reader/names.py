@@ -77,7 +77,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 YEAR = _words("year mp_year yr années année año ano anno jahr год годы")
-MONTH = _words("month mp_month mon mois mes mese monat месяц period")
+MONTH = _words("month months mp_month mon mois mes mese monat месяц period")
 QUARTER = _words("quarter qtr trimestre quartal квартал")
 WEEK = _words("week semaine semana woche неделя")
 DAY = _words("day jour día tag день")
@@ -103,8 +103,8 @@ MARKET = MARKET_ITSELF + _words(
 PRICE = _words("price mp_price value obs_value prix precio preço prezzo preis цена значение valor")
 COMMODITY = _words(
     "commodity commodity_name commodity_description cm_name #item+name product product_name "
-    "products item good crop variety coicop coicop18 indicator indicator_name produit producto "
-    "produto produkt товар продукт"
+    "products item good crop variety coicop coicop18 indicator indicator_name element produit "
+    "producto produto produkt товар продукт"
 )
 UNIT = _words("unit units um_name #item+unit unit_of_measure uom unité unidad einheit единица")
 CURRENCY = _words("currency cur_name devise moneda währung валюта")
@@ -115,6 +115,7 @@ SUMMARY = _words(
     "annual ave avg average averages mean total sum median min max minimum maximum year yearly "
     "moyenne promedio durchschnitt год среднее итого всего"
 )
+REMARKS = _words("note notes remark remarks comment comments flag flags source status footnote")
 # Numbers that are not prices.
-GEOGRAPHY = _words("lat latitude lon lng longitude distance weight weights")
-BOOKKEEPING = (*_words("id no nr n obs row rownames unnamed:0"), *GEOGRAPHY, *DATE)
+ATTRIBUTES = _words("id code lat latitude lon lng longitude distance weight weights")
+BOOKKEEPING = (*_words("no nr n obs row rownames unnamed:0"), *ATTRIBUTES, *DATE)

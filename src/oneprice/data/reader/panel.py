@@ -39,6 +39,7 @@ def build_panel(
     table = merge(cells, options, notes)
     _note_labels(body, priced, notes)
     _note_unpriced_dates(body, priced, notes)
+    _note_long_gap(table, index, notes)
     prices = pd.DataFrame(table, index=index, columns=markets, copy=False)
     if (empty := np.isnan(table).all(axis=0)).any():
         notes.append(f"Set aside {quoted_list(prices.columns[empty])}: no {frequency} prices.")
@@ -65,7 +66,7 @@ def _markets(
     codes = codes[live[codes]]
     if len(codes) > limits.MAX_SERIES:
         raise limits.TooLargeError(
-            f"There are {len(codes):,} series, and the limit is {limits.MAX_SERIES:,}. "
+            f"There are at least {len(codes):,} series, and the limit is {limits.MAX_SERIES:,}. "
             "Choose some with where (--where), or split the file."
         )
     if body.layout in ("wide", "dates across"):
@@ -118,7 +119,7 @@ def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> n
 
 def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:
     """List the descriptive columns that went unused, and those that change within a series."""
-    used = {body.market.name, *body.market.name.split(" and ")}
+    used = [] if body.layout == "wide" else [body.market.name, *body.market.name.split(" and ")]
     rows = np.flatnonzero(priced.any(axis=1))
     labels = [label.take(rows) for label in body.labels if label.name not in used]
     note_columns([label.name for label in labels if not label.chosen], "not prices", notes)
@@ -136,6 +137,14 @@ def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:
                 f"Some series join rows that differ in {quoted(label.name)} "
                 f"({quoted_list(values)}). To keep one kind, use where (--where)."
             )
+
+
+def _note_long_gap(table: np.ndarray, index: pd.PeriodIndex, notes: list[str]) -> None:
+    priced = np.flatnonzero(~np.isnan(table).all(axis=1))
+    steps = np.diff(priced)
+    if steps.max(initial=0) > max(12, len(index) / 4):
+        before, after = index[priced[steps.argmax() :][:2]]
+        notes.append(f"No market has a price between {before} and {after}: is a year mistyped?")
 
 
 def _note_unpriced_dates(body: Body, priced: np.ndarray, notes: list[str]) -> None:

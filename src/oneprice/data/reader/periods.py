@@ -48,8 +48,8 @@ def place_on_calendar(
     if (aside := counts[~keep].sum()) > 0:
         kinds = {_FREQUENCY.get(other, "annual") for other in found[~keep & (counts > 0)]}
         notes.append(
-            f"Set aside {count(int(aside), ' or '.join(sorted(kinds)) + ' figure')}, such as "
-            f"averages, among the {_FREQUENCY[unit]} prices."
+            f"Set aside {count(int(aside), ' or '.join(sorted(kinds)) + ' figure')} among the "
+            f"{_FREQUENCY[unit]} prices."
         )
     index, places = _calendar(days[keep], unit, frequency, notes)
     positions = np.full(len(stamps), -1, dtype=np.int32)

@@ -8,12 +8,14 @@ from typing import Any
 
 import pandas as pd
 
+from oneprice.core.errors import InputError
 from oneprice.data.reader.across import read_across
 from oneprice.data.reader.body import Body, NoTableError
 from oneprice.data.reader.down import read_down
-from oneprice.data.reader.formats import naming, open_grids
+from oneprice.data.reader.formats import naming, open_ends, open_grids
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import first_rows
+from oneprice.data.reader.limits import TooLargeError
 from oneprice.data.reader.locate import DatesAcross, locate_dates
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions, hint
@@ -31,7 +33,7 @@ class PriceFile:
     prices : DataFrame
         As `read_prices` returns them.
     format : {"text", "workbook", "Parquet", "Stata"}
-    layout : {"wide", "long", "dates across", "years down, months across"}
+    layout : {"wide", "long", "dates across", "months by years"}
     frequency : {"annual", "quarterly", "monthly", "weekly", "business-daily", "daily"}
     notes : tuple of str
         A sentence on each guess, and on whatever was set aside and why.
@@ -115,6 +117,7 @@ def read_price_file(path: str | os.PathLike[str], **options: Any) -> PriceFile:
     checked = ReadOptions.of(**options)
     file = Path(path).expanduser()
     with naming(file):
+        _refuse_early(file, checked)
         failures = []
         for grid in open_grids(file, checked):
             try:
@@ -122,6 +125,18 @@ def read_price_file(path: str | os.PathLike[str], **options: Any) -> PriceFile:
             except NoTableError as error:
                 failures.append(error)
         raise failures[0]
+
+
+def _refuse_early(path: Path, options: ReadOptions) -> None:
+    """Refuse at once a large file whose two ends already have too many series or periods."""
+    try:
+        if (ends := open_ends(path, options)) is not None and ends.codes.size:
+            _read_grid(path.name, ends, options)
+    except TooLargeError:
+        raise
+    except (InputError, OSError):
+        # Any other fault is for the whole file to confirm, with the right row numbers.
+        return
 
 
 def _read_grid(name: str, grid: Grid, options: ReadOptions) -> PriceFile:

@@ -49,7 +49,7 @@ _UNITS = {
 }
 _PARTS_IN_YEAR = {"H": 2, "Q": 4, "M": 12, "W": 53}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_FILLERS = {"г", "года", "de", "of", "st", "nd", "rd", "th", "p", "r", "yr"}
+_FILLERS = {"г", "года", "de", "of", "st", "nd", "rd", "th", "p", "r", "yr", "value"}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|gmt|[-+]\d\d:?\d\d)?$")
 _ISO_DAY = re.compile(r"(?:\d{4}-\d\d-\d\d/)?(\d{4})-(\d\d)-(\d\d)")
@@ -62,11 +62,19 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
+def is_month_name(text: str) -> bool:
+    """Say whether `text` is a month without a year."""
+    return key(text) in MONTHS
+
+
 def is_part_of_year(text: str) -> bool:
-    """Say whether `text` names a month, a quarter or the like, but no year: "Jan", "Q1"."""
-    return (
-        not is_number(text) and text != "" and parse(f"2000 {text}") not in (None, Stamp("Y", 2000))
-    )
+    """Say whether `text` is a month or a quarter without a year: "Jan", "M01", "Q1".
+
+    "M1" and "S2" are not, being likelier names of markets.
+    """
+    if is_number(text) or re.fullmatch(r"(?i)[mkt]\d", text):
+        return False
+    return (stamp := parse(f"2000 {text}")) is not None and stamp.unit in ("M", "Q")
 
 
 def parse(text: str) -> Stamp | None:
@@ -130,7 +138,8 @@ def _from_number(whole: str, decimals: str) -> Stamp | None:
 
 def _from_numbers(numbers: list[str]) -> Stamp | None:
     match numbers:
-        case [year] if _is_year(year):
+        # The World Bank heads a year "2004 [YR2004]".
+        case [year, *again] if _is_year(year) and again in ([], [year]):
             return Stamp("Y", int(year))
         case [year, month] | [month, year] if _is_year(year) and len(month) <= 2:
             return _part("M", year, month)

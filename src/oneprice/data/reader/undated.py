@@ -34,7 +34,7 @@ def set_aside_undated(
     for row in rows[priced]:
         code = grid.codes[row, date_column]
         text, first = grid.texts([code, grid.codes[row][grid.codes[row] > 0][0]])
-        summary = any(key(word) in (*names.SUMMARY, *names.GEOGRAPHY) for word in first.split())
+        summary = any(key(word) in (*names.SUMMARY, *names.ATTRIBUTES) for word in first.split())
         waived = fold(text) in map(fold, grid.missing)
         if summary or waived or (row > last and FOOTNOTE.match(first)):
             continue
