@@ -1,0 +1,134 @@
+"""Convergence clubs, by the clustering of Phillips and Sul."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from oneprice.convergence.transition import LogT, log_t_of, log_t_regression, positive_panel
+from oneprice.core import formats
+from oneprice.core.checks import check_between
+from oneprice.core.errors import listing
+from oneprice.core.results import Result
+
+_SIEVE_STEP = 0.1
+
+Group = list[int]
+Ratio = Callable[[Group], float]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Clubs(Result):
+    """Groups of regions that converge among themselves.
+
+    Attributes
+    ----------
+    clubs : list of lists of names
+        In the order found, which begins with the dearest regions.
+    tests : list of LogT
+        One for each club.
+    divergent : list of names
+        The regions in no club.
+    overall : LogT
+        The test on all regions together.
+    """
+
+    clubs: list[list[Hashable]]
+    tests: list[LogT]
+    divergent: list[Hashable]
+    overall: LogT
+
+    @property
+    def conclusion(self) -> str:
+        """How many clubs there are."""
+        outside = formats.count(len(self.divergent), "region")
+        return f"The regions form {formats.count(len(self.clubs), 'club')}, with {outside} in none."
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each club: its size, its log t regression and its members."""
+        rows = [
+            (len(club), test.slope, test.slope_error, test.statistic, ", ".join(map(str, club)))
+            for club, test in zip(self.clubs, self.tests, strict=True)
+        ]
+        columns = ["regions", "slope", "slope_error", "statistic", "members"]
+        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="club"), columns)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().assign(members=[listing(club, 3) for club in self.clubs])
+
+
+def convergence_clubs(
+    prices: Any, *, trim: float = 1 / 3, level: float = 0.05, merge: bool = True
+) -> Clubs:
+    """Cluster series into convergence clubs (Phillips and Sul 2007, 2009).
+
+    Series are ordered by their last value. A core is the run of neighbours with the highest log t
+    ratio; every series that leaves the core's ratio positive joins it, the bar rising until the
+    club passes as a whole. The same is then done with the rest.
+
+    Parameters
+    ----------
+    prices, trim
+        As in `log_t`. Smooth out short-run noise first: the order rests on one period.
+    level : float
+    merge : bool
+        Join neighbouring clubs that pass the test together.
+    """
+    panel = positive_panel(prices, trim)
+    values = panel.to_numpy()
+    critical = float(norm.ppf(check_between("level", level, 0.001, 0.5)))
+    ratio = partial(_ratio, values, trim)
+    rest: Group = np.argsort(-values[-1], kind="stable").tolist()
+    clubs: list[Group] = []
+    while len(rest) > 1 and (club := _next_club(rest, ratio, critical)):
+        clubs.append(club)
+        rest = [member for member in rest if member not in club]
+    if merge:
+        clubs = _merged(clubs, ratio, critical)
+    return Clubs(
+        method="Convergence clubs (Phillips and Sul)",
+        clubs=[list(panel.columns[club]) for club in clubs],
+        tests=[log_t_of(values[:, club], trim) for club in clubs],
+        divergent=list(panel.columns[rest]),
+        overall=log_t_of(values, trim),
+    )
+
+
+def _next_club(rest: Group, ratio: Ratio, critical: float) -> Group:
+    if ratio(rest) > critical:
+        return rest
+    first = next((i for i in range(len(rest) - 1) if ratio(rest[i : i + 2]) > critical), None)
+    if first is None:
+        return []
+    core, best = [], -np.inf
+    for last in range(first + 2, len(rest) + 1):
+        if (value := ratio(rest[first:last])) <= critical:
+            break
+        if value > best:
+            core, best = rest[first:last], value
+    scores = {member: ratio([*core, member]) for member in rest if member not in core}
+    bar = 0.0
+    while True:
+        club = [member for member in rest if member in core or scores[member] > bar]
+        weakest = min((scores[member] for member in club if member not in core), default=np.inf)
+        if weakest == np.inf or ratio(club) > critical:
+            return club
+        bar = max(bar + _SIEVE_STEP, np.ceil(weakest / _SIEVE_STEP) * _SIEVE_STEP, weakest)
+
+
+def _merged(clubs: list[Group], ratio: Ratio, critical: float) -> list[Group]:
+    merged = clubs[:1]
+    for club in clubs[1:]:
+        if ratio(merged[-1] + club) > critical:
+            merged[-1] = merged[-1] + club
+        else:
+            merged.append(club)
+    return merged
+
+
+def _ratio(values: np.ndarray, trim: float, group: Group) -> float:
+    return log_t_regression(values[:, group], trim)[0]

@@ -1,0 +1,167 @@
+"""Estimate one of Gluschenko's models, and test it for a unit root."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.convergence import search
+from oneprice.convergence.gap_fit import PARAMETERS, GapFit
+from oneprice.convergence.models import PATHS, Model
+from oneprice.convergence.newton import DELTA_LIMIT
+from oneprice.convergence.null import Bandwidth, Testing, TrendStatistic
+from oneprice.convergence.surface import AFTER, BEFORE, DELTA, DEVIATION, LAMBDA, RESIDUAL
+from oneprice.core.checks import as_series, check_choice, describe, locate
+from oneprice.core.errors import InputError
+from oneprice.core.least_squares import ols
+from oneprice.core.simulation import DEFAULT_SEED, Seed
+
+LEAST_PERIODS = 20
+LEAST_REGIME = 3
+DEFAULT_REPLICATIONS = 999
+# A price ratio of 20,000: beyond it the caller has surely passed prices, or their differences.
+_LARGEST_GAP = 10
+
+
+def fit_gap(
+    log_gap: Any,
+    *,
+    trend: str = "subsiding",
+    break_window: Any = None,
+    lags: Bandwidth = "auto",
+    trend_statistic: TrendStatistic = "z-alpha",
+    replications: int = DEFAULT_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
+) -> GapFit:
+    r"""Fit a long-run path to a log price gap, and test the deviations for a unit root.
+
+    .. math:: \Delta P_t = \lambda P_{t-1} + g_t - (\lambda + 1) g_{t-1} + \varepsilon_t, \qquad
+              g_t = \ln(1 + (\gamma + \gamma_B B_t) e^{\delta t})
+
+    This is model (5*) of Gluschenko, where :math:`B_t` is one before the break. Model (7*) has
+    :math:`g_t = \gamma_B B_t`, and (5) and (7) have no break. The p-value comes from random walks
+    made of the series' own changes, each fitted with the same starts and break search.
+
+    Parameters
+    ----------
+    log_gap : Series or array_like
+        The log of a market's price over the benchmark's.
+    trend : {"subsiding", "n", "c"}
+        The path: a subsiding trend, parity, or a constant gap.
+    break_window : (first, last) or one period, optional
+        Where the new regime may begin. The date with the least SSR is taken.
+    lags : int or "auto"
+        The Bartlett bandwidth of the Phillips (1987) transformation; by default that of Newey and
+        West (1994). Zero leaves the statistic as it is.
+    trend_statistic : {"z-alpha", "z-tau"}
+        What tests a subsiding trend: :math:`n \hat\lambda` or, as in the paper, the t ratio, each
+        transformed. The t ratio's null distribution has so long a tail when the price is below
+        the benchmark that it has little power. The other paths always use the t ratio.
+    replications : int
+    seed : int, Generator or None
+    """
+    check_choice("trend", trend, PATHS)
+    testing = Testing.checked(lags, trend_statistic, replications, seed)
+    series = as_gap(log_gap, testing.bandwidth)
+    model = Model(trend, window_positions(series.index, break_window))
+    return tested(estimate(series, model, testing), series, model, testing)
+
+
+def as_gap(values: Any, bandwidth: int) -> pd.Series:
+    """Return a series that the models can be fitted to, or say why they cannot."""
+    series = as_series(values, least=max(LEAST_PERIODS, bandwidth + 3))
+    if (largest := series.abs().max()) > _LARGEST_GAP:
+        raise InputError(
+            f"{describe(series)} reaches {largest:,.4g}, which is no log price gap. "
+            "Pass ln(price / benchmark)."
+        )
+    return series
+
+
+def window_positions(index: pd.Index, window: Any) -> tuple[int, ...]:
+    """Return the positions from the first period of a break window to its last."""
+    labels = [] if window is None else [window] if np.ndim(window) == 0 else list(window)
+    if not labels:
+        return ()
+    first, last = (locate(index, label, "break_window") for label in (labels[0], labels[-1]))
+    if first > last:
+        raise InputError(
+            f"break_window runs backwards, from {index[first]} to {index[last]}. Swap its ends."
+        )
+    if first < LEAST_REGIME or last > len(index) - LEAST_REGIME:
+        raise InputError(
+            f"break_window ({index[first]} to {index[last]}) must leave {LEAST_REGIME} periods in "
+            f"each regime of a sample that runs from {index[0]} to {index[-1]}. Move it inwards."
+        )
+    return tuple(range(first, last + 1))
+
+
+def estimate(series: pd.Series, model: Model, testing: Testing) -> GapFit:
+    """Fit a model to a checked series, with no p-value yet."""
+    gap, length = series.to_numpy(), len(series)
+    fits, work = model.fit(gap[None], testing.bandwidth)
+    fit, split = fits[0], int(fits[0, search.SPLIT])
+    estimates, errors = _published_form(model, fit, work[:, :length])
+    at_limit = abs(fit[DELTA]) >= DELTA_LIMIT / (length - 1)
+    return GapFit(
+        method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' * bool(split)}",
+        null="a unit root",
+        alternative=f"stationary around {PATHS[model.trend]}",
+        statistic=float(fit[testing.column(model)]),
+        pvalue=math.nan,
+        critical_values={},
+        lags=int(fit[search.BANDWIDTH]),
+        nobs=length - 1,
+        breaks=(series.index[split - 1],) if split else (),
+        model=model.number,
+        estimates=estimates,
+        errors=errors,
+        ssr=float(work[RESIDUAL] @ work[RESIDUAL]),
+        tau=float(fit[search.TAU]),
+        z_tau=float(fit[search.Z_TAU]),
+        path=pd.Series(gap - work[DEVIATION, :length], series.index, name=series.name),
+        break_date=series.index[split] if split else None,
+        converged=bool(fit[search.CONVERGED]),
+        notes=("Delta is at its limit: the path is a spike, not a trend.",) if at_limit else (),
+    )
+
+
+def tested(fit: GapFit, series: pd.Series, model: Model, testing: Testing) -> GapFit:
+    """Return `fit` with its calibrated p-value."""
+    return replace(fit, **testing.inference(series.to_numpy(), model, fit.statistic))
+
+
+def _published_form(
+    model: Model, fit: np.ndarray, work: np.ndarray
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Turn heights at the anchors into gamma and gamma_B, with the delta method's errors."""
+    frame = search.frame_of(work.shape[1], int(fit[search.SPLIT]), bool(fit[search.FROM_END]))
+    levels, slopes = fit[[BEFORE, AFTER]], np.eye(2, 4)
+    if model.trend == "subsiding":
+        anchors = np.array([frame.anchor_before, frame.anchor_after])
+        decay = np.exp(-fit[DELTA] * anchors)
+        with np.errstate(over="ignore", invalid="ignore"):
+            slopes[:, :2], levels = np.diag(np.exp(levels) * decay), np.expm1(levels) * decay
+            slopes[:, DELTA] = -anchors * levels
+    values = (fit[LAMBDA], levels[1], levels[0] - levels[1], fit[DELTA])
+    gradients = np.array([np.eye(4)[LAMBDA], slopes[1], slopes[0] - slopes[1], np.eye(4)[DELTA]])
+    before, after, delta = model.free
+    present = np.array([True, after, before, delta])
+    free = np.array([before, after, delta, True])
+    errors = np.full(4, np.nan)
+    if fit[search.CONVERGED]:
+        derivatives = work[:LAMBDA, 1:] - (1 + fit[LAMBDA]) * work[:LAMBDA, :-1]
+        jacobian = np.vstack([derivatives, work[DEVIATION, :-1]])[free].T
+        try:
+            covariance = ols(work[RESIDUAL, 1:], jacobian).covariance
+        except InputError:
+            covariance = np.full((free.sum(), free.sum()), np.nan)
+        variances = np.einsum("ij,jk,ik->i", gradients[:, free], covariance, gradients[:, free])
+        errors = np.sqrt(np.where(variances > 0, variances, np.nan))
+    kept = np.flatnonzero(present)
+    return (
+        {PARAMETERS[j]: float(values[j]) for j in kept},
+        {PARAMETERS[j]: float(errors[j]) for j in kept},
+    )

@@ -1,0 +1,111 @@
+"""A fitted model of one price gap."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtr
+
+from oneprice.core import formats
+from oneprice.core.results import HypothesisTest
+
+PARAMETERS = ("lambda", "gamma", "gamma_b", "delta")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class GapFit(HypothesisTest):
+    """A model of a log price gap, and the test that deviations from its path have a unit root.
+
+    Attributes
+    ----------
+    model : str
+        The paper's equation: "5", "5*", "7" or "7*"; "7c" and "7c*" have a constant.
+    estimates, errors : dict
+        Of those of "lambda", "gamma", "gamma_b" and "delta" that the model has. With a constant,
+        "gamma" is that constant.
+    tau, z_tau : float
+        The t ratio of lambda, before and after the Phillips transformation.
+    path : Series
+        The fitted long-run path of the log gap.
+    break_date : index label or None
+        The paper's theta, the first period of the new regime. `breaks` has the one before it.
+    converged : bool
+        If not, there is no statistic and no standard error.
+    """
+
+    model: str
+    estimates: dict[str, float]
+    errors: dict[str, float]
+    ssr: float
+    tau: float
+    z_tau: float
+    path: pd.Series
+    break_date: Hashable | None
+    converged: bool
+
+    def t_pvalue(self, name: str) -> float:
+        """Return the two-sided p-value of a parameter's t ratio; NaN if the model lacks it."""
+        if name not in self.estimates or not self.errors[name] > 0:
+            return math.nan
+        ratio = self.estimates[name] / self.errors[name]
+        return float(2 * stdtr(self.nobs - len(self.estimates), -abs(ratio)))
+
+    @property
+    def half_life(self) -> float:
+        """Periods until half of a deviation from the path is gone: ln 0.5 / ln(1 + lambda)."""
+        root = 1 + self.estimates["lambda"]
+        return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
+
+    @property
+    def speed(self) -> float:
+        """The share of the long-run gap that closes each period, 1 - exp(delta)."""
+        return -math.expm1(self.estimates.get("delta", math.nan))
+
+    @property
+    def starting_gap(self) -> float:
+        """The price ratio less one at the start of the path: gamma + gamma_B in model (5*)."""
+        return float(np.expm1(self.path.iloc[0]))
+
+    @property
+    def direction(self) -> str:
+        """Where a subsiding trend takes the relative price: "upward" or "downward"."""
+        return "" if not self.speed > 0 else "upward" if self.starting_gap < 0 else "downward"
+
+    @property
+    def break_effect(self) -> str:
+        """Whether the break moved the path "towards parity", "away from parity" or across it."""
+        if self.break_date is None:
+            return ""
+        after = self.estimates.get("gamma", 0.0)
+        before = after + self.estimates["gamma_b"]
+        if before * after < 0:
+            return "across parity"
+        return "towards parity" if abs(after) < abs(before) else "away from parity"
+
+    @property
+    def conclusion(self) -> str:
+        """The verdict at the 5% level."""
+        if not self.converged:
+            return "The fit did not converge, so there is no verdict."
+        return super().conclusion
+
+    def parameters(self) -> dict[str, float]:
+        """Return every parameter and its standard error, NaN where the model lacks it."""
+        return {
+            name + suffix: values.get(name, math.nan)
+            for name in PARAMETERS
+            for suffix, values in (("", self.estimates), ("_error", self.errors))
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row: the test, the estimates and their standard errors, and the SSR."""
+        return super().to_frame().assign(**self.parameters(), ssr=self.ssr)
+
+    def _shown(self) -> pd.DataFrame:
+        rows = {
+            name: f"{formats.number(value, 4)} ({formats.number(self.errors[name], 4)})"
+            for name, value in self.estimates.items()
+        }
+        return pd.concat([super()._shown(), pd.Series(rows, name="").to_frame()])

@@ -1,0 +1,123 @@
+"""The best fit over starts and break dates, and its unit-root statistic, for many series."""
+
+import math
+
+import numpy as np
+
+from oneprice.convergence.newton import Free, descend, scratch, solve
+from oneprice.convergence.surface import (
+    AFTER,
+    BEFORE,
+    DELTA,
+    GAP,
+    LAMBDA,
+    RESIDUAL,
+    Frame,
+    add_curvature,
+    evaluate,
+    gauss_newton,
+    kernel,
+    workspace,
+)
+from oneprice.core.compiled import compiled
+from oneprice.core.long_run_variance import AUTOMATIC, long_run_variance, newey_west_bandwidth
+
+# A fit is a row: the four parameters, then these.
+SSR, SPLIT, FROM_END, CONVERGED, TAU, Z_TAU, Z_ALPHA, BANDWIDTH = range(4, 12)
+
+# A start is a row: what its heights are measured from, delta times the number of changes, and
+# what is added to the height before the break and after it.
+ZERO, ANCHOR, MEAN, JUMP = range(4)
+
+_RIDGE = 1e-10
+
+
+def best_fits(
+    series: np.ndarray, free: Free, splits: np.ndarray, starts: np.ndarray, bandwidth: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a fit for each row of `series`, and the workspace as the last one left it."""
+    series = np.array(series, dtype=float, order="C")
+    work, fits = workspace(series.shape[1]), np.zeros((len(series), BANDWIDTH + 1))
+    _fit_each(series, free, splits, starts, bandwidth, work, scratch(), fits)
+    return fits, work
+
+
+@kernel
+def frame_of(length: int, split: int, from_end: bool) -> Frame:
+    """Anchor a path at the start of each regime if it subsides, and at the end if it grows."""
+    if from_end:
+        return Frame(length, split, max(split - 1, 0), length - 1)
+    return Frame(length, split, 0, split)
+
+
+@compiled
+def _fit_each(
+    series: np.ndarray,
+    free: Free,
+    splits: np.ndarray,
+    starts: np.ndarray,
+    bandwidth: int,
+    work: np.ndarray,
+    room: np.ndarray,
+    fits: np.ndarray,
+) -> None:
+    length, point = series.shape[1], room[2, 1]
+    for i, fit in enumerate(fits):
+        for t in range(length):
+            work[GAP, t] = series[i, t]
+        fit[SSR] = math.inf
+        for start in starts:
+            for split in splits:
+                frame = frame_of(length, split, start[1] > 0)
+                _place(work[GAP], frame, free, start, point)
+                ssr, converged = descend(work, frame, free, point, fit[SSR], room)
+                # A tie goes to the fit that has converged.
+                if ssr * (1 - 1e-9 * (converged - fit[CONVERGED])) < fit[SSR]:
+                    for j in range(4):
+                        fit[j] = point[j]
+                    fit[SSR], fit[SPLIT] = ssr, split
+                    fit[FROM_END], fit[CONVERGED] = start[1] > 0, converged
+        frame = frame_of(length, int(fit[SPLIT]), fit[FROM_END] > 0)
+        _add_statistics(work, frame, free, bandwidth, room, fit)
+
+
+@kernel
+def _place(gap: np.ndarray, frame: Frame, free: Free, start: np.ndarray, point: np.ndarray) -> None:
+    before = after = 0.0
+    if start[0] == ANCHOR:
+        before, after = gap[frame.anchor_before], gap[frame.anchor_after]
+    elif start[0] != ZERO:
+        for t in range(frame.split):
+            before += gap[t] / frame.split
+        for t in range(frame.split, frame.length):
+            after += gap[t] / (frame.length - frame.split)
+    point[AFTER] = after + start[3] if free[AFTER] else 0.0
+    if start[0] == JUMP:
+        before = point[AFTER] + gap[frame.split - 1] - gap[frame.split]
+    point[BEFORE] = before + start[2] if free[BEFORE] else 0.0
+    point[DELTA] = start[1] / (frame.length - 1)
+
+
+@compiled
+def _add_statistics(
+    work: np.ndarray, frame: Frame, free: Free, bandwidth: int, room: np.ndarray, fit: np.ndarray
+) -> None:
+    """Add the t ratio of lambda, and the two statistics of Phillips (1987)."""
+    gram, factor, scales = room[0], room[1], room[2, 0]
+    evaluate(work, frame, fit[BEFORE], fit[AFTER], fit[DELTA])
+    gauss_newton(work, frame, fit[BEFORE], fit[AFTER], fit[LAMBDA], gram)
+    for j in range(4):
+        scales[j] = gram[j, j] + 1e-12 * fit[SSR]
+    identified = solve(gram, scales, _RIDGE, free, factor)
+    add_curvature(work, frame, fit[LAMBDA], gram)
+    residuals, nobs = work[RESIDUAL][1 : frame.length], frame.length - 1
+    used = newey_west_bandwidth(residuals) if bandwidth == AUTOMATIC else bandwidth
+    short, long = long_run_variance(residuals, 0 * used), long_run_variance(residuals, used)
+    # Lambda comes last, so its pivot is the residual standard error over its own.
+    pivot, df = factor[LAMBDA, LAMBDA], nobs - 1 - free[0] - free[1] - free[2]
+    scaled_tau = fit[LAMBDA] * pivot * math.sqrt(df / nobs)
+    fit[TAU], fit[BANDWIDTH] = scaled_tau / math.sqrt(short), used
+    fit[Z_TAU] = (scaled_tau - (long - short) * nobs / (2 * pivot)) / math.sqrt(long)
+    fit[Z_ALPHA] = nobs * fit[LAMBDA] - (long - short) * (nobs / pivot) ** 2 / 2
+    if not (identified and fit[CONVERGED] and long > 0):
+        fit[CONVERGED], fit[TAU], fit[Z_TAU], fit[Z_ALPHA] = 0.0, math.nan, math.nan, math.nan

@@ -1,0 +1,105 @@
+"""The log t test of Phillips and Sul, on the regions' relative transition paths."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.signal import correlate
+from scipy.stats import norm
+
+from oneprice.convergence.panels import complete_panel
+from oneprice.core.checks import check_between
+from oneprice.core.errors import InputError, listing
+from oneprice.core.inference import distribution_inference
+from oneprice.core.least_squares import ols
+from oneprice.core.results import HypothesisTest
+
+_LEAST_PERIODS = 10
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class LogT(HypothesisTest):
+    """The log t test, with its `slope` (twice the rate of convergence) and `slope_error`."""
+
+    slope: float
+    slope_error: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one row: the test, the slope and its standard error."""
+        return super().to_frame().assign(slope=self.slope, slope_error=self.slope_error)
+
+
+def log_t(prices: Any, *, trim: float = 1 / 3) -> LogT:
+    r"""Test the null that all series converge, in ratio, to one path (Phillips and Sul 2007).
+
+    .. math:: \ln(H_1 / H_t) - 2 \ln \ln t = a + b \ln t + u_t, \qquad
+              H_t = \frac{1}{N} \sum_i (X_{it} / \bar X_t - 1)^2
+
+    Convergence means :math:`b \ge 0`. The t ratio has Andrews's quadratic-spectral standard error.
+
+    Parameters
+    ----------
+    prices : DataFrame or array_like
+        Positive values, periods down. Price levels give a result that is free of the currency's
+        unit and of common inflation; logs do not.
+    trim : float
+        The share of the first periods that the regression leaves out.
+    """
+    return log_t_of(positive_panel(prices, trim).to_numpy(), trim)
+
+
+def positive_panel(prices: Any, trim: float) -> pd.DataFrame:
+    """Check the arguments of the test."""
+    check_between("trim", trim, 0.1, 0.5)
+    panel = complete_panel(prices, 2, _LEAST_PERIODS)
+    if (bad := (panel <= 0).any()).any():
+        raise InputError(
+            f"The log t test needs positive values, and {listing(panel.columns[bad])} has others. "
+            "Pass prices or price ratios, not log gaps."
+        )
+    return panel
+
+
+def log_t_of(values: np.ndarray, trim: float) -> LogT:
+    """Run the test on checked values."""
+    statistic, slope, error = log_t_regression(values, trim)
+    return LogT(
+        method="Log t test",
+        null="all series converge",
+        alternative="some do not",
+        statistic=statistic,
+        nobs=len(values) - round(len(values) * trim),
+        slope=slope,
+        slope_error=error,
+        **distribution_inference(statistic, norm, "lower"),
+    )
+
+
+def log_t_regression(values: np.ndarray, trim: float) -> tuple[float, float, float]:
+    """Return the t ratio, the slope and its standard error."""
+    skipped = round(len(values) * trim)
+    kept = values[skipped:]
+    spread = np.mean((kept / kept.mean(axis=1, keepdims=True) - 1) ** 2, axis=1)
+    if spread.max() < 1e-28:
+        return np.inf, np.inf, np.nan
+    log_time = np.log(np.arange(skipped + 1, len(values) + 1))
+    # H_1 only moves the constant. Two prices can coincide in a period, so the log needs a floor.
+    response = -np.log(np.maximum(spread, spread[spread > 1e-28].min())) - 2 * np.log(log_time)
+    fit = ols(response, np.column_stack([np.ones_like(log_time), log_time]))
+    error = float(np.sqrt(_long_run_variance(fit.residuals) * fit.inverse_gram[1, 1]))
+    return float(fit.coefficients[1]) / error, float(fit.coefficients[1]), error
+
+
+def _long_run_variance(residuals: np.ndarray) -> float:
+    """Weight autocovariances by the quadratic-spectral kernel, with Andrews's AR(1) bandwidth.
+
+    As in the published applications, the last residual enters the variance alone.
+    """
+    earlier = residuals[:-1]
+    root = earlier @ residuals[1:] / (earlier @ earlier)
+    bandwidth = 1.3221 * (4 * root**2 / (1 - root) ** 4 * len(residuals)) ** 0.2
+    angles = 1.2 * np.pi * np.arange(1, len(earlier)) / bandwidth
+    weights = 3 * (np.sin(angles) / angles - np.cos(angles)) / angles**2
+    products = correlate(earlier, earlier)[len(earlier) :]
+    return float(residuals @ residuals + 2 * weights @ products) / len(earlier)
