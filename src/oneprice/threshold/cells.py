@@ -74,7 +74,7 @@ def _accumulate(variables: np.ndarray, sums: np.ndarray) -> None:
 def _list_ranges(
     variables: np.ndarray, sign: float, floor: float, held: float, ranges: np.ndarray
 ) -> int:
-    """List (first row outside, low, high) between one side's margins; both sides' if `sign` is 0."""
+    """List (first row outside, low, high) between one side's margins, or all for sign 0."""
     distance = variables[DISTANCE]
     if not np.isnan(held):
         ranges[0, 0], ranges[0, 1], ranges[0, 2] = first_outside(distance, held), held, held

@@ -1,4 +1,4 @@
-"""Bootstrap tests: is there a band, and does the margin wander freely inside it?"""
+"""Bootstrap tests of the band itself, and of the random walk inside it."""
 
 from typing import Any
 

@@ -53,17 +53,25 @@ def chunk_size(sample: Sample, model: Model) -> int:
 def draw_paths(
     rng: np.random.Generator, count: int, sample: Sample, process: Process
 ) -> Iterator[np.ndarray]:
-    """Yield `count` paths in blocks, one a row. After a gap a path restarts from the data."""
+    """Yield `count` paths in blocks, one a row. Each block overwrites the one before.
+
+    After a gap a path restarts from the data.
+    """
     length, nobs = len(sample.margin), len(sample.rows)
-    # An odd multiple of eight: whole vectors, and rows that do not collide in the cache.
-    block = 16 * (_BLOCK // (16 * length)) + 8
-    for start in range(0, count, block):
-        lanes = min(block, count - start)
-        words = rng.bit_generator.random_raw(-(-nobs * lanes // 64)).astype("<u8", copy=False)
-        flips = np.unpackbits(words.view(np.uint8), count=nobs * lanes).reshape(nobs, lanes)
-        paths = np.empty((length, lanes))
-        _recurse(paths, flips, sample.margin, sample.costs, sample.rows, process)
-        yield np.ascontiguousarray(paths.T)
+    # An odd multiple of 8: whole vectors, and rows that do not collide in the cache.
+    lanes = min(16 * (_BLOCK // (16 * length)) + 8, count)
+    across, down = np.empty((lanes, length)), np.empty((length, lanes))
+    for start in range(0, count, max(lanes, 1)):
+        flips = draw_flips(rng, nobs, lanes)
+        _recurse(down, flips, sample.margin, sample.costs, sample.rows, process)
+        across[:] = down.T
+        yield across[: count - start]
+
+
+def draw_flips(rng: np.random.Generator, nobs: int, lanes: int) -> np.ndarray:
+    """Toss a coin for each residual of each path, at one random bit a toss."""
+    words = rng.bit_generator.random_raw(-(-nobs * lanes // 64)).astype("<u8", copy=False)
+    return np.unpackbits(words.view(np.uint8), count=nobs * lanes).reshape(nobs, lanes)
 
 
 @compiled
@@ -76,24 +84,27 @@ def _recurse(
     process: Process,
 ) -> None:
     residuals, slopes, rho, lower_rho, upper, lower, inner, constant, scale, banded = process
-    row = 0
+    row, edge = 0, 0.0 if banded else -np.inf
+    # The loops are vectorised only if they do not read and write different rows of one array.
+    now = np.empty(paths.shape[1])
     for t in range(len(paths)):
-        now = paths[t]
         if row == len(rows) or rows[row] != t:
             for s in range(len(now)):
                 now[s] = margin[t]
-            continue
-        before, flip = paths[t - 1], flips[row]
-        residual, cost, dearer = residuals[row], costs[t - 1], costs[t] - costs[t - 1]
-        for s in range(len(now)):
-            m, shock = before[s], -residual if flip[s] else residual
-            excess = abs(m) - cost - (lower if m < 0 else upper)
-            outside = (excess > 0) | (not banded)
-            push = dearer + ((lower_rho if m < 0 else rho) * excess if outside else 0.0)
-            shock = shock if outside else inner * m + scale * shock
-            now[s] = m + constant + (-push if m < 0 else push) + shock
-        for j in range(len(slopes)):
-            newer, older, slope = paths[t - 1 - j], paths[t - 2 - j], slopes[j]
+        else:
+            residual, cost, dearer = residuals[row], costs[t - 1], costs[t] - costs[t - 1]
             for s in range(len(now)):
-                now[s] += slope * (newer[s] - older[s])
-        row += 1
+                m, shock = now[s], residual * (1.0 - 2.0 * flips[row, s])
+                side, speed = (-1.0, lower_rho) if m < 0 else (1.0, rho)
+                excess = abs(m) - cost - (lower if m < 0 else upper)
+                step = (
+                    inner * m + scale * shock if excess <= edge else side * speed * excess + shock
+                )
+                now[s] = m + (constant + side * dearer + step)
+            for j in range(len(slopes)):
+                slope = slopes[j]
+                for s in range(len(now)):
+                    now[s] += slope * (paths[t - 1 - j, s] - paths[t - 2 - j, s])
+            row += 1
+        for s in range(len(now)):
+            paths[t, s] = now[s]

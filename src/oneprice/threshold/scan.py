@@ -65,7 +65,7 @@ def scan(
             found[r, q, UPPER] = found[r, q, LOWER] = place + origin
 
 
-@compiled(fastmath=_REORDER)
+@compiled(_nrt=False, fastmath=_REORDER)
 def _dot(variables: np.ndarray, left: int, right: int) -> float:
     total = 0.0
     for i in range(variables.shape[1]):
@@ -73,7 +73,7 @@ def _dot(variables: np.ndarray, left: int, right: int) -> float:
     return total
 
 
-@compiled
+@compiled(_nrt=False)
 def _orthonormalise(variables: np.ndarray, common: int) -> None:
     """Make the rows from `common` orthonormal, and take them out of the change."""
     for j in range(common, len(variables)):
@@ -89,14 +89,14 @@ def _orthonormalise(variables: np.ndarray, common: int) -> None:
         _project_out(variables, np.int64(CHANGE), j)
 
 
-@compiled
+@compiled(_nrt=False)
 def _project_out(variables: np.ndarray, row: int, unit: int) -> None:
     slope = _dot(variables, row, unit)
     for i in range(variables.shape[1]):
         variables[row, i] -= slope * variables[unit, i]
 
 
-@compiled(fastmath={"contract"})
+@compiled(_nrt=False, fastmath={"contract"})
 def _running_sums(variables: np.ndarray, common: int, sums: np.ndarray) -> float:
     """Fill `sums`, net of the common regressors, and return the SSR without a band."""
     nobs = variables.shape[1]
@@ -127,7 +127,7 @@ def _gain(sums: np.ndarray, i: int, c: float, negative: bool) -> float:
     return cross * cross / square if counts else 0.0
 
 
-@compiled(fastmath={"contract"})
+@compiled(_nrt=False, fastmath={"contract"})
 def _best_places(
     sums: np.ndarray,
     distance: np.ndarray,
@@ -150,7 +150,7 @@ def _best_places(
         gains[i], places[i] = (at_peak, peak) if better else (gain, place)
 
 
-@compiled(fastmath={"contract"})
+@compiled(_nrt=False, fastmath={"contract"})
 def _best_places_at(
     sums: np.ndarray,
     distance: np.ndarray,
@@ -170,7 +170,7 @@ def _best_places_at(
         gains[i], places[i] = rho * (2 * (sums[SAZ, i] - c * sums[S1Z, i]) - rho * square), c
 
 
-@compiled
+@compiled(_nrt=False)
 def _peak(gains: np.ndarray, first: int, last: int) -> int:
     best, most = first, gains[first]
     for i in range(first, last):
