@@ -34,6 +34,8 @@ def render_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> str:
         filters={"prose": prose.html, "as_json": partial(json.dumps, ensure_ascii=False)},
     )
     exporter.environment.autoescape = True
-    resources = {"summary": summary, "contents": prose.contents, "opening": 1 + len(findings)}
+    # Not among the resources, which nbconvert copies before the headings have filled it.
+    exporter.environment.globals["contents"] = prose.contents
+    resources = {"summary": summary, "opening": 1 + len(findings)}
     html, _ = exporter.from_notebook_node(NotebookNode(notebook, cells=cells), resources)
     return html
