@@ -83,7 +83,7 @@ def tally(scorecard: pd.DataFrame, by: str) -> pd.DataFrame:
     return counts.rename(columns=str.capitalize).rename_axis(index=by.capitalize(), columns=None)
 
 
-def explanations(scorecard: pd.DataFrame) -> list[tuple[str, int, str]]:
-    """Return each reason for a difference, with the exhibits and the count that it covers."""
-    differences = scorecard[scorecard["verdict"] == "differs"].groupby("note", sort=False)
-    return [(listing(rows["exhibit"].unique()), len(rows), note) for note, rows in differences]
+def explanations(scorecard: pd.DataFrame, verdict: str = "differs") -> list[tuple[str, int, str]]:
+    """Return each reason given for a verdict, with the exhibits and the count that it covers."""
+    reasons = scorecard[scorecard["verdict"] == verdict].groupby("note", sort=False)
+    return [(listing(rows["exhibit"].unique()), len(rows), note) for note, rows in reasons]

@@ -58,6 +58,10 @@ def comparison_section(study: Study, scorecard: pd.DataFrame) -> list[str | Tabl
             f"{exhibits} of the paper ({formats.count(count, 'difference')}). {note}"
             for exhibits, count, note in explanations(scorecard)
         ),
+        *(
+            f"{formats.count(count, 'number')} not compared. {note}"
+            for _, count, note in explanations(scorecard, "no data")
+        ),
         Table(
             name="scorecard",
             frame=compared.rename(columns=str.capitalize).set_index(["Exhibit", "Quantity"]),
