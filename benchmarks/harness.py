@@ -8,6 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from oneprice.core.draws import normals
 from oneprice.core.simulation import generator
 
 
@@ -82,9 +83,9 @@ def seconds(function, *, per=1, repeats=5, clock=time.process_time):
 
 
 def normal_draws(count):
-    """Return the time that NumPy takes to draw `count` normals: a simulation's floor."""
-    rng, out = generator(0), generator(0).standard_normal(100_000)
-    return count * seconds(lambda: rng.standard_normal(out=out), per=len(out))
+    """Return the time that it takes to draw `count` normals: a simulation's floor."""
+    rng = generator(0)
+    return count * seconds(lambda: normals(rng, 100_000), per=100_000)
 
 
 def gretl(script):

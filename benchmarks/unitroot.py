@@ -7,9 +7,8 @@ import numpy as np
 import statsmodels.api as sm
 
 import oneprice as op
-from benchmarks.harness import Budget, Race, gretl, seconds
+from benchmarks.harness import Budget, Race, gretl, normal_draws, seconds
 from oneprice.core.simulation import generator
-from oneprice.unitroot.null import normals
 
 GRETL_LOOP = """
 matrix fixed = ones(40, 1) ~ seq(1, 40)'
@@ -47,7 +46,7 @@ def replication(test, length, count, **options):
     """Time one replication of a public test, and its draws alone."""
     y = walk(length)
     ours = seconds(lambda: test(y, replications=count, **options), per=count)
-    return {"ours": ours, "floor": seconds(lambda: normals(_rng, (2000, length)), per=2000)}
+    return {"ours": ours, "floor": normal_draws(length)}
 
 
 def statsmodels_adf():

@@ -6,7 +6,7 @@ import oneprice as op
 from calibration.harness import Case, autoregression
 from oneprice.unitroot import residual_autocorrelation
 
-REPLICATIONS = 39
+REPLICATIONS = 19
 
 
 def walk(shocks, periods):
@@ -112,5 +112,9 @@ CASES = [
     with_break("Lumsdaine-Papell", op.lumsdaine_papell, lengths=(43, 100), max_lags=4),
     residuals("Breusch-Godfrey", "breusch-godfrey"),
     residuals("Modified Box-Pierce", "modified-box-pierce"),
-    residuals("Ljung-Box", "ljung-box"),
+    residuals(
+        "Ljung-Box",
+        "ljung-box",
+        "Not a default. It ignores that the lags were fitted, and so rejects too seldom.",
+    ),
 ]

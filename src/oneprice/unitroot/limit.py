@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import check_between, check_choice, check_count
+from oneprice.core.draws import normals
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.unitroot.null import normals
 
 _MODELS = ("A", "C")
 # Model A's intercepts and common slope, in terms of each regime's intercept and slope.

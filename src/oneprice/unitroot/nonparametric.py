@@ -6,6 +6,7 @@ import numpy as np
 
 from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.compiled import compiled
+from oneprice.core.draws import normals
 from oneprice.core.inference import Inference, Tail, simulated_inference
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.long_run_variance import (
@@ -18,7 +19,6 @@ from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.unitroot.design import TRENDS, Design, fit_series, trend_terms
 from oneprice.unitroot.dickey_fuller import STATIONARY, replications_to_run
-from oneprice.unitroot.null import normals
 from oneprice.unitroot.results import UnitRootTest
 from oneprice.unitroot.surfaces import covers, surface_inference
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from oneprice.core.compiled import compiled
+from oneprice.core.draws import normals
 from oneprice.unitroot.lanes import LANES
 
 
@@ -43,19 +44,6 @@ class NullProcess:
         """Return `count` paths, one a row."""
         paths = self.blocks(rng, count).transpose(0, 2, 1).reshape(-1, len(self.forcing))
         return np.ascontiguousarray(paths[:count])
-
-
-def normals(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-    """Return ``rng.standard_normal(shape)``, which a compiled loop draws twice as fast."""
-    draws = np.empty(shape)
-    _fill(rng, draws.ravel())
-    return draws
-
-
-@compiled
-def _fill(rng: np.random.Generator, draws: np.ndarray) -> None:
-    for i in range(len(draws)):
-        draws[i] = rng.standard_normal()
 
 
 def random_walk(length: int) -> NullProcess:

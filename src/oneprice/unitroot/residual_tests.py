@@ -43,12 +43,18 @@ def residual_autocorrelation(
     n, errors = fit.nobs, fit.residuals
     lagged = np.column_stack([np.append(np.zeros(j), errors[:-j]) for j in range(1, lags + 1)])
     correlations, distribution = errors @ lagged / fit.ssr, stats.chi2(lags)
+    notes = []
     if method == "ljung-box":
         statistic = n * (n + 2) * np.sum(correlations**2 / (n - np.arange(1, lags + 1)))
     elif method == "modified-box-pierce":
         explained = np.column_stack([x - ols(x, fit.regressors).residuals for x in lagged.T])
         phi = explained.T @ explained / n / (fit.ssr / fit.df)
         statistic = n * correlations @ np.linalg.solve(np.eye(lags) - phi, correlations)
+        if np.linalg.eigvalsh(phi)[-1] >= 1:
+            notes.append(
+                "The estimated covariance of the autocorrelations is not positive definite, so "
+                "the statistic is unreliable. Use method='breusch-godfrey'."
+            )
     else:
         wider = ols(errors, np.column_stack([fit.regressors, lagged]))
         statistic, distribution = wider.f_statistic(wider.names[-lags:]), stats.f(lags, wider.df)
@@ -59,6 +65,7 @@ def residual_autocorrelation(
         statistic=float(statistic),
         lags=lags,
         df=lags,
+        notes=tuple(notes),
         nobs=n,
         **distribution_inference(statistic, distribution, "upper"),
     )

@@ -36,6 +36,7 @@ STUDY = Study(
         "pulses": "perron",
         "replications": 1999,
         "search_replications": 999,
+        "robustness": {"lags": ["bic", 2], "model": ["C"], "trim": [0.2]},
     },
     companion_files={"deflator": "series"},
     least_periods=20,

@@ -29,7 +29,7 @@ CRITERIA = {
     ("C", "max-f"): "largest F(θ, γ)",
 }
 # Beyond this length the searches that do not decide the verdict get fewer replications.
-_LONG, _FEWEST = 100, 199
+_LONG, _FEWEST = 64, 199
 _MOST_LAGS = 12
 
 
@@ -39,10 +39,10 @@ def _lag_options(y: pd.Series, params: Parameters) -> dict[str, Any]:
     return {"lags": params.lags, "max_lags": most, "seed": params.seed}
 
 
-def _search_options(y: pd.Series, params: Parameters, decisive: bool = False) -> dict[str, Any]:
+def _search_options(y: pd.Series, params: Parameters, breaks: int = 0) -> dict[str, Any]:
+    """Return a search's options; given its `breaks`, with draws cut as its candidates multiply."""
     count = params.search_replications
-    if not decisive:
-        count = min(count, max(count * _LONG // len(y), _FEWEST))
+    count = min(count, max(int(count * (_LONG / len(y)) ** breaks), _FEWEST))
     return _lag_options(y, params) | {"trim": params.trim, "replications": count}
 
 
@@ -55,7 +55,7 @@ def decisive(series: Mapping[str, pd.Series], sample: Sample, params: Parameters
         return {
             NO_BREAK: (adf, lags | {"trend": "ct"}),
             **({KNOWN: (perron, lags | model | dated)} if name in sample.dates else {}),
-            SEARCHED: (break_search, _search_options(y, params, decisive=True) | model),
+            SEARCHED: (break_search, _search_options(y, params) | model),
         }
 
     tests = run_each(series, specify)
@@ -136,12 +136,16 @@ def one_break(sample: Sample, params: Parameters) -> Tests:
     """Search for one break under every criterion, and run Zivot and Andrews's test."""
 
     def specify(_: str, y: pd.Series) -> Specifications:
-        shared, cases = _search_options(y, params), {}
+        shared, cases = _search_options(y, params, 1), {}
         for (model, criterion), words in CRITERIA.items():
             for label, case in _perron_cases(params, both_pulses=criterion == "min-t"):
                 if case["model"] == model:
                     main = (label, criterion) == (f"{params.model}, IO", "min-t")
-                    options = _search_options(y, params, main) | case | {"criterion": criterion}
+                    options = (
+                        _search_options(y, params, 0 if main else 1)
+                        | case
+                        | {"criterion": criterion}
+                    )
                     cases[f"{label}, {words}"] = (break_search, options)
         trimmed = shared | {"trim": max(params.trim, 0.15)}
         return cases | {
@@ -155,7 +159,7 @@ def two_breaks(series: Mapping[str, pd.Series], params: Parameters) -> Tests:
     """Run Lumsdaine and Papell's three models."""
 
     def specify(_: str, y: pd.Series) -> Specifications:
-        options = _search_options(y, params)
+        options = _search_options(y, params, 2)
         return {m: (lumsdaine_papell, options | {"model": m}) for m in ("AA", "CA", "CC")}
 
     return run_each(series, specify)

@@ -59,7 +59,7 @@ def trends(sample: Sample, decisive: Tests) -> Figure | None:
     """Plot each series with its broken trends: the paper's figures 3 to 7."""
     if not (dates := trend_dates(sample, decisive)):
         return None
-    height = 0.8 + 1.7 * len(dates)
+    height = 0.8 + 1.9 * len(dates)
     figure, grid = style.canvas(len(dates), 3, height=height, sharey="row", squeeze=False)
     for (name, date), row in zip(dates.items(), grid, strict=True):
         y, position = sample.series[name], periods_to(sample.series[name], date)
@@ -68,9 +68,9 @@ def trends(sample: Sample, decisive: Tests) -> Figure | None:
             _line(axes, y, linewidth=1, label=_unit(sample))
             for regime in (trend[: position + (model == "B")], trend[position:]):
                 _line(axes, regime, color=style.VERMILION, label="Broken trend")
-            axes.set_title(_MODELS[model] if axes in grid[0] else "")
+            axes.set_title(f"{style.label(name, 26) * (model == 'A')}\n{_MODELS[model]}")
             style.year_axis(axes, ticks=5)
-        row[0].set_ylabel(f"{style.label(name, 22)}\n{_unit(sample).lower()}")
+        row[0].set_ylabel(_unit(sample))
     style.legend_below(figure)
     return Figure(
         name="trends",
@@ -125,6 +125,7 @@ def heat_map(pairs: Tests) -> Figure | None:
         name="two-breaks",
         figure=figure,
         caption="The unit-root statistic for each pair of break dates, model AA",
-        note="Darker is stronger evidence against a unit root. The ring marks the lowest τ.",
+        note="Darker is stronger evidence against a unit root. The ring marks the lowest τ. "
+        "Lags are chosen for each pair, so neighbours can differ sharply.",
         alt="Triangular heat maps of tau by first and second break date.",
     )

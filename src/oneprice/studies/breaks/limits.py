@@ -47,9 +47,9 @@ def reading(draws: Draws, sample: Sample, known: Tests) -> str:
     return (
         f"For {name} the break comes at λ = {number(share, 2)} of the sample. There the 5% point "
         f"of model C is {endpoint} by the end-point sums of Angelov's appendix B, and {midpoint} "
-        "by midpoint sums ([[table-limits]]). End-point sums over 1,000 steps leave a bias of "
-        "order 1/1,000 in a small denominator, which pushes the lower tail out; midpoint sums "
-        "have no bias of that order. At the series' own length, with its choice of lags, the 5% "
+        "by midpoint sums ([[table-limits]]). End-point sums carry a discretisation bias that "
+        "pushes the lower tail out, and midpoint sums do not."
+        " At the series' own length, with its choice of lags, the 5% "
         f"point is {number(test.critical_values['5%'], 2)} ([[figure-densities]]). The verdict "
         "uses that last distribution."
     )
@@ -91,13 +91,13 @@ def densities(draws: Draws, sample: Sample, known: Tests) -> Figure | None:
         for label, (values, dashes) in curves.items():
             axes.plot(grid, gaussian_kde(values)(grid), dashes, label=label)
         axes.axvline(test.statistic, color=style.BLACK, linewidth=1, label="Observed τ")
-        axes.set(title=f"Model {model}", xlabel="τ", ylim=(0, None), xlim=grid[[0, -1]])
-    panels[0].set_ylabel("Density")
+        axes.set(title=f"Model {model}", xlabel="τ", xlim=grid[[0, -1]])
+    panels[0].set(ylabel="Density", ylim=(0, None))
     style.legend_below(figure)
     return Figure(
         name="densities",
         figure=figure,
-        caption=f"Distribution of τ under a unit root, with the break of {name}",
+        caption=f"Distribution of τ under a unit root, for {name}",
         note="Kernel estimates from the simulated draws; innovational outliers.",
         alt="Bell-shaped densities of tau for models A and C, with a line at the observed value.",
         simulated=True,

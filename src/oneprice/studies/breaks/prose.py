@@ -57,6 +57,11 @@ def _tally(tests: Mapping[str, Any], level: float) -> str:
     return f"rejected for {len(rejected)} of the {len(tests)} series ({listing(rejected, 3)})"
 
 
+def _picked(searches: Mapping[str, Any]) -> str:
+    dates = [test.breaks[0] for test in searches.values()]
+    return f", which picks {dates[0]}," if len(dates) == 1 else ","
+
+
 def without_break(plain: Tests, level: float) -> str:
     """Read the tests that allow no break."""
     if not (plain.of(TAU) and plain.of(CHANGES)):
@@ -93,7 +98,7 @@ def known_date(known: Tests, sample: Sample, params: Parameters) -> str:
             "([[figure-trends]])."
         )
     if outside := [name for name in sample.detailed if name not in sample.dates]:
-        text += f" The date is not inside the sample of {listing(outside)}."
+        text += f" The date lies outside the sample of {listing(outside)}."
     return text
 
 
@@ -112,7 +117,7 @@ def bootstraps(held: Tests, afresh: Tests, level: float) -> str:
     """Compare the two bootstraps."""
     shared = [key for key in held if key in afresh]
     differ = [key for key in shared if held[key].rejects(level) != afresh[key].rejects(level)]
-    which = listing(f"{label} for {name}" for name, label in differ) or "no test"
+    which = listing((f"“{label}” ({name})" for name, label in differ), 3) or "no test"
     return (
         "Resampling the residuals drops the assumption of normal shocks ([[table-bootstraps]]). "
         f"Angelov's bootstrap rejects in {sum(held[key].rejects(level) for key in shared)} of "
@@ -123,21 +128,17 @@ def bootstraps(held: Tests, afresh: Tests, level: float) -> str:
 
 def one_break(searches: Tests, level: float) -> str:
     """Say where the searches put the break, and how many reject."""
-    sentences = []
-    for name in dict.fromkeys(name for name, _ in searches):
+    names, rejections, dates = list(dict.fromkeys(name for name, _ in searches)), [], []
+    for name in names:
         tests = [test for (series, _), test in searches.items() if series == name]
+        rejections.append(f"{sum(t.rejects(level) for t in tests)} of {len(tests)} for {name}")
         date, votes = Counter(test.breaks[0] for test in tests).most_common(1)[0]
-        sentences.append(
-            f"For {name}, {sum(test.rejects(level) for test in tests)} of {len(tests)} searches "
-            f"reject a unit root at the {percent(level)} level, and the date chosen most often is "
-            f"{date} ({count(votes, 'time')})."
-        )
-    return " ".join(
-        [
-            "A search that tries every date needs a much lower τ to reject ([[table-one-break]]).",
-            *sentences,
-            "[[figure-profile]] shows how sharply the data pick out the date.",
-        ]
+        dates.append(f"{date} ({votes} searches{f' for {name}' * (len(names) > 1)})")
+    return (
+        "A search that tries every date needs a much lower τ to reject. Of the searches in "
+        f"[[table-one-break]], those that reject a unit root at the {percent(level)} level number "
+        f"{listing(rejections, 12)}. The date chosen most often is {listing(dates, 12)}. "
+        "[[figure-profile]] shows how sharply the data pick it out."
     )
 
 
@@ -158,18 +159,17 @@ def extension(later: Tests, sample: Sample, level: float) -> str:
     if not later:
         return "The sample runs to the end of the data, so there are no later prices to test."
     last = max(y.index[-1] for y in sample.extended.values())
-    searches = later.of(SEARCHED)
-    date = f", which picks {next(iter(searches.values())).breaks[0]}," if len(searches) == 1 else ""
-    known = f"{_tally(later.of(KNOWN), level)} with the known break, " if later.of(KNOWN) else ""
-    text = (
-        f"With the prices to {last}, a unit root is {known}{_tally(later.of(NO_BREAK), level)} "
-        f"without a break, and under the search{date} {_tally(searches, level)}; see "
-        "[[table-extension]]."
-    )
+    text = f"[[table-extension]] adds the prices to {last}."
+    for label, setting in (
+        (NO_BREAK, "Without a break, a unit root"),
+        (KNOWN, "With the known break, it"),
+        (SEARCHED, f"Under the search{_picked(later.of(SEARCHED))} it"),
+    ):
+        text += f" {setting} is {_tally(later.of(label), level)}." if later.of(label) else ""
     if sample.is_iron_ore and last.year >= 2006:
         text += (
-            " The series changes its nature on the way: from 2006 the World Bank quotes a spot "
-            "price delivered in China, where before it gave Brazil's annual contract price."
+            " The series changes its nature on the way: by the World Bank's description it is a "
+            "spot price from 2006, where before it was an annual contract price."
         )
     spreads = [
         y.diff()[len(sample.series[name]) :].std() / sample.series[name].diff().std()
@@ -177,8 +177,8 @@ def extension(later: Tests, sample: Sample, level: float) -> str:
     ]
     if np.isfinite(spreads).all() and max(spreads) > 1.5:
         text += (
-            f" Later changes have up to {number(max(spreads), 1)} times the standard deviation of "
-            "earlier ones, which the p-values do not allow for."
+            f" Later changes have {'up to ' * (len(spreads) > 1)}{number(max(spreads), 1)} times "
+            "the standard deviation of earlier ones, which the p-values do not allow for."
         )
     return text
 
@@ -186,11 +186,11 @@ def extension(later: Tests, sample: Sample, level: float) -> str:
 def findings(decisive: Tests, params: Parameters) -> list[str]:
     """Return a sentence for each test behind the verdict."""
     level, searches = params.level, decisive.of(SEARCHED)
-    date = f"; it picks {next(iter(searches.values())).breaks[0]}" if len(searches) == 1 else ""
     settings = {
-        NO_BREAK: "Without a break, a unit root is {} ([[table-verdicts-by-series]]).",
+        NO_BREAK: "Without a break, a unit root is {}; see [[table-verdicts-by-series]].",
         KNOWN: f"With a break after {params.break_at}, taken as known, it is {{}}.",
-        SEARCHED: f"Allowing for the search for a date, it is {{}}{date} ([[figure-profile]]).",
+        SEARCHED: f"Under a search for the date{_picked(searches)} it is {{}}; see "
+        "[[figure-profile]].",
     }
     lines = [
         text.format(_tally(decisive.of(label), level))
@@ -219,5 +219,5 @@ def robustness(frame: pd.DataFrame, level: float) -> str:
     span = " to ".join(dict.fromkeys(f"{n:.0f}" for n in (rejections.min(), rejections.max())))
     return (
         f"Over {count(len(frame), 'specification')}, the search rejects a unit root for {span} of "
-        f"{frame['Series'].max():.0f} series ([[table-robustness]])."
+        f"the {frame['Series'].max():.0f} series in [[table-robustness]]."
     )

@@ -1,5 +1,7 @@
 """The regressions behind the tests, in the paper's notation, and checks on their residuals."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.break_terms import PULSE, RAMP, STEP, broken_trend
 from oneprice.unitroot.design import LEVEL, fit_series
 from oneprice.unitroot.residual_tests import residual_autocorrelation
+from oneprice.unitroot.results import UnitRootTest
 
 TERMS = {
     "constant": "μ, constant",
@@ -58,7 +61,7 @@ def trend_table(sample: Sample, decisive: Tests) -> Table | None:
     blocks = {}
     for name, date in trend_dates(sample, decisive).items():
         y = sample.series[name]
-        blocks[f"{name}, break after {date}"] = {
+        blocks[f"{name} ({date})"] = {
             f"Model {model}": coefficients(fit, periods_to(y, date))
             for model, fit in broken_trends(y, date).items()
         }
@@ -67,10 +70,11 @@ def trend_table(sample: Sample, decisive: Tests) -> Table | None:
     return Table(
         name="trends",
         frame=_stacked(blocks),
-        caption="Broken trends fitted to the log price",
+        caption="Broken trends fitted to the log price, with a break after the date in brackets",
         note="Time t counts periods from 1. Model C's slope dummy is t·DU, so its jump at the "
         "break is θ + γ·TB. The t ratios ignore autocorrelation, and overstate the precision.",
         formats={"Estimate": 4, "t": 2},
+        folded=len(blocks) > 2,
     )
 
 
@@ -89,8 +93,9 @@ def regression_table(sample: Sample, plain: Tests, known: Tests) -> Table | None
         name="regressions",
         frame=_stacked(blocks),
         caption="The test regressions, without their lagged changes",
-        note="The t ratio of α is τ, the test of α = 1.",
+        note="The t ratio of α is τ, the test of α = 1. Model C's slope dummy is t·DU.",
         formats={"Estimate": 4, "t": 2},
+        folded=len(blocks) > 2,
     )
 
 
@@ -109,21 +114,20 @@ def residual_checks(plain: Tests, known: Tests) -> pd.DataFrame:
     rows = {}
     for key, test in sorted(tests.items(), key=lambda item: list(plain.of(TAU)).index(item[0][0])):
         orders = range(1, min(_ORDERS, test.regression.df // 2) + 1)
-        try:
-            pvalues = {
-                order: residual_autocorrelation(
-                    test, lags=order, method="modified-box-pierce"
-                ).pvalue
-                for order in orders
-            }
-            overall = residual_autocorrelation(test, lags=min(4, orders[-1])).pvalue
-        except InputError:
-            continue
-        worst = min(pvalues, key=pvalues.__getitem__)
-        rows[*key] = (overall, orders[-1], pvalues[worst], worst)
-    columns = ["Breusch-Godfrey p", "Box-Pierce orders", "Lowest p", "At order"]
+        with suppress(InputError):
+            rows[*key] = _check(test, orders)
+    columns = ["Breusch-Godfrey p", "Box-Pierce orders", "Rejecting at 10%", "Lowest p"]
     index = pd.MultiIndex.from_tuples(list(rows), names=["Series", "Regression"])
     return pd.DataFrame(list(rows.values()), index=index, columns=columns)
+
+
+def _check(test: UnitRootTest, orders: range) -> tuple[float, int, int, float]:
+    by_order = [
+        residual_autocorrelation(test, lags=k, method="modified-box-pierce") for k in orders
+    ]
+    pvalues = [found.pvalue for found in by_order if not found.notes]
+    overall = residual_autocorrelation(test, lags=min(4, orders[-1])).pvalue
+    return overall, len(pvalues), sum(p <= 0.1 for p in pvalues), min(pvalues, default=np.nan)
 
 
 def residual_table(checks: pd.DataFrame) -> Table:
@@ -133,7 +137,8 @@ def residual_table(checks: pd.DataFrame) -> Table:
         frame=checks,
         caption="Tests for autocorrelation in the residuals of the test regressions",
         note="Breusch-Godfrey's F test is of four lags together. The modified Box-Pierce test is "
-        "run at every order up to the one shown, so its lowest p-value overstates the evidence.",
+        "run at every order up to 15 for which its covariance is positive definite. It is erratic "
+        "where that is nearly singular, and the lowest of many p-values overstates the evidence.",
         formats={"Breusch-Godfrey p": "p", "Lowest p": "p"},
         folded=True,
     )

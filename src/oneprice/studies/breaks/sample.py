@@ -63,6 +63,9 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     prices, spikes = screened(prices, params.spikes)
     if deflated := "deflator" in data:
         prices = 100 * deflate(prices, data["deflator"], strict=False)
+    if prices.index.freqstr[0] == "W":
+        # A week reads best as its last day.
+        prices = prices.set_axis(prices.index.asfreq("D", "end"))
     series, left_out = _testable(log_prices(select(prices, end=end)), quoted, deflated)
     detailed = dict(list(series.items())[: params.detailed])
     later = {name: _continued(prices[name], y) for name, y in detailed.items()}

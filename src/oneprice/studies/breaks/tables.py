@@ -27,7 +27,7 @@ _COLUMNS: dict[str, Callable[[Any], Any]] = {
     "Draws": lambda test: test.replications,
 }
 _SEARCH = ("Break after", "Lags", "τ", "5% point", "p", "± s.e.", "Draws")
-_FORMATS: dict[Any, Format] = {"p": "p", "5% point": 2, "Lags": 0}
+_FORMATS: dict[Any, Format] = {"p": "p", "5% point": 2, "± s.e.": 4, "Lags": 0}
 _UNFOLDED_ROWS = 25
 _REPEATED = (
     "Each draw behind a p-value repeats the whole search, and the choice of lags, on a Gaussian "

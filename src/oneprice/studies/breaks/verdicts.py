@@ -76,9 +76,10 @@ def answer(decisive: Tests, sample: Sample, level: float) -> str:
     searched = f"{outcome(search, level)} when the date is searched for ({search.breaks[0]})"
     if known := decisive.get((name, KNOWN)):
         searched = f"{outcome(known, level)} with a break after {known.breaks[0]}, and {searched}"
-    proviso = "if its date is taken as known" if verdict == IF_KNOWN else "once that is allowed for"
+    proviso = ", provided that its date is known" if verdict == IF_KNOWN else ""
     return (
-        f"{opening} the trend has a break, and shocks die out {proviso}. A unit root is {searched}."
+        f"{opening} shocks die out once a break in the trend is allowed for{proviso}. "
+        f"A unit root is {searched}."
     )
 
 
