@@ -96,7 +96,7 @@ def engle_granger(
     )
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _null_draws(case: tuple[int, int, str, LagChoice], replications: int, seed: int) -> np.ndarray:
     """Simulate once for all the pairs of a panel, which share one null distribution."""
     return simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=4 * LANES)

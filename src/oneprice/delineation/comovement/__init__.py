@@ -1,0 +1,1 @@
+"""How stationary prices, or price changes, move together."""

@@ -1,0 +1,108 @@
+"""Simple and partial correlations, and how they stand against a benchmark pair."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_panel
+from oneprice.core.errors import InputError
+from oneprice.core.formats import number
+from oneprice.core.results import Result
+from oneprice.delineation.means import mean_errors
+from oneprice.delineation.preparation import position_of, remove_factors
+from oneprice.delineation.seasons import Seasons
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Correlations(Result):
+    """Correlation matrices.
+
+    Attributes
+    ----------
+    simple, partial, conditional : DataFrame
+        As they are; net of seasons and factors; and net of all the other prices too, which is NaN
+        where the prices are too many for the sample or collinear.
+    below_benchmark : DataFrame or None
+        One-sided p-values of a partial correlation being as high as the benchmark pair's.
+    """
+
+    simple: pd.DataFrame
+    partial: pd.DataFrame
+    conditional: pd.DataFrame
+    below_benchmark: pd.DataFrame | None
+
+    @property
+    def conclusion(self) -> str:
+        """The range of the partial correlations."""
+        values = self.to_frame()["partial"]
+        return f"Partial correlations run from {number(values.min())} to {number(values.max())}."
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each pair."""
+        names, (i, j) = self.simple.columns, np.triu_indices(len(self.simple), 1)
+        kinds = ["simple", "partial", "conditional", "below_benchmark"]
+        matrices = {kind: getattr(self, kind) for kind in kinds}
+        return pd.DataFrame(
+            {kind: m.to_numpy()[i, j] for kind, m in matrices.items() if m is not None},
+            index=pd.MultiIndex.from_arrays([names[i], names[j]], names=["first", "second"]),
+        )
+
+
+def correlations(
+    prices: Any,
+    *,
+    seasons: Seasons = None,
+    factors: Any = None,
+    benchmark: Sequence[Hashable] | None = None,
+) -> Correlations:
+    """Correlate stationary prices, or price changes (Haldrup 2003, sections 3.1 and 4.1.1).
+
+    Parameters
+    ----------
+    prices : DataFrame or array_like
+    seasons, factors
+        What the partial correlations remove; see `remove_factors`.
+    benchmark : pair of names, optional
+        Two places known to share a market. Each pair's Fisher z is compared with theirs, by a
+        standard error that allows for autocorrelation and for the places that they share.
+    """
+    panel = as_panel(prices, least=8)
+    net = remove_factors(panel, seasons=seasons, factors=factors)
+    partial = net.corr()
+    conditional = partial * np.nan
+    if np.linalg.matrix_rank(partial.fillna(0), tol=1e-10) == len(partial):
+        precision = np.linalg.inv(partial)
+        scale = np.sqrt(np.diag(precision))
+        conditional.iloc[:] = 2 * np.eye(len(scale)) - precision / np.outer(scale, scale)
+    return Correlations(
+        method="Simple and partial correlations",
+        simple=panel.corr(),
+        partial=partial,
+        conditional=conditional,
+        below_benchmark=None if benchmark is None else _below(net, partial, benchmark),
+    )
+
+
+def _below(net: pd.DataFrame, partial: pd.DataFrame, benchmark: Sequence[Hashable]) -> pd.DataFrame:
+    from scipy.stats import t
+
+    if isinstance(benchmark, str) or len(set(benchmark)) != 2:
+        raise InputError(f"benchmark must name two different places; got {benchmark!r}.")
+    a, b = sorted(position_of(net.columns, name, "benchmark") for name in set(benchmark))
+    unit, r = (net / net.std(ddof=0)).to_numpy(), partial.to_numpy().clip(-1 + 1e-12, 1 - 1e-12)
+
+    def fisher_z(i: int, j: int) -> np.ndarray:
+        """Return the estimate plus each period's influence on it."""
+        influence = unit[:, i] * unit[:, j] - r[i, j] * (unit[:, i] ** 2 + unit[:, j] ** 2) / 2
+        return np.arctanh(r[i, j]) + influence / (1 - r[i, j] ** 2)
+
+    pvalues, reference = np.full(r.shape, np.nan), fisher_z(a, b)
+    for i, j in zip(*np.triu_indices(len(r), 1), strict=True):
+        if (i, j) != (a, b) and (difference := fisher_z(i, j) - reference).any():
+            errors = mean_errors(difference[:, None])
+            ratio = difference.mean() / np.sqrt(np.mean(errors**2))
+            pvalues[i, j] = pvalues[j, i] = t.cdf(ratio, len(errors))
+    return pd.DataFrame(pvalues, partial.index, partial.columns)

@@ -1,0 +1,72 @@
+"""Whether stationary price gaps average zero: absolute against relative convergence."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_panel
+from oneprice.core.inference import distribution_inference
+from oneprice.core.least_squares import ols
+from oneprice.core.results import HypothesisTest
+
+_SPARE_COSINES = 3
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ZeroMeanTest(HypothesisTest):
+    """A joint F test, with `means` holding each gap's mean, standard error and p-value."""
+
+    means: pd.DataFrame
+
+
+def mean_errors(values: np.ndarray) -> np.ndarray:
+    """Return rows that are nearly independent draws of the error in the columns' means.
+
+    They are the lowest cosine transforms, which have the mean's variance as long as the spectrum
+    is flat. So there are 0.4 T^(2/3) of them at most, and fewer the more persistent the series.
+    """
+    from scipy.fft import dct
+
+    (length, series), centred = values.shape, values - values.mean(axis=0)
+    root = np.max((centred[1:] * centred[:-1]).sum(axis=0) / (centred**2).sum(axis=0))
+    flat = min(0.4 * length ** (2 / 3), length * (1 - root) / (2 * np.pi))
+    count = max(int(flat), series + _SPARE_COSINES)
+    return dct(centred, axis=0, norm="ortho")[1 : count + 1] / np.sqrt(length)
+
+
+def zero_mean_test(gaps: Any) -> ZeroMeanTest:
+    r"""Test that stationary gaps have mean zero (Haldrup 2003, section 4.3).
+
+    For N gaps, :math:`F = \frac{\nu - N + 1}{\nu N} T \bar d' \hat\Omega^{-1} \bar d`, where the
+    long-run covariance :math:`\hat\Omega` averages :math:`\nu` cosine transforms. It is
+    :math:`F(N, \nu - N + 1)` under the null. Run it after `nyblom_harvey`, and never on gaps
+    between price indices, whose mean reflects the base period.
+
+    Parameters
+    ----------
+    gaps : Series, DataFrame or array_like
+    """
+    from scipy.stats import f, t
+
+    panel = as_panel(gaps, least_series=1)
+    length, series = as_panel(
+        panel, least=panel.shape[1] + _SPARE_COSINES + 2, least_series=1
+    ).shape
+    means, errors = panel.mean().to_numpy(), mean_errors(panel.to_numpy())
+    cosines = len(errors)
+    inverse = ols(np.ones(cosines), errors, [f"'{name}'" for name in panel]).inverse_gram
+    statistic = float((cosines - series + 1) / series * means @ inverse @ means)
+    spread = np.sqrt((errors**2).mean(axis=0))
+    each = {"mean": means, "error": spread, "pvalue": 2 * t.sf(np.abs(means) / spread, cosines)}
+    return ZeroMeanTest(
+        method=f"Zero-mean test (long-run covariance from {cosines} cosines)",
+        null="absolute convergence: the gaps average zero",
+        alternative="relative convergence: a lasting gap",
+        statistic=statistic,
+        df=series,
+        nobs=length,
+        means=pd.DataFrame(each, index=panel.columns),
+        **distribution_inference(statistic, f(series, cosines - series + 1), "upper"),
+    )

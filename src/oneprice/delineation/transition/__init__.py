@@ -1,0 +1,1 @@
+"""Convergence in progress: unobserved-components models of a price gap."""

@@ -1,0 +1,186 @@
+"""Harvey and Carvalho's models of a gap that may still be closing."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.checks import as_panel, as_series, check_choice, check_count
+from oneprice.core.inference import Inference, distribution_inference
+from oneprice.core.least_squares import ols
+from oneprice.core.results import HypothesisTest
+from oneprice.delineation.preparation import short_sample_notes
+from oneprice.delineation.transition.results import Transition, TrendCycle
+from oneprice.delineation.transition.state_space import (
+    CYCLE_ROOTS,
+    Components,
+    Fitted,
+    Range,
+    estimate,
+    smoothed_trend,
+)
+
+_LEAST_PERIODS = 15
+# Log variances, relative to the cycle's shocks or, with no cycle, to the irregular.
+_LOG_VARIANCE = (-22.0, 10.0)
+_FIRST_ROOT: Range = (*CYCLE_ROOTS[:2], (0.3, 0.8))
+
+
+def _short_run(cycle: int) -> list[Range]:
+    """Return the ranges of the irregular's log variance and the cycle's roots."""
+    check_choice("cycle", cycle, (0, 1, 2))
+    return [(*_LOG_VARIANCE, (-2.0,)), _FIRST_ROOT, CYCLE_ROOTS][: cycle + 1] if cycle else []
+
+
+def _with_short_run(paths: np.ndarray, transition: Any, variances: Any, rest: Any) -> Components:
+    cycle = (rest[1:], 1.0, np.exp(rest[0])) if len(rest) else ((), 0.0, 1.0)
+    return Components(paths, np.array(transition), np.array(variances), *cycle)
+
+
+def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
+    r"""Split gaps into trend, cycle and noise, and test that they have closed (Haldrup 5.2.1).
+
+    .. math:: d_t = \mu_t + \psi_t + \varepsilon_t, \quad
+              \mu_t = \mu_{t-1} + \beta_{t-1} + \eta_t, \quad \beta_t = \beta_{t-1} + \zeta_t
+
+    The terminal test compares :math:`\mu_T` with its root mean square error. Several gaps are
+    tested jointly, in a model whose disturbances all have one covariance matrix up to scale.
+
+    Parameters
+    ----------
+    gaps : Series, DataFrame or array_like
+    cycle : {0, 1, 2}
+        The order of the autoregression :math:`\psi_t`.
+    horizon : int
+        Periods to forecast.
+    """
+    from scipy.stats import f
+
+    panel = _checked(gaps)
+    (length, series), values = panel.shape, panel.to_numpy()
+    time = np.arange(length + check_count("horizon", horizon))
+    paths = np.column_stack([np.ones(len(time)), time / length])
+
+    def build(point: np.ndarray) -> Components:
+        return _with_short_run(paths, [[1, 1], [0, 1]], np.exp(point[:2]), point[2:])
+
+    ranges = [(*_LOG_VARIANCE, (-9.0, -3.0, 1.0)), (*_LOG_VARIANCE, (-16.0, -9.0, -4.0))]
+    fit, _, converged = estimate(build, [*ranges, *_short_run(cycle)], values, diffuse=True)
+    trend, error = smoothed_trend(fit, values)
+    last, spare = trend[length - 1], length - series - 1
+    wald = last @ np.linalg.solve(fit.covariance, last) / max(error[length - 1], 1e-300)
+    statistic = float(wald * spare / (series * (length - 2)))
+    inference = distribution_inference(statistic, f(series, spare), "upper")
+    test = HypothesisTest(
+        method="Terminal-gap test",
+        null="absolute convergence: the trend of each gap ends at zero",
+        alternative="a gap remains",
+        statistic=statistic,
+        df=series,
+        lags=cycle,
+        nobs=length,
+        **(inference if converged else Inference(pvalue=np.nan, critical_values={})),
+    )
+    own = dict(zip(("level variance", "slope variance"), fit.model.variances, strict=True))
+    fields = _fields(panel, fit, own, (trend, error), converged)
+    return TrendCycle(method="Trend-cycle model", terminal_test=test, **fields)
+
+
+def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int = 0) -> Transition:
+    r"""Fit the path of a gap towards its limit (Haldrup 2003, sections 5.2.2 and 5.2.3).
+
+    The first-order model is :math:`d_t = \alpha + \mu_t`, :math:`\mu_t = \phi \mu_{t-1} + \eta_t`.
+    The second-order model is
+
+    .. math:: d_t = \alpha + \mu_t + \psi_t + \varepsilon_t, \quad
+              \mu_t = \phi \mu_{t-1} + \beta_{t-1}, \quad \beta_t = \phi \beta_{t-1} + \zeta_t
+
+    In both the initial values are fixed parameters, and the trend is :math:`\alpha + \mu_t`.
+
+    Parameters
+    ----------
+    gap : Series or array_like
+    order : {1, 2}
+    cycle : {0, 1, 2}
+        The order of the autoregression :math:`\psi_t`, in the second-order model.
+    horizon : int
+        Periods to forecast.
+    """
+    check_choice("order", order, (1, 2))
+    series = as_series(gap)
+    panel = _checked(series.to_frame("gap" if series.name is None else series.name))
+    length, values = len(panel), panel.to_numpy()
+    time = np.arange(length + check_count("horizon", horizon))
+
+    def build(point: np.ndarray) -> Components:
+        phi = 1 - np.exp(point[0])
+        paths = np.column_stack([np.ones(len(time)), phi**time, time * phi**time][: order + 1])
+        if order == 1:
+            return Components(paths, np.array([[phi]]), np.ones(1), (), 0.0, 0.0)
+        return _with_short_run(paths, [[phi, 1], [0, phi]], [0, np.exp(point[1])], point[2:])
+
+    # The parameter is ln(1 − φ). At its lower bound a gap shrinks by a tenth over the sample.
+    slowest = np.log(0.1 / length)
+    ranges: list[Range] = [(slowest, np.log(0.99), tuple(np.linspace(np.log(2 / length), -1, 4)))]
+    if order == 2:
+        ranges += [(*_LOG_VARIANCE, (-12.0, -6.0, -1.0)), *_short_run(cycle)]
+    fit, point, converged = estimate(build, ranges, values, diffuse=False)
+    phi, pulled = float(fit.model.transition[0, 0]), point[0] > slowest + 0.01
+    own = {"phi": phi, "trend variance": fit.model.variances[-1]}
+    spread = np.sqrt(fit.inverse_gram[0, 0] * fit.covariance[0, 0])
+    return Transition(
+        method=f"{('First', 'Second')[order - 1]}-order error-correction model",
+        phi=phi,
+        limit=float(fit.coefficients[0, 0]) if pulled else np.nan,
+        limit_error=float(spread) if pulled else np.nan,
+        half_life=_half_life(phi, order) if pulled else np.inf,
+        **_fields(panel, fit, own, smoothed_trend(fit, values), converged),
+    )
+
+
+def _half_life(phi: float, order: int) -> float:
+    from scipy.optimize import brentq
+
+    first = float(np.log(0.5) / np.log(phi))
+    if order == 1:
+        return first
+    return brentq(lambda t: (1 + t * (1 - phi)) * phi**t - 0.5, first, 3 * first + 1)
+
+
+def _checked(gaps: Any) -> pd.DataFrame:
+    panel = as_panel(gaps, least_series=1)
+    panel = as_panel(panel, least=_LEAST_PERIODS + panel.shape[1], least_series=1)
+    # Refuses gaps that are collinear, or that follow a straight line exactly.
+    time, names = np.arange(len(panel)), ["constant", "trend", *(f"'{name}'" for name in panel)]
+    ols(time, np.column_stack([np.ones(len(time)), time, panel]), names)
+    return panel
+
+
+def _fields(
+    panel: pd.DataFrame,
+    fit: Fitted,
+    own: dict[str, float],
+    smoothed: tuple[np.ndarray, np.ndarray],
+    converged: bool,
+) -> dict[str, Any]:
+    """Return the fields that every `GapModel` has."""
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    (trend, error), length, model = smoothed, len(panel), fit.model
+    spread = np.sqrt(np.outer(error, np.diag(fit.covariance)))
+    ahead = pd.RangeIndex(1, len(trend) - length + 1, name="periods ahead")
+    roots = {f"cycle partial autocorrelation {j + 1}": root for j, root in enumerate(model.cycle)}
+    short = {"cycle variance": model.cycle_variance, "irregular variance": model.noise}
+    lags = [int(np.clip(np.sqrt(length), len(roots) + 3, 24))]
+    checks = (acorr_ljungbox(errors, lags, model_df=len(roots) + 1) for errors in fit.errors.T)
+    return {
+        "trend": pd.DataFrame(trend[:length], panel.index, panel.columns),
+        "trend_error": pd.DataFrame(spread[:length], panel.index, panel.columns),
+        "forecast": pd.DataFrame(trend[length:], ahead, panel.columns),
+        "forecast_error": pd.DataFrame(spread[length:], ahead, panel.columns),
+        "parameters": pd.Series(own | short | roots),
+        "loglik": float(fit.loglik),
+        "converged": bool(converged),
+        "autocorrelation_pvalue": min(float(check["lb_pvalue"].iloc[0]) for check in checks),
+        "notes": short_sample_notes(length),
+    }

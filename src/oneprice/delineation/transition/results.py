@@ -1,0 +1,88 @@
+"""What the models of convergence in progress return."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.formats import number
+from oneprice.core.results import HypothesisTest, Result
+
+FAILED = "The fit failed: the likelihood's maximum was not found. Try another cycle."
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class GapModel(Result):
+    """A fitted model of one or more gaps.
+
+    Attributes
+    ----------
+    trend, trend_error : DataFrame
+        The smoothed trend of each gap, and its root mean square error at the fitted parameters.
+    forecast, forecast_error : DataFrame
+        The same for the periods after the sample.
+    parameters : Series
+        Variances are relative to one another.
+    converged : bool
+        If not, nothing else is to be relied on.
+    autocorrelation_pvalue : float
+        The least Ljung-Box p-value among the gaps' one-step errors.
+    """
+
+    trend: pd.DataFrame
+    trend_error: pd.DataFrame
+    forecast: pd.DataFrame
+    forecast_error: pd.DataFrame
+    parameters: pd.Series
+    loglik: float
+    converged: bool
+    autocorrelation_pvalue: float
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each gap: where its trend starts and ends, and the error at the end."""
+        ends = {"first": self.trend.iloc[0], "last": self.trend.iloc[-1]}
+        return pd.DataFrame(ends | {"last_error": self.trend_error.iloc[-1]})
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class TrendCycle(GapModel):
+    """A trend-cycle model, with the test that every trend ends at zero as `terminal_test`."""
+
+    terminal_test: HypothesisTest
+
+    @property
+    def conclusion(self) -> str:
+        """The terminal test's verdict."""
+        return self.terminal_test.conclusion if self.converged else FAILED
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Transition(GapModel):
+    """An error-correction model of a gap on its way to `limit`.
+
+    Attributes
+    ----------
+    phi : float
+        The share of the distance that is left after a period.
+    limit, limit_error : float
+        The permanent gap α, and its standard error given `phi`. NaN if `phi` is on its bound.
+    half_life : float
+        Periods until a gap that starts at rest has halved; infinite if `phi` is on its bound.
+    """
+
+    phi: float
+    limit: float
+    limit_error: float
+    half_life: float
+
+    @property
+    def conclusion(self) -> str:
+        """Where the gap is heading, and how fast."""
+        if not self.converged:
+            return FAILED
+        if np.isinf(self.half_life):
+            return "The gap shows no pull towards any level, so no convergence is identified."
+        return (
+            f"The gap heads for {number(self.limit)} (s.e. {number(self.limit_error)}), with a "
+            f"half-life of {number(self.half_life, 1)} periods."
+        )

@@ -1,0 +1,1 @@
+"""The cointegrated vector autoregression: rank, restrictions and diagnostics."""

@@ -1,0 +1,117 @@
+"""The order of a VAR, and checks on its residuals."""
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.errors import InputError
+from oneprice.core.inference import distribution_inference
+from oneprice.core.results import HypothesisTest
+from oneprice.delineation.var.model import Model, build_model
+from oneprice.unitroot.design import Terms
+
+ORDER_RULES = ("aic", "bic", "lm")
+
+_LM_LAGS = 4
+_MOST_ORDER = 8
+
+
+def _net_of(regressors: np.ndarray, values: np.ndarray) -> np.ndarray:
+    basis = np.linalg.qr(regressors)[0]
+    return values - basis @ (basis.T @ values)
+
+
+def _log_determinant(residuals: np.ndarray) -> float:
+    return 2 * float(np.log(np.abs(np.diag(np.linalg.qr(residuals, mode="r")))).sum())
+
+
+def autocorrelation_test(
+    regressors: np.ndarray, responses: np.ndarray, lags: int | None = None
+) -> HypothesisTest:
+    """Test a system's residuals for autocorrelation: the LM test, in Rao's F form.
+
+    The lagged residuals, zero before the sample, are added to every equation. By default there are
+    four lags, or as many as use half the degrees of freedom.
+    """
+    from scipy.stats import f
+
+    (nobs, series), spare = responses.shape, len(responses) - regressors.shape[1]
+    lags = int(np.clip(spare // (2 * series), 1, _LM_LAGS)) if lags is None else lags
+    if spare < (lags + 1) * series + 1:
+        raise InputError(f"{nobs} observations are too few to test {lags} lags of the residuals.")
+    residuals, added = _net_of(regressors, responses), lags * series
+    padded = np.pad(residuals, ((lags, 0), (0, 0)))
+    wider = np.column_stack([regressors, *(padded[lags - j : -j] for j in range(1, lags + 1))])
+    gain = _log_determinant(residuals) - _log_determinant(_net_of(wider, residuals))
+    squares, df = series**2 + added**2 - 5, series * added
+    power = np.sqrt((df**2 - 4) / squares) if squares > 0 else 1.0
+    denominator = (spare - added - (series - added + 1) / 2) * power - df / 2 + 1
+    statistic = float(np.expm1(gain / power) * denominator / df)
+    return HypothesisTest(
+        method="LM test for residual autocorrelation (Rao's F)",
+        null="no autocorrelation",
+        alternative=f"autocorrelation up to lag {lags}",
+        statistic=statistic,
+        df=df,
+        lags=lags,
+        nobs=nobs,
+        **distribution_inference(statistic, f(df, denominator), "upper"),
+    )
+
+
+def var_autocorrelation(model: Model, lags: int | None = None) -> HypothesisTest:
+    """Test the residuals of the VAR, its rank unrestricted, for autocorrelation."""
+    short, lagged, changes = model.blocks
+    return autocorrelation_test(np.column_stack([short, lagged]), changes, lags)
+
+
+def equation_checks(model: Model) -> pd.DataFrame:
+    """Return each equation's residual s.d., and p-values of three tests on its residuals."""
+    from scipy.stats import jarque_bera
+
+    short, lagged, changes = model.blocks
+    regressors, constant = np.column_stack([short, lagged]), np.ones((model.nobs, 1))
+    rows = [
+        {
+            "sd": np.sqrt(errors @ errors / (model.nobs - regressors.shape[1])),
+            "autocorrelation": autocorrelation_test(regressors, errors[:, None]).pvalue,
+            "arch": autocorrelation_test(constant, errors[:, None] ** 2).pvalue,
+            "normality": jarque_bera(errors).pvalue,
+        }
+        for errors in (_net_of(regressors, changes) @ model.mix).T
+    ]
+    return pd.DataFrame(rows, index=model.prices.columns)
+
+
+def order_table(
+    prices: pd.DataFrame, deterministic: str, dummies: Terms, most: int | None
+) -> pd.DataFrame:
+    """Return AIC, BIC and the LM p-value of each order, all on the sample of the largest.
+
+    By default the largest order is 8, or the last to spend under a quarter of the sample on lags.
+    """
+    length, series = prices.shape
+    if most is None:
+        most = int(np.clip((length - len(dummies)) // (4 * series), 1, _MOST_ORDER))
+    model = build_model(prices, most, deterministic, dummies)
+    short, lagged, changes = model.blocks
+    scale = 2 * np.linalg.slogdet(model.mix)[1] - series * np.log(model.nobs)
+    rows = {}
+    for order in range(1, most + 1):
+        regressors = np.column_stack([short[:, : short.shape[1] - (most - order) * series], lagged])
+        fit = _log_determinant(_net_of(regressors, changes)) + scale
+        share = series * regressors.shape[1] / model.nobs
+        testable = model.nobs - regressors.shape[1] > 2 * series
+        rows[order] = {
+            "aic": fit + 2 * share,
+            "bic": fit + np.log(model.nobs) * share,
+            "lm": autocorrelation_test(regressors, changes).pvalue if testable else np.nan,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("order")
+
+
+def chosen_order(table: pd.DataFrame, rule: str, level: float) -> int:
+    """Apply a rule. "lm" takes the lowest order free of autocorrelation, and AIC's if none is."""
+    if rule != "lm":
+        return int(table[rule].idxmin())
+    clean = table.index[table["lm"] > level]
+    return int(clean[0] if len(clean) else table["aic"].idxmin())

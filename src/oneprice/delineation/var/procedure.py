@@ -1,0 +1,96 @@
+"""Johansen's procedure."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal
+
+import numpy as np
+
+from oneprice.core.checks import as_panel, check_between, check_choice, check_count, locate
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.delineation.preparation import factor_terms, short_sample_notes
+from oneprice.delineation.seasons import Seasons, seasonal_terms
+from oneprice.delineation.var.diagnostics import ORDER_RULES, chosen_order, order_table
+from oneprice.delineation.var.model import CASES, build_model
+from oneprice.delineation.var.rank import rank_tests
+from oneprice.delineation.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
+
+_MOST_BOOTSTRAPPED = 12
+_LONGEST_BOOTSTRAPPED = 5000
+
+
+def johansen(
+    prices: Any,
+    *,
+    order: int | Literal["aic", "bic", "lm"] = 2,
+    max_order: int | None = None,
+    deterministic: str = "constant",
+    seasons: Seasons = None,
+    impulses: Iterable[Hashable] = (),
+    exog: Any = None,
+    level: float = 0.05,
+    replications: int | None = None,
+    seed: Seed = DEFAULT_SEED,
+) -> JohansenFit:
+    r"""Test the cointegration rank (Johansen 1991; Haldrup 2003, section 4.2.4).
+
+    .. math:: \Delta P_t = \alpha \beta' P_{t-1} + \sum_{j=1}^{k-1} \Gamma_j \Delta P_{t-j}
+              + \Phi D_t + \varepsilon_t
+
+    The trace statistic of rank r is :math:`-T \sum_{i > r} \ln(1 - \lambda_i)`. Its p-value comes
+    from a wild bootstrap of the model fitted at that rank, which holds in short samples and under
+    changing volatility.
+
+    Parameters
+    ----------
+    prices : DataFrame or array_like
+    order : int or {"aic", "bic", "lm"}
+        k, the order of the VAR in levels. "lm" takes the lowest without residual autocorrelation.
+    max_order : int, optional
+        For a rule. By default 8, or fewer in a short sample.
+    deterministic : {"none", "restricted-constant", "constant", "restricted-trend", "trend"}
+    seasons : int or "calendar", optional
+        Periods in a year, for centred dummies; or the seasonal terms that the dates imply.
+    impulses : iterable of index labels
+        Periods that get a dummy of their own.
+    exog : Series, DataFrame or array_like, optional
+        Further unrestricted regressors. The limit distribution holds only if they are stationary.
+    level : float
+        The size of the tests that choose the rank, and of the rule "lm".
+    replications : int, optional
+        Zero gives asymptotic p-values. The default is 999, and zero past 12 series or 5,000
+        periods.
+    seed : int, Generator or None
+    """
+    panel = as_panel(prices)
+    length, series = panel.shape
+    check_between("level", level, 0.0001, 0.5)
+    dummies = seasonal_terms(panel.index, seasons) | factor_terms(panel.index, exog)
+    single = isinstance(impulses, str) or not isinstance(impulses, Iterable)
+    for label in [impulses] if single else impulses:
+        position = locate(panel.index, label, "impulses")
+        dummies[f"impulse {panel.index[position]}"] = 1.0 * (np.arange(length) == position)
+    orders = None
+    if isinstance(order, str):
+        check_choice("order, if not a number,", order, ORDER_RULES)
+        most = None if max_order is None else check_count("max_order", max_order, 1)
+        orders = order_table(panel, deterministic, dummies, most)
+        order = chosen_order(orders, order, level)
+    model = build_model(panel, check_count("order", order, 1), deterministic, dummies)
+    if replications is None:
+        affordable = series <= _MOST_BOOTSTRAPPED and length <= _LONGEST_BOOTSTRAPPED
+        replications = BOOTSTRAP_REPLICATIONS * affordable
+    count, seed = check_count("replications", replications), resolve_seed(seed)
+    tests = [rank_tests(model, rank, count, seed) for rank in range(series)]
+    notes = short_sample_notes(length)
+    if not count and model.nobs < 10 * series**2 * order:
+        notes += ("For this many series and lags the asymptotic test finds too high a rank.",)
+    how = f"wild bootstrap, {count:,} replications" if count else "asymptotic p-values"
+    return JohansenFit(
+        method=f"Johansen's rank tests (order {order}; {CASES[deterministic].words}; {how})",
+        trace_tests=tuple(trace for trace, _ in tests),
+        max_eigen_tests=tuple(largest for _, largest in tests),
+        level=level,
+        orders=orders,
+        notes=notes,
+        _model=model,
+    )

@@ -1,0 +1,71 @@
+"""The trace and maximum-eigenvalue tests of one cointegration rank."""
+
+import numpy as np
+
+from oneprice.core.inference import distribution_inference, simulated_inference
+from oneprice.core.results import HypothesisTest
+from oneprice.core.simulation import simulate
+from oneprice.delineation.var.bootstrap import Process, fitted_process
+from oneprice.delineation.var.limits import STATISTICS, limit_distribution
+from oneprice.delineation.var.model import CASES, Model
+from oneprice.delineation.var.reduced_rank import loadings, signal, unrestricted
+from oneprice.delineation.var.restrictions import best_beta
+
+
+def log_roots(model: Model) -> np.ndarray:
+    """Return −ln(1 − λ) for each eigenvalue λ, largest first."""
+    return np.log1p(np.linalg.svd(signal(model.triangle, model.width), compute_uv=False) ** 2)
+
+
+def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[HypothesisTest]:
+    """Return the trace test of `rank`, then the maximum-eigenvalue test."""
+    roots = model.nobs * log_roots(model)[rank:]
+    values = (float(roots.sum()), float(roots[0]))
+    if replications:
+        draws = rank_draws(model, rank, replications, seed)
+        inferences = [simulated_inference(v, draws[:, j], "upper") for j, v in enumerate(values)]
+    else:
+        limits = (limit_distribution(name, model.deterministic, len(roots)) for name in STATISTICS)
+        inferences = [
+            distribution_inference(value, limit, "upper")
+            for value, limit in zip(values, limits, strict=True)
+        ]
+    alternatives = (f"rank above {rank}", f"rank {rank + 1}")
+    return [
+        HypothesisTest(
+            method=f"Johansen's {name} test ({CASES[model.deterministic].words})",
+            null=f"rank {rank}",
+            alternative=alternatives[j],
+            statistic=values[j],
+            lags=model.order - 1,
+            nobs=model.nobs,
+            **inferences[j],
+        )
+        for j, name in enumerate(("trace", "maximum-eigenvalue"))
+    ]
+
+
+def rank_draws(model: Model, rank: int, replications: int, seed: int) -> np.ndarray:
+    """Return both statistics on wild-bootstrap samples of the model fitted at `rank`."""
+    null = unrestricted(rank, model.width, model.series)
+    beta = best_beta(model, null)[0]
+    process = fitted_process(model, loadings(model.triangle, null, beta) @ beta.T)
+    return simulate(
+        _statistics,
+        process,
+        rank,
+        replications=replications,
+        seed=seed,
+        chunk=process.chunk,
+        stream=rank,
+    )
+
+
+def _statistics(rng: np.random.Generator, count: int, process: Process, rank: int) -> np.ndarray:
+    samples, fitted = process.draw(rng, count)
+    series = len(process.drift)
+    root = signal(samples, samples.shape[-1] - series)
+    roots = np.log1p(np.linalg.eigvalsh(root @ root.mT)[:, : series - rank])
+    out = np.full((count, 2), np.nan)
+    out[fitted] = len(process.forcing) * np.column_stack([roots.sum(axis=1), roots[:, -1]])
+    return out

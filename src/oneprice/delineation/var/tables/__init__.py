@@ -1,0 +1,1 @@
+"""The simulated limit distributions of the rank tests, and their generator."""

@@ -1,0 +1,1 @@
+"""From the tests to a grouping of places into markets."""

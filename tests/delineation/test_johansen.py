@@ -1,0 +1,162 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.tsa.api import VAR
+from statsmodels.tsa.coint_tables import c_sja, c_sjt
+
+import oneprice as op
+from oneprice.delineation.var.bootstrap import LANES, fitted_process
+from oneprice.delineation.var.limits import limit_distribution
+from oneprice.delineation.var.model import CASES, build_model
+from oneprice.delineation.var.rank import log_roots
+from oneprice.delineation.var.reduced_rank import signal
+from oneprice.delineation.var.tables.generate import moments
+from tests.delineation.planted import autoregression, fit_like, markets
+
+
+def test_agrees_with_every_peer(peer_cases):
+    for case, prices in peer_cases("johansen"):
+        fit = fit_like(case, prices)
+        model, table = fit.estimate(case["params"]["rank"]), fit.to_frame()
+        ours = {"trace": fit.trace, "max_eigen": fit.max_eigen, "eigenvalues": fit.eigenvalues}
+        ours |= {"nobs": fit.nobs, "loglik": model.loglik}
+        ours |= {"beta": model.beta, "alpha": model.alpha, "Pi": model.pi}
+        for name, expected in case["outputs"].items():
+            if name.endswith("_p_asy"):
+                # gretl's p-values are an approximation too: a gamma with two moments.
+                found = table[name.replace("p_asy", "asymptotic_pvalue")]
+                np.testing.assert_allclose(found, expected, atol=0.03, err_msg=case["id"])
+            else:
+                np.testing.assert_allclose(ours[name], expected, 1e-6, 1e-9, err_msg=case["id"])
+
+
+def test_reproduces_the_danish_money_demand(denmark):
+    fit = op.johansen(denmark, deterministic="restricted-constant", seasons=4, replications=0)
+    assert fit.eigenvalues == pytest.approx([0.4332, 0.1776, 0.1128, 0.0434], abs=5e-5)
+    assert fit.estimate(1).beta[1].to_list() == pytest.approx(
+        [1, -1.03, 5.21, -4.22, -6.06], abs=5e-3
+    )
+    assert fit.estimate(2).loglik == pytest.approx(674.29636, abs=1e-4)
+    assert fit.estimate(0).pi.shape == (4, 5)
+
+
+@pytest.mark.parametrize(("case", "order"), [("none", -1), ("constant", 0), ("trend", 1)])
+def test_limits_have_the_critical_values_that_statsmodels_tabulates(case, order):
+    for trends in range(1, 13):
+        for statistic, table in (("trace", c_sjt), ("max-eigen", c_sja)):
+            sizes = limit_distribution(statistic, case, trends).sf(table(trends, order))
+            assert sizes == pytest.approx([0.10, 0.05, 0.01], rel=0.2)
+
+
+def test_limits_past_the_table_match_a_fresh_simulation():
+    for (statistic, case, _), row in moments(20, 400, seed=1).iterrows():
+        limit = limit_distribution(statistic, case, 20)
+        assert abs(limit.mean() - row["mean"]) < 0.3 * limit.std()
+
+
+def test_has_pvalues_for_thirty_series():
+    fit = op.johansen(markets([30], 3000, seed=2), order=1)
+    assert fit.rank >= 29
+    assert fit.to_frame().notna().all(axis=None)
+
+
+def badly_scaled(kind):
+    prices = markets([2, 1], 300, seed=3) / 0.02
+    time = np.arange(300.0)[:, None]
+    return {
+        "plain": prices,
+        "high level": 1e6 + 1e-6 * prices,
+        "long trend": prices + 1e4 * time,
+        "mixed units": prices * [1e6, 1e-6, 1],
+        "narrow gap": prices.assign(A2=prices["A1"] + 1e-7 * prices["A2"].diff().fillna(0)),
+    }[kind]
+
+
+@pytest.mark.parametrize("kind", ["plain", "high level", "long trend", "mixed units", "narrow gap"])
+@pytest.mark.parametrize("case", ["constant", "restricted-trend", "trend"])
+@pytest.mark.parametrize("order", [1, 3])
+def test_bootstrap_kernel_agrees_with_qr(kind, case, order):
+    model = build_model(badly_scaled(kind), order, case, {})
+    process = fitted_process(model, np.zeros((3, model.width)))
+    signs = np.random.default_rng(0).choice(np.int8([-1, 1]), (1, model.nobs, LANES))
+    path = list(process.start)
+    for t, sign in enumerate(signs[0, :, 5]):
+        carried = sum(slope @ path[-1 - j] for j, slope in enumerate(process.slopes))
+        path.append(process.forcing[t] + carried + sign * process.residuals[t])
+    fast = np.linalg.svd(signal(process.triangles(signs)[5], model.width), compute_uv=False)
+    exact = log_roots(build_model(pd.DataFrame(path), order, case, {}))
+    np.testing.assert_allclose(np.log1p(fast**2), exact, rtol=1e-6, atol=1e-10)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_unflipped_signs_give_back_the_sample(denmark, case):
+    model = build_model(denmark, 2, case, {"pulse": 1.0 * (np.arange(55) == 20)})
+    process = fitted_process(model, np.full((4, model.width), -0.01))
+    again = process.triangles(np.ones((1, model.nobs, LANES), dtype=np.int8))[0]
+    np.testing.assert_allclose(np.abs(again), np.abs(model.triangle), atol=1e-9)
+
+
+@pytest.mark.parametrize("case", list(CASES)[1:])
+def test_a_high_level_with_tiny_changes_keeps_its_statistics(case):
+    high = badly_scaled("high level")
+    expected = op.johansen((high - 1e6) * 1e6, deterministic=case, replications=0).trace
+    assert op.johansen(high, deterministic=case, replications=0).trace == pytest.approx(expected)
+
+
+def test_bootstrap_removes_most_false_rejections_under_a_jump_in_volatility():
+    rng, rejected = np.random.default_rng(4), []
+    volatility = np.where(np.arange(60) < 45, 1, 4)[:, None]
+    for trial in range(150):
+        walks = (volatility * rng.standard_normal((60, 3))).cumsum(axis=0)
+        rejected.append([op.johansen(walks, replications=n, seed=trial).rank > 0 for n in (99, 0)])
+    bootstrap, asymptotic = np.mean(rejected, axis=0)
+    assert bootstrap - 0.05 < (asymptotic - 0.05) / 2
+
+
+def test_finds_a_planted_rank_whatever_the_workers():
+    prices, tables = markets([3, 2], 200, seed=5), []
+    before = op.configure().jobs
+    for jobs in (1, 2):
+        op.configure(jobs=jobs)
+        tables.append((fit := op.johansen(prices, deterministic="restricted-constant")).to_frame())
+    op.configure(jobs=before)
+    assert fit.rank == 3
+    assert "2 stochastic trends" in repr(fit)
+    pd.testing.assert_frame_equal(*tables)
+
+
+def test_criteria_are_those_of_statsmodels(denmark):
+    fit = op.johansen(denmark, order="aic", max_order=4, replications=0)
+    expected = VAR(denmark).select_order(4)
+    assert fit.order == expected.aic
+    for name in ("aic", "bic"):
+        assert fit.orders[name].to_list() == pytest.approx(expected.ics[name][1:])
+
+
+def test_the_lm_rule_finds_a_planted_order():
+    changes = autoregression(np.random.default_rng(6).standard_normal((300, 3)), 0.5)
+    assert op.johansen(changes.cumsum(axis=0), order="lm", replications=0).order == 2
+
+
+def test_an_impulse_is_a_dummy_among_the_regressors(denmark):
+    pulse = op.johansen(denmark, impulses=[30], replications=0)
+    dummy = op.johansen(denmark, exog=np.arange(55) == 30, replications=0)
+    assert pulse.trace == pytest.approx(dummy.trace)
+    assert pulse.estimate(1).residuals.loc[30].abs().max() < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda d: d.assign(copy=d["IBO"] + 1), {}, "'copy' is a linear combination of 'IBO'"),
+        (lambda d: d.assign(line=np.arange(55.0)), {"deterministic": "trend"}, "line"),
+        (lambda d: d.iloc[:12], {}, "too short"),
+        (lambda d: d.assign(IBO=d["IBO"].mask(d.index == 7)), {}, "'IBO' has missing values"),
+        (lambda d: d, {"deterministic": "c"}, "restricted-constant"),
+        (lambda d: d, {"order": 0}, "order must be"),
+        (lambda d: d, {"exog": np.ones(3)}, "same dates"),
+    ],
+)
+def test_bad_input_is_explained(denmark, change, options, message):
+    with pytest.raises(op.InputError, match=message):
+        op.johansen(change(denmark), replications=0, **options)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from scipy.stats import ttest_1samp
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+import oneprice as op
+from oneprice.delineation import nyblom_harvey, price_gaps, zero_mean_test
+from oneprice.delineation.stationarity import autoregressive_part
+from tests.delineation.planted import autoregression, markets
+
+
+@pytest.mark.parametrize("lags", [0, 4, "auto"])
+def test_one_gap_is_kpss(denmark, lags):
+    gap = denmark["IBO"] - denmark["IDE"]
+    test, kpss = nyblom_harvey(gap, correction="bartlett", lags=lags), op.kpss(gap, lags=lags)
+    assert (test.statistic, test.lags) == (pytest.approx(kpss.statistic, rel=1e-12), kpss.lags)
+    assert test.pvalue == pytest.approx(kpss.pvalue, abs=4 * test.pvalue_error + 0.002)
+
+
+def test_the_base_of_the_gaps_does_not_matter(denmark):
+    options = {"correction": "bartlett", "lags": 3, "replications": 0}
+    first, last = (nyblom_harvey(price_gaps(denmark, base=b), **options) for b in ("LRM", "IDE"))
+    assert first.statistic == pytest.approx(last.statistic)
+
+
+def test_the_correction_is_the_arima_fit_of_statsmodels():
+    rng = np.random.default_rng(1)
+    gap = autoregression(rng.standard_normal(1000) + 0.2 * rng.standard_normal(1000).cumsum(), 0.5)
+    expected = SARIMAX(gap, order=(2, 1, 1)).fit([0.5, 0, -0.8, 1], disp=False).arparams
+    assert autoregressive_part(gap, 2) == pytest.approx(expected, abs=0.01)
+
+
+def test_size_with_autocorrelated_gaps_and_power_against_a_wandering_one():
+    rng = np.random.default_rng(2)
+
+    def rejections(wander, trials):
+        shocks = rng.standard_normal((trials, 200, 2))
+        shocks[:, :, 0] += wander * rng.standard_normal((trials, 200)).cumsum(axis=1)
+        gaps = (autoregression(sample, 0.5) for sample in shocks)
+        tests = (nyblom_harvey(g, lags=1, replications=19, seed=rng) for g in gaps)
+        return np.mean([test.rejects() for test in tests])
+
+    assert 0.025 < rejections(0, 500) < 0.08
+    assert rejections(0.2, 50) > 0.8
+
+
+def test_zero_mean_holds_its_size_where_the_t_test_does_not():
+    gaps = autoregression(np.random.default_rng(3).standard_normal((300, 500)), 0.7)[100:]
+    assert 0.025 < np.mean([zero_mean_test(gap).rejects() for gap in gaps.T]) < 0.085
+    assert np.mean(ttest_1samp(gaps, 0).pvalue < 0.05) > 0.3
+
+
+def test_zero_mean_finds_the_planted_gaps():
+    test = zero_mean_test(price_gaps(markets([3], 300, seed=4)))
+    assert test.rejects(0.001)
+    assert test.means["mean"].to_list() == pytest.approx([0.1, 0.2], abs=0.015)
+
+
+@pytest.mark.parametrize("test", [nyblom_harvey, zero_mean_test])
+def test_a_redundant_gap_is_named(denmark, test):
+    gaps = price_gaps(denmark).assign(again=denmark["IBO"] - denmark["IDE"])
+    with pytest.raises(op.InputError, match="'again' is a linear combination"):
+        test(gaps)
