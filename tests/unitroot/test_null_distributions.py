@@ -13,6 +13,7 @@ from oneprice.core.simulation import generator
 from oneprice.unitroot import perron_limit, residual_autocorrelation
 from oneprice.unitroot.design import Design, trend_terms
 from oneprice.unitroot.null import random_walk
+from oneprice.unitroot.surfaces import surface_inference
 
 
 def walk(length, seed=0):
@@ -23,19 +24,25 @@ def critical(test):
     return list(test.critical_values.values())
 
 
+def assert_sizes(points, test, trend, length):
+    """Published 1%, 5% and 10% points must get those p-values, to within a fifth."""
+    choice = None if test == "kpss" else lag_choice(0, None, length)
+    tail = "lower" if test == "tau" else "upper"
+    found = [surface_inference(x, test, trend, choice, length, tail)["pvalue"] for x in points]
+    assert_allclose(found, [0.01, 0.05, 0.1], rtol=0.2)
+
+
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 @pytest.mark.parametrize("length", [26, 101, 5001])
 def test_surface_matches_mackinnon(trend, length):
-    found = critical(op.adf(walk(length), trend=trend, lags=0))
-    assert_allclose(found, mackinnoncrit(1, trend, length - 1), atol=0.03)
+    assert_sizes(mackinnoncrit(1, trend, length - 1), "tau", trend, length)
 
 
 def test_surfaces_match_other_published_values():
     # Dickey and Fuller (1981, table VI) at T = 50; the limit of KPSS, as statsmodels has it.
-    phi3 = op.adf(walk(50), trend="ct", lags=0, statistic="phi3")
-    assert_allclose(critical(phi3), [9.31, 6.73, 5.61], rtol=0.02)
-    assert_allclose(critical(op.kpss(walk(5000))), [0.739, 0.463, 0.347], rtol=0.02)
-    assert_allclose(critical(op.kpss(walk(5000), trend="ct")), [0.216, 0.146, 0.119], rtol=0.02)
+    assert_sizes([9.31, 6.73, 5.61], "phi3", "ct", 50)
+    assert_sizes([0.739, 0.463, 0.347], "kpss", "c", 5000)
+    assert_sizes([0.216, 0.146, 0.119], "kpss", "ct", 5000)
 
 
 @pytest.mark.parametrize("length", [16, 33, 140])
