@@ -43,15 +43,17 @@ def design_draws(
     replications: int,
     seed: int,
     scale: float = 1.0,
+    origin: float = 0.0,
     starts: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Return t ratios of lambda on Gaussian walks of `LENGTH` periods from zero; NaN if failed.
+    """Return t ratios of lambda on Gaussian walks of `LENGTH` periods; NaN if failed.
 
-    The same seed gives every model the same walks. The paper's `scale` of shocks is one.
+    The same seed gives every model the same walks. The paper's have shocks of `scale` one, and an
+    `origin` of zero.
     """
     return simulate(
         _design_statistics,
-        *(model, scale, starts),
+        *(model, scale, origin, starts),
         replications=replications,
         seed=seed,
         chunk=500,
@@ -67,6 +69,11 @@ def gaussian_walks(rng: np.random.Generator, count: int, length: int) -> np.ndar
 
 
 def _design_statistics(
-    rng: np.random.Generator, count: int, model: Model, scale: float, starts: np.ndarray | None
+    rng: np.random.Generator,
+    count: int,
+    model: Model,
+    scale: float,
+    origin: float,
+    starts: np.ndarray | None,
 ) -> np.ndarray:
-    return model.fit(scale * gaussian_walks(rng, count, LENGTH), 0, starts)[0][:, TAU]
+    return model.fit(origin + scale * gaussian_walks(rng, count, LENGTH), 0, starts)[0][:, TAU]

@@ -1,0 +1,81 @@
+"""Our numbers, under the names that published.csv gives the paper's."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from oneprice.convergence.classification import Classification
+from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, STATES
+from oneprice.data.dataset import StudyData
+from oneprice.report.scorecard import Ours, OurValues
+from oneprice.studies.convergence import STUDY
+from oneprice.studies.convergence.appendix import Appendix, critical_values, tolerances
+from oneprice.studies.convergence.appendix_exhibits import HEADINGS
+
+TEXT = "Section 3"
+
+
+def printed_tables(data: StudyData) -> dict[str, np.ndarray]:
+    """Return the paper's critical values by statistic, to stand beside results on the real data."""
+    if data.kind != "real":
+        return {}
+    rows = _published().query("exhibit in ('Table A1', 'Table A2')")
+    statistics = rows["quantity"].str.split(",").str[0]
+    return {name: part.to_numpy() for name, part in rows["published"].groupby(statistics)}
+
+
+def printed_shares(data: StudyData) -> dict[str, float]:
+    """Return the paper's share of regions in each state, likewise."""
+    if data.kind != "real":
+        return {}
+    values = _published().set_index("quantity")["published"]
+    return {state: values[f"Regions {state}, %"] / 100 for state in STATES}
+
+
+def our_values(data: StudyData, result: Classification, appendix: Appendix | None) -> OurValues:
+    """Return every number that has a published counterpart."""
+    if data.kind != "real" or appendix is None:
+        return {}
+    ours: dict[tuple[str, str], float | Ours] = {
+        (TEXT, quantity): value for quantity, value in _pattern(result.to_frame()).items()
+    }
+    for exhibit, statistics in (("Table A1", appendix.plain), ("Table A2", appendix.broken)):
+        for name, draws in statistics.items():
+            points = zip(HEADINGS, critical_values(draws), tolerances(draws), strict=True)
+            for level, value, tolerance in points:
+                ours[exhibit, f"{name}, {level} point"] = Ours(value, tolerance)
+    return ours
+
+
+def _pattern(table: pd.DataFrame) -> dict[str, float]:
+    table = table.dropna(subset="state")
+    integrated, converging, apart = (
+        table[table["state"] == state] for state in (INTEGRATED, CONVERGING, NOT_INTEGRATED)
+    )
+    values = {f"Regions {state}, %": _share(table["state"] == state) for state in STATES} | {
+        "Regions integrated by the conventional test, %": _share(table["conventional"]),
+        "Regions without a break, %": _share(table["break_date"].isna()),
+        "Integrated regions with a break, %": _share(integrated["break_date"].notna()),
+        "Converging regions that move upward, %": _share(converging["direction"] == "upward"),
+        "Non-integrated regions with a lasting gap, %": _share(apart["lasting_gap"]),
+    }
+    for direction in ("upward", "downward"):
+        moving = converging[converging["direction"] == direction]
+        speeds, gaps = 100 * moving["speed"], moving["starting_gap"].abs()
+        values |= {
+            f"Slowest {direction} convergence, % a month": speeds.min(),
+            f"Fastest {direction} convergence, % a month": speeds.max(),
+            f"Correlation of starting gap and speed, {direction}": (
+                gaps.corr(speeds) if len(moving) > 2 else math.nan
+            ),
+        }
+    return values
+
+
+def _share(flags: pd.Series) -> float:
+    return 100 * flags.astype(float).mean()
+
+
+def _published() -> pd.DataFrame:
+    return pd.read_csv(STUDY.published)

@@ -1,0 +1,149 @@
+"""The tables of the classification, of dispersion and of clubs."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from oneprice.convergence.classification import Classification
+from oneprice.convergence.dispersion import Dispersion
+from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, STATES
+from oneprice.report.exhibits import Table
+from oneprice.studies.convergence.estimates import Transitions
+from oneprice.studies.convergence.parameters import Parameters
+from oneprice.studies.convergence.sample import Sample
+
+_SYMBOLS = {"lambda": "λ", "gamma": "γ", "gamma_b": "γB", "delta": "δ"}
+_UNFOLDED_ROWS = 30
+
+
+def _by_market(frame: pd.DataFrame, sample: Sample) -> pd.DataFrame:
+    return frame.rename_axis(index=sample.noun.capitalize())
+
+
+def shares(
+    result: Classification, sample: Sample, params: Parameters, printed: Mapping[str, float]
+) -> Table:
+    """Show the share in each state, by rule."""
+    table = result.to_frame().dropna(subset="state")
+    conventional = table["conventional"].map({True: INTEGRATED, False: NOT_INTEGRATED})
+    rules = {"Calibrated rule": table["state"]} if params.rule == "calibrated" else {}
+    rules |= {"Paper's tables": table["paper_state"], "Conventional test": conventional}
+    rows = {
+        rule: {state: (states == state).mean() for state in STATES}
+        for rule, states in rules.items()
+    }
+    del rows["Conventional test"][CONVERGING]
+    if printed:
+        rows["Published, on other data (1994-2000)"] = dict(printed)
+    frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Rule")).rename(columns=str.capitalize)
+    return Table(
+        name="shares",
+        frame=frame,
+        caption=f"The share of the {len(table):,} {sample.noun}s in each state",
+        note="The conventional test knows no trend: it asks only if the gap is stationary around "
+        "parity, with or without a break.",
+        formats=dict.fromkeys(frame.columns, "%"),
+    )
+
+
+def estimates(result: Classification, sample: Sample, params: Parameters) -> Table:
+    """Show each market's accepted model: the paper's table 1."""
+    table = result.to_frame().dropna(subset="state")
+    columns = {
+        ("", "State"): table["state"],
+        ("", "Model"): table["model"],
+        ("", "p"): [fit.pvalue_text for fit in result.fits.values()],
+    }
+    for name, symbol in _SYMBOLS.items():
+        if table[name].notna().any():
+            columns |= {(symbol, "est."): table[name], (symbol, "s.e."): table[f"{name}_error"]}
+    source = "interpolated in the paper's tables"
+    if params.rule == "calibrated":
+        source = (
+            f"from up to {params.replications:,} walks, fewer once the test cannot reject; "
+            f"{int(table['failed_replications'].sum()):,} simulated fits failed in all"
+        )
+    return Table(
+        name="estimates",
+        frame=_by_market(pd.DataFrame(columns), sample),
+        caption=f"The model that describes each {sample.noun}, and its unit-root test",
+        note=f"p is the p-value of a unit root, {source}.",
+        folded=len(table) > 3 * _UNFOLDED_ROWS,
+    )
+
+
+def routes(result: Classification, sample: Sample) -> Table:
+    """Show how each market came to its state."""
+    table = result.to_frame().dropna(subset="state")
+    columns = {
+        "State": table["state"],
+        "Steps": table["steps"],
+        "By the paper's tables": table["paper_state"],
+        "Half-life": table["half_life"],
+        "Lasting gap": table["lasting_gap"],
+    }
+    if sample.window:
+        columns["New regime from"] = table["break_date"]
+        columns["The break moved it"] = table["break_effect"].replace("", None)
+    return Table(
+        name="routes",
+        frame=_by_market(pd.DataFrame(columns), sample),
+        caption=f"Each {sample.noun}'s route through the steps, its half-life and its break",
+        note=f"The half-life of a deviation from the path is in {sample.unit}s. A gap is lasting "
+        "if a unit root is rejected once the model has a constant.",
+        decimals=1,
+        folded=len(table) > _UNFOLDED_ROWS,
+    )
+
+
+def converging(result: Classification, sample: Sample) -> Table | None:
+    """Show where the converging markets began, and how fast they move."""
+    table = result.to_frame()[result.states == CONVERGING].sort_values("starting_gap")
+    if table.empty:
+        return None
+    speed = f"Gap closed each {sample.unit}"
+    headings = {
+        "direction": "Direction",
+        "starting_gap": "Starting gap",
+        "speed": speed,
+        "half_life": f"Half-life of a shock, {sample.unit}s",
+        "conventional": "Conventionally integrated",
+    }
+    return Table(
+        name="converging",
+        frame=_by_market(table[list(headings)].rename(columns=headings), sample),
+        caption=f"The converging {sample.noun}s",
+        note="The starting gap is the fitted price over the benchmark's, less one.",
+        formats={"Starting gap": ".1%", speed: ".2%"},
+        decimals=1,
+        folded=len(table) > _UNFOLDED_ROWS,
+    )
+
+
+def dispersion(spread: Dispersion | None, sample: Sample) -> Table | None:
+    """Show the spread at both ends of the sample."""
+    if spread is None:
+        return None
+    first, last = (str(period) for period in sample.gaps.index[[0, -1]])
+    headings = {"regions": f"{sample.noun.capitalize()}s", "first": first, "last": last}
+    frame = spread.to_frame().rename(columns=headings | {"ratio": "Ratio"}, index=str.capitalize)
+    return Table(
+        name="dispersion",
+        frame=frame.rename_axis(index="Group"),
+        caption="The standard deviation of log prices, in the first and the last period",
+        note=f"Each group is measured from the mean of all {sample.noun}s.",
+    )
+
+
+def clubs(found: Transitions | None, sample: Sample) -> Table | None:
+    """Show the clubs, if the markets do not all form one."""
+    if found is None or not found.clubs.clubs or len(found.clubs.clubs[0]) == len(sample.whole.T):
+        return None
+    headings = [f"{sample.noun.capitalize()}s", "Slope b", "s.e.", "t", "Members"]
+    frame = found.clubs.to_frame().set_axis(headings, axis=1).rename_axis(index="Club")
+    return Table(
+        name="clubs",
+        frame=frame,
+        caption="Convergence clubs, after merging, with the log t test of each",
+        formats={"t": 2},
+    )
