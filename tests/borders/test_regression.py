@@ -112,26 +112,30 @@ def test_places_at_one_point_are_named(world):
         border_regression(pair_dispersion(prices, locations))
 
 
-def test_the_unions_interval_covers_a_planted_effect(world):
-    before = pair_dispersion(*world([1] * 12)).assign(dispersion=10.0)
-    first, second = (before[end].cat.codes.to_numpy() for end in ("first", "second"))
-    rng, results = np.random.default_rng(0), []
-    for _ in range(200):
-        country = rng.standard_normal(12)
-        shocks = country[first] + country[second] + 0.5 * rng.standard_normal(len(first))
-        after = before.assign(dispersion=9 - 4 * (second < 6) + shocks)
-        results.append(union_effect(before, after, list("ABCDEF")))
-    assert np.mean([result.effect for result in results]) == pytest.approx(-4, abs=0.2)
-    assert (
-        0.92 <= np.mean([low < -4 < high for low, high in (r.interval for r in results)]) <= 0.995
-    )
+def test_the_unions_intervals_cover_a_planted_effect(world):
+    locations, rng, found = world([1] * 10)[1], np.random.default_rng(0), []
+    for _ in range(100):
+        scales = 1, np.repeat([0.25, 1], 5)
+        before, after = (
+            pd.DataFrame((scale * rng.standard_normal((48, 10))).cumsum(0), None, locations.index)
+            for scale in scales
+        )
+        found.append(union_effect(before, after, locations, list("ABCDE")).to_frame().loc["log"])
+    # Ten borders in the union fall to a quarter; of 35 others, 25 have a member on one side.
+    truth = np.log(0.25) - 25 / 35 * np.log(np.sqrt((1 + 0.25**2) / 2))
+    rows = pd.concat(found)
+    assert rows["effect"].mean() == pytest.approx(truth, abs=0.03)
+    assert rows.loc["dates", "error"].mean() == pytest.approx(rows["effect"].std(), rel=0.25)
+    covered = (rows["low"] < truth) & (truth < rows["high"])
+    assert covered.groupby("over").mean().min() >= 0.9
 
 
-def test_a_small_union_has_an_effect_but_no_interval(world):
-    before = pair_dispersion(*world([1] * 4))
-    halved = before.assign(dispersion=before["dispersion"] * ([0.5] + [1] * 5))
-    result = union_effect(before, halved, ["A", "B"], logs=True)
-    assert result.effect == pytest.approx(np.log(0.5))
-    assert np.isnan(result.error) and "three members" in repr(result)
+def test_a_union_of_two_has_no_interval_over_countries(world):
+    before, locations = world([1] * 4)
+    after = before.assign(P1=(before["P0"] + before["P1"]) / 2)
+    result = union_effect(before, after, locations, ["A", "B"])
+    assert result.means.loc["union", "after"] == pytest.approx(result.means.iloc[0, 0] / 2)
+    assert result.to_frame()["error"].isna().tolist() == [False, True] * 2
+    assert "three members" in repr(result)
     with pytest.raises(InputError, match="between two members"):
-        union_effect(before, halved, ["A"])
+        union_effect(before, after, locations, ["A"])

@@ -1,6 +1,7 @@
 """What a border regression returns: coefficients, their means by bloc, and the border's width."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ class BorderRegression(Result):
         Beside the columns of `to_frame` are their ``deviation`` across borders, and the counts
         of ``borders`` and of those ``identified``.
         """
-        groups = self._border_coefficients().groupby(self.blocs, sort=False)
+        groups = self._border_coefficients.groupby(self.blocs, sort=False)
         names = pd.Index(self.blocs.unique(), name="blocs")
         weights = np.array([self._weights(name) for name in names]).reshape(-1, len(self.terms))
         return self._estimates(weights, names).assign(
@@ -123,6 +124,7 @@ class BorderRegression(Result):
     def _df(self, errors: str) -> int:
         return self.places - 1 if errors == "dyadic" else self.fit.df
 
+    @cached_property
     def _border_coefficients(self) -> pd.Series:
         values = self.fit.combined(np.eye(len(self.terms)), "white")[0]
         return pd.Series(values[len(values) - len(self.blocs) :], self.blocs.index)
@@ -130,7 +132,7 @@ class BorderRegression(Result):
     def _weights(self, name: str) -> np.ndarray:
         """Pick out a term, or average the identified borders between two blocs."""
         if name in self.blocs.to_numpy():
-            inside = (self.blocs == name) & self._border_coefficients().notna()
+            inside = (self.blocs == name) & self._border_coefficients.notna()
             chosen = np.append(np.zeros(len(self.terms) - len(inside)), inside)
             return chosen / chosen.sum() if chosen.any() else chosen * np.nan
         check_choice("border", name, (*self.terms, *self.blocs.unique()))

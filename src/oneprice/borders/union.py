@@ -2,15 +2,21 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
+from oneprice.borders.dispersion import pair_dispersion
+from oneprice.borders.pairs import as_log_prices
 from oneprice.core import formats
 from oneprice.core.checks import check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Result
+
+_BLOCKS = 8
+_ENDS = ["first_country", "second_country"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -19,123 +25,137 @@ class UnionEffect(Result):
 
     Attributes
     ----------
-    effect, error, pvalue : float
-    interval : tuple of float
+    estimates : DataFrame
+        ``effect``, ``error``, ``low``, ``high`` and ``pvalue``. Rows are "absolute" or "log"
+        changes, each with uncertainty over "dates" and over "countries".
     means : DataFrame
         Mean dispersion ``before`` and ``after``, for the "union" and the "controls".
     borders : DataFrame
         The same for each border, with its countries and whether it is in the ``union``.
     """
 
-    effect: float
-    error: float
-    pvalue: float
-    interval: tuple[float, float]
-    confidence: float
+    estimates: pd.DataFrame
     means: pd.DataFrame
     borders: pd.DataFrame
 
+    @property
+    def effect(self) -> float:
+        """The difference in differences, in the units of dispersion."""
+        return float(self.estimates["effect"].iloc[0])
+
+    @property
+    def proportion(self) -> float:
+        """The difference in differences of logs, as a proportion: -0.6 is 60% lower."""
+        return float(np.expm1(self.estimates["effect"].iloc[-1]))
+
     def to_frame(self) -> pd.DataFrame:
-        """Return one row: the effect, its error, interval and p-value."""
-        row = [self.effect, self.error, *self.interval, self.pvalue]
-        return pd.DataFrame([row], ["union"], ["effect", "error", "low", "high", "pvalue"])
+        """Return `estimates`."""
+        return self.estimates.copy()
 
     def _shown(self) -> pd.DataFrame:
-        return self.means.map("{:.4g}".format)
+        return self.estimates.map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
 
     @property
     def conclusion(self) -> str:
-        """The effect and its interval."""
-        text = f"Relative to other borders, the change across the union's is {self.effect:.4g}"
-        if np.isnan(self.error):
-            return f"{text}."
-        low, high = self.interval
-        return f"{text} ({formats.percent(self.confidence)} interval {low:.4g} to {high:.4g})."
+        """The effect, in proportion."""
+        share = formats.percent(self.proportion)
+        return f"Relative to other borders, dispersion across the union's changed by {share}."
 
 
 def union_effect(
-    before: pd.DataFrame,
-    after: pd.DataFrame,
+    before: Any,
+    after: Any,
+    locations: pd.DataFrame,
     members: Collection[str],
     *,
-    logs: bool = False,
     confidence: float = 0.95,
+    **options: Any,
 ) -> UnionEffect:
     r"""Compare the change across members' borders with that across the others (Beck 2003).
 
     .. math:: \overline{\Delta V}_{union} - \overline{\Delta V}_{controls}
 
-    Each border counts once, with the mean of the pairs seen in both periods. So it is identified
-    even if a country has one place. Borders that share a country share its shocks, so the error
-    is a jackknife that leaves out a country at a time, members and others as two strata, with
-    Welch's degrees of freedom.
+    Each border counts once, with the mean of its pairs that are seen in both periods, so the
+    effect is identified even if a country has one place. Two jackknives answer two questions.
+    Leaving out an eighth of the dates asks whether these borders changed by more than chance.
+    Leaving out a country asks whether other countries would have shown the same.
 
     Parameters
     ----------
     before, after : DataFrame
-        From `pair_dispersion` with locations, for the two periods.
+        Log prices in one currency, for the two periods.
+    locations : DataFrame
     members : collection of str
         The union's countries.
-    logs : bool
-        Compare changes in the log of dispersion: proportional changes, not absolute ones.
     confidence : float
+    **options
+        For `pair_dispersion`, such as `measure` and `horizon`.
     """
     check_between("confidence", confidence, 0.5, 0.9999)
-    borders = _border_means(before, after)
-    ends = borders[["first_country", "second_country"]].astype(str)
-    borders["union"] = inside = ends.isin(list(members)).all(axis=1)
+    first = as_log_prices(before)
+    periods = {"before": first, "after": as_log_prices(after).reindex(columns=first.columns)}
+    pairs = pair_dispersion(first, locations, **options).rename(columns={"dispersion": "before"})
+    pairs["after"] = pair_dispersion(periods["after"], **options)["dispersion"]
+    crossing = pairs[pairs["border"]].dropna(subset=list(periods))
+    kept = dict.fromkeys([*_ENDS, "blocs"], "first")
+    grouped = crossing.groupby("countries", observed=True)
+    borders = grouped.agg(kept | dict.fromkeys(periods, "mean"))
+    borders["union"] = inside = np.isin(borders[_ENDS].to_numpy(str), list(members)).all(axis=1)
     if inside.all() or not inside.any():
         raise InputError(
             "The comparison needs, in both periods, a border between two members and a border "
             f"with another country. The members are {listing(members) or 'none'}."
         )
-    change = borders["after"] - borders["before"]
-    if logs:
-        if len(still := borders.index[borders[["before", "after"]].min(axis=1) <= 0]):
-            raise InputError(f"Dispersion across {listing(still)} is zero, which has no log.")
-        change = np.log(borders["after"] / borders["before"])
-
-    effect = change[inside].mean() - change[~inside].mean()
-    error, df = _jackknife(change, inside, ends, members)
-    margin = error * stdtrit(df, (1 + confidence) / 2)
-    groups = borders[["before", "after"]].groupby(np.where(inside, "union", "controls"))
+    shortened = [_without_dates(prices, crossing, options) for prices in periods.values()]
+    estimates = _estimates(borders, shortened, members, confidence)
+    groups = borders[list(periods)].groupby(np.where(inside, "union", "controls"))
+    few = bool(np.isnan(estimates.loc[("absolute", "countries"), "error"]))
     return UnionEffect(
-        method=f"Difference in differences of {'log ' * logs}dispersion across borders",
-        notes=("An interval needs three members and two other countries.",) * bool(np.isnan(df)),
-        effect=float(effect),
-        error=float(error),
-        pvalue=float(2 * stdtr(df, -abs(effect / error))),
-        interval=(float(effect - margin), float(effect + margin)),
-        confidence=confidence,
+        method="Difference in differences of dispersion across borders",
+        notes=("An interval over countries needs three members and two others.",) * few,
+        estimates=estimates,
         means=groups.mean().loc[["union", "controls"]],
         borders=borders,
     )
 
 
-def _jackknife(
-    change: pd.Series, inside: pd.Series, ends: pd.DataFrame, members: Collection[str]
-) -> tuple[float, float]:
-    """Return the effect's standard error and its degrees of freedom."""
-    countries = np.unique(ends)
-    kept = (ends.to_numpy(str)[:, :, None] != countries).all(axis=1)
-    union, controls = kept[inside], kept[~inside]
-    with np.errstate(invalid="ignore"):
-        without = change[inside].to_numpy() @ union / union.sum(axis=0)
-        without -= change[~inside].to_numpy() @ controls / controls.sum(axis=0)
-    if not without.std() > 0:
-        return np.nan, np.nan
-    joined = np.isin(countries, list(members))
-    sizes = np.array([joined.sum(), (~joined).sum()]) - 1
-    shares = sizes * [without[joined].var(), without[~joined].var()]
-    return np.sqrt(shares.sum()), shares.sum() ** 2 / (shares**2 / sizes).sum()
+def _without_dates(prices: pd.DataFrame, crossing: pd.DataFrame, options: dict) -> np.ndarray:
+    """Return each border's mean dispersion with each block of dates left out in turn."""
+    columns = []
+    for block in np.array_split(np.arange(len(prices)), _BLOCKS):
+        values = prices.to_numpy(copy=True)
+        values[block] = np.nan
+        columns.append(pair_dispersion(values, **options | {"least": 3})["dispersion"])
+    table = pd.concat(columns, axis=1).loc[crossing.index]
+    return table.groupby(crossing["countries"], observed=True).mean().to_numpy()
 
 
-def _border_means(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    if "border" not in before:
-        raise InputError("The pairs have no borders. Make them with locations.")
-    later = after[["first", "second", "dispersion"]].rename(columns={"dispersion": "after"})
-    both = before.rename(columns={"dispersion": "before"}).merge(later, on=["first", "second"])
-    crossing = both[both["border"]].dropna(subset=["before", "after"])
-    labels = dict.fromkeys(["first_country", "second_country", "blocs"], "first")
-    means = {"before": "mean", "after": "mean"}
-    return crossing.groupby("countries", observed=True).agg(labels | means)
+def _estimates(
+    borders: pd.DataFrame, shortened: list[np.ndarray], members: Collection[str], confidence: float
+) -> pd.DataFrame:
+    ends, inside = borders[_ENDS].to_numpy(str), borders["union"].to_numpy()
+    joined = np.isin(np.unique(ends), list(members))
+    others = (ends[:, :, None] != np.unique(ends)).all(axis=1)
+    rows = {}
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for scale, f in (("absolute", np.positive), ("log", np.log)):
+            change = (f(borders["after"]) - f(borders["before"])).to_numpy()
+            weights = np.where(inside, 1 / inside.sum(), -1 / (~inside).sum())
+            union, controls = (change[g] @ others[g] / others[g].sum(0) for g in (inside, ~inside))
+            strata = {
+                "dates": [weights @ f(means) for means in shortened],
+                "countries": [(union - controls)[stratum] for stratum in (joined, ~joined)],
+            }
+            for over, replicates in strata.items():
+                rows[scale, over] = _jackknife(weights @ change, replicates, confidence)
+    frame = pd.DataFrame(rows, ["effect", "error", "low", "high", "pvalue"]).T
+    return frame.rename_axis(["scale", "over"])
+
+
+def _jackknife(effect: float, strata: list[np.ndarray], confidence: float) -> list[float]:
+    """Combine two strata's replicates, with Welch's degrees of freedom."""
+    sizes = np.array([len(replicates) - 1 for replicates in strata])
+    shares = sizes * [replicates.var() for replicates in strata]
+    error, df = np.sqrt(shares.sum()), shares.sum() ** 2 / (shares**2 / sizes).sum()
+    margin = error * stdtrit(df, (1 + confidence) / 2)
+    return [effect, error, effect - margin, effect + margin, 2 * stdtr(df, -abs(effect / error))]

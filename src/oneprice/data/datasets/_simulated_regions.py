@@ -42,9 +42,9 @@ def regions() -> pd.DataFrame:
     return places().query("kind == 'region'").set_index("place")
 
 
-def simulated_regions(seed: int, *, draw: int = 0, categories: bool = True) -> Tables:
+def simulated_regions(seed: int) -> Tables:
     """Return ``prices`` and ``exchange_rates``, and ``goods`` with columns "category: place"."""
-    rng, table = generator(seed, draw), regions()
+    rng, table = generator(seed, 0), regions()
     shape = len(MONTHS), len(table)
     country_means = _country_means(table["country"])
     common = rng.standard_normal(shape)
@@ -54,17 +54,24 @@ def simulated_regions(seed: int, *, draw: int = 0, categories: bool = True) -> T
     prices = 100 * np.exp(dollars) * own
     prices.loc[:"1994-12", table["country"] == "Finland"] = np.nan
     prices.loc["2001-05":, table["country"] == "Japan"] = np.nan
-    tables = {"prices": prices, "exchange_rates": rates, "locations": table.reset_index()}
-    if categories:
-        goods = []
-        for name in list(WITHIN)[1:]:
-            # Categories share their countries' shocks, as they share the exchange rates.
-            fresh = rng.standard_normal(shape)
-            walks = _walks(name, fresh + (common - fresh) @ country_means)
-            covered = (100 * np.exp(walks) * own).loc["1995-01":, _covered(name)]
-            goods.append(covered.add_prefix(f"{name}: "))
-        tables["goods"] = pd.concat(goods, axis=1)
-    return tables
+    goods = []
+    for name in list(WITHIN)[1:]:
+        # Categories share their countries' shocks, as they share the exchange rates.
+        fresh = rng.standard_normal(shape)
+        walks = _walks(name, fresh + (common - fresh) @ country_means)
+        covered = (100 * np.exp(walks) * own).loc["1995-01":, _covered(name)]
+        goods.append(covered.add_prefix(f"{name}: "))
+    return {
+        "prices": prices,
+        "exchange_rates": rates,
+        "locations": table.reset_index(),
+        "goods": pd.concat(goods, axis=1),
+    }
+
+
+def dollar_walks(seed: int, draw: int) -> pd.DataFrame:
+    """Return a further draw of log prices in dollars, for all items and without gaps."""
+    return _walks(ALL_ITEMS, generator(seed, draw).standard_normal((len(MONTHS), len(regions()))))
 
 
 def planted_dispersion(category: str, regime: str) -> np.ndarray:

@@ -1,0 +1,121 @@
+"""Our values under the names of published.csv. No simulated result is among them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from oneprice.borders.bias import half_life, kendall_corrected, nickell_corrected
+from oneprice.borders.regression_results import BorderRegression
+from oneprice.data.dataset import StudyData
+from oneprice.report.scorecard import Ours, OurValues
+from oneprice.studies.borders import STUDY, estimates, long_run, shown
+from oneprice.studies.borders.estimates import VARIANTS
+from oneprice.studies.borders.sample import Panel
+from oneprice.studies.borders.shown import SCALE
+from oneprice.studies.borders.spans import Span
+
+# The paper's 11.5 years at six a year, less six lags and a difference.
+PAPER_PER_YEAR, PAPER_NOBS = 6, 62
+_FROM_PRINTED = ", from the printed root"
+_TABLES = dict(zip(VARIANTS, ("4", "10", "12", "D"), strict=True))
+_GOODS = {
+    "Food": "Food at home",
+    "Alcohol": "Alcohol",
+    "Housing": "Shelter",
+    "Furnishings": "Household furnishings",
+    "Health": "Medical care",
+    "Transport": "Private transport",
+}
+
+Rows = Iterator[tuple[str, str, Any]]
+
+
+def our_values(data: StudyData, panel: Panel, cities: Panel | None) -> OurValues:
+    """Return what the real data identify of the paper's numbers, and its arithmetic redone."""
+    if data.kind != "real" or cities is None or STUDY.published is None:
+        return {}
+    published = pd.read_csv(STUDY.published, index_col=["exhibit", "quantity"])
+    rows = [*_short_run(panel), *_by_good(cities), *_long_run(panel), *_arithmetic(published)]
+    ours = {(f"Table {table}", quantity): value for table, quantity, value in rows}
+    return {key: ours[key] for key in published.index[published["sample"] != "none"] if key in ours}
+
+
+def _regression(table: str, name: str, result: BorderRegression | None) -> Rows:
+    if result is None:
+        return
+    for term, row in shown.terms(result).iterrows():
+        yield table, f"{name}: {term}", shown.scaled(term) * row["coefficient"]
+        yield table, f"{name}: {term}, t ratio", row["coefficient"] / row["white_error"]
+    yield table, f"{name}: adjusted R²", result.adjusted_r2
+    yield table, f"{name}: standard error of the regression", result.residual_error
+    for border, value in result.to_frame()["coefficient"].reindex(result.blocs.index).items():
+        yield table, f"{name}: {border}", SCALE * value
+
+
+def _short_run(panel: Panel) -> Rows:
+    good, later = next(iter(panel.goods)), Span(pd.Period("1995-01"), panel.whole.last)
+    table = estimates.pairs(panel, later, measure="sd")
+    for name, mask in estimates.groups(table).items():
+        yield "3", f"{good}, {name.lower()}: mean", SCALE * table.loc[mask, "dispersion"].mean()
+        yield "3", f"{good}, {name.lower()}: s.d.", SCALE * table.loc[mask, "dispersion"].std()
+    for variant, number in _TABLES.items():
+        for specification, result in estimates.aggregate(panel, variant).items():
+            yield from _regression(number, f"Specification {specification}", result)
+        for span in (panel.whole, later, *panel.subperiods):
+            rows = list(
+                _regression("", f"{good}, {span}", estimates.by_border(panel, span, good, variant))
+            )
+            for exhibit in "57ABC" if number == "4" else [number]:
+                yield from ((exhibit, quantity, value) for _, quantity, value in rows)
+
+
+def _by_good(cities: Panel) -> Rows:
+    for category, good in _GOODS.items():
+        result = estimates.by_border(cities, cities.whole, good, VARIANTS[0])
+        yield from _regression("6", f"{category}, 1995–2002", result)
+
+
+def _long_run(panel: Panel) -> Rows:
+    table = long_run.roots(panel)
+    for name, mask in estimates.groups(table).items():
+        for column, kind in (("root", "root"), ("corrected_root", "corrected root")):
+            mean, deviation = table.loc[mask, column].agg(["mean", "std"])
+            yield "14", f"{name}: {kind}", mean
+            yield "14", f"{name}: s.d. of the {kind}", deviation
+            yield "14", f"{name}: half-life of the {kind}", long_run.in_years(panel, mean)
+    for specification, result in estimates.specifications(table, "log", "root").items():
+        yield from _regression("15", f"Specification {specification}", result)
+    for name, group in long_run.panels(panel)[0].items():
+        for number, test in zip(("16", "17"), group.resampled, strict=True):
+            yield number, f"{name}: t", test.statistic
+            yield number, f"{name}: p", test.pvalue
+            for kind, root in (("root", test.root), ("corrected root", test.corrected_root)):
+                yield number, f"{name}: {kind}", root
+                yield number, f"{name}: half-life of the {kind}", long_run.in_years(panel, root)
+
+
+def _arithmetic(published: pd.DataFrame) -> Rows:
+    """Apply our corrections and half-life to the paper's own roots."""
+    corrections = {"Table 16": nickell_corrected, "Table 17": kendall_corrected}
+    for exhibit, quantity in published.index[published["sample"] == "same"]:
+        group, _, wanted = quantity.removesuffix(_FROM_PRINTED).partition(": ")
+        formula: Callable[..., float]
+        if wanted == "corrected root":
+            formula, source, rounding = partial(corrections[exhibit], nobs=PAPER_NOBS), "root", 5e-4
+        else:
+            formula, source, rounding = _years, wanted.removeprefix("half-life of the "), 0.05
+        root = published.loc[(exhibit, f"{group}: {source}"), "published"]
+        yield exhibit.removeprefix("Table "), quantity, _within_rounding(formula, root, rounding)
+
+
+def _years(root: float) -> float:
+    return float(half_life(root)) / PAPER_PER_YEAR
+
+
+def _within_rounding(formula: Callable[..., float], root: float, rounding: float) -> Ours:
+    """Allow for the rounding of the result, and of the root to three decimals."""
+    value = formula(root)
+    carried = 0 if value == float("inf") else abs(formula(root + 5e-4) - value)
+    return Ours(value, rounding + carried)

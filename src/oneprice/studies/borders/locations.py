@@ -1,0 +1,76 @@
+"""Locations and exchange rates as people write them, matched to the markets of a price file."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from oneprice.borders.places import as_locations, common_currency
+from oneprice.core.errors import InputError, listing
+from oneprice.data.reader.names import fold, key
+from oneprice.data.transforms import periods_per_year
+from oneprice.studies.borders.parameters import Parameters
+
+_HEADINGS = {
+    "place": ("place", "market", "location", "name", "city", "town", "region"),
+    "country": ("country", "countryname", "countryiso3"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "lon", "long", "lng"),
+    "currency": ("currency",),
+    "bloc": ("bloc", "block"),
+    "continent": ("continent",),
+}
+
+
+def by_place(table: pd.DataFrame, markets: pd.Index) -> pd.DataFrame:
+    """Index the table by the markets' own spelling, whatever the letter case of either."""
+    given = {key(str(heading)): heading for heading in table.columns}
+    found = {
+        name: next(given[word] for word in words if word in given)
+        for name, words in _HEADINGS.items()
+        if given.keys() & words
+    }
+    if "place" not in found:
+        raise InputError(
+            f"The locations have no column of places; their columns are {listing(table.columns)}. "
+            "Head it 'place' or 'market'."
+        )
+    tidy = pd.DataFrame({name: table[heading] for name, heading in found.items()})
+    # Places known by a number are read as floats.
+    names = [f"{name:.15g}" if isinstance(name, float) else name for name in tidy["place"]]
+    spelling = {fold(market): market for market in markets}
+    tidy["place"] = [name if name in markets else spelling.get(fold(name), name) for name in names]
+    return tidy.drop_duplicates().set_index("place")
+
+
+def geography(
+    tables: Mapping[str, pd.DataFrame], prices: pd.DataFrame, params: Parameters
+) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+    """Return the places' locations and exchange rates, where there are any."""
+    rates = tables.get("exchange_rates")
+    if "locations" not in tables:
+        if rates is not None:
+            raise InputError(
+                "Exchange rates need locations, to say which place has which currency. Give a "
+                "file of place, country, latitude and longitude: --set locations=FILE."
+            )
+        return None, None
+    locations = as_locations(by_place(tables["locations"], prices.columns), prices.columns)
+    if params.converted:
+        if rates is not None:
+            raise InputError("Converted prices need no exchange_rates. Set only one of the two.")
+        return locations, None
+    if rates is not None:
+        if periods_per_year(rates) < min(periods_per_year(prices), 260):
+            raise InputError(
+                "The exchange rates are less frequent than the prices. Give rates of the same "
+                "frequency or a higher one."
+            )
+        rates = rates.groupby(rates.index.asfreq(prices.index.freqstr)).mean()
+    try:
+        found = common_currency(
+            prices, locations, rates, quote=params.quote, numeraire=params.numeraire, strict=False
+        )
+    except InputError as error:
+        hint = " If the prices are in one currency already, set converted=true."
+        raise InputError(f"{error}{hint if rates is None else ''}") from None
+    return locations, found.rates

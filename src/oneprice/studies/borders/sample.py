@@ -1,0 +1,192 @@
+"""From tidy tables and parameters to the panels that the study runs on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.borders.places import as_locations, common_currency
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import count
+from oneprice.data.dataset import StudyData
+from oneprice.data.datasets._simulated_regions import ALL_ITEMS, simulated_regions
+from oneprice.data.transforms import log_prices, periods_per_year, select
+from oneprice.studies.borders.locations import by_place, geography
+from oneprice.studies.borders.parameters import Parameters
+from oneprice.studies.borders.spans import LEAST_CHANGES, Span, subperiods, union_begins
+from oneprice.studies.sample import screened
+
+_PAPER = {"start": "1991-01", "end": "2002-12", "splits": ["1995-01"], "union_start": "1999-01"}
+_CITY_SPAN, _CITY_LEAST = {"start": "1978-09", "end": "1994-12"}, 40
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Panel:
+    """Log prices in one currency, with all that the estimates need to know of them.
+
+    Attributes
+    ----------
+    goods : mapping
+        Log prices by kind of good; the first is the main one.
+    subperiods : tuple of Span
+        Empty if the sample is not split.
+    union_start : Period or None
+    prefix : str
+        Begins the names of this panel's exhibits.
+    """
+
+    params: Parameters
+    goods: Mapping[str, pd.DataFrame]
+    locations: pd.DataFrame | None
+    log_rates: pd.DataFrame | None
+    per_year: float
+    horizon: int
+    step: int
+    least: int = LEAST_CHANGES
+    subperiods: tuple[Span, ...] = ()
+    union_start: pd.Period | None = None
+    prefix: str = ""
+    simulated: bool = False
+    left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
+    spikes: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @property
+    def logs(self) -> pd.DataFrame:
+        """The main good's log prices."""
+        return next(iter(self.goods.values()))
+
+    @property
+    def whole(self) -> Span:
+        """The whole sample."""
+        return Span(*self.logs.index[[0, -1]])
+
+
+def main_panel(data: StudyData, params: Parameters, table: str = "prices") -> Panel:
+    """Return the panel that the parameters describe."""
+    chosen = _chosen_markets(data, params)
+    if table != "prices":
+        countries = by_place(data["locations"], chosen)["country"].reindex(chosen)
+        chosen = data[table].columns.intersection(countries, sort=False)
+    return _panel(data.tables | {"prices": data[table][chosen]}, params, data.kind == "own")
+
+
+def national_panel(data: StudyData, panel: Panel) -> Panel:
+    """Return the same countries' national prices where the data have them, or else `panel`."""
+    if "national" not in data or panel.locations is None or not has_borders(panel):
+        return panel
+    return main_panel(data, panel.params, "national")
+
+
+def city_panel(data: StudyData, params: Parameters) -> Panel | None:
+    """Return Engel and Rogers's goods and cities on their own sample, if the data have them."""
+    if "city_goods" not in data:
+        return None
+    goods = _by_good(select(data["city_goods"], **_CITY_SPAN))
+    locations = as_locations(
+        data["locations"].set_index("place"), next(iter(goods.values())).columns
+    )
+    return Panel(
+        params=params,
+        goods={
+            name: log_prices(common_currency(prices, locations, data["city_rates"]).prices)
+            for name, prices in goods.items()
+        },
+        locations=locations,
+        log_rates=None,
+        per_year=12,
+        horizon=2,
+        step=2,
+        least=_CITY_LEAST,
+        prefix="cities-",
+    )
+
+
+def simulated_panel(params: Parameters) -> Panel:
+    """Return a draw of the paper's design. Only the parameters of the methods apply to it."""
+    methods = ("seed", "measure", "distance", "lags", "max_lags", "demean", "level", "replications")
+    own = Parameters(**{name: getattr(params, name) for name in methods})
+    tables = simulated_regions(params.seed)
+    return replace(_panel(tables, own, False), prefix="simulated-", simulated=True)
+
+
+def has_borders(panel: Panel) -> bool:
+    """Say whether the places are known to lie in more than one country."""
+    return panel.locations is not None and panel.locations["country"].nunique() > 1
+
+
+def _chosen_markets(data: StudyData, params: Parameters) -> pd.Index:
+    markets = data["prices"].columns
+    if "locations" not in data:
+        return select(data["prices"], markets=params.markets or None).columns
+    if not params.markets:
+        table = data["locations"]
+        further = table.loc[~table["default"], "place"] if "default" in table else []
+        return markets.difference(further if data.kind == "real" else [], sort=False)
+    table = by_place(data["locations"], markets)
+    table = table[table.index.isin(markets)].reindex(columns=["country"])
+    names = [
+        place
+        for name in params.markets
+        for place in list(table.index[table["country"] == name]) or [name]
+    ]
+    return select(data["prices"], markets=names).columns
+
+
+def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) -> Panel:
+    dates: dict[str, Any] = {
+        name: (None if own else default)
+        if getattr(params, name) == "auto"
+        else getattr(params, name)
+        for name, default in _PAPER.items()
+    }
+    prices = select(tables["prices"], start=dates["start"], end=dates["end"])
+    prices, spikes = screened(prices, params.spikes)
+    per_year = periods_per_year(prices) / max(np.gcd.reduce(np.diff(prices.index.asi8)), 1)
+    horizon = params.horizon
+    if horizon == "auto":
+        horizon = max(min(round(per_year / 6), len(prices) // 10), 1)
+    prices, left_out = _long_enough(prices, horizon)
+    locations, rates = geography(tables, prices, params)
+    goods = {ALL_ITEMS: prices} | (_by_good(tables["goods"]) if "goods" in tables else {})
+    goods = {name: table.reindex_like(prices) for name, table in goods.items()}
+    if rates is not None:
+        goods = {name: table / rates for name, table in goods.items()}
+        lost = prices.count() - goods[ALL_ITEMS].count()
+        left_out += [(p, True, n, "no exchange rate on those dates") for p, n in lost.items() if n]
+    union_start = union_begins(prices.index, dates["union_start"], params)
+    return Panel(
+        params=params,
+        goods={name: log_prices(table) for name, table in goods.items()},
+        locations=locations,
+        log_rates=None if rates is None else np.log(rates),
+        per_year=per_year,
+        horizon=horizon,
+        step=(1 if own else 2) if params.step == "auto" else params.step,
+        subperiods=subperiods(prices.index, dates["splits"], union_start, horizon, params),
+        union_start=union_start,
+        left_out=pd.DataFrame(left_out, columns=["market", "kept", "observations", "reason"]),
+        spikes=spikes,
+    )
+
+
+def _long_enough(prices: pd.DataFrame, horizon: int) -> tuple[pd.DataFrame, list[tuple]]:
+    seen = prices.diff(horizon).notna().to_numpy(float)
+    shared = seen.T @ seen
+    np.fill_diagonal(shared, 0)
+    short = prices.columns[shared.max(axis=0) < LEAST_CHANGES]
+    needed = f"{LEAST_CHANGES} changes over {count(horizon, 'period')}"
+    if len(short) == len(shared):
+        raise InputError(
+            f"The study needs two markets with {needed} on the same dates, and finds none in "
+            f"{listing(short)}. Add markets, lengthen the sample or change the horizon."
+        )
+    reason = f"fewer than {needed} in common with any other market"
+    left_out = [(market, False, int(prices[market].count()), reason) for market in short]
+    return prices.drop(columns=short), left_out
+
+
+def _by_good(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    split = table.set_axis(table.columns.str.split(": ", n=1, expand=True), axis=1)
+    return {good: split[good] for good in split.columns.unique(0)}
