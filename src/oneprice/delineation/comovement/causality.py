@@ -21,7 +21,7 @@ from oneprice.delineation.preparation import (
     price_gaps,
 )
 from oneprice.delineation.seasons import Seasons
-from oneprice.delineation.var.diagnostics import autocorrelation_test
+from oneprice.delineation.var.diagnostics import autocorrelation_pvalue
 from oneprice.unitroot.design import Terms, fit_series
 
 _LEAST_DF = 3
@@ -111,7 +111,7 @@ def granger(
         nobs=fit.nobs,
         regression=fit,
         partial_r2=df * statistic / (df * statistic + fit.df),
-        autocorrelation_pvalue=autocorrelation_test(as_matrix(columns, len(y)), y[:, None]).pvalue,
+        autocorrelation_pvalue=autocorrelation_pvalue(as_matrix(columns, len(y)), y[:, None]),
         **distribution_inference(statistic, f(df, fit.df), "upper"),
     )
 

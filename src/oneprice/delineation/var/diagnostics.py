@@ -24,16 +24,14 @@ def _log_determinant(residuals: np.ndarray) -> float:
     return 2 * float(np.log(np.abs(np.diag(np.linalg.qr(residuals, mode="r")))).sum())
 
 
-def autocorrelation_test(
+def _rao(
     regressors: np.ndarray, responses: np.ndarray, lags: int | None = None
-) -> HypothesisTest:
-    """Test a system's residuals for autocorrelation: the LM test, in Rao's F form.
+) -> tuple[int, float, float]:
+    """Return both degrees of freedom and the LM statistic for autocorrelation, in Rao's F form.
 
     The lagged residuals, zero before the sample, are added to every equation. By default there are
     four lags, or as many as use half the degrees of freedom.
     """
-    from scipy.stats import f
-
     (nobs, series), spare = responses.shape, len(responses) - regressors.shape[1]
     lags = int(np.clip(spare // (2 * series), 1, _LM_LAGS)) if lags is None else lags
     if spare < (lags + 1) * series + 1:
@@ -45,23 +43,32 @@ def autocorrelation_test(
     squares, df = series**2 + added**2 - 5, series * added
     power = np.sqrt((df**2 - 4) / squares) if squares > 0 else 1.0
     denominator = (spare - added - (series - added + 1) / 2) * power - df / 2 + 1
-    statistic = float(np.expm1(gain / power) * denominator / df)
-    return HypothesisTest(
-        method="LM test for residual autocorrelation (Rao's F)",
-        null="no autocorrelation",
-        alternative=f"autocorrelation up to lag {lags}",
-        statistic=statistic,
-        df=df,
-        lags=lags,
-        nobs=nobs,
-        **distribution_inference(statistic, f(df, denominator), "upper"),
-    )
+    return df, denominator, float(np.expm1(gain / power) * denominator / df)
+
+
+def autocorrelation_pvalue(regressors: np.ndarray, responses: np.ndarray) -> float:
+    """Return the p-value of the LM test for autocorrelation in a system's residuals."""
+    from scipy.special import fdtrc
+
+    return float(fdtrc(*_rao(regressors, responses)))
 
 
 def var_autocorrelation(model: Model, lags: int | None = None) -> HypothesisTest:
     """Test the residuals of the VAR, its rank unrestricted, for autocorrelation."""
+    from scipy.stats import f
+
     short, lagged, changes = model.blocks
-    return autocorrelation_test(np.column_stack([short, lagged]), changes, lags)
+    df, denominator, statistic = _rao(np.column_stack([short, lagged]), changes, lags)
+    return HypothesisTest(
+        method="LM test for residual autocorrelation (Rao's F)",
+        null="no autocorrelation",
+        alternative="autocorrelation",
+        statistic=statistic,
+        df=df,
+        lags=df // model.series**2,
+        nobs=model.nobs,
+        **distribution_inference(statistic, f(df, denominator), "upper"),
+    )
 
 
 def equation_checks(model: Model) -> pd.DataFrame:
@@ -73,8 +80,8 @@ def equation_checks(model: Model) -> pd.DataFrame:
     rows = [
         {
             "sd": np.sqrt(errors @ errors / (model.nobs - regressors.shape[1])),
-            "autocorrelation": autocorrelation_test(regressors, errors[:, None]).pvalue,
-            "arch": autocorrelation_test(constant, errors[:, None] ** 2).pvalue,
+            "autocorrelation": autocorrelation_pvalue(regressors, errors[:, None]),
+            "arch": autocorrelation_pvalue(constant, errors[:, None] ** 2),
             "normality": jarque_bera(errors).pvalue,
         }
         for errors in (_net_of(regressors, changes) @ model.mix).T
@@ -104,7 +111,7 @@ def order_table(
         rows[order] = {
             "aic": fit + 2 * share,
             "bic": fit + np.log(model.nobs) * share,
-            "lm": autocorrelation_test(regressors, changes).pvalue if testable else np.nan,
+            "lm": autocorrelation_pvalue(regressors, changes) if testable else np.nan,
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("order")
 

@@ -1,0 +1,36 @@
+"""Which places form one market: Haldrup (2003)."""
+
+from pathlib import Path
+
+from oneprice.studies.definition import Study
+from oneprice.studies.delineation.parameters import Parameters
+
+STUDY = Study(
+    name="delineation",
+    title="Market delineation",
+    question="Which of these places form one market, and which price leads it?",
+    notebook="05_market_delineation.ipynb",
+    parameters=Parameters,
+    paper="Haldrup (2003)",
+    references=(
+        "Haldrup, N. (2003). Empirical analysis of price data in the delineation of the relevant "
+        "geographical market in competition analysis. Working Paper 2003-9, Department of "
+        "Economics, University of Aarhus.",
+    ),
+    published=Path(__file__).with_name("published.csv"),
+    departures=(
+        "The paper is a survey with no data. The study runs its methods on weekly gasoline prices, "
+        "and can compare only the counts in its worked examples.",
+        "The paper leaves the verdict to judgement. The study states a rule, with control for the "
+        "number of pairs, and lists the evidence that conflicts with it.",
+        "P-values of Johansen's tests come from a wild bootstrap, not from limit distributions.",
+        "The Nyblom-Harvey test is run on the filtered gap α(L)d, where the paper's text has "
+        "d − α(L)d.",
+        "Impulse responses are left out, as the paper advises.",
+    ),
+    paper_counts={"replications": 4999},
+    own_file_defaults={"robustness": {"gaps": ["close"]}},
+    companion_files={"deflator": "series", "exchange_rates": "series", "input_prices": "series"},
+    least_periods=15,
+    least_markets=2,
+)

@@ -1,0 +1,142 @@
+"""The places and periods that the joint analyses share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import count
+from oneprice.data.transforms import balanced_block
+from oneprice.delineation.preparation import FEW_OBSERVATIONS, as_matrix, remove_factors
+from oneprice.delineation.seasons import deseasonalised, seasonal_terms
+from oneprice.delineation.verdict.evidence import STATIONARY
+from oneprice.delineation.verdict.results import Delineation
+from oneprice.delineation.verdict.stability import period_name
+from oneprice.report.exhibits import Exhibit
+from oneprice.studies.delineation import STUDY
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.sample import Sample
+
+Shown = list[str | Exhibit | None]
+
+_PERIODS_A_PLACE = 10
+
+
+@dataclass(frozen=True)
+class Block:
+    """Log prices with no gap, numbered by period, with the `dates` that they have.
+
+    Attributes
+    ----------
+    seasonals, inputs : DataFrame
+        Seasonal terms and log input prices; either may have no column.
+    markets : list of lists of names
+        The grouping of these places.
+    stationary : bool
+        Every price was found to be stationary.
+    """
+
+    logs: pd.DataFrame
+    dates: pd.Index
+    seasonals: pd.DataFrame
+    inputs: pd.DataFrame
+    markets: list[list[Any]]
+    stationary: bool
+
+    def controls(self, differenced: bool) -> pd.DataFrame | None:
+        """Return the seasonal terms with the input prices, or with their changes."""
+        inputs = self.inputs.diff().fillna(0) if differenced else self.inputs
+        terms = pd.concat([self.seasonals, inputs], axis=1, ignore_index=True)
+        return terms if terms.shape[1] else None
+
+    @property
+    def movements(self) -> pd.DataFrame:
+        """What the tools for stationary prices work on: the levels if they can, or the changes."""
+        return self.logs if self.stationary else self.logs.diff().iloc[1:]
+
+    @property
+    def net_movements(self) -> pd.DataFrame:
+        """The movements, net of seasons and input prices."""
+        return remove_factors(self.movements, factors=self.controls(not self.stationary))
+
+    def gaps(self, pairs: list[tuple[Any, Any]]) -> pd.DataFrame:
+        """Return the second price of each pair less the first, seasonally adjusted."""
+        terms = self.seasonals.to_numpy()
+        gaps = {f"{b} − {a}": (self.logs[b] - self.logs[a]).to_numpy() for a, b in pairs}
+        return pd.DataFrame({name: deseasonalised(gap, terms) for name, gap in gaps.items()})
+
+
+def common_block(sample: Sample, found: Delineation, params: Parameters) -> Block | None:
+    """Return the largest block with no gap, cut to `detailed` places and ten periods for each."""
+    copies = found.pairs.index[found.pairs["reason"].str.contains("a copy")].get_level_values(1)
+    logs = sample.logs.loc[:, found.places["problem"].isna()].drop(columns=copies, errors="ignore")
+    if logs.shape[1] < 2:
+        return None
+    places = _balanced(logs, params.gaps)
+    most = min(params.detailed, max(len(places) // _PERIODS_A_PLACE, 2))
+    if places.shape[1] > most:
+        wanted = sorted(places, key=lambda name: name not in sample.benchmark)[:most]
+        places = _balanced(logs[[name for name in places if name in wanted]], params.gaps)
+    if len(places) < STUDY.least_periods:
+        return None
+    dates, rows = places.index, logs.index.get_indexer(places.index)
+    terms = as_matrix(seasonal_terms(logs.index, sample.seasons), len(logs))[rows]
+    seasonals = pd.DataFrame(terms if len(rows) >= 3 * (terms.shape[1] + 1) else terms[:, :0])
+    inputs = pd.DataFrame(index=dates) if sample.inputs is None else sample.inputs.loc[dates]
+    markets = ([name for name in market if name in places] for market in found.markets)
+    return Block(
+        logs=places.reset_index(drop=True),
+        dates=dates,
+        seasonals=seasonals,
+        inputs=inputs.reset_index(drop=True),
+        markets=[market for market in markets if market],
+        stationary=bool((found.places.loc[places.columns, "order"] == STATIONARY).all()),
+    )
+
+
+def _balanced(logs: pd.DataFrame, gaps: str) -> pd.DataFrame:
+    if gaps == "close":
+        fullest = logs.count().sort_values(ascending=False, kind="stable").index
+        blocks = (logs[fullest[:width]].dropna() for width in range(len(fullest), 1, -1))
+        best = max(blocks, key=lambda block: (len(block) >= FEW_OBSERVATIONS, block.size))
+        return best[[name for name in logs if name in best]]
+    for least in (FEW_OBSERVATIONS, STUDY.least_periods):
+        try:
+            return balanced_block(logs, least_periods=least)[0]
+        except InputError:
+            continue
+    return logs.iloc[:0]
+
+
+def block_reading(block: Block | None, sample: Sample) -> str:
+    """Say which places and periods the joint analyses use, if these are not all."""
+    if block is None:
+        return "No two places share enough periods for the joint analyses, which are left out."
+    if block.logs.shape == sample.logs.shape:
+        return ""
+    first, last = (period_name(block.dates[end]) for end in (0, -1))
+    absent = [name for name in sample.logs if name not in block.logs]
+    return (
+        "The analyses of this and the later sections, but for the rolling windows, need periods "
+        f"that all their places share, and no more places than the sample can carry. They use "
+        f"{listing(block.logs, 12)}, over {count(len(block.logs), 'period')} from "
+        f"{first} to {last}."
+        + f" They leave out {listing(absent)}; choose others with markets."
+        * bool(absent)
+    )
+
+
+def section(show: Callable[..., Shown]) -> Callable[..., Shown]:
+    """Make a joint analysis say why it could not be run, instead of ending the study."""
+
+    @wraps(show)
+    def guarded(subject: Any, *arguments: Any) -> Shown:
+        try:
+            return [] if subject is None else show(subject, *arguments)
+        except InputError as error:
+            return [f"This analysis could not be run. {error}"]
+
+    return guarded

@@ -1,0 +1,207 @@
+"""The tools for stationary prices: correlations, causality, error correction and factors."""
+
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.formats import count, number, p_equals
+from oneprice.core.workers import run_tasks
+from oneprice.delineation.comovement.causality import error_correction, granger
+from oneprice.delineation.comovement.components import (
+    ONE_MARKET_SHARE,
+    PrincipalComponents,
+    factor_analysis,
+    most_factors,
+    principal_components,
+)
+from oneprice.delineation.comovement.correlation import Correlations, correlations
+from oneprice.delineation.var.diagnostics import chosen_order, order_table
+from oneprice.report import style
+from oneprice.report.exhibits import Figure, Table
+from oneprice.studies.delineation.block import Block, Shown, section
+from oneprice.studies.delineation.figures import name_ticks
+from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.delineation.tables import titled
+
+_MOST_LAGS, _MOST_FACTORS = 4, 4
+
+
+def _of(block: Block) -> str:
+    return "log prices" if block.stationary else "log price changes"
+
+
+@section
+def correlation(block: Block, sample: Sample, level: float) -> Shown:
+    """Show simple and partial correlations, against the benchmark pair if there is one."""
+    benchmark = sample.benchmark if set(sample.benchmark) <= set(block.logs) else []
+    ordered = block.movements[[place for market in block.markets for place in market]]
+    controls = block.controls(not block.stationary)
+    found = correlations(ordered, factors=controls, benchmark=benchmark or None)
+    pairs = found.to_frame()
+    simple, partial, conditional = (number(value, 2) for value in pairs.iloc[:, :3].median())
+    why = "" if block.stationary else ", since levels that may be integrated correlate by accident"
+    text = (
+        f"Correlations are of {_of(block)}{why}. The median pair has {simple}; net of seasons and "
+        f"any input prices, {partial}; and net of the other places too, {conditional} "
+        "([[figure-correlations]]). "
+    )
+    headings = {"simple": "Simple", "partial": "Partial", "conditional": "Net of other places"}
+    if benchmark and len(pairs) > 1:
+        headings["below_benchmark"] = "As high as benchmark: p"
+        text += (
+            f"The benchmark, {' with '.join(benchmark)}, has a partial correlation of "
+            f"{number(found.partial.loc[*benchmark], 2)}, and "
+            f"{int((pairs['below_benchmark'] <= level).sum())} of the other {len(pairs) - 1} pairs "
+            "fall significantly below it ([[table-correlations]])."
+        )
+    else:
+        text += "No threshold makes a correlation high; a benchmark pair would give a yardstick."
+    table = Table(
+        name="correlations",
+        frame=titled(pairs, headings, "First", "Second"),
+        caption=f"Correlations of {_of(block)}",
+        formats={"As high as benchmark: p": "p"},
+        folded=True,
+    )
+    return [text, _heat_maps(found, block), table]
+
+
+def _heat_maps(found: Correlations, block: Block) -> Figure:
+    figure, panels = style.canvas(1, 3, height=3.3)
+    kinds = {
+        "Simple": found.simple,
+        "Partial": found.partial,
+        "Net of other places": found.conditional,
+    }
+    for axes, (title, matrix) in zip(panels, kinds.items(), strict=True):
+        shown = matrix.mask(np.eye(len(matrix), dtype=bool))
+        image = axes.imshow(shown, cmap="RdBu", vmin=-1, vmax=1)
+        name_ticks(axes, matrix.index, down=axes is panels[0])
+        axes.set_title(title)
+    figure.colorbar(image, ax=panels, shrink=0.6, label="Correlation")
+    return Figure(
+        name="correlations",
+        figure=figure,
+        caption=f"Correlations of {_of(block)}, ordered by market",
+        note="Partial correlations are net of seasonal terms and any input prices.",
+        alt="Three heat maps of the correlations between places.",
+    )
+
+
+def _causality(net: pd.DataFrame, cause: str, effect: str, lags: int) -> dict[str, Any]:
+    pair = granger(net[[effect, cause]], lags=lags)
+    conditional = granger(net, effect=effect, cause=cause, lags=lags)
+    joint = granger(net[[effect, cause]], lags=lags, contemporaneous=True)
+    tests = {"Pairwise": pair, "Given the other places": conditional}
+    row: dict[Any, Any] = {}
+    for name, test in tests.items():
+        row |= {(name, "F"): test.statistic, (name, "p"): test.pvalue}
+        row |= {(name, "Partial R²"): test.partial_r2}
+    return row | {
+        ("With current price", "p"): joint.pvalue,
+        ("Residual LM", "p"): pair.autocorrelation_pvalue,
+    }
+
+
+def _lags(block: Block, level: float) -> int:
+    """Return the lags of the movements that leave their VAR without autocorrelation."""
+    most = int(np.clip(len(block.logs) // (8 * block.logs.shape[1]), 1, _MOST_LAGS))
+    return chosen_order(order_table(block.net_movements, "constant", {}, most), "lm", level)
+
+
+@section
+def causality(block: Block, level: float) -> Shown:
+    """Show Granger's tests for every ordered pair."""
+    net, lags = block.net_movements, _lags(block, level)
+    pairs = list(permutations(net, 2))
+    rows = run_tasks(_causality, [(net, *pair, lags) for pair in pairs], "Granger tests")
+    frame = pd.DataFrame(list(rows), pd.MultiIndex.from_tuples(pairs, names=["Cause", "Effect"]))
+    frame.columns = pd.MultiIndex.from_tuples(frame.columns)
+    pairwise, given, joint, _ = (frame.xs("p", axis=1, level=1) <= level).sum()
+    strength = frame["Given the other places", "Partial R²"]
+    cause, effect = strength.idxmax()
+    text = (
+        f"With {count(lags, 'lag')}, one price helps to forecast another in {pairwise} of the "
+        f"{len(pairs)} directions, and in {given} once the other places are allowed for "
+        f"([[table-granger]]). The strongest is {cause} on {effect}, with a partial R² of "
+        f"{number(strength.max(), 2)}. Adding the current price shows dependence in {joint}."
+    )
+    table = Table(
+        name="granger",
+        frame=frame,
+        caption=f"Granger causality among {_of(block)}",
+        note="Seasons and input prices are removed first. P-values are not adjusted for their "
+        "number. A small residual LM p-value says that the pairwise test needs more lags.",
+        formats={"p": "p", "F": 2},
+        folded=True,
+    )
+    return [text, table]
+
+
+@section
+def adjustment(block: Block, level: float) -> Shown:
+    """Show the error-correction model of the largest market."""
+    if len(market := max(block.markets, key=len)) < 2:
+        return []
+    fit = error_correction(
+        block.logs[market], lags=_lags(block, level), factors=block.controls(True)
+    )
+    frame = fit.adjustment.set_axis(market[1:], axis=1).assign(**{"No response: p": fit.pvalues})
+    table = Table(
+        name="error-correction",
+        frame=frame.rename_axis("Change in"),
+        caption=f"Response of each price to last period's gaps to {market[0]}",
+        note=f"Each column is that place's log price less {market[0]}'s. A price that closes its "
+        "own gap has a negative entry in its own column. The F test assumes constant variance.",
+        formats={"No response: p": "p"},
+        folded=True,
+    )
+    responding = f"{int((fit.pvalues <= level).sum())} of the {len(market)} prices"
+    text = f"By least squares, {responding} in the largest market respond to its gaps"
+    return [f"{text} ([[table-error-correction]]).", table]
+
+
+@section
+def components(block: Block, level: float) -> Shown:
+    """Show principal components, and the fewest factors that fit."""
+    net = block.net_movements
+    found = principal_components(net)
+    text = f"{found.conclusion[:-1]} ([[figure-scree]])."
+    frame = found.loadings.iloc[:, :2].add_prefix("Component ")
+    model = None
+    for factors in range(1, min(most_factors(net.shape[1]), _MOST_FACTORS) + 1):
+        if not (model := factor_analysis(net, count=factors)).rejects(level):
+            break
+    if model is not None:
+        frame = frame.join(model.loadings.add_prefix("Factor ")).assign(Own=model.uniqueness)
+        fits = "is still rejected" if model.rejects(level) else "is the smallest that fits"
+        verdict = f"{fits} ({p_equals(model.pvalue)})" if model.df else "cannot be tested"
+        text += f" A model with {count(factors, 'factor')} {verdict}; see [[table-loadings]]."
+    table = Table(
+        name="loadings",
+        frame=frame.rename_axis(index="Place", columns=None),
+        caption=f"Loadings of {_of(block)} on components and factors",
+        note="Factors are fitted by maximum likelihood and rotated by varimax; own is the share "
+        "of variance that they leave. " + " ".join(model.notes if model else ()),
+        decimals=2,
+        folded=True,
+    )
+    return [text, _scree(found, block), table]
+
+
+def _scree(found: PrincipalComponents, block: Block) -> Figure:
+    figure, axes = style.canvas(height=2.6)
+    shares = 100 * found.shares
+    axes.bar(shares.index, shares, label="Share")
+    axes.plot(shares.cumsum(), "o-", color=style.VERMILION, ms=4, label="Cumulative")
+    axes.axhline(100 * ONE_MARKET_SHARE, color=style.GREY, ls="--", lw=1, label="Rule of thumb")
+    axes.set(xlabel="Component", ylabel="Percent of variance", xticks=shares.index, ylim=(0, 104))
+    style.legend_below(figure)
+    return Figure(
+        name="scree",
+        figure=figure,
+        caption=f"Principal components of {_of(block)}, net of seasons and any input prices",
+        alt=f"A scree plot. {found.conclusion}",
+    )

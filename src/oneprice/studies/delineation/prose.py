@@ -1,0 +1,124 @@
+"""What the exhibits of the grouping say, in words built from the results."""
+
+from oneprice.core.errors import listing
+from oneprice.core.formats import count, number, percent
+from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY, UNCLEAR, UNTESTED
+from oneprice.delineation.verdict.pairs import CONFLICTING
+from oneprice.delineation.verdict.results import Delineation
+from oneprice.delineation.verdict.stability import period_name
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.delineation.verdicts import names
+
+CANNOT_SHOW = (
+    "Price tests show that prices move together, not why. A cost or a demand that places share "
+    "can tie their prices with no trade between them, and no price test shows whether a "
+    "monopolist could profit by a price rise."
+)
+_GAP_RULES = {
+    "longest": "each pair is tested on its longest stretch without a gap (gaps = longest)",
+    "close": "each pair is tested on all its common periods, as if they were consecutive "
+    "(gaps = close)",
+}
+
+
+def data(sample: Sample, params: Parameters) -> str:
+    """Say what is tested, and what was done to it."""
+    logs = sample.logs
+    first, last = (period_name(logs.index[end]) for end in (0, -1))
+    text = [
+        f"The sample is {names(list(logs), 10)}, from {first} to {last}: "
+        f"{count(len(logs), 'period')} ([[figure-prices]]). The tests are on log prices"
+        + (", deflated." if sample.deflated else ", not deflated.")
+    ]
+    if sample.converted:
+        text.append(f"Prices in {names(sample.converted)} are converted to the common currency.")
+    if sample.inputs is not None:
+        text.append(f"What the prices owe to {listing(sample.inputs)} does not count as a link.")
+    if missing := int(logs.isna().sum().sum()):
+        text.append(
+            f"Of {logs.size:,} prices {missing:,} are missing. None is filled in: "
+            f"{_GAP_RULES[params.gaps]}."
+        )
+    if sample.incomparable:
+        text.append(f"No claim is made about absolute convergence, since {sample.incomparable}.")
+    return " ".join(text)
+
+
+def cannot_show(sample: Sample) -> str:
+    """Say what the tests cannot show, and what would narrow that."""
+    remedy = " No input price was taken out here (input_prices)."
+    return CANNOT_SHOW + remedy * (sample.inputs is None)
+
+
+def evidence(found: Delineation) -> str:
+    """Read the table of pairs."""
+    pairs, text = found.pairs, ["[[table-pairs]] has the tests and [[table-reasons]] the reasons."]
+    if len(lives := pairs["half_life"][pairs["linked"]]):
+        median = number(lives.median(), 1)
+        text.append(f"Among linked pairs the median half-life of a gap is {median} periods.")
+    if pairs["reason"][pairs["verdict"] == CONFLICTING].str.contains("KPSS").any():
+        text.append(
+            "Where ADF and KPSS both reject, the gap is pulled back but towards a level that "
+            "drifts, or so slowly that KPSS, which rejects a persistent gap too often, is misled."
+        )
+    if chains := len(found.contradictions):
+        text.append(
+            "If two gaps are stationary so is their sum, so links ought to carry over. For "
+            f"{count(chains, 'pair')} they do not ([[table-contradictions]]): there one of the "
+            "three tests is wrong, most often for want of power."
+        )
+    return " ".join([*text, *(note for note in found.notes if note.startswith("Under"))])
+
+
+def orders(found: Delineation, level: float) -> str:
+    """Read the orders of integration."""
+    words = {INTEGRATED: "integrated", STATIONARY: "stationary", UNCLEAR: "unclear"}
+    tally = found.places["order"].value_counts()
+    parts = [
+        f"{tally[order]} {word}"
+        for order, word in (words | {UNTESTED: UNTESTED}).items()
+        if order in tally
+    ]
+    text = (
+        "Prices in one market must be integrated of the same order. By ADF and KPSS together the "
+        f"{len(found.places)} prices are: {listing(parts)} ([[table-orders]])."
+    )
+    if doubtful := list(found.places.index[found.places["changes_pvalue"] > level]):
+        text += (
+            f" For {names(doubtful, 4)} a unit root in the changes is not rejected either, "
+            "which in a short sample is more likely a want of power than a second unit root."
+        )
+    return text
+
+
+def subsystems(found: Delineation) -> str:
+    """Say how far the ranks of subsystems agree with the grouping."""
+    ranks = found.subsystems.dropna()
+    if ranks.empty:
+        return ""
+    agreeing = int((ranks["rank"] == ranks["implied_rank"]).sum())
+    sampled = any("sampled" in note for note in found.notes)
+    return (
+        f"Johansen's test finds the rank that the grouping implies in {agreeing} of "
+        f"{count(len(ranks), 'subsystem')} of up to {ranks['size'].max()} places "
+        "([[table-subsystems]])."
+        + " The subsystems are too many to enumerate, so they are a random sample."
+        * sampled
+    )
+
+
+def stability(found: Delineation) -> str:
+    """Say how the grouping moves over windows and lags."""
+    text = []
+    for kind, noun in (("window", "rolling window"), ("lags", "other lag choice")):
+        if kind in found.stability.index:
+            agreement = found.stability.loc[kind, "agreement"]
+            text.append(f"{int((agreement == 1).sum())} of {count(len(agreement), noun)}")
+    if not text:
+        return ""
+    least = found.stability["agreement"].min()
+    return (
+        f"The same grouping comes back in {listing(text)} ([[figure-stability]])."
+        + f" At worst {percent(least)} of the pairs are grouped as reported." * int(least < 1)
+    )

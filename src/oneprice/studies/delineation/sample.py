@@ -1,0 +1,145 @@
+"""From prices to the logs that are tested."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.errors import InputError, listing, nearest
+from oneprice.data.dataset import StudyData
+from oneprice.data.datasets.us_fuel import COMMON_START
+from oneprice.data.reader.names import fold
+from oneprice.data.transforms import deflate, log_prices, select
+from oneprice.delineation.preparation import looks_like_indices
+from oneprice.delineation.seasons import Seasons
+from oneprice.studies.delineation import STUDY
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.sample import screened
+
+# Both lie in the Midwest supply district, PADD 2.
+FUEL_BENCHMARK = ["Minnesota", "Ohio"]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Log prices in one currency, gaps and all.
+
+    Attributes
+    ----------
+    inputs : DataFrame or None
+        Log input prices on the same periods.
+    converted : list
+        The places whose prices went through an exchange rate.
+    incomparable : str
+        Why the levels of the prices cannot be compared, if they cannot.
+    """
+
+    logs: pd.DataFrame
+    inputs: pd.DataFrame | None
+    seasons: Seasons
+    converted: list[str]
+    deflated: bool
+    incomparable: str
+    benchmark: list[str]
+    spikes: pd.DataFrame
+    left_out: pd.DataFrame
+
+
+def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sample:
+    """Cut, convert and deflate the prices, and take logs; no gap is filled."""
+    is_fuel = data.kind == "real" and params.data == "us-fuel"
+    start = params.start if params.start != "auto" else COMMON_START if is_fuel else None
+    end = None if params.end == "auto" else params.end
+    everything = data[table].rename(columns=str)
+    prices = select(everything, markets=params.markets or None, start=start, end=end)
+    quoted = prices.count()
+    prices, spikes = screened(prices, params.spikes)
+    log_prices(prices)
+    rates = _rates(data, params, everything.columns).filter(prices.columns)
+    for name in rates:
+        prices = prices.assign(**{name: deflate(prices[name], rates[name], strict=False)})
+    inputs = _on_periods(data["input_prices"], prices.index) if "input_prices" in data else None
+    if deflated := "deflator" in data:
+        if data["deflator"].shape[1] > 1:
+            raise InputError(
+                "delineation.deflator must hold one index: with one for each place, the gaps "
+                "would no longer compare prices."
+            )
+        prices = deflate(prices, data["deflator"], strict=False)
+        inputs = None if inputs is None else deflate(inputs, data["deflator"], strict=False)
+    if inputs is not None:
+        prices = prices.mask(inputs.isna().any(axis=1), axis=0)
+    logs, left_out = _testable(log_prices(prices), quoted)
+    return Sample(
+        logs=logs,
+        inputs=None if inputs is None else log_prices(inputs).loc[logs.index],
+        seasons=None if params.seasons == "none" else params.seasons,
+        converted=list(rates),
+        deflated=deflated,
+        incomparable=_incomparable(data, params, everything[logs.columns], table),
+        benchmark=_benchmark(logs, params.benchmark, is_fuel),
+        spikes=spikes,
+        left_out=left_out,
+    )
+
+
+def _rates(data: StudyData, params: Parameters, places: pd.Index) -> pd.DataFrame:
+    """Return local currency per unit of the common one, for each place that has a column."""
+    if "exchange_rates" not in data:
+        return pd.DataFrame()
+    rates, known = data["exchange_rates"], {fold(place): place for place in places}
+    if unknown := [name for name in rates if fold(name) not in known]:
+        raise InputError(
+            f"The exchange rates have a column for {listing(unknown)}, which names no place. Did "
+            f"you mean '{nearest(unknown[0], places)}'? Name each column after the place that it "
+            "converts; a place without one is taken to be in the common currency."
+        )
+    rates = rates.rename(columns=lambda name: known[fold(name)])
+    log_prices(rates)
+    return rates if params.quote == "per-numeraire" else 1 / rates
+
+
+def _on_periods(series: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+    """Average input prices over the periods of `index`, as a deflator would be."""
+    ones = pd.DataFrame(1.0, index, series.columns)
+    try:
+        return 1 / deflate(ones, series, strict=False)
+    except InputError as error:
+        raise InputError(str(error).replace("deflator", "input price")) from None
+
+
+def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows, least = [], STUDY.least_periods
+    for name, series in logs.items():
+        if series.count() < least:
+            rows.append((name, False, quoted[name], f"fewer than {least} usable prices"))
+        elif np.ptp(series.dropna()) == 0:
+            rows.append((name, False, quoted[name], "the price never changes"))
+        elif lost := quoted[name] - series.count():
+            rows.append((name, True, lost, "masked as a spike, or not covered by a further file"))
+    left_out = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
+    kept = logs.drop(columns=[name for name, stays, _, _ in rows if not stays])
+    if kept.shape[1] < 2:
+        raise InputError(
+            f"Two places with {least} prices or more are needed, and the sample has "
+            f"{kept.shape[1]}. Choose more markets or a longer span."
+        )
+    return kept.loc[kept.first_valid_index() : kept.last_valid_index()], left_out
+
+
+def _incomparable(data: StudyData, params: Parameters, prices: pd.DataFrame, table: str) -> str:
+    if params.indices != "auto":
+        return "the series are marked as indices (indices = true)" if params.indices else ""
+    if data.kind == "stand-in" or table != "prices":
+        return "the series are prices of different products"
+    return "the series are indices with a common base" if looks_like_indices(prices) else ""
+
+
+def _benchmark(logs: pd.DataFrame, asked: Any, is_fuel: bool) -> list[str]:
+    if asked == "auto":
+        return FUEL_BENCHMARK if is_fuel and set(FUEL_BENCHMARK) <= set(logs) else []
+    names = list(select(logs, markets=asked)) if asked else []
+    if len(names) == 1:
+        raise InputError("delineation.benchmark must name two different places, or be [].")
+    return names

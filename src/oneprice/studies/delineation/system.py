@@ -1,0 +1,216 @@
+"""The cointegrated VAR of the block: its rank, and the hypotheses that the grouping implies."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core.checks import locate
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import count, p_equals
+from oneprice.delineation.two_step import engle_granger
+from oneprice.delineation.var.model import CASES
+from oneprice.delineation.var.procedure import johansen
+from oneprice.delineation.var.restrictions import RestrictionTest
+from oneprice.delineation.var.results import JohansenFit
+from oneprice.delineation.verdict.results import Delineation
+from oneprice.report.exhibits import Table
+from oneprice.studies.delineation.block import Block, Shown, section
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.delineation.tables import titled
+from oneprice.studies.delineation.verdicts import names
+
+ONE_TO_ONE = "The grouping, prices one for one"
+ABSOLUTE = "Absolute convergence: gaps average zero"
+NO_TREND = "No trend in the gaps"
+
+
+def fitted(block: Block, params: Parameters, **changes: Any) -> JohansenFit:
+    """Run Johansen's procedure with the study's parameters."""
+    options: dict[str, Any] = {
+        "order": params.order,
+        "deterministic": params.deterministic,
+        "impulses": [locate(block.dates, period, "impulses") for period in params.impulses],
+        "exog": block.controls(differenced=True),
+        "level": params.level,
+        "replications": params.replications,
+        "seed": params.seed,
+    }
+    return johansen(block.logs, **options | changes)
+
+
+@section
+def rank(block: Block, params: Parameters) -> Shown:
+    """Show the rank tests, in each deterministic case, and the checks on the residuals."""
+    fit, places = fitted(block, params), block.logs.shape[1]
+    implied = places - len(block.markets)
+    cases = {
+        case.words.capitalize(): fitted(
+            block, params, order=fit.order, deterministic=name, replications=0
+        ).rank
+        for name, case in CASES.items()
+    }
+    text = (
+        f"In a VAR of order {fit.order} the trace test finds rank {fit.rank} ([[table-rank]]). The "
+        f"grouping of these {places} places into {count(len(block.markets), 'market')} implies "
+        f"{implied}. "
+    )
+    if fit.rank == places:
+        text += "A full rank says that the prices are themselves stationary. "
+    text += (
+        "By asymptotic p-values the five deterministic cases, from none to an unrestricted trend, "
+        f"give ranks {listing(cases.values())}."
+    )
+    headings: dict[str, Any] = {"eigenvalue": "Eigenvalue"}
+    for key, name in (("trace", "Trace"), ("max_eigen", "Maximum eigenvalue")):
+        headings |= {key: (name, "Statistic"), f"{key}_critical_5%": (name, "5% point")}
+        headings |= {f"{key}_pvalue": (name, "p"), f"{key}_asymptotic_pvalue": (name, "Limit p")}
+    table = Table(
+        name="rank",
+        frame=titled(fit.to_frame(), headings, "Null: rank"),
+        caption=f"Johansen's tests of the cointegration rank ({CASES[params.deterministic].words})",
+        note=f"5% points and p-values are from {params.replications:,} wild-bootstrap samples at "
+        "each rank; limit p is asymptotic.",
+        formats={"p": "p", "Limit p": "p", "Statistic": 1, "5% point": 1},
+    )
+    return [text, table, *_residuals(fit, params.level)]
+
+
+@section
+def _residuals(fit: JohansenFit, level: float) -> Shown:
+    checks, whole = fit.diagnostics(), fit.autocorrelation()
+    arch, normality = ((checks[test] <= level).sum() for test in ("arch", "normality"))
+    remains = "remains, which weakens these tests" if whole.rejects(level) else "is not found"
+    text = (
+        f"Autocorrelation in the residuals {remains} ({p_equals(whole.pvalue)}). Of {len(checks)} "
+        f"equations, {arch} show changing volatility and {normality} non-normal errors, both of "
+        "which the wild bootstrap allows for ([[table-residuals]])."
+    )
+    headings = {"sd": "Residual s.d.", "autocorrelation": "Autocorrelation p", "arch": "ARCH p"}
+    headings |= {"normality": "Normality p"}
+    residuals = Table(
+        name="residuals",
+        frame=titled(checks, headings, "Equation"),
+        caption="Checks on the residuals of the VAR",
+        formats={heading: "p" if heading.endswith(" p") else 4 for heading in headings.values()},
+        folded=True,
+    )
+    if fit.orders is None:
+        return [text, residuals]
+    orders = Table(
+        name="var-order",
+        frame=titled(fit.orders, {"aic": "AIC", "bic": "BIC", "lm": "LM p"}, "Order"),
+        caption="The choice of the VAR's order",
+        note="The rule lm takes the lowest order without autocorrelation, and AIC's if none is.",
+        formats={"LM p": "p"},
+        folded=True,
+    )
+    return [text, residuals, orders]
+
+
+def _hypotheses(block: Block, found: Delineation, sample: Sample) -> Iterator[tuple[str, Any]]:
+    markets = {"markets": block.markets}
+    if len(block.markets) > 1:
+        yield "One market of all places", {}
+    if len(block.markets) == block.logs.shape[1]:
+        return
+    yield ONE_TO_ONE, markets
+    if len(block.markets) > 1:
+        yield "The grouping, prices in any proportion", markets | {"hypothesis": "proportional"}
+    yield NO_TREND, markets | {"hypothesis": "no-trend"}
+    if not sample.incomparable:
+        yield ABSOLUTE, markets | {"hypothesis": "absolute", "indices": False}
+    shared = [place for market in block.markets if len(market) > 1 for place in market]
+    if leaders := [place for place in shared if place in found.leaders]:
+        yield f"Led by {names(leaders)}", markets | {"hypothesis": "leaders", "leaders": leaders}
+
+
+def restrictions(
+    block: Block | None, found: Delineation, sample: Sample, params: Parameters
+) -> dict[str, RestrictionTest]:
+    """Test what the grouping implies; nothing if no VAR can be fitted, which `rank` reports."""
+    if block is None:
+        return {}
+    try:
+        fit, draws = fitted(block, params, replications=0), params.replications
+        return {
+            name: fit.test_markets(replications=draws, seed=params.seed, **options)
+            for name, options in _hypotheses(block, found, sample)
+        }
+    except InputError:
+        return {}
+
+
+def restrictions_reading(tests: dict[str, RestrictionTest], level: float) -> str:
+    """Say what the system makes of the grouping."""
+    if not tests:
+        return ""
+    if ONE_TO_ONE not in tests:
+        (test,) = tests.values()
+        verdict = "rejects" if test.rejects(level) else "cannot reject"
+        text = f"Given one common trend, the VAR {verdict} that all prices follow it one for one"
+        return f"{text} ({p_equals(test.pvalue, test.pvalue_bound)}; [[table-restrictions]])."
+    meanings = {
+        ONE_TO_ONE: "that prices within a market move exactly one for one",
+        NO_TREND: "that their gaps have no trend",
+        ABSOLUTE: "that the gaps average zero",
+    }
+    said: dict[bool, list[str]] = {True: [], False: []}
+    for name in (name for name in meanings if name in tests):
+        evidence = p_equals(tests[name].pvalue, tests[name].pvalue_bound)
+        said[tests[name].rejects(level)].append(f"{meanings[name]} ({evidence})")
+    verbs = {True: "rejects", False: "does not reject"}
+    parts = [f"{verbs[rejected]} {listing(claims)}" for rejected, claims in said.items() if claims]
+    return f"The VAR {'. It '.join(parts)} ([[table-restrictions]])."
+
+
+def restrictions_table(tests: dict[str, RestrictionTest], sample: Sample) -> Table | None:
+    """Tabulate the likelihood-ratio tests."""
+    if not tests:
+        return None
+    rows = [
+        (test.estimates.beta.shape[1], test.statistic, test.df, test.pvalue, test.asymptotic_pvalue)
+        for test in tests.values()
+    ]
+    index = pd.Index(tests, name="Hypothesis")
+    refused = f" Absolute convergence is not tested, since {sample.incomparable}."
+    return Table(
+        name="restrictions",
+        frame=pd.DataFrame(rows, index, ["Rank", "LR", "df", "p", "χ² p"]),
+        caption="Likelihood-ratio tests of what the grouping implies",
+        note="Each test takes its rank as given, and p is from a wild bootstrap. The tests of "
+        "trend, mean and leaders also take the gaps as given."
+        + refused
+        * bool(sample.incomparable),
+        formats={"p": "p", "χ² p": "p", "LR": 2},
+    )
+
+
+@section
+def two_step(block: Block, params: Parameters) -> Shown:
+    """Show Engle and Granger's test for each pair."""
+    most = None if params.max_lags == "auto" else params.max_lags
+    options: dict[str, Any] = {"lags": params.lags, "max_lags": most, "seed": params.seed}
+    tests = {
+        pair: engle_granger(block.logs[list(pair)], **options)
+        for pair in combinations(block.logs, 2)
+    }
+    rows = [(t.slopes.iloc[0], t.statistic, t.lags, t.pvalue) for t in tests.values()]
+    index = pd.MultiIndex.from_tuples(tests, names=["Price", "Regressed on"])
+    table = Table(
+        name="engle-granger",
+        frame=pd.DataFrame(rows, index, ["Slope", "τ", "Lags", "p"]),
+        caption="Engle-Granger tests of each pair",
+        note="Prices are not seasonally adjusted, nor p-values adjusted for their number.",
+        formats={"p": "p"},
+        decimals=2,
+        folded=True,
+    )
+    found = sum(test.rejects(params.level) for test in tests.values())
+    return [
+        f"With the slope free, Engle and Granger's test finds cointegration in {found} of "
+        f"{count(len(tests), 'pair')} ([[table-engle-granger]]).",
+        table,
+    ]
