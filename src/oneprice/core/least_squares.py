@@ -114,7 +114,7 @@ def ols(response: Any, regressors: Any, names: Sequence[str] | None = None) -> F
         restore[constant] -= origin / x[0, constant]
         data -= origin
     lengths = np.linalg.norm(data[:, :count], axis=0)
-    triangle = np.linalg.qr(data, mode="r")
+    triangle = np.asarray(np.linalg.qr(data, mode="r"))
     _refuse_collinear(triangle, lengths, restore, labels)
     inverse = np.linalg.inv(triangle[:count, :count])
     slopes = inverse @ triangle[:count, count]

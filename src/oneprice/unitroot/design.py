@@ -63,7 +63,7 @@ def _distinct(terms: Terms) -> Terms:
     """Drop the dummies that say nothing new, as one does for periods that the lags use up."""
     kept: Terms = {}
     for name, term in terms.items():
-        last = np.linalg.qr(np.column_stack([*kept.values(), term]), mode="r")[-1, -1]
+        last = np.linalg.qr(np.column_stack([*kept.values(), term])).R[-1, -1]
         if abs(last) > QR_TOLERANCE * np.linalg.norm(term):
             kept[name] = term
     return kept

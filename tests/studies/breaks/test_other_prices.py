@@ -89,6 +89,12 @@ def test_gaps_and_useless_series_are_listed(prices):
         decide(ragged[["flat"]])
 
 
+def test_a_price_that_moves_once_does_not_sink_the_rest(prices):
+    sample, tests = decide(prices.assign(fixed=np.repeat([1.0, 2.0], 60)))
+    assert "'fixed'" in tables.overview(tests, sample, PARAMS).note
+    assert list(regressions.trend_dates(sample, tests)) == list(prices)
+
+
 def test_a_date_outside_the_sample_is_refused_unless_it_is_the_default(prices):
     with pytest.raises(InputError, match="break_at = 2020"):
         decide(prices, PARAMS.changed(break_at="2020"))

@@ -81,7 +81,8 @@ def without_break(sample: Sample, params: Parameters) -> Tests:
 
 
 def _adf_on_changes(y: pd.Series, **options: Any) -> Any:
-    return adf(y.diff().iloc[1:], **options | {"trend": "n", "lags": 0})
+    options.update(trend="n", lags=0)
+    return adf(y.diff().iloc[1:], **options)
 
 
 def _perron_cases(params: Parameters, both_pulses: bool) -> Iterable[tuple[str, dict[str, Any]]]:

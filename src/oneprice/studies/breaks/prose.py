@@ -53,8 +53,15 @@ def _tally(tests: Mapping[str, Any], level: float) -> str:
         return f"{outcome(test, level)} ({evidence(test)})"
     rejected = [name for name, test in tests.items() if test.rejects(level)]
     if len(rejected) in (0, len(tests)):
+        if len(tests) == 2:
+            return f"rejected for {'both' if rejected else 'neither'} series"
         return f"rejected for {'each' if rejected else 'none'} of the {len(tests)} series"
     return f"rejected for {len(rejected)} of the {len(tests)} series ({listing(rejected, 3)})"
+
+
+def _rejecting(tests: Tests, level: float) -> str:
+    total = sum(test.rejects(level) for test in tests.values())
+    return f"{total or 'none'} {'reject' if total > 1 else 'rejects'}"
 
 
 def _picked(searches: Mapping[str, Any]) -> str:
@@ -87,7 +94,7 @@ def known_date(known: Tests, sample: Sample, params: Parameters) -> str:
     text = (
         f"With a break after {params.break_at} (model {params.model}, innovational outlier), a "
         f"unit root is {_tally(tests, params.level)}. Of the {len(known)} variants in "
-        f"[[table-known-date]], {sum(t.rejects(params.level) for t in known.values())} reject."
+        f"[[table-known-date]], {_rejecting(known, params.level)}."
     )
     if len(tests) == 1:
         (test,) = tests.values()
@@ -150,7 +157,7 @@ def two_breaks(pairs: Tests, level: float) -> str:
     return (
         f"With two shifts in level{dates}, a unit root is {_tally(steps, level)}. Of the "
         f"{len(pairs)} two-break tests in [[table-two-breaks]], "
-        f"{sum(test.rejects(level) for test in pairs.values()) or 'none'} reject."
+        f"{_rejecting(pairs, level)}."
     )
 
 

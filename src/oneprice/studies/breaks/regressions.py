@@ -9,7 +9,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.least_squares import Fit
 from oneprice.report.exhibits import Table
 from oneprice.studies.breaks.battery import Tests
-from oneprice.studies.breaks.estimates import SEARCHED, TAU
+from oneprice.studies.breaks.estimates import KNOWN, SEARCHED, TAU
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.break_terms import PULSE, RAMP, STEP, broken_trend
 from oneprice.unitroot.design import LEVEL, fit_series
@@ -41,8 +41,8 @@ def coefficients(fit: Fit, position: int) -> pd.DataFrame:
 
 def trend_dates(sample: Sample, decisive: Tests) -> dict[str, pd.Period]:
     """Return each detailed series' known break, or failing that the one that the search found."""
-    found = {name: test.breaks[0] for name, test in decisive.of(SEARCHED).items()} | sample.dates
-    return {name: found[name] for name in sample.detailed if name in found}
+    tests = decisive.of(SEARCHED) | decisive.of(KNOWN)
+    return {name: tests[name].breaks[0] for name in sample.detailed if name in tests}
 
 
 def broken_trends(y: pd.Series, date: pd.Period) -> dict[str, Fit]:

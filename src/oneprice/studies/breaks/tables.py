@@ -161,8 +161,8 @@ def overview(decisive: Tests, sample: Sample, params: Parameters) -> Table:
                 row |= {(label, column): _COLUMNS[column](test) for column in columns}
         rows[name] = row | {("", "Verdict"): verdict}
     # The fullest row gives the order of the columns.
-    frame = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="Series"))
-    frame = frame[list(max(rows.values(), key=len))]
+    fullest = max(rows.values(), key=len)
+    frame = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="Series"))[list(fullest)]
     return Table(
         name="verdicts-by-series",
         frame=frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1),

@@ -58,8 +58,8 @@ def answer(decisive: Tests, sample: Sample, level: float) -> str:
         parts = [f"for {tally[key]} {text}" for key, text in words.items() if tally[key]]
         if not parts:
             return (
-                f"Shocks may be permanent in all {len(found)} series: a unit root is not rejected "
-                f"for any at the {percent(level)} level, with or without a break."
+                f"Shocks may be permanent in each of the {len(found)} series: at the "
+                f"{percent(level)} level no unit root is rejected, with or without a break."
             )
         rest = f" For the other {tally[UNDECIDED]}, shocks may be permanent." * (UNDECIDED in tally)
         return (
