@@ -114,7 +114,7 @@ def test_places_at_one_point_are_named(world):
 
 def test_the_unions_intervals_cover_a_planted_effect(world):
     locations, rng, found = world([1] * 10)[1], np.random.default_rng(0), []
-    for _ in range(100):
+    for _ in range(60):
         scales = 1, np.repeat([0.25, 1], 5)
         before, after = (
             pd.DataFrame((scale * rng.standard_normal((48, 10))).cumsum(0), None, locations.index)

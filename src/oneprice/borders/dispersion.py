@@ -56,33 +56,38 @@ def pair_dispersion(
         A row for each pair: ``first``, ``second``, ``dispersion``, ``nobs``; with locations also
         ``distance`` in km, ``border``, and the labels ``countries``, ``blocs`` and ``scope``.
     """
-    check_choice("measure", measure, ("sd", "spread", "cycle"))
-    horizon, least = check_count("horizon", horizon, 1), check_count("least", least, 3)
     frame = as_log_prices(log_prices)
     pairs, levels = pair_table(frame.columns, locations), frame.to_numpy()
-    changes = levels[horizon:] - levels[:-horizon]
-    if measure == "cycle":
-        weight = check_between("smoothing", smoothing, 1e-3, 1e9) * horizon**4
-        measured = _each_pair(levels, partial(_cycle_deviation, weight), least)
-    else:
-        measured = _each_pair(changes, _deviation if measure == "sd" else _spread, least)
-    pairs["dispersion"], pairs["nobs"] = measured
+    pairs["dispersion"], pairs["nobs"] = measured(levels, measure, horizon, smoothing, least)
     if log_rates is not None:
         rates = log_rates.reindex(index=frame.index, columns=frame.columns).to_numpy(float)
-        moves = np.where(np.isnan(changes), np.nan, rates[horizon:] - rates[:-horizon])
+        volatility, _ = measured(np.where(np.isnan(levels), np.nan, rates), "sd", horizon, 1, least)
         # What is left between two currencies tied to a third is rounding error.
-        pairs["volatility"] = _each_pair(moves, _deviation, least)[0].round(13)
+        pairs["volatility"] = volatility.round(13)
     return pairs
+
+
+def measured(
+    levels: np.ndarray, measure: Measure, horizon: int, smoothing: float, least: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each pair's dispersion and its observations, as `pair_dispersion` defines them."""
+    check_choice("measure", measure, ("sd", "spread", "cycle"))
+    horizon, least = check_count("horizon", horizon, 1), check_count("least", least, 3)
+    if measure == "cycle":
+        weight = check_between("smoothing", smoothing, 1e-3, 1e9) * horizon**4
+        return _each_pair(levels, partial(_cycle_deviation, weight), least)
+    changes = levels[horizon:] - levels[:-horizon]
+    return _each_pair(changes, _deviation if measure == "sd" else _spread, least)
 
 
 def _each_pair(values: np.ndarray, statistic: Any, least: int) -> tuple[np.ndarray, np.ndarray]:
     count = values.shape[1] * (values.shape[1] - 1) // 2
-    measured, nobs = np.full(count, np.nan), np.zeros(count, dtype=int)
+    found, nobs = np.full(count, np.nan), np.zeros(count, dtype=int)
     for positions, shared, gaps in pair_blocks(values):
         nobs[positions] = gaps.shape[1]
         if gaps.shape[1] >= least:
-            measured[positions] = statistic(gaps, shared)
-    return measured, nobs
+            found[positions] = statistic(gaps, shared)
+    return found, nobs
 
 
 def _deviation(gaps: np.ndarray, _: np.ndarray) -> np.ndarray:

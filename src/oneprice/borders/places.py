@@ -1,5 +1,7 @@
 """Where the places are, and their prices in one currency."""
 
+from collections import Counter
+from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -62,12 +64,15 @@ def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
         default = "" if column == "continent" else table["country"]
         table[column] = given.where(given.notna(), default).astype(str)
     for column in ("bloc", "continent"):
-        kinds = table.groupby("country")[column].nunique()
-        _refuse(kinds.index[kinds > 1], f"more than one {column}", "Give a country just one")
+        kinds = Counter(
+            country for country, _ in {*zip(table["country"], table[column], strict=True)}
+        )
+        several = sorted(country for country, count in kinds.items() if count > 1)
+        _refuse(several, f"more than one {column}", "Give a country just one")
     return table
 
 
-def _refuse(names: pd.Index, fault: str, remedy: str) -> None:
+def _refuse(names: Collection, fault: str, remedy: str) -> None:
     if len(names):
         raise InputError(f"The locations have {fault} for {listing(names, 10)}. {remedy}.")
 

@@ -59,8 +59,8 @@ class BorderRegression(Result):
         """Return each term's coefficient, with White's and dyadic-robust errors and p-values.
 
         Dyadic errors let any two pairs that share a place be correlated, and their p-values use
-        Student's t on the number of places less one. With few places the estimated variance can
-        be negative; the error is then NaN.
+        Student's t on (places - 1) / 4 degrees of freedom. With few places the estimated
+        variance can be negative; the error is then NaN.
         """
         return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
 
@@ -121,8 +121,10 @@ class BorderRegression(Result):
     def _shown(self) -> pd.DataFrame:
         return self.to_frame().map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
 
-    def _df(self, errors: str) -> int:
-        return self.places - 1 if errors == "dyadic" else self.fit.df
+    def _df(self, errors: str) -> float:
+        # With independent pairs, the dyadic variance is a sum over places of twice its own size,
+        # less a near constant. That leaves it a quarter of the sum's degrees of freedom.
+        return max((self.places - 1) / 4, 1) if errors == "dyadic" else self.fit.df
 
     @cached_property
     def _border_coefficients(self) -> pd.Series:

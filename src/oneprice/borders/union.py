@@ -1,19 +1,23 @@
 """The effect of a currency union on its borders, as a difference in differences."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from oneprice.borders.dispersion import pair_dispersion
-from oneprice.borders.pairs import as_log_prices
+from oneprice.borders.dispersion import Measure, measured
+from oneprice.borders.pairs import as_log_prices, pair_table
 from oneprice.core import formats
 from oneprice.core.checks import check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Result
+
+# Estimates with a part of the sample left out in turn, and the size of the rest over that part's.
+Replicates = tuple[np.ndarray, float]
 
 _BLOCKS = 8
 _ENDS = ["first_country", "second_country"]
@@ -68,8 +72,11 @@ def union_effect(
     locations: pd.DataFrame,
     members: Collection[str],
     *,
+    measure: Measure = "sd",
+    horizon: int = 2,
+    smoothing: float = 1600,
+    least: int = 10,
     confidence: float = 0.95,
-    **options: Any,
 ) -> UnionEffect:
     r"""Compare the change across members' borders with that across the others (Beck 2003).
 
@@ -87,15 +94,17 @@ def union_effect(
     locations : DataFrame
     members : collection of str
         The union's countries.
+    measure, horizon, smoothing, least
+        As for `pair_dispersion`.
     confidence : float
-    **options
-        For `pair_dispersion`, such as `measure` and `horizon`.
     """
     check_between("confidence", confidence, 0.5, 0.9999)
     first = as_log_prices(before)
     periods = {"before": first, "after": as_log_prices(after).reindex(columns=first.columns)}
-    pairs = pair_dispersion(first, locations, **options).rename(columns={"dispersion": "before"})
-    pairs["after"] = pair_dispersion(periods["after"], **options)["dispersion"]
+    of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing)
+    pairs = pair_table(first.columns, locations)
+    for when, prices in periods.items():
+        pairs[when] = of(prices.to_numpy(), least=least)[0]
     crossing = pairs[pairs["border"]].dropna(subset=list(periods))
     kept = dict.fromkeys([*_ENDS, "blocs"], "first")
     grouped = crossing.groupby("countries", observed=True)
@@ -106,7 +115,7 @@ def union_effect(
             "The comparison needs, in both periods, a border between two members and a border "
             f"with another country. The members are {listing(members) or 'none'}."
         )
-    shortened = [_without_dates(prices, crossing, options) for prices in periods.values()]
+    shortened = [_without_dates(prices.to_numpy(), crossing, of) for prices in periods.values()]
     estimates = _estimates(borders, shortened, members, confidence)
     groups = borders[list(periods)].groupby(np.where(inside, "union", "controls"))
     few = bool(np.isnan(estimates.loc[("absolute", "countries"), "error"]))
@@ -119,19 +128,26 @@ def union_effect(
     )
 
 
-def _without_dates(prices: pd.DataFrame, crossing: pd.DataFrame, options: dict) -> np.ndarray:
+def _without_dates(levels: np.ndarray, crossing: pd.DataFrame, of: Callable) -> Replicates:
     """Return each border's mean dispersion with each block of dates left out in turn."""
-    columns = []
-    for block in np.array_split(np.arange(len(prices)), _BLOCKS):
-        values = prices.to_numpy(copy=True)
-        values[block] = np.nan
-        columns.append(pair_dispersion(values, **options | {"least": 3})["dispersion"])
-    table = pd.concat(columns, axis=1).loc[crossing.index]
-    return table.groupby(crossing["countries"], observed=True).mean().to_numpy()
+    columns, kept = [], 0.0
+    for block in np.array_split(np.arange(len(levels)), _BLOCKS):
+        rest = levels.copy()
+        rest[block] = np.nan
+        dispersion, nobs = of(rest, least=3)
+        columns.append(dispersion[crossing.index])
+        kept += nobs.sum() / _BLOCKS
+    means = (
+        pd.DataFrame(np.column_stack(columns))
+        .groupby(crossing["countries"].cat.codes.to_numpy())
+        .mean()
+    )
+    # A block takes with it the changes that reach into it, so more than an eighth goes.
+    return means.to_numpy(), kept / (of(levels, least=3)[1].sum() - kept)
 
 
 def _estimates(
-    borders: pd.DataFrame, shortened: list[np.ndarray], members: Collection[str], confidence: float
+    borders: pd.DataFrame, shortened: list[Replicates], members: Collection[str], confidence: float
 ) -> pd.DataFrame:
     ends, inside = borders[_ENDS].to_numpy(str), borders["union"].to_numpy()
     joined = np.isin(np.unique(ends), list(members))
@@ -143,8 +159,8 @@ def _estimates(
             weights = np.where(inside, 1 / inside.sum(), -1 / (~inside).sum())
             union, controls = (change[g] @ others[g] / others[g].sum(0) for g in (inside, ~inside))
             strata = {
-                "dates": [weights @ f(means) for means in shortened],
-                "countries": [(union - controls)[stratum] for stratum in (joined, ~joined)],
+                "dates": [(weights @ f(means), odds) for means, odds in shortened],
+                "countries": [((union - controls)[g], g.sum() - 1) for g in (joined, ~joined)],
             }
             for over, replicates in strata.items():
                 rows[scale, over] = _jackknife(weights @ change, replicates, confidence)
@@ -152,10 +168,10 @@ def _estimates(
     return frame.rename_axis(["scale", "over"])
 
 
-def _jackknife(effect: float, strata: list[np.ndarray], confidence: float) -> list[float]:
+def _jackknife(effect: float, strata: list[Replicates], confidence: float) -> list[float]:
     """Combine two strata's replicates, with Welch's degrees of freedom."""
-    sizes = np.array([len(replicates) - 1 for replicates in strata])
-    shares = sizes * [replicates.var() for replicates in strata]
+    sizes = np.array([len(values) - 1 for values, _ in strata])
+    shares = np.array([odds * values.var() for values, odds in strata])
     error, df = np.sqrt(shares.sum()), shares.sum() ** 2 / (shares**2 / sizes).sum()
     margin = error * stdtrit(df, (1 + confidence) / 2)
     return [effect, error, effect - margin, effect + margin, 2 * stdtr(df, -abs(effect / error))]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.dispersion import Measure, pair_dispersion
-from oneprice.borders.pairs import SCOPES
+from oneprice.borders.pairs import SCOPES, pair_table
 from oneprice.borders.regression import LEAST_PAIRS, Distance, border_regression, border_sides
 from oneprice.borders.regression_results import BorderRegression
 from oneprice.borders.union import UnionEffect, union_effect
@@ -57,14 +57,20 @@ def _pairs(panel: Panel, span: Span, good: str, measure: Measure) -> pd.DataFram
     if good == POOLED:
         each = [_pairs(panel, span, name, measure).assign(good=name) for name in panel.goods]
         return pd.concat(each, ignore_index=True)
-    return pair_dispersion(
+    measured = pair_dispersion(
         panel.goods[good].loc[span.first : span.last],
-        panel.locations,
         measure=measure,
         horizon=panel.horizon,
         least=panel.least,
         log_rates=panel.log_rates if span == panel.whole else None,
-    ).dropna(subset="dispersion")
+    )
+    return layout(panel).assign(**measured).dropna(subset="dispersion")
+
+
+@lru_cache(maxsize=8)
+def layout(panel: Panel) -> pd.DataFrame:
+    """Return all the pairs with their geography, which every good and period shares."""
+    return pair_table(panel.logs.columns, panel.locations)
 
 
 def groups(table: pd.DataFrame) -> dict[str, pd.Series]:

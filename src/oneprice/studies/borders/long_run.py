@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.bias import half_life
-from oneprice.borders.pairs import pair_table
 from oneprice.borders.panel import Bootstrap, panel_tests
 from oneprice.borders.panel_results import PanelTest
 from oneprice.borders.persistence import pair_roots
@@ -64,7 +63,7 @@ def bases(panel: Panel) -> list[str]:
 
 def base_pairs(panel: Panel) -> pd.DataFrame:
     """Pair each base with the places of its own country and of every country after it."""
-    table = pair_table(panel.logs.columns, panel.locations)
+    table = estimates.layout(panel).copy()
     first, second = (table[end].isin(bases(panel)) for end in ("first", "second"))
     order = pd.Series(0, table.index)
     if panel.locations is not None:
