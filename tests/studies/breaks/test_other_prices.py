@@ -91,7 +91,7 @@ def test_gaps_and_useless_series_are_listed(prices):
 
 def test_a_price_that_moves_once_does_not_sink_the_rest(prices):
     sample, tests = decide(prices.assign(fixed=np.repeat([1.0, 2.0], 60)))
-    assert "'fixed'" in tables.overview(tests, sample, PARAMS).note
+    assert "'fixed' changes 1 time" in sample.left_out["reason"].item()
     assert list(regressions.trend_dates(sample, tests)) == list(prices)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from oneprice.core.checks import locate
 from oneprice.core.errors import InputError
+from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import deflate, log_prices, longest_run, select
 from oneprice.studies.breaks import STUDY
@@ -17,6 +18,8 @@ from oneprice.unitroot.known_break import LEAST_REGIME
 PAPER_END = "2002"
 # Eleven months of 1965 have this price. May has 15.30, which lifts the annual mean.
 PRICE_IN_1965 = 10.24
+# A price that is fixed but for a few steps would pass for a broken trend.
+_LEAST_MOVES = 10
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,10 @@ def _testable(
                 raise InputError(
                     f"'{name}' has at most {len(y)} prices in a row, and the tests need "
                     f"{STUDY.least_periods}."
+                )
+            if (moves := int((y.diff().abs() > 0).sum())) < _LEAST_MOVES:
+                raise InputError(
+                    f"'{name}' changes {count(moves, 'time')}, and the tests need {_LEAST_MOVES}."
                 )
             adf(y, trend="ct", lags=0)
         except InputError as error:
