@@ -123,7 +123,7 @@ def test_linearity_statistic_matches_qr(level, scale, lags):
     linear = [np.ones(len(y)), m - m[0], *(changes[lags - j : -j] for j in range(1, lags + 1))]
 
     def fitted(columns):
-        q, r = np.linalg.qr(np.column_stack([*columns, y]))
+        r = np.linalg.qr(np.column_stack([*columns, y]), mode="r")
         return r[-1, -1] ** 2, r[-2, -1] / r[-2, -2]
 
     sizes = np.sort(np.abs(m))[15 + (lags == 0) : -15 - (lags == 0)]

@@ -23,6 +23,7 @@ Best = tuple[float, float, float, float]
 Range = tuple[float, float]
 
 _OUT, _IN = range(2)
+_COARSE = 6
 _GOLDEN = (3 - 5**0.5) / 2
 
 
@@ -112,21 +113,23 @@ def _search(
     if held == UPPER and not model.two_thresholds:
         least = least_below = LEAST_IN_REGIME
     best = (np.inf, np.nan, np.nan, np.nan)
-    for j in range(uppers):
-        for k in range(lowers if model.two_thresholds else 1):
-            upper = ranges[0, j]
-            lower = ranges[1, k] if model.two_thresholds else upper
-            up, down = int(upper[0]), int(lower[0])
-            above, below = sums[_OUT, ABOVE, up, ONE, ONE], sums[_OUT, BELOW, down, ONE, ONE]
-            thin_side = above < least_above or below < least_below
-            if model.two_thresholds or model.two_speeds:
-                too_few = thin_side or nobs - above - below < least
-            else:
-                too_few = min(above + below, nobs - above - below) < least
-            if not too_few:
-                _enter(cell.moments, sums, up, down)
-                bounds = (upper[1], upper[2]), (lower[1], lower[2])
-                best = _best_in_cell(cell, model, bounds[0], bounds[1], held - RHO, value, best)
+    # A coarse pass first, so that most cells can be dismissed by their bound alone.
+    for stride in (_COARSE, 1):
+        for j in range(stride - 1, uppers, stride):
+            for k in range(0, lowers if model.two_thresholds else 1, stride):
+                upper = ranges[0, j]
+                lower = ranges[1, k] if model.two_thresholds else upper
+                up, down = int(upper[0]), int(lower[0])
+                above, below = sums[_OUT, ABOVE, up, ONE, ONE], sums[_OUT, BELOW, down, ONE, ONE]
+                thin_side = above < least_above or below < least_below
+                if model.two_thresholds or model.two_speeds:
+                    too_few = thin_side or nobs - above - below < least
+                else:
+                    too_few = min(above + below, nobs - above - below) < least
+                if not too_few:
+                    _enter(cell.moments, sums, up, down)
+                    bounds = (upper[1], upper[2]), (lower[1], lower[2])
+                    best = _best_in_cell(cell, model, bounds[0], bounds[1], held - RHO, value, best)
     return best
 
 

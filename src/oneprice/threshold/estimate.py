@@ -8,12 +8,10 @@ import pandas as pd
 
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.formats import count
-from oneprice.core.inference import simulated_inference
-from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.threshold import intervals
 from oneprice.threshold.arranged import LOWER, LOWER_RHO, RHO, TIE, UPPER, least_count
-from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS, linearity_of
+from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS, full_adjustment_of, linearity_of
 from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.results import BandTar
 from oneprice.threshold.specification import Model, model_of, sample_of
@@ -73,7 +71,9 @@ def band_tar(
     replications, seed = check_count("replications", replications), resolve_seed(seed)
     series, sample = sample_of(margin, costs, lags)
     fit = fit_band(series, sample, model)
-    draws = intervals.ratio_draws(fit, replications, seed)
+    draws = intervals.ratio_draws(
+        fit, fit.process(), intervals.parameters_of(model), replications, seed
+    )
     nobs, (sigma_inside, sigma_outside) = len(sample.rows), fit.deviations
     return BandTar(
         method=_method(model, sample.lags, costs is not None),
@@ -93,7 +93,7 @@ def band_tar(
         nobs=nobs,
         at_edge=_at_edge(fit),
         linearity=linearity_of(sample, model.trim, replications, seed),
-        full_adjustment=_full_adjustment(fit, draws[RHO]),
+        full_adjustment=full_adjustment_of(fit, replications, seed),
         margin=series,
         costs=pd.Series(sample.costs, index=series.index, name="costs"),
         regression=fit.regression,
@@ -124,24 +124,11 @@ def _intervals(fit: BandFit, draws: dict[int, np.ndarray], confidence: float) ->
     }
 
 
-def _full_adjustment(fit: BandFit, draws: np.ndarray) -> HypothesisTest:
-    statistic = max(float(intervals.ratios_at(fit, RHO, [-1.0])[0]), 0.0)
-    return HypothesisTest(
-        method="Likelihood-ratio test of ρ = −1 (wild bootstrap)",
-        null="the whole excess is gone in one period",
-        alternative="another speed",
-        statistic=statistic,
-        lags=fit.sample.lags,
-        nobs=len(fit.sample.rows),
-        **simulated_inference(statistic, draws, "upper"),
-    )
-
-
 def _at_edge(fit: BandFit) -> bool:
     """Say whether one more observation inside the band, or one fewer, would break the trimming."""
     sample, model = fit.sample, fit.model
     nobs, below = len(sample.rows), sample.side < 0
-    excess = sample.distance - np.where(below, fit.lower, fit.upper)
+    excess = sample.excess(fit.upper, fit.lower)
     tie = 2 * TIE * np.ptp(sample.distance)
     inside, outside = excess < -tie, excess > tie
     if inside.sum() <= least_count(model.trim, nobs):
@@ -170,6 +157,8 @@ def _warnings(fit: BandFit, series: pd.Series) -> tuple[str, ...]:
     ]
     if max(fit.speeds) >= 0:
         notes.append("The margin does not return to the band, so the threshold has no meaning.")
+    if min(fit.speeds) < -2:
+        notes.append("The speed is below −2, which would make the margin overshoot without end.")
     if min(fit.upper, fit.lower) < sample.floor:
         notes.append("In some periods the costs plus θ are negative: the costs look overstated.")
     moves = np.sort(sample.change**2)

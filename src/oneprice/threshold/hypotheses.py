@@ -1,4 +1,4 @@
-"""Bootstrap tests of the band itself, and of the random walk inside it."""
+"""Bootstrap tests of the band itself, of the random walk inside it, and of full adjustment."""
 
 from typing import Any
 
@@ -8,9 +8,10 @@ from oneprice.core.inference import simulated_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.threshold.arranged import CRITERION, INNER_T, NOTHING, RHO
+from oneprice.threshold.arranged import CRITERION, INNER_T, LOWER, NOTHING, RHO, UPPER
+from oneprice.threshold.intervals import ratio_draws
 from oneprice.threshold.process import Process, chunk_size, draw_paths, stable
-from oneprice.threshold.regression import fit_band
+from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.search import search
 from oneprice.threshold.specification import Model, Sample, model_of, sample_of
 
@@ -106,6 +107,23 @@ def inner_unit_root(
         **simulated_inference(
             statistic, _null(sample, model, process, replications, seed), "lower"
         ),
+    )
+
+
+def full_adjustment_of(fit: BandFit, replications: int, seed: int) -> HypothesisTest:
+    """Test rho = -1 by likelihood ratio, drawing from the band that fits best at that speed."""
+    held = search(fit.sample.margin, fit.sample, fit.model, [RHO], [-1.0])[0, 0]
+    process = fit.process_at(-1.0, held[UPPER], held[LOWER])
+    statistic = max(float(held[CRITERION] - fit.criterion), 0.0)
+    draws = ratio_draws(fit, process, [RHO], replications, seed)[RHO]
+    return HypothesisTest(
+        method="Likelihood-ratio test of ρ = −1 (wild bootstrap)",
+        null="the whole excess is gone in one period",
+        alternative="another speed",
+        statistic=statistic,
+        lags=fit.sample.lags,
+        nobs=len(fit.sample.rows),
+        **simulated_inference(statistic, draws, "upper"),
     )
 
 

@@ -28,28 +28,32 @@ def parameters_of(model: Model) -> list[int]:
     return [UPPER, RHO, *[LOWER] * model.two_thresholds, *[LOWER_RHO] * model.two_speeds]
 
 
-def ratio_draws(fit: BandFit, replications: int, seed: int) -> dict[int, np.ndarray]:
-    """Return the bootstrap distribution of each parameter's likelihood ratio at its true value."""
+def ratio_draws(
+    fit: BandFit, process: Process, parameters: list[int], replications: int, seed: int
+) -> dict[int, np.ndarray]:
+    """Return the distribution of each parameter's likelihood ratio at its value in `process`."""
     draws = simulate(
         _ratios,
-        fit.sample,
-        fit.model,
-        fit.process(),
+        *(fit.sample, fit.model, process, parameters),
         replications=replications,
         seed=seed,
         chunk=chunk_size(fit.sample, fit.model),
         label="Bootstrapping the band",
     )
-    parameters = parameters_of(fit.model)
     return dict(zip(parameters, draws.reshape(-1, len(parameters)).T, strict=True))
 
 
 def _ratios(
-    rng: np.random.Generator, count: int, sample: Sample, model: Model, process: Process
+    rng: np.random.Generator,
+    count: int,
+    sample: Sample,
+    model: Model,
+    process: Process,
+    parameters: list[int],
 ) -> np.ndarray:
     truth = {UPPER: process.upper, LOWER: process.lower}
     truth |= {NOTHING: 0.0, RHO: process.rho, LOWER_RHO: process.lower_rho}
-    held = [NOTHING, *parameters_of(model)]
+    held = [NOTHING, *parameters]
     values = [truth[parameter] for parameter in held]
     blocks = draw_paths(rng, count, sample, process)
     criteria = np.concatenate(
@@ -80,7 +84,7 @@ def threshold_profile(fit: BandFit, parameter: int) -> tuple[np.ndarray, np.ndar
     observed = ordered[:: -(-len(ordered) // _GRID)]
     estimate = fit.lower if parameter == LOWER else fit.upper
     grid = np.unique([*np.linspace(floor, ordered[-1], _GRID), *observed, estimate])
-    grid = grid[grid >= min(floor, estimate)]
+    grid = grid[(grid >= min(floor, estimate)) & (grid < ordered[-1])]
     ratios = np.where(grid == estimate, 0.0, ratios_at(fit, parameter, grid))
     return grid[~np.isnan(ratios)], ratios[~np.isnan(ratios)]
 

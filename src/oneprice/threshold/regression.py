@@ -70,22 +70,52 @@ class BandFit:
 
     def process(self) -> Process:
         """Return the fitted model, to draw from."""
-        inner, outer = self.deviations
-        scale = inner / outer if min(inner, outer) > 1e-6 * max(inner, outer) else 1.0
-        residuals = np.where(self.outside, self.residuals, self.residuals / scale)
-        rho, lower_rho = map(stable, self.speeds)
-        pull = self.coefficient("lambda")
-        return Process(
-            residuals, self.slopes, rho, lower_rho, self.upper, self.lower, pull, scale=scale
+        # The thresholds and speeds were fitted to the few outer residuals, and have shrunk them.
+        count = int(self.outside.sum())
+        fitted = 2 + self.model.two_thresholds + self.model.two_speeds
+        residuals = self.residuals * np.where(
+            self.outside, np.sqrt(count / max(count - fitted, 1)), 1
         )
+        rho, lower_rho = map(stable, self.speeds)
+        process = Process(
+            residuals,
+            self.slopes,
+            rho,
+            lower_rho,
+            self.upper,
+            self.lower,
+            self.coefficient("lambda"),
+        )
+        return _by_regime(process, self.outside)
+
+    def process_at(self, rho: float, upper: float, lower: float) -> Process:
+        """Return the model with another speed and other thresholds, and the residuals of those."""
+        sample, lower_rho = self.sample, self.speeds[1] if self.model.two_speeds else rho
+        excess, below = sample.excess(upper, lower), sample.side < 0
+        inner, outside = self.coefficient("lambda"), excess > 0
+        pull = np.where(below, -lower_rho, rho) * excess
+        residuals = sample.change - np.where(outside, pull, inner * sample.lagged)
+        for slope, lagged in zip(self.slopes, sample.lagged_changes().values(), strict=True):
+            residuals -= slope * lagged
+        process = Process(residuals, self.slopes, rho, stable(lower_rho), upper, lower, inner)
+        return _by_regime(process, outside)
+
+
+def _by_regime(process: Process, outside: np.ndarray) -> Process:
+    """Put the inner residuals on the outer scale: a path may be in either regime at any date."""
+    residuals = process.residuals
+    inner, outer = (
+        np.sqrt(residuals[r] @ residuals[r] / max(r.sum(), 1)) for r in (~outside, outside)
+    )
+    scale = float(inner / outer) if min(inner, outer) > 1e-6 * max(inner, outer) else 1.0
+    return process._replace(residuals=np.where(outside, residuals, residuals / scale), scale=scale)
 
 
 def fit_band(series: pd.Series, sample: Sample, model: Model) -> BandFit:
     """Find the thresholds and fit the model at them."""
     found = search(sample.margin, sample, model)[0, 0]
-    distance, below = sample.distance, sample.side < 0
-    upper, lower = (_snapped(found[column], distance) for column in (UPPER, LOWER))
-    excess = distance - np.where(below, lower, upper)
+    upper, lower = (_snapped(found[column], sample.distance) for column in (UPPER, LOWER))
+    excess, below = sample.excess(upper, lower), sample.side < 0
     outside = excess > 0
     if np.isnan(found[CRITERION]) or not outside.any():
         raise InputError(_why_no_fit(series, sample, model))

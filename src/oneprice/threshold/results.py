@@ -10,8 +10,7 @@ from oneprice.core.formats import number, percent
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Result
 from oneprice.threshold.half_lives import half_life, period_unit
-
-Interval = tuple[float, float]
+from oneprice.threshold.intervals import Interval
 
 ABOVE, INSIDE, BELOW = REGIMES = ("above", "inside", "below")
 
@@ -42,7 +41,7 @@ class BandTar(Result):
     linearity : HypothesisTest
         See `band_linearity`.
     full_adjustment : HypothesisTest
-        Of rho = -1, by the likelihood ratio that gives `rho_interval`.
+        Of rho = -1. Its bootstrap imposes that speed, so it may narrowly differ from the interval.
     profile : Series
         The likelihood ratio of each threshold against the estimate; empty without replications.
     critical_ratio : float

@@ -97,6 +97,10 @@ class Sample:
         """The threshold at which the band closes."""
         return 0.0 - float(self.costs[self.rows - 1].min())
 
+    def excess(self, upper: float, lower: float) -> np.ndarray:
+        """Return how far the lagged margin lies beyond the band; negative inside it."""
+        return self.distance - np.where(self.side < 0, lower, upper)
+
     def lagged_changes(self) -> dict[str, np.ndarray]:
         """Return the further lags, by name."""
         return {

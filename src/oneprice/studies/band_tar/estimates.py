@@ -47,7 +47,7 @@ class Route:
     @property
     def decimals(self) -> int:
         """Enough decimals for a margin of this size."""
-        return max(math.ceil(1.5 - math.log10(self.margin.abs().mean())), 0)
+        return max(math.ceil(1.2 - math.log10(self.margin.abs().mean())), 0)
 
 
 class Outcomes(dict[K, T]):

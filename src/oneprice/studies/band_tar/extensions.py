@@ -18,7 +18,7 @@ Fits = Outcomes[tuple[str, str], BandTar]
 REPORTED, THRESHOLDS, SPEEDS = "As reported", "Unequal thresholds", "Unequal speeds"
 EARLY, LATE, LONGER = "First half", "Second half", "With later prices"
 # The search over two thresholds takes time in the square of the length.
-_LONGEST_FOR_TWO = 2000
+_LONGEST_FOR_TWO = 1500
 
 
 def variants(routes: Routes, params: Parameters) -> Fits:
@@ -137,11 +137,11 @@ def split_reading(fits: Fits, routes: Routes) -> str:
     both = [name for name in routes if (name, EARLY) in fits and (name, LATE) in fits]
     if not both:
         return "No route has enough prices to be split in two."
-    apart = [
+    alike = [
         name
         for name in both
         if max(fits[name, half].threshold_interval[0] for half in (EARLY, LATE))
-        > min(fits[name, half].threshold_interval[1] for half in (EARLY, LATE))
+        <= min(fits[name, half].threshold_interval[1] for half in (EARLY, LATE))
     ]
     early, late = (
         cells.duration((fits[name, half].half_life for name in both), cells.periods(routes))
@@ -149,8 +149,8 @@ def split_reading(fits: Fits, routes: Routes) -> str:
     )
     return (
         f"The median half-life is {early} in the first half of the sample and {late} in the "
-        "second. The two halves' intervals for the threshold fail to overlap "
-        f"{cells.on_routes(apart, len(both), named=True)} ([[table-periods]])."
+        "second. The two halves' intervals for the threshold overlap "
+        f"{cells.on_routes(alike, len(both))} ([[table-periods]])."
     )
 
 

@@ -11,16 +11,17 @@ from oneprice.report import style
 from oneprice.report.exhibits import Figure
 from oneprice.studies.band_tar import cells
 from oneprice.studies.band_tar.estimates import Route, Routes
-from oneprice.studies.band_tar.sample import Sample
+from oneprice.studies.band_tar.sample import UNKNOWN_UNIT, Sample
 from oneprice.threshold.results import ABOVE, BELOW
 
 _SIDES = {ABOVE: (style.VERMILION, "^"), BELOW: (style.BLUE, "v")}
 _DASHES = ("-", "--", ":")
 
 
-def route_label(route: Route, most: int = 24) -> str:
+def route_label(route: Route, most: int = 44) -> str:
     """Make a route's name fit a panel title or a tick."""
-    return " – ".join(style.label(market, most) for market in route.pair)
+    share = max(most - min(map(len, route.pair)), most // 2)
+    return " – ".join(style.label(market, share) for market in route.pair)
 
 
 def _panels(
@@ -32,7 +33,7 @@ def _panels(
         axes.set_title(route_label(route))
         mixed = route.unit != cells.money(routes)
         if mixed or position % 2 == 0:
-            axes.set_ylabel(y.format(route.unit))
+            axes.set_ylabel(y.format(route.unit[0].upper() + route.unit[1:]))
         if mixed or position >= len(routes) - 2:
             axes.set_xlabel(x.format(route.unit))
     return figure, zip(routes.values(), panels, strict=True)
@@ -57,7 +58,7 @@ def prices(sample: Sample, routes: Routes) -> Figure:
             label=style.label(market, 26),
         )
     for unit, axes in zip(units, panels, strict=True):
-        axes.set_ylabel(f"Price, {unit}")
+        axes.set_ylabel("Price" if unit == UNKNOWN_UNIT else f"Price, {unit}")
         style.year_axis(axes)
     style.legend_below(figure)
     return Figure(
@@ -146,7 +147,7 @@ def route_rows(routes: Routes, columns: int = 1) -> tuple[Any, Any]:
     """Return a figure with a row for each route, first at the top."""
     figure, panels = style.canvas(1, columns, height=1.2 + 0.3 * len(routes), sharey=True)
     first = np.ravel(panels)[0]
-    first.set_yticks(range(len(routes)), [route_label(route, 20) for route in routes.values()])
+    first.set_yticks(range(len(routes)), [route_label(route, 38) for route in routes.values()])
     first.set_ylim(len(routes) - 0.5, -0.5)
     return figure, panels
 

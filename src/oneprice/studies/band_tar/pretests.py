@@ -66,6 +66,15 @@ def reading(tests: Pretests, routes: Routes, level: float) -> str:
     slopes = sorted(number(route.linear.slope, 2) for route in routes.values())
     low, high = (f(route.linear.slope for route in routes.values()) for f in (min, max))
     line = f"runs from {number(low, 2)} to {number(high, 2)}" if slopes[1:] else f"is {slopes[0]}"
+    cut = [
+        n
+        for n, t in tests.margins.items()
+        if not t.rejects(level) and 2 * t.nobs < routes[n].fit.nobs
+    ]
+    gaps = (
+        " Gaps may be to blame for a unit root that stands: they leave the test less than half of "
+        f"the sample {on_routes(cut, len(routes), named=True)}."
+    )
     caveat = (
         " Where a price is stationary by itself, a stationary margin is weaker evidence of trade."
     )
@@ -75,7 +84,7 @@ def reading(tests: Pretests, routes: Routes, level: float) -> str:
         f"The two prices are cointegrated {on_routes(together, len(routes))}, and the margin is "
         f"stationary {on_routes(tests.returning(level), len(routes))} ([[table-long-run]]). A "
         f"constant transfer cost implies a slope of one between them; the estimate {line}."
-        f"{caveat * bool(levels)}"
+        f"{caveat * bool(levels)}{gaps * bool(cut)}"
     )
 
 

@@ -43,8 +43,8 @@ def data(sample: Sample, routes: Routes, ranked: RankedPairs) -> str:
         else ""
     )
     join = (
-        " The consumer price index is two published series joined at 1994-01, where it jumps by "
-        "6%, probably an artefact. That scales all later margins alike."
+        " The consumer price index is two published series joined at 1994-01, with a jump that "
+        "is probably an artefact. It scales all later margins alike."
     )
     return (
         f"The sample has {count(prices.shape[1], 'market')} over {len(prices):,} "
@@ -52,6 +52,13 @@ def data(sample: Sample, routes: Routes, ranked: RankedPairs) -> str:
         f"([[figure-prices]]). {money}{join * (sample.is_rice and bool(sample.base))}{gaps} The "
         f"study follows {count(len(routes), 'route')} in detail, {chosen}."
     )
+
+
+def nominal(sample: Sample) -> str:
+    """Warn, among the findings, of prices that were not deflated."""
+    if sample.base:
+        return ""
+    return "Prices are nominal: any inflation blurs the band and makes adjustment look slower."
 
 
 def warnings(routes: Routes) -> list[str]:
@@ -90,15 +97,17 @@ def speeds(routes: Routes, level: float) -> str:
     slow = [
         name for name, fit in fits.items() if fit.full_adjustment.rejects(level) and fit.rho > -1
     ]
-    median = "median " * (len(routes) > 1)
+    certainly = f", {len(clearly) or 'none'} of them by more than its interval allows"
+    if len(faster) == 1:
+        certainly = f", {'by' if clearly else 'but by no'} more than its interval allows"
+    subject = "median half-life over all routes" if len(routes) > 1 else "half-life"
     return (
-        f"Outside the band the {median}half-life is "
+        f"Outside the band the {subject} is "
         f"{duration((fit.half_life for fit in fits.values()), unit)}, against "
         f"{duration((route.linear.half_life for route in routes.values()), unit)} in the linear "
-        f"model ([[figure-half-lives]]). The Band-TAR's is the shorter "
-        f"{on_routes(faster, len(routes))}, and its whole interval is "
-        f"{on_routes(clearly, len(routes))}. Adjustment is significantly slower than complete "
-        f"within one {unit[:-1]} {on_routes(slow, len(routes))} ([[table-speeds]])."
+        f"model ([[figure-half-lives]]). The band shortens it {on_routes(faster, len(routes))}"
+        f"{certainly * bool(faster)}. Full adjustment within one {unit[:-1]} is ruled out "
+        f"{on_routes(slow, len(routes))} ([[table-speeds]])."
     )
 
 
@@ -108,8 +117,8 @@ def inside(models: Outcomes[str, tuple[BandTar, HypothesisTest]], level: float) 
         return cells.noted("An autoregression inside the band could not be fitted.", models)
     pulled = [name for name, (_, test) in models.items() if test.rejects(level)]
     meaning = (
-        " There margins shrink even when trade should not pay, as they would if prices were "
-        "measured with error; inner = ar reports that model."
+        " In that case the margin shrinks even when trade should not pay, as it would if prices "
+        "were measured with error; inner = ar reports that model."
     )
     return (
         f"A random walk inside the band is rejected {on_routes(pulled, len(models), named=True)} "
@@ -131,11 +140,11 @@ def costs(fits: Outcomes[str, BandTar], sample: Sample, level: float) -> str:
     net = Outcomes(lambda fit: stationarity(fit.margin.abs() - fit.costs), fits)
     steady = [name for name, test in net.items() if test.rejects(level)]
     return (
-        "The band is significantly wider than the observed costs "
-        f"{on_routes(wider, len(fits), named=True)} with costs, and narrower "
-        f"{on_routes(narrower, len(fits))} ([[table-costs]]). A wider band means costs that the "
-        "file misses, or weak competition. The margin net of costs is stationary, as the model "
-        f"needs, {on_routes(steady, len(fits))}."
+        "Where costs are known, the band is significantly wider than them "
+        f"{on_routes(wider, len(fits), named=True)} and narrower {on_routes(narrower, len(fits))} "
+        "([[table-costs]]). A wider band means costs that the file misses, or weak competition. "
+        "The margin net of costs is stationary, as the model needs, "
+        f"{on_routes(steady, len(fits))}."
     )
 
 
@@ -168,8 +177,8 @@ def ranking(ranked: RankedPairs, sample: Sample, params: Parameters) -> str:
         economy = f" The panel is large, so each pair has {draws or 'no'} bootstrap draws."
     banded = int((table["linearity_pvalue"] <= params.level).sum())
     tested = (
-        f" A band beats linear adjustment in {banded:,}, where chance alone would give about "
-        f"{number(params.level * len(table), 1)}."
+        f" A band beats linear adjustment in {count(banded, 'pair')}, where chance alone would "
+        f"give about {number(params.level * len(table), 1)}."
     )
     return (
         f"Of {len(table):,} pairs ranked by {rule}, {route_name(table.index[0])} is the best "

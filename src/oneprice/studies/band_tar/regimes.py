@@ -15,7 +15,7 @@ MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", 
 _QUARTERS = ("Q1", "Q2", "Q3", "Q4")
 _TRADE = {
     ("Inside the band", "Trade"): "efficient arbitrage",
-    ("Inside the band", "No trade"): "trade that would not pay",
+    ("Inside the band", "No trade"): "no reason to trade",
     ("Outside the band", "Trade"): "too little trade",
     ("Outside the band", "No trade"): "profits left untouched",
     ("Outside the band", "Wrong way"): "trade against the price gap",
@@ -100,6 +100,8 @@ def seasons(shares: Table | None) -> str:
     """Name the calmest and the most strained time of year."""
     if shares is None or (mean := shares.frame.mean().dropna() / 100).nunique() < 2:
         return ""
+    full = {name: pd.Timestamp(2000, j + 1, 1).month_name() for j, name in enumerate(MONTHS)}
+    mean = mean.rename(full)
     return (
         f"Margins are inside the band most often in {mean.idxmax()} ({percent(mean.max())} of the "
         f"time) and least often in {mean.idxmin()} ({percent(mean.min())}) ([[table-calendar]])."
@@ -132,11 +134,9 @@ def flows(routes: Routes, sample: Sample) -> list[str | Table]:
         ]
     frame = cells.frame_of(rows)
     totals = frame.sum() / frame.to_numpy().sum()
-    parts = [f"{percent(totals[key])} {words}" for key, words in _TRADE.items() if totals[key]]
+    parts = [f"{words} in {percent(totals[key])}" for key, words in _TRADE.items() if totals[key]]
     items: list[str | Table] = [
-        f"Of the periods with known trade flows, {listing(parts)} ([[table-flows]]).".replace(
-            "% ", "% show ", 1
-        ),
+        f"The periods with known trade flows show {listing(parts)} ([[table-flows]]).",
         Table(name="flows", frame=frame, caption="Periods with and without trade, by regime"),
     ]
     if (seasonal := _by_season(shipped)) is not None:

@@ -13,6 +13,8 @@ from oneprice.studies.band_tar.companions import Pair, RouteSeries, by_route
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.sample import screened
 
+UNKNOWN_UNIT = "price units"
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -136,7 +138,7 @@ def _enough(usable: pd.Series, quoted: pd.Series, most: int) -> tuple[list[str],
 
 def _units(data: StudyData, markets: list[str], base: str) -> dict[str, str]:
     if "markets" not in data:
-        return dict.fromkeys(markets, f"{base} money" if base else "price units")
+        return dict.fromkeys(markets, f"{base} money" if base else UNKNOWN_UNIT)
     units = data["markets"].set_index("market")["unit"]
     return {name: f"{base} {units[name]}".strip() for name in markets}
 

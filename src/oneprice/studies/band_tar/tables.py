@@ -67,7 +67,8 @@ def speeds(routes: Routes) -> Table:
         frame=frame_of(rows),
         caption="Speed of adjustment, with a band and without",
         note="The Band-TAR's s.e. and t take the threshold as known. Its interval and p allow for "
-        f"the threshold being estimated. Half-lives are in {cells.periods(routes)}.",
+        "the threshold being estimated; p comes from draws with ρ = −1, so the two can narrowly "
+        f"disagree. Half-lives are in {cells.periods(routes)}.",
         formats={"p": "p", "t": 1, "Half-life": 1},
         decimals=2,
     )

@@ -30,19 +30,20 @@ def answer(routes: Routes, tests: Pretests, level: float) -> str:
             f"gap is found to return {on_routes(linked, total)}. The bands and half-lives below "
             "describe the sample, and are no evidence of arbitrage."
         )
-    opening = "These markets are linked" if len(linked) == total else "Some markets are linked"
+    which = "These" if len(linked) == total else "Most" if 2 * len(linked) > total else "Some"
+    opening = f"{which} markets are linked"
     fits = [routes[name].fit for name in linked]
     speed = duration((fit.half_life for fit in fits), cells.periods(routes))
     banded = [name for name in linked if routes[name].fit.linearity.rejects(level)]
     there = " there" * (len(linked) < total)
-    caveat = "" if len(banded) == len(linked) else "; elsewhere its width is no measure of costs"
+    caveat = "" if len(banded) == len(linked) else "; elsewhere its width need not be a cost"
+    established = f"is statistically established {on_routes(banded, len(linked))}{caveat}"
     if not banded:
-        caveat = ", so its width is no measure of transfer costs"
+        established = "is not statistically established, so its width need not be a transfer cost"
     return (
         f"{opening}: the price gap returns to a stable range {on_routes(linked, total)}, "
         f"and{there} half of any excess over the band of no arbitrage "
-        f"{'typically ' * (len(linked) > 1)}goes in {speed}. The band itself is statistically "
-        f"established {on_routes(banded, len(linked))}{caveat}."
+        f"{'typically ' * (len(linked) > 1)}goes in {speed}. The band itself {established}."
     )
 
 

@@ -1,0 +1,110 @@
+"""Band-TAR."""
+
+import numpy as np
+
+import oneprice as op
+from calibration.harness import Case, autoregression
+
+REPLICATIONS = 199
+THRESHOLD, SPEED = 1.5, -0.6
+LENGTHS = (60, 162)
+_BURN_IN = 30
+_ADD_A_LAG = "With autocorrelated shocks and no lags the speed itself is biased. Use `lags=1`."
+
+
+def banded(threshold=THRESHOLD, rho=SPEED, inner=0.0):
+    """Return a maker of Band-TAR margins."""
+
+    def make(shocks, periods):
+        margin = [0.0]
+        for shock in shocks(periods + _BURN_IN).tolist():
+            last = margin[-1]
+            excess = last - min(max(last, -threshold), threshold)
+            margin.append(last + (rho * excess if excess else inner * last) + shock)
+        return np.array(margin[-periods:])
+
+    return make
+
+
+def linear(mean):
+    """Return a maker of margins that adjust linearly towards `mean`."""
+    return lambda shocks, periods: mean + autoregression(shocks(periods + _BURN_IN), 0.7)[_BURN_IN:]
+
+
+def pvalue_of(test, **options):
+    """Return the p-value of a test with few replications."""
+    return lambda y, seed: test(y, replications=REPLICATIONS, seed=seed, **options).pvalue
+
+
+def misses(name, truth):
+    """Treat an interval as a test, which rejects the value that it leaves out."""
+
+    def pvalue(margin, seed):
+        low, high = getattr(op.band_tar(margin, replications=REPLICATIONS, seed=seed), name)
+        return float(low <= truth <= high)
+
+    return pvalue
+
+
+def full_adjustment(margin, seed):
+    """Return the p-value of rho = -1."""
+    return op.band_tar(margin, replications=REPLICATIONS, seed=seed).full_adjustment.pvalue
+
+
+CASES = [
+    Case(
+        name="Linearity, margin about zero",
+        pvalue=pvalue_of(op.threshold.band_linearity),
+        null=linear(0.0),
+        note="Positively autocorrelated shocks make it reject too seldom. Use `lags=1`.",
+        alternative=banded(),
+        against="band of 1.5 s.d., ρ = −0.6",
+        lengths=LENGTHS,
+    ),
+    Case(
+        name="Linearity, margin about 2 s.d., one lag",
+        pvalue=pvalue_of(op.threshold.band_linearity, lags=1),
+        null=linear(2.0),
+        alternative=banded(),
+        against="band of 1.5 s.d., ρ = −0.6",
+        lengths=LENGTHS,
+    ),
+    Case(
+        name="Unit root inside the band",
+        pvalue=pvalue_of(op.threshold.inner_unit_root),
+        null=banded(),
+        alternative=banded(threshold=2.0, rho=-1.0, inner=-0.4),
+        against="λ = −0.4, band of 2 s.d., ρ = −1",
+        lengths=LENGTHS,
+        trials=1000,
+    ),
+    Case(
+        name="Full adjustment, ρ = −1",
+        pvalue=full_adjustment,
+        null=banded(rho=-1.0),
+        alternative=banded(rho=-0.3),
+        against="ρ = −0.3",
+        lengths=LENGTHS,
+        note=_ADD_A_LAG,
+    ),
+    Case(
+        name="95% interval leaves out a threshold of 1.5 s.d.",
+        pvalue=misses("threshold_interval", THRESHOLD),
+        null=banded(),
+        alternative=banded(threshold=0.25),
+        against="threshold of 0.25 s.d.",
+        note="Heavy tails make the interval somewhat too narrow.",
+        lengths=LENGTHS,
+        trials=1000,
+    ),
+    Case(
+        name="95% interval leaves out ρ = −0.6",
+        pvalue=misses("rho_interval", SPEED),
+        null=banded(),
+        alternative=banded(rho=-1.4),
+        against="ρ = −1.4",
+        note=_ADD_A_LAG,
+        lengths=LENGTHS,
+        trials=1000,
+    ),
+]

@@ -1,0 +1,186 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import oneprice as op
+from oneprice.data.catalogue import load_dataset
+from oneprice.data.dataset import StudyData
+from oneprice.studies.band_tar import (
+    STUDY,
+    comparison,
+    estimates,
+    extensions,
+    pretests,
+    prose,
+    regimes,
+    verdicts,
+)
+from oneprice.studies.band_tar.parameters import Parameters
+from oneprice.studies.band_tar.sample import prepare
+from oneprice.studies.comparison import scorecard_of
+from tests.threshold.margins import band_margin
+
+QUICK = Parameters(replications=99)
+N = 1200
+MONTHS = pd.period_range("1920-01", periods=N, freq="M")
+
+
+def fitted(data, params=QUICK):
+    sample = prepare(data, params)
+    pairs = estimates.choose(sample, estimates.all_pairs(sample, params), params)
+    return sample, estimates.fit_routes(sample, pairs, params)
+
+
+def own(prices, **tables):
+    frames = {
+        name: pd.DataFrame(t, index=MONTHS) for name, t in (tables | {"prices": prices}).items()
+    }
+    return StudyData(title="planted", kind="own", tables=frames, origins=())
+
+
+def linked(seed=0, **planted):
+    rng = np.random.default_rng(seed)
+    farm = 100 + rng.standard_normal(len(MONTHS)).cumsum()
+    return {
+        "Up-country": farm,
+        "Port": farm + band_margin(rng, len(MONTHS), **{"rho": -0.8} | planted),
+    }
+
+
+@pytest.fixture(scope="module")
+def rice(data_dir):
+    data = load_dataset("philippine-rice", data_dir)
+    return data, *fitted(data)
+
+
+@pytest.mark.parametrize(
+    ("route", "threshold", "rho"),
+    [
+        ("Region VI – Manila", 0.91, -0.45),
+        ("Region VI – Region VII", 0.70, -0.26),
+        ("Region XI – Region VII", 0.60, -0.22),
+        ("Region II – Manila", 0.49, -0.26),
+    ],
+)
+def test_rice_estimates_match_an_independent_calculation(rice, route, threshold, rho):
+    fit = rice[2][route].fit
+    assert (fit.threshold, fit.rho) == pytest.approx((threshold, rho), abs=0.005)
+    assert fit.nobs == 161 and not fit.at_edge
+
+
+def test_the_rice_spike_and_the_unidentified_threshold_are_reported(rice):
+    data, sample, routes = rice
+    assert sample.spikes[["market", "value"]].values.tolist() == [["Region IX", 44.2]]
+    assert sample.left_out.empty
+    assert routes["Region VI – Region IX"].fit.nobs == 159
+    assert extensions.spike_effect(routes, sample, data, QUICK)[0].startswith("A spike falls on 2")
+    assert "Region III – Manila" in prose.warnings(routes)[0]
+    assert routes["Region III – Manila"].fit.at_edge
+
+
+def test_every_published_number_but_those_of_1984_has_ours_beside_it(rice):
+    data, sample, routes = rice
+    ours = comparison.our_values(routes, estimates.inner_models(routes, QUICK), sample, QUICK)
+    card = scorecard_of(STUDY, QUICK, data, ours)
+    assert set(card["verdict"]) == {"other data", "no data"}
+    assert card["quantity"].str.contains("1984").equals(card["verdict"] == "no data")
+
+
+def test_the_stand_in_pairs_only_like_with_like_and_meets_no_paper(tmp_path):
+    sample, routes = fitted(load_dataset("philippine-rice", tmp_path))
+    assert len(sample.pairs()) == len(routes) == 4
+    assert len(sample.prices) == 162
+    assert comparison.side_by_side(routes, sample, QUICK) == []
+
+
+def answer(prices):
+    sample, routes = fitted(own(prices))
+    return verdicts.answer(routes, pretests.run(routes, sample, QUICK), QUICK.level)
+
+
+def test_the_answer_follows_the_planted_truth():
+    assert answer(linked()).startswith("These markets are linked")
+    assert answer(linked()).endswith("established on this route.")
+    walks = 100 + np.random.default_rng(1).standard_normal((2, len(MONTHS))).cumsum(axis=1)
+    assert answer({"a": walks[0], "b": walks[1]}).startswith("These markets are not shown")
+    assert "on 1 of the 3 routes" in answer(linked() | {"Island": walks[1]})
+
+
+def test_ragged_markets_are_left_out_with_a_reason():
+    prices = linked() | {"New": np.where(np.arange(N) > N - 10, 90.0 + np.arange(N), np.nan)}
+    index = pd.Series(100.0, MONTHS[:-100])
+    sample = prepare(own(prices, deflator={"cpi": index}), QUICK)
+    assert sample.left_out[["market", "kept", "observations"]].values.tolist() == [
+        ["Up-country", True, 100],
+        ["Port", True, 100],
+        ["New", False, 9],
+    ]
+
+
+def test_many_markets_give_routes_from_best_to_worst():
+    rng, params = np.random.default_rng(2), QUICK.changed(detailed=3)
+    sample = prepare(own({f"m{j}": 50 + band_margin(rng, N) for j in range(5)}), params)
+    ranked = estimates.all_pairs(sample, params)
+    assert estimates.choose(sample, ranked, params) == list(ranked.ranking.index[[0, 4, 9]])
+    assert [estimates.ranking_replications(n, Parameters()) for n in (1e4, 1e6, 1e8)] == [
+        1999,
+        199,
+        0,
+    ]
+
+
+def test_costs_are_matched_to_their_route_and_deflated_with_the_prices():
+    costs, index = 2 + np.sin(np.arange(N) / 2), 1.01 ** (np.arange(N) // 12)
+    real = linked(threshold=1.0, costs=costs)
+    prices = {name: index * price for name, price in real.items()}
+    data = own(prices, deflator={"cpi": index}, costs={"UP-COUNTRY - port": index * costs})
+    sample, routes = fitted(data)
+    fits = estimates.with_costs(routes, sample, QUICK)
+    fit = fits["Up-country – Port"]
+    np.testing.assert_allclose(fit.costs, costs)
+    direct = op.band_tar(real["Port"] - real["Up-country"], costs=costs, replications=0)
+    assert fit.threshold == pytest.approx(direct.threshold)
+    assert "wider than them on this route" in prose.costs(fits, sample, 0.05)
+
+
+def test_flows_are_crossed_with_the_regimes():
+    prices = linked()
+    margin = prices["Port"] - prices["Up-country"]
+    data = own(prices, flows={"Port to Up-country": np.where(margin < -2.5, 5.0, 0.0)})
+    sample, routes = fitted(data, QUICK.changed(routes=[["up-country", "port"]]))
+    threshold, row = (
+        routes["Up-country – Port"].fit.threshold,
+        regimes.flows(routes, sample)[1].frame.iloc[0],
+    )
+    assert row["Outside the band", "Trade"] == (margin < -2.5).sum()
+    assert row["Inside the band", "No trade"] == (np.abs(margin) <= threshold).sum()
+    assert row["Outside the band", "Wrong way"] == 0
+    assert row.sum() == N
+
+
+def test_the_calendar_finds_a_planted_season():
+    prices = linked()
+    prices["Port"] = prices["Port"] + 6 * (MONTHS.month == 10)
+    assert "least often in October" in regimes.seasons(regimes.calendar(fitted(own(prices))[1]))
+
+
+def test_split_samples_find_a_planted_change():
+    prices, late = linked(threshold=0.2, rho=-1), linked(threshold=3.0, rho=-1)
+    prices["Port"][N // 2 :] = late["Port"][N // 2 :]
+    sample, routes = fitted(own(prices))
+    parts = extensions.subsamples(routes, sample, QUICK)
+    assert "overlap on no route" in extensions.split_reading(parts, routes)
+
+
+@pytest.mark.parametrize(
+    ("tables", "changes", "message"),
+    [
+        ({"flows": {"Tonnes": np.ones(N)}}, {}, "no route is named by 'Tonnes'"),
+        ({}, {"routes": [["Prot", "Up-country"]]}, "Did you mean 'Port'"),
+        ({}, {"routes": [["Port", "port"]]}, "to itself"),
+        ({}, {"end": "1920"}, "two markets with 30 prices"),
+    ],
+)
+def test_bad_choices_are_refused(tables, changes, message):
+    with pytest.raises(op.InputError, match=message):
+        prepare(own(linked(), **tables), QUICK.changed(**changes))
