@@ -75,6 +75,7 @@ def convergence_clubs(
     prices, trim
         As in `log_t`. Smooth out short-run noise first: the order rests on one period.
     level : float
+        Of the normal critical value that a club must pass: -1.645 by default, as is usual.
     merge : bool
         Join neighbouring clubs that pass the test together.
     """

@@ -12,8 +12,11 @@ from oneprice.core.errors import InputError, listing
 def complete_panel(values: Any, least_series: int, least: int = 2) -> pd.DataFrame:
     """Check a panel as `as_panel` does, but allow a constant column: a benchmark's own gap."""
     frame = as_frame(values, least_series=least_series)
-    numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
-    for name in frame.columns[~np.isfinite(numbers).all() | (len(frame) < least)]:
+    try:
+        numbers = frame.astype(float)
+    except (TypeError, ValueError):
+        numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
+    for name in frame.columns[~np.isfinite(numbers.to_numpy()).all(axis=0) | (len(frame) < least)]:
         as_series(frame[name], least=least)
     return numbers
 

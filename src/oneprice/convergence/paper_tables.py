@@ -9,6 +9,7 @@ import pandas as pd
 from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.models import Model
 from oneprice.convergence.search import TAU
+from oneprice.core.draws import normals
 from oneprice.core.inference import Inference, tabulated_inference
 from oneprice.core.simulation import simulate
 
@@ -63,7 +64,7 @@ def design_draws(
 
 def gaussian_walks(rng: np.random.Generator, count: int, length: int) -> np.ndarray:
     """Return random walks with standard normal shocks, one a row, each beginning at zero."""
-    shocks = rng.standard_normal((count, length))
+    shocks = normals(rng, (count, length))
     shocks[:, 0] = 0
     return shocks.cumsum(axis=1)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.signal import correlate
-from scipy.stats import norm
+from scipy.stats import t as student
 
 from oneprice.convergence.panels import complete_panel
 from oneprice.core.checks import check_between
@@ -36,7 +36,8 @@ def log_t(prices: Any, *, trim: float = 1 / 3) -> LogT:
     .. math:: \ln(H_1 / H_t) - 2 \ln \ln t = a + b \ln t + u_t, \qquad
               H_t = \frac{1}{N} \sum_i (X_{it} / \bar X_t - 1)^2
 
-    Convergence means :math:`b \ge 0`. The t ratio has Andrews's quadratic-spectral standard error.
+    Convergence means :math:`b \ge 0`. The t ratio has Andrews's quadratic-spectral standard error,
+    and is referred to Student's distribution, since the normal rejects too often in short samples.
 
     Parameters
     ----------
@@ -64,15 +65,16 @@ def positive_panel(prices: Any, trim: float) -> pd.DataFrame:
 def log_t_of(values: np.ndarray, trim: float) -> LogT:
     """Run the test on checked values."""
     statistic, slope, error = log_t_regression(values, trim)
+    nobs = len(values) - round(len(values) * trim)
     return LogT(
         method="Log t test",
         null="all series converge",
         alternative="some do not",
         statistic=statistic,
-        nobs=len(values) - round(len(values) * trim),
+        nobs=nobs,
         slope=slope,
         slope_error=error,
-        **distribution_inference(statistic, norm, "lower"),
+        **distribution_inference(statistic, student(nobs - 2), "lower"),
     )
 
 

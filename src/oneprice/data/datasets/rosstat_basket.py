@@ -1,8 +1,8 @@
 """The cost of Rosstat's fixed basket in 79 Russian regions, and the regions' outlines.
 
 The English names in ``_russian_regions.csv``, and the match to Natural Earth's codes, are
-model-labelled. It lists the regions with a complete record that lie inside no other. Its codes follow
-Natural Earth's file, which swaps those of Moscow and its oblast.
+model-labelled. It lists the regions with a complete record that lie inside no other. Its codes
+follow Natural Earth's file, which swaps those of Moscow and its oblast.
 """
 
 import json

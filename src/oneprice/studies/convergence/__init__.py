@@ -30,7 +30,11 @@ STUDY = Study(
         "it for their standard deviations.",
     ),
     paper_counts={"table_replications": 500_000},
-    own_file_defaults={"replications": 499, "walks": 100},
+    own_file_defaults={
+        "replications": 499,
+        "walks": 100,
+        "robustness": {"benchmark": [], "break_window": [], "trend_statistic": []},
+    },
     companion_files={"related_index": "series"},
     least_periods=20,
     least_markets=2,

@@ -72,11 +72,14 @@ def critical_values(draws: np.ndarray) -> np.ndarray:
 
 
 def tolerances(draws: np.ndarray) -> np.ndarray:
-    """Return three Monte Carlo errors of our points and the paper's together, plus its rounding."""
+    """Return three Monte Carlo errors of our points and the paper's together, plus its rounding.
+
+    It is NaN for a point so far in the tail that the draws cannot bracket it.
+    """
     levels = np.array(LEVELS)
     reach = 3 * np.sqrt(levels * (1 - levels) * (1 / len(draws) + 1 / PAPER_WALKS))
     low, high = np.nanquantile(draws, [np.maximum(levels - reach, 0), levels + reach])
-    return (high - low) / 2 + 0.0005
+    return np.where(levels > reach, (high - low) / 2 + 0.0005, np.nan)
 
 
 def _dickey_fuller(rng: np.random.Generator, count: int) -> np.ndarray:

@@ -14,6 +14,7 @@ from oneprice.studies.convergence.appendix import Appendix, critical_values, tol
 from oneprice.studies.convergence.appendix_exhibits import HEADINGS
 
 TEXT = "Section 3"
+TOO_FEW = "Too few walks for so extreme a point; raise table_replications."
 
 
 def printed_tables(data: StudyData) -> dict[str, np.ndarray]:
@@ -44,7 +45,11 @@ def our_values(data: StudyData, result: Classification, appendix: Appendix | Non
         for name, draws in statistics.items():
             points = zip(HEADINGS, critical_values(draws), tolerances(draws), strict=True)
             for level, value, tolerance in points:
-                ours[exhibit, f"{name}, {level} point"] = Ours(value, tolerance)
+                ours[exhibit, f"{name}, {level} point"] = (
+                    Ours(math.nan, note=TOO_FEW)
+                    if math.isnan(tolerance)
+                    else Ours(value, tolerance)
+                )
     return ours
 
 

@@ -32,6 +32,11 @@ class Transitions:
     clubs: Clubs
     relative: pd.DataFrame
 
+    @property
+    def is_one_club(self) -> bool:
+        """Whether all the markets converge together."""
+        return len(self.clubs.clubs) == 1 and not self.clubs.divergent
+
 
 def options(sample: Sample, params: Parameters) -> dict[str, Any]:
     """Return the arguments of `classify_convergence`."""

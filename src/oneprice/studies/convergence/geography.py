@@ -6,13 +6,14 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from oneprice.convergence.classification import Classification
-from oneprice.convergence.steps import NOT_INTEGRATED
+from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
 from oneprice.report import style
 from oneprice.report.exhibits import Figure
 from oneprice.studies.convergence.figures import COLOURS, MARKERS
 from oneprice.studies.convergence.sample import Sample
 
-_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF"}
+_DRIFTING = "integrated in form only"
+_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF", _DRIFTING: "#A9D7F2"}
 # Regions under this share of the whole area would vanish, so they get a dot.
 _SMALLEST_SHARE = 2e-4
 _MOST_NAMED = 100
@@ -23,7 +24,8 @@ def pattern(result: Classification, sample: Sample) -> Figure:
     states = result.states.dropna()
     if sample.outlines is None:
         return _dots(states, sample)
-    return _map(states, sample.outlines[sample.outlines["region"].isin(states.index)])
+    shown = states.mask(result.to_frame()["drifting"].dropna().astype(bool), _DRIFTING)
+    return _map(shown, sample.outlines[sample.outlines["region"].isin(states.index)])
 
 
 def albers(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
@@ -60,8 +62,9 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
     axes.set_aspect("equal")
     axes.set_axis_off()
     keys = [
-        Patch(facecolor=fill, label=f"{state.capitalize()} ({(states == state).sum()})")
-        for state, fill in _FILLS.items()
+        Patch(facecolor=_FILLS[state], label=f"{state.capitalize()} ({(states == state).sum()})")
+        for state in (INTEGRATED, _DRIFTING, CONVERGING, NOT_INTEGRATED)
+        if (states == state).any()
     ]
     style.legend_below(figure, keys)
     return Figure(
@@ -70,7 +73,8 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
         caption="The geography of integration",
         note="Albers equal-area projection of Natural Earth's outlines. Only the sample's regions "
         "are drawn; autonomous districts take the colour of the region that contains them. Dots "
-        "mark regions too small to see.",
+        "mark regions too small to see. Integrated in form only means a half-life of over a "
+        "quarter of the sample.",
         alt="A map with each region coloured as integrated, converging or not integrated.",
     )
 

@@ -68,7 +68,7 @@ def clubs(found: Transitions | None, sample: Sample) -> str:
         f"(b = {number(overall.slope, 2)}, t = {number(overall.statistic, 1)}; "
         "[[figure-clubs]])."
     )
-    if not overall.rejects():
+    if found.is_one_club:
         return (
             f"{test} They form a single club. That asks only for a spread that narrows as a whole, "
             "however slowly, which is far less than each price reaching parity."

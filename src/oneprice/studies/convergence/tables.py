@@ -20,6 +20,10 @@ def _by_market(frame: pd.DataFrame, sample: Sample) -> pd.DataFrame:
     return frame.rename_axis(index=sample.noun.capitalize())
 
 
+def _on_one_line(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def shares(
     result: Classification, sample: Sample, params: Parameters, printed: Mapping[str, float]
 ) -> Table:
@@ -27,7 +31,7 @@ def shares(
     table = result.to_frame().dropna(subset="state")
     conventional = table["conventional"].map({True: INTEGRATED, False: NOT_INTEGRATED})
     rules = {"Calibrated rule": table["state"]} if params.rule == "calibrated" else {}
-    rules |= {"Paper's tables": table["paper_state"], "Conventional test": conventional}
+    rules |= {"Paper's rule": table["paper_state"], "Conventional test": conventional}
     rows = {
         rule: {state: (states == state).mean() for state in STATES}
         for rule, states in rules.items()
@@ -68,6 +72,7 @@ def estimates(result: Classification, sample: Sample, params: Parameters) -> Tab
         frame=_by_market(pd.DataFrame(columns), sample),
         caption=f"The model that describes each {sample.noun}, and its unit-root test",
         note=f"p is the p-value of a unit root, {source}.",
+        formats={"State": _on_one_line},
         folded=len(table) > 3 * _UNFOLDED_ROWS,
     )
 
@@ -78,7 +83,7 @@ def routes(result: Classification, sample: Sample) -> Table:
     columns = {
         "State": table["state"],
         "Steps": table["steps"],
-        "By the paper's tables": table["paper_state"],
+        "By the paper's rule": table["paper_state"],
         "Half-life": table["half_life"],
         "Lasting gap": table["lasting_gap"],
     }
@@ -137,7 +142,7 @@ def dispersion(spread: Dispersion | None, sample: Sample) -> Table | None:
 
 def clubs(found: Transitions | None, sample: Sample) -> Table | None:
     """Show the clubs, if the markets do not all form one."""
-    if found is None or not found.clubs.clubs or len(found.clubs.clubs[0]) == len(sample.whole.T):
+    if found is None or not found.clubs.clubs or found.is_one_club:
         return None
     headings = [f"{sample.noun.capitalize()}s", "Slope b", "s.e.", "t", "Members"]
     frame = found.clubs.to_frame().set_axis(headings, axis=1).rename_axis(index="Club")

@@ -16,7 +16,7 @@ from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import Sample
 from oneprice.studies.convergence.verdicts import span
 
-CALIBRATED, PAPER = "Calibrated rule", "Paper's tables"
+CALIBRATED, PAPER = "Calibrated rule", "Paper's rule"
 # Few draws cost a Monte Carlo test some power, but leave its size exact.
 _REPLICATIONS = 99
 
@@ -74,12 +74,20 @@ def table(rates: pd.DataFrame, sample: Sample, params: Parameters) -> Table:
     )
 
 
-def reading(rates: pd.DataFrame, params: Parameters) -> str:
+def reading(rates: pd.DataFrame, sample: Sample, params: Parameters) -> str:
     """Say how the two rules compare."""
     called = rates[f"Called {CONVERGING}"]
     ours, paper = (span(called[rule], percent) for rule in (CALIBRATED, PAPER))
+    markets, rule = sample.gaps.shape[1], PAPER if params.rule == "paper" else CALIBRATED
+    expected = [
+        round(markets * rates[f"Called {s}", rule].mean()) for s in (INTEGRATED, CONVERGING)
+    ]
+    chance = (
+        f" Were all {markets:,} gaps random walks, chance alone would make about {expected[0]:,} "
+        f"integrated and {expected[1]:,} converging."
+    ) * any(expected)
     return (
-        f"At the scale of these prices, the paper's tables call {paper} of pure random walks "
+        f"At the scale of these prices, the paper's rule calls {paper} of pure random walks "
         f"converging, depending on where the walks begin; the calibrated rule calls {ours}. The "
-        f"nominal level is {percent(params.level)} ([[table-false-verdicts]])."
+        f"nominal level is {percent(params.level)} ([[table-false-verdicts]]).{chance}"
     )

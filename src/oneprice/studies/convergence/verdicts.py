@@ -1,7 +1,9 @@
 """The classification in words."""
 
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oneprice.convergence.classification import Classification
@@ -32,8 +34,10 @@ def _in_state(result: Classification, state: str) -> pd.DataFrame:
 def answer(result: Classification, sample: Sample) -> str:
     """Give the verdict."""
     tally, total = counts(result.states), len(result.fits)
+    drifting = int(result.to_frame()["drifting"].sum())
+    caveat = f" ({drifting:,} only by a slow drift towards it)" if drifting else ""
     joined = (tally[INTEGRATED] + tally[CONVERGING]) / total
-    if tally[INTEGRATED] == total:
+    if tally[INTEGRATED] == total and not drifting:
         verdict = "These places behave as one market."
     elif joined == 1:
         verdict = "These places are becoming one market."
@@ -41,10 +45,10 @@ def answer(result: Classification, sample: Sample) -> str:
         verdict = "Most of these places are part of one market, or on their way to it."
     else:
         verdict = "By the strict law of one price, these places are not shown to form one market."
+    rest = f"; {_are(tally[NOT_INTEGRATED])} neither" if tally[NOT_INTEGRATED] else ""
     return (
         f"{verdict} Of {count(total, sample.noun)}, {_are(tally[INTEGRATED])} integrated with "
-        f"{sample.benchmark}, {_are(tally[CONVERGING])} converging to it, and "
-        f"{_are(tally[NOT_INTEGRATED])} neither."
+        f"{sample.benchmark}{caveat} and {_are(tally[CONVERGING])} converging to it{rest}."
     )
 
 
@@ -76,19 +80,24 @@ def skipped(result: Classification) -> str:
 
 
 def integrated(result: Classification, sample: Sample) -> str:
-    """Say how fast the integrated markets return to parity."""
-    if (table := _in_state(result, INTEGRATED)).empty:
-        return ""
-    text = (
-        f"Integrated: {listing(table.index, 12)}. The median half-life of a deviation is "
-        f"{number(table['half_life'].median(), 1)} {sample.unit}s ([[table-routes]])."
-    )
-    if slow := int((table["half_life"] > len(sample.gaps) / 4).sum()):
-        text += (
-            f" For {slow:,} it exceeds a quarter of the sample: such a gap has drifted towards "
-            "parity rather than hovered around it."
+    """Say how fast the integrated markets return to parity, and which hardly do."""
+    table = _in_state(result, INTEGRATED)
+    quick, slow = table[~table["drifting"]], table[table["drifting"]]
+    half_lives = partial(span, show=lambda periods: number(periods, 1))
+    text = []
+    if not quick.empty:
+        text.append(
+            f"Integrated: {listing(quick.index, 12)}. Half of a deviation is gone in "
+            f"{half_lives(quick['half_life'])} {sample.unit}s ([[table-routes]])."
         )
-    return text
+    if not slow.empty:
+        last = np.expm1(sample.gaps[slow.index].iloc[-1]).abs()
+        text.append(
+            f"Integrated in form only: {listing(slow.index, 12)}. A drift towards parity rejects "
+            f"the unit root, but the half-life is {half_lives(slow['half_life'])} {sample.unit}s, "
+            f"and the price ends {span(last, percent)} from the benchmark."
+        )
+    return " ".join(text)
 
 
 def converging(result: Classification, sample: Sample) -> str:

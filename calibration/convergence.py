@@ -1,0 +1,96 @@
+"""Convergence: subsiding trends, β-convergence and the log t test."""
+
+import numpy as np
+
+from calibration.harness import Case, autoregression
+from oneprice.convergence import beta_convergence, fit_gap, log_t
+
+SCALE, REGIONS, REPLICATIONS = 0.007, 40, 39
+CAUTIOUS = (
+    "With positively autocorrelated shocks the test rejects too seldom: the Phillips "
+    "transformation corrects only in part."
+)
+
+
+def walk(shocks, periods):
+    """Draw a random walk at the scale of prices, from a gap between -0.3 and 0.3."""
+    return shocks.rng.uniform(-0.3, 0.3) + SCALE * shocks(periods).cumsum()
+
+
+def gap_case(name, trend, with_break, path, *, note=""):
+    """Return the case of one model. A break is a jump of 0.05, under the null too."""
+
+    def jump(periods):
+        return 0.05 * with_break * (np.arange(periods) < 2 * periods // 3)
+
+    def pvalue(gap, seed):
+        date = 2 * len(gap) // 3
+        window = (date - 1, date + 1) if with_break else None
+        options = {"break_window": window, "replications": REPLICATIONS, "seed": seed}
+        return fit_gap(gap, trend=trend, **options).pvalue
+
+    def stationary(shocks, periods):
+        noise = SCALE * autoregression(shocks(periods), 0.6)
+        return path(np.arange(periods) / periods) + jump(periods) + noise
+
+    return Case(
+        name=name,
+        pvalue=pvalue,
+        null=lambda shocks, periods: walk(shocks, periods) + jump(periods),
+        alternative=stationary,
+        against="root 0.6",
+        lengths=(40, 120),
+        note=note,
+    )
+
+
+def subsiding(time):
+    """Return a path that closes most of a gap of -0.3."""
+    return np.log1p(-0.3 * np.exp(-2 * time))
+
+
+def panel(root):
+    """Return a maker of log gaps that begin widely spread, and have the autoregressive `root`."""
+
+    def draw(shocks, periods):
+        steps = SCALE * shocks(periods, REGIONS)
+        steps[0] = shocks.rng.normal(0, 0.15, REGIONS)
+        return autoregression(steps, root)
+
+    return draw
+
+
+def barely_converging(shocks, periods):
+    """Draw prices at the edge of the log t test's null: gaps that shrink as 1 / ln t."""
+    time = np.maximum(np.arange(1, periods + 1), 2)
+    return 1 + 0.05 * shocks(periods, REGIONS) / np.log(time)[:, None]
+
+
+def two_clubs(shocks, periods):
+    """Draw prices around two different levels."""
+    return barely_converging(shocks, periods) + 0.05 * (np.arange(REGIONS) % 2)
+
+
+CASES = [
+    gap_case("Subsiding trend, model (5)", "subsiding", False, subsiding, note=CAUTIOUS),
+    gap_case(
+        "Subsiding trend with a break, model (5*)", "subsiding", True, subsiding, note=CAUTIOUS
+    ),
+    gap_case("Parity, model (7)", "n", False, np.zeros_like),
+    gap_case("Parity after a break, model (7*)", "n", True, np.zeros_like),
+    gap_case("Constant gap with a break", "c", True, np.ones_like, note=CAUTIOUS),
+    Case(
+        name="β-convergence, 40 regions",
+        pvalue=lambda gaps, seed: beta_convergence(gaps).pvalue,
+        null=panel(1.0),
+        alternative=panel(0.998),
+        against="root 0.998",
+    ),
+    Case(
+        name="Log t, 40 regions",
+        pvalue=lambda prices, seed: log_t(prices).pvalue,
+        null=barely_converging,
+        alternative=two_clubs,
+        against="two clubs",
+    ),
+]
