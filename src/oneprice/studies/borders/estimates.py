@@ -210,3 +210,13 @@ def rolling(panel: Panel) -> tuple[pd.DataFrame, int]:
             for name, mask in picks.items()
         }
     return pd.DataFrame.from_dict(rows, orient="index"), length
+
+
+def union_windows(panel: Panel) -> tuple[pd.Series, pd.Series] | None:
+    """Return the union's rolling means in the windows wholly before it, and wholly inside it."""
+    means, length = rolling(panel)
+    if panel.union_start is None or union(panel) is None or panel.params.union not in means:
+        return None
+    series, start = means[panel.params.union].dropna(), panel.union_start
+    earlier, later = series[series.index < start], series[series.index >= start + (length - 1)]
+    return (earlier, later) if len(earlier) and len(later) else None

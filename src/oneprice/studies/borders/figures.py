@@ -84,7 +84,7 @@ def before_and_after(panel: Panel) -> Figure | None:
     effects = [fit.to_frame()["coefficient"].reindex(borders.index) for fit in fits if fit]
     if len(effects) == 2 and not np.isnan(effects).any():
         (borders["before"], borders["after"]), what = effects, "Border effect"
-    figure, axes = style.canvas(height=4.4)
+    figure, axes = style.canvas(height=4.2)
     axes.axline((0, 0), slope=1, color=style.GREY, linewidth=1, label="No change")
     for inside, colour, marker in ((False, style.BLUE, "o"), (True, style.VERMILION, "^")):
         points = SCALE * borders.loc[borders["union"] == inside, ["before", "after"]]
@@ -92,7 +92,7 @@ def before_and_after(panel: Panel) -> Figure | None:
         axes.scatter(*points.to_numpy().T, 24, colour, marker=marker, alpha=0.8, lw=0, label=name)
     values = SCALE * borders[["before", "after"]].to_numpy()
     limits = min(0, 1.05 * values.min()), 1.05 * values.max()
-    axes.set(xlim=limits, ylim=limits, aspect=1)
+    axes.set(xlim=limits, ylim=limits)
     axes.set(xlabel=f"{spans[0]}, × 1,000", ylabel=f"{spans[1]}, × 1,000")
     axes.legend(loc="upper left")
     return Figure(

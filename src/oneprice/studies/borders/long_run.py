@@ -21,12 +21,15 @@ LEAST_PERIODS = 20
 
 @dataclass(frozen=True)
 class GroupTests:
-    """The Levin-Lin and Im-Pesaran-Shin tests of one group, under both bootstraps."""
+    """The Levin-Lin and Im-Pesaran-Shin tests of one group, under both bootstraps.
+
+    `block` is what was tested, and `dropped` the positions of the group's series that it lacks.
+    """
 
     resampled: tuple[PanelTest, PanelTest]
     wild: tuple[PanelTest, PanelTest]
     block: pd.DataFrame
-    dropped: list[str]
+    dropped: list[int]
 
     def rejections(self, level: float) -> int:
         """Count how many of the four p-values reject."""
@@ -112,5 +115,5 @@ def group_tests(series: pd.DataFrame, step: int, params: Parameters) -> GroupTes
         options = (params.lags, most, params.demean, bootstrap, params.replications, params.seed)
         return panel_tests(block.reset_index(drop=True), "c", *options)
 
-    dropped = series.columns.difference(block.columns, sort=False).tolist()
+    dropped = np.flatnonzero(~series.columns.isin(block.columns)).tolist()
     return GroupTests(run("resample"), run("wild"), block, dropped)

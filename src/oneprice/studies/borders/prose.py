@@ -28,6 +28,8 @@ def data(panel: Panel, source: StudyData) -> str:
     countries = 0 if panel.locations is None else panel.locations["country"].nunique()
     where = f" in {count(countries, 'country', 'countries')}" * bool(countries)
     text = [f"The sample is {places} places{where}, {panel.whole} ([[table-coverage]])."]
+    if "national" in source:
+        text.append("Each is a country, or a region of the United States or Canada.")
     if panel.log_rates is not None and panel.log_rates.any(axis=None):
         text.append(f"Prices are converted to {panel.params.numeraire}.")
     text.append(
@@ -51,7 +53,10 @@ def dispersion(panel: Panel) -> str:
     means = [
         f"{thousandths(table.loc[m, 'dispersion'].mean())} {g.lower()}" for g, m in picks.items()
     ]
-    opening = f"Dispersion, in thousandths, averages {thousandths(table['dispersion'].mean())}"
+    opening = (
+        "Dispersion, the typical move in a pair's relative price, averages "
+        f"{thousandths(table['dispersion'].mean())} thousandths"
+    )
     if len(picks) > 1:
         further = f" Across borders it is {listing(means[3:])}." * (len(means) > 3)
         return f"{opening}: {listing(means[1:3])} ({cite(panel, 'dispersion')}).{further}"
@@ -186,22 +191,18 @@ def has_union(panel: Panel) -> bool:
 
 
 def rolling(panel: Panel) -> str:
-    """Say when dispersion was highest and lowest, or where it stood as the union began."""
-    means, length = estimates.rolling(panel)
-    name, figure = panel.params.union, cite(panel, "rolling", "figure")
-    if panel.union_start is not None and has_union(panel) and name in means:
-        series = means[name].dropna()
-        earlier = series[series.index < panel.union_start]
-        later = series[series.index >= panel.union_start + (length - 1)]
-        if len(earlier) and len(later):
-            return (
-                f"Before the union, dispersion across {name} borders peaked at "
-                f"{thousandths(earlier.max())} in the window that ends in "
-                f"{date(earlier.idxmax())}, and stood at {thousandths(earlier.iloc[-1])} in that "
-                f"to {date(earlier.index[-1])}. In the first window wholly inside the union it was "
-                f"{thousandths(later.iloc[0])} ({figure})."
-            )
-    series = means.dropna(axis=1, how="all").iloc[:, 0]
+    """Say where dispersion stood as the union began, or when it was highest and lowest."""
+    figure = cite(panel, "rolling", "figure")
+    if windows := estimates.union_windows(panel):
+        earlier, later = windows
+        return (
+            f"Before the union, dispersion across {panel.params.union} borders peaked at "
+            f"{thousandths(earlier.max())} in the window that ends in {date(earlier.idxmax())}, "
+            f"and stood at {thousandths(earlier.iloc[-1])} in that to {date(earlier.index[-1])}. "
+            f"In the first window wholly inside the union it was {thousandths(later.iloc[0])} "
+            f"({figure})."
+        )
+    series = estimates.rolling(panel)[0].dropna(axis=1, how="all").iloc[:, 0]
     return (
         f"For “{series.name}”, mean dispersion was highest in the window that ends in "
         f"{date(series.idxmax())}, at {thousandths(series.max())}, and lowest in that to "
@@ -219,19 +220,22 @@ def union(panel: Panel) -> str:
         )
     inside, outside = (" to ".join(map(thousandths, row)) for row in result.means.to_numpy())
     allowing = {"dates": "chance in these dates", "countries": "differences between countries"}
-    ranges = [
-        f"{interval} allowing for {words}"
-        for over, words in allowing.items()
-        if (interval := shown.intervals(result, over)[1]) != MISSING
-    ]
-    return (
+    text = [
         f"Between {spans[0]} and {spans[1]}, dispersion across {panel.params.union} borders went "
         f"from {inside} thousandths, and across the other borders from {outside} "
         f"({cite(panel, 'union')}). The difference in differences is {thousandths(result.effect)}, "
         f"or {percent(result.proportion)} in proportion."
-        + f" Its 95% interval is {', and '.join(ranges)}."
-        * bool(ranges)
-    )
+    ]
+    for over, words in allowing.items():
+        absolute, relative = shown.intervals(result, over)
+        if absolute != MISSING:
+            text.append(f"Allowing for {words}, the 95% intervals are {absolute} and {relative}.")
+    return " ".join(text)
+
+
+def marked(text: str) -> str:
+    """Say of a paragraph that it describes the simulated panel."""
+    return text and f"Simulated data: {text[0].lower()}{text[1:]}"
 
 
 def cities(panel: Panel | None) -> str:

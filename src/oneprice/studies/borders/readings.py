@@ -63,7 +63,9 @@ def panel_sample(panel: Panel) -> str:
         f"The panels hold prices relative to {listing(long_run.bases(panel), 4)}. That of all "
         f"series runs from {date(group.block.index[0])} to {date(group.block.index[-1])}."
     )
-    lost = f" Left out of it, for gaps or for never moving: {listing(group.dropped, 8)}."
+    places = long_run.base_pairs(panel)["place"].iloc[group.dropped]
+    series = count(len(places), "series", "series")
+    lost = f" Left out for gaps or for never moving: {series}, of {listing(places.unique(), 8)}."
     return text + lost * bool(group.dropped)
 
 

@@ -52,9 +52,12 @@ def _bloc_rows(result: BorderRegression) -> pd.DataFrame:
     rows = shown.coefficient_rows(frame[~unknown], result)
     counted = frame.loc[~unknown, ["identified", "borders"]].to_numpy()
     rows.insert(0, "Borders", ["" if pd.isna(n) else f"{k:.0f} of {n:.0f}" for k, n in counted])
+    rows.insert(
+        2, "S.d.", (SCALE * frame.loc[~unknown, "deviation"]).astype(object).fillna("").tolist()
+    )
     if unknown.any():
-        total = f"0 of {frame.loc[unknown, 'borders'].sum():.0f}"
-        rows.loc["Other borders"] = [total, shown.NOT_IDENTIFIED, *[""] * 5]
+        total = f"{frame.loc[unknown, 'borders'].sum():.0f}"
+        rows.loc[shown.NOT_IDENTIFIED.capitalize()] = [total, *[""] * 7]
     return rows
 
 
@@ -73,7 +76,7 @@ def by_bloc(panel: Panel, others: bool = False) -> Table | None:
         **about(panel, "blocs" + "-varied" * others),
         frame=frame,
         caption="Border effects by bloc and period" + ", by other measures" * others,
-        note=f"{_BY_BLOC} {ERRORS}",
+        note=f"{_BY_BLOC} S.d. is across those borders. {ERRORS}",
         formats=FORMATS,
         decimals=2,
         folded=others or len(frame) > UNFOLDED_ROWS,

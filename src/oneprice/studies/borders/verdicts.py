@@ -68,14 +68,18 @@ def _on_union(panel: Panel) -> str:
         f"{'fell' if after < before else 'rose'} by {percent(abs(after / before - 1))}"
         for before, after in result.means.to_numpy()
     )
+    before, after = result.means.loc["union"]
+    windows, early = estimates.union_windows(panel), ""
+    if windows and windows[0].iloc[-1] < (before + after) / 2 < before:
+        early = " Most of the fall had come before the union began."
     weight = "could be chance"
     if over_dates:
         weight = "is more than chance" + ", but may not hold for other countries" * (
             not over_countries
         )
     return (
-        f"After {date(panel.union_start)}, movements across {panel.params.union} borders {inside} "
-        f"and those across other borders {outside}. The difference {weight}."
+        f"From {date(panel.union_start)}, movements across {panel.params.union} borders {inside} "
+        f"and those across other borders {outside}. In proportion, the difference {weight}.{early}"
     )
 
 
