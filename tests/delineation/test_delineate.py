@@ -77,8 +77,16 @@ def test_rolling_windows_show_a_market_splitting():
 def test_a_chain_is_listed_and_not_merged():
     index = pd.MultiIndex.from_tuples(combinations(range(3), 2))
     pairs = pd.DataFrame({"adf": [-4.0, -1.0, -5.0], "linked": [True, False, True]}, index)
-    assert group(pairs, 3) == [[0], [1, 2]]
+    assert group(pairs.assign(apart=False), 3) == [[0], [1, 2]]
     assert contradictions(pairs, 3) == [(0, 2, 1)]
+
+
+@pytest.mark.parametrize(("apart", "markets"), [(False, 1), (True, 2)])
+def test_a_missing_link_is_outvoted_unless_the_pair_is_shown_apart(apart, markets):
+    index = pd.MultiIndex.from_tuples(combinations(range(4), 2))
+    pairs = pd.DataFrame({"adf": -4.0, "linked": True, "apart": False}, index)
+    pairs.iloc[2] = (-1.0, False, apart)
+    assert len(group(pairs, 4)) == markets
 
 
 def test_proportional_prices_conflict_unless_asked_for():
@@ -90,7 +98,7 @@ def test_proportional_prices_conflict_unless_asked_for():
 @pytest.mark.parametrize(("adjustment", "method"), [("fdr", "fdr_bh"), ("holm", "holm")])
 def test_adjustments_are_those_of_statsmodels(adjustment, method):
     pvalues = pd.Series([0.04, 0.001, np.nan, 0.03, 0.6, 0.012])
-    adjusted = Standard(0.05, adjustment, False, 0).adjusted(pvalues)
+    adjusted = Standard(0.05, adjustment, False, 0, ()).adjusted(pvalues)
     expected = multipletests(pvalues.dropna(), method=method)[1]
     assert adjusted.dropna().to_list() == pytest.approx(expected)
 

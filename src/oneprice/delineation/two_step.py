@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import as_panel, check_count
+from oneprice.core.draws import normals
 from oneprice.core.inference import LEVELS, Inference, simulated_inference
 from oneprice.core.lags import LagChoice, Lags, lag_choice
 from oneprice.core.least_squares import Fit
@@ -105,7 +106,7 @@ def _null_draws(case: tuple[int, int, str, LagChoice], replications: int, seed: 
 def _null_statistics(
     rng: np.random.Generator, count: int, length: int, series: int, trend: str, choice: LagChoice
 ) -> np.ndarray:
-    walks = rng.standard_normal((-(-count // LANES) * LANES, series, length)).cumsum(axis=2)
+    walks = normals(rng, (-(-count // LANES) * LANES, series, length)).cumsum(axis=2)
     if terms := trend_terms(trend, length):
         basis = np.linalg.qr(np.column_stack(list(terms.values())))[0]
         walks -= walks @ basis @ basis.T

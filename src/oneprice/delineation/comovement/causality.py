@@ -45,11 +45,11 @@ class GrangerTest(HypothesisTest):
     autocorrelation_pvalue: float
 
 
-def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Any) -> Terms:
-    """Return the controls, the factors' lags and every price's lags."""
+def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms) -> Terms:
+    """Return the constant, seasons and factors, and the lags of prices and factors."""
     series = {f"'{name}'": values.to_numpy() for name, values in panel.items()}
-    terms = controls(panel.index, seasons, factors)
-    series |= factor_terms(panel.index, factors)
+    terms = controls(panel.index, seasons, None) | factors
+    series |= factors
     if len(panel) < (needed := lags * (len(series) + 1) + len(terms) + panel.shape[1] + _LEAST_DF):
         raise InputError(
             f"The sample is too short: {len(panel)} observations, and this model needs at least "
@@ -97,7 +97,8 @@ def granger(
     chosen = others.iloc[:, [position_of(others.columns, name, "cause") for name in causes or [""]]]
     series = {f"'{name}'": values.to_numpy() for name, values in chosen.items()}
     tested = lagged(series, lags, first=0 if contemporaneous else 1)
-    columns, y = _regressors(panel, lags, seasons, factors) | tested, response.to_numpy()[lags:]
+    columns = _regressors(panel, lags, seasons, factor_terms(panel.index, factors)) | tested
+    y = response.to_numpy()[lags:]
     fit = fit_series(response, y, columns)
     statistic, df = fit.f_statistic(list(tested)), len(tested)
     link = "lead or move with" if contemporaneous else "lead"
@@ -175,8 +176,8 @@ def error_correction(
 
     panel, lags = as_panel(prices), check_count("lags", lags)
     changes, gaps = panel.diff().iloc[1:], price_gaps(panel, base=base)
-    moves = pd.DataFrame(factor_terms(panel.index, factors), panel.index).diff().iloc[1:]
-    columns = _regressors(changes, lags, seasons, None if factors is None else moves)
+    moves = {name: np.diff(x) for name, x in factor_terms(panel.index, factors).items()}
+    columns = _regressors(changes, lags, seasons, moves)
     levels = {f"gap {name}": gap.to_numpy()[lags:-1] for name, gap in gaps.items()}
     fits = {
         name: fit_series(panel[name], change.to_numpy()[lags:], columns | levels)

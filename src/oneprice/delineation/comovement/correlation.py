@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,7 @@ def _below(net: pd.DataFrame, partial: pd.DataFrame, benchmark: Sequence[Hashabl
         return np.arctanh(r[i, j]) + influence / (1 - r[i, j] ** 2)
 
     pvalues, reference = np.full(r.shape, np.nan), fisher_z(a, b)
-    for i, j in zip(*np.triu_indices(len(r), 1), strict=True):
+    for i, j in combinations(range(len(r)), 2):
         if (i, j) != (a, b) and (difference := fisher_z(i, j) - reference).any():
             errors = mean_errors(difference[:, None])
             ratio = difference.mean() / np.sqrt(np.mean(errors**2))

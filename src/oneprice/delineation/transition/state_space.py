@@ -1,17 +1,18 @@
-"""Gaps as a regression on fixed paths plus unobserved components, on statsmodels' Kalman filter.
+"""Gaps as a regression on fixed paths plus unobserved components, in state-space form.
 
-Several gaps share one model up to a covariance matrix, so one pass of the filter serves them all,
-and that matrix and the regression are concentrated out of the likelihood.
+Several gaps share one model up to a covariance matrix, so one pass of the Kalman filter serves them
+all, and that matrix and the regression are concentrated out of the likelihood. The search for its
+maximum runs a compiled filter; paths and forecasts come from statsmodels' smoother.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from oneprice.core.compiled import compiled
+from oneprice.delineation.var.reduced_rank import triangle_of
 
 # A parameter's lower bound, upper bound and trial values.
 Range = tuple[float, float, Sequence[float]]
@@ -43,25 +44,18 @@ class Components:
     cycle_variance: float
     noise: float
 
-    def configure(self, kalman: Any) -> tuple[np.ndarray, np.ndarray]:
-        """Hand the matrices to a statsmodels filter, and return the transition and the design."""
+    def matrices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Return the design, the transition, and the covariances of shocks and first states."""
         at = len(self.variances)
         first, second = (*self.cycle, 0.0, 0.0)[:2]
         transition, design = np.zeros((at + 2, at + 2)), np.zeros(at + 2)
         transition[:at, :at] = self.transition
-        transition[at:, at:] = [[first * (1 - second), second], [1, 0]]
+        transition[at:, at:] = np.array([[first * (1 - second), second], [1, 0]])
         design[[0, at]] = 1
         shocks = np.diag([*self.variances, self.cycle_variance, 0])
         initial, spread = shocks.copy(), self.cycle_variance / (1 - first**2) / (1 - second**2)
         initial[at:, at:] = spread * np.array([[1, first], [first, 1]])
-        kalman["transition"], kalman["design"], kalman["state_cov"] = (
-            transition,
-            design[None],
-            shocks,
-        )
-        kalman["obs_cov"] = np.array([[self.noise]])
-        kalman.initialize_known(np.zeros(at + 2), initial)
-        return transition, design
+        return design, transition, shocks, initial
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,48 +70,58 @@ class Fitted:
     loglik: float
 
 
-def _kalman(model: Components, values: np.ndarray) -> Any:
-    from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
-
-    states = len(model.variances) + 2
-    # No switch to the steady state: a trend with a tiny variance only seems to have reached it.
-    kalman = KalmanSmoother(1, states, tolerance=0, selection=np.eye(states))
-    kalman.bind(np.ascontiguousarray(values, dtype=float))
-    return kalman
-
-
 @compiled
-def _innovations(
-    columns: np.ndarray, transition: np.ndarray, design: np.ndarray, gains: np.ndarray
-) -> np.ndarray:
-    """Return the one-step errors of each column, given the filter's gains."""
-    out, size = columns.copy(), len(design)
-    for column in range(columns.shape[1]):
-        state, following = np.zeros(size), np.zeros(size)
-        for t in range(len(columns)):
+def _whiten(columns: np.ndarray, matrices: tuple, noise: float) -> float:
+    """Overwrite each column with its standardised one-step errors; return their log variances."""
+    design, transition, shocks, spread = matrices
+    size, count = len(design), columns.shape[1]
+    states, moved = np.zeros((count, size)), np.empty((size, size))
+    shared, updated, total = np.empty(size), np.empty(size), 0.0
+    for t in range(len(columns)):
+        variance = noise
+        for i in range(size):
+            shared[i] = 0.0
+            for j in range(size):
+                shared[i] += spread[i, j] * design[j]
+            variance += design[i] * shared[i]
+        total += np.log(variance)
+        for c in range(count):
+            error = columns[t, c]
             for i in range(size):
-                out[t, column] -= design[i] * state[i]
+                error -= design[i] * states[c, i]
+            columns[t, c] = error / np.sqrt(variance)
             for i in range(size):
-                following[i] = gains[t, i] * out[t, column]
+                updated[i] = states[c, i] + shared[i] * error / variance
+            for i in range(size):
+                states[c, i] = 0.0
                 for j in range(size):
-                    following[i] += transition[i, j] * state[j]
-            state, following = following, state
-    return out
+                    states[c, i] += transition[i, j] * updated[j]
+        for i in range(size):
+            for j in range(size):
+                moved[i, j] = 0.0
+                for k in range(size):
+                    moved[i, j] += transition[i, k] * (
+                        spread[k, j] - shared[k] * shared[j] / variance
+                    )
+        for i in range(size):
+            for j in range(i + 1):
+                entry = shocks[i, j]
+                for k in range(size):
+                    entry += moved[i, k] * transition[j, k]
+                spread[i, j] = spread[j, i] = entry
+    return total
 
 
-def evaluate(model: Components, gaps: np.ndarray, diffuse: bool, kalman: Any = None) -> Fitted:
+def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
     """Return the concentrated likelihood; `diffuse` integrates δ out, instead of fixing it."""
     (length, series), terms = gaps.shape, model.paths.shape[1]
-    kalman = kalman or _kalman(model, gaps[:, 0])
-    matrices, filtered = model.configure(kalman), kalman.filter()
-    variances, gains = filtered.forecasts_error_cov[0, 0], filtered.kalman_gain[:, 0].T.copy()
-    columns = np.ascontiguousarray(np.column_stack([model.paths[:length], gaps]))
-    white = _innovations(columns, *matrices, gains) / np.sqrt(variances)[:, None]
-    triangle = np.linalg.qr(white, mode="r")
+    white = np.ascontiguousarray(np.column_stack([model.paths[:length], gaps]))
+    log_variances = _whiten(white, model.matrices(), float(model.noise))
+    triangle = triangle_of(white)
     logs, count = np.log(np.abs(np.diag(triangle))), length - terms * diffuse
-    inverse, rest = np.linalg.pinv(triangle[:terms, :terms]), triangle[terms:, terms:]
+    inverse, rest = np.linalg.inv(triangle[:terms, :terms]), triangle[terms:, terms:]
     coefficients = inverse @ triangle[:terms, terms:]
-    each = count * np.log(2 * np.pi * np.e / count) + np.log(variances).sum()
+    each = count * np.log(2 * np.pi * np.e / count) + log_variances
     loglik = -series * (each / 2 + diffuse * logs[:terms].sum()) - count * logs[terms:].sum()
     errors = white[:, terms:] - white[:, :terms] @ coefficients
     return Fitted(model, coefficients, inverse @ inverse.T, rest.T @ rest / count, errors, loglik)
@@ -130,28 +134,35 @@ def estimate(
     from scipy.optimize import minimize
 
     trials = [np.array(point) for point in product(*(values for _, _, values in ranges))]
-    kalman = _kalman(build(trials[0]), gaps[:, 0])
 
     def cost(point: np.ndarray) -> float:
         with np.errstate(all="ignore"):
-            value = -evaluate(build(point), gaps, diffuse, kalman).loglik
+            value = -_evaluate(build(point), gaps, diffuse).loglik
         return value / gaps.size if np.isfinite(value) else 1e6
 
     options = {"bounds": [limits[:2] for limits in ranges], "tol": 1e-7, "options": {"eps": 1e-6}}
     searches = [minimize(cost, start, **options) for start in sorted(trials, key=cost)[:_SEARCHES]]
     best = min(searches, key=lambda search: search.fun)
     settled = any(search.success and search.fun < best.fun + 1e-5 for search in searches)
-    return evaluate(build(best.x), gaps, diffuse, kalman), best.x, settled and best.fun < 1e6
+    return _evaluate(build(best.x), gaps, diffuse), best.x, settled and best.fun < 1e6
 
 
 def smoothed_trend(fit: Fitted, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the trend of each gap over all of `paths`, and its mean square error up to scale."""
+    from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
+
+    design, transition, shocks, initial = fit.model.matrices()
+    system = {"design": design[None], "obs_cov": [[fit.model.noise]], "transition": transition}
+    system |= {"selection": np.eye(len(design)), "state_cov": shocks}
     paths, (length, series) = fit.model.paths, gaps.shape
     columns = np.full((len(paths), series + paths.shape[1]), np.nan)
     columns[:length] = np.column_stack([gaps, paths[:length]])
     trends = []
     for column in columns.T:
-        fit.model.configure(kalman := _kalman(fit.model, column))
+        # No switch to the steady state: a trend with a tiny variance only seems to have reached it.
+        kalman = KalmanSmoother(1, len(design), tolerance=0, **system)
+        kalman.bind(column.copy())
+        kalman.initialize_known(np.zeros(len(design)), initial)
         smoothed = kalman.smooth()
         trends.append(smoothed.smoothed_state[0])
     missed = paths - np.array(trends[series:]).T

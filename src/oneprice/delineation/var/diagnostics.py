@@ -7,6 +7,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference
 from oneprice.core.results import HypothesisTest
 from oneprice.delineation.var.model import Model, build_model
+from oneprice.delineation.var.reduced_rank import triangle_of
 from oneprice.unitroot.design import Terms
 
 ORDER_RULES = ("aic", "bic", "lm")
@@ -21,7 +22,7 @@ def _net_of(regressors: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def _log_determinant(residuals: np.ndarray) -> float:
-    return 2 * float(np.log(np.abs(np.diag(np.linalg.qr(residuals, mode="r")))).sum())
+    return 2 * float(np.log(np.abs(np.diag(triangle_of(residuals)))).sum())
 
 
 def _rao(
@@ -94,11 +95,11 @@ def order_table(
 ) -> pd.DataFrame:
     """Return AIC, BIC and the LM p-value of each order, all on the sample of the largest.
 
-    By default the largest order is 8, or the last to spend under a quarter of the sample on lags.
+    By default the largest order is 8, or the last to spend under a sixth of the sample on lags.
     """
     length, series = prices.shape
     if most is None:
-        most = int(np.clip((length - len(dummies)) // (4 * series), 1, _MOST_ORDER))
+        most = int(np.clip((length - len(dummies)) // (6 * series), 1, _MOST_ORDER))
     model = build_model(prices, most, deterministic, dummies)
     short, lagged, changes = model.blocks
     scale = 2 * np.linalg.slogdet(model.mix)[1] - series * np.log(model.nobs)

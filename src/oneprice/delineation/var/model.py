@@ -16,6 +16,7 @@ from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import QR_TOLERANCE, ols
 from oneprice.delineation.preparation import as_matrix
+from oneprice.delineation.var.reduced_rank import triangle_of
 from oneprice.unitroot.design import Terms
 
 
@@ -94,7 +95,7 @@ class Model:
     def triangle(self) -> np.ndarray:
         """R of the lagged levels and the changes, net of the short run: all that a test needs."""
         columns = np.column_stack(self.blocks)
-        whole = np.linalg.qr(columns, mode="r")
+        whole = triangle_of(columns)
         if (np.abs(np.diag(whole)) <= QR_TOLERANCE * np.linalg.norm(columns, axis=0)).any():
             raise InputError(
                 "The model fits a combination of the prices exactly: a price is collinear with "

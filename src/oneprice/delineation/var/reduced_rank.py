@@ -49,14 +49,15 @@ def signal(triangles: np.ndarray, width: int) -> np.ndarray:
     return np.linalg.solve(noise.mT, explained.mT)
 
 
-def _triangle(*blocks: np.ndarray) -> np.ndarray:
-    return np.linalg.qr(np.concatenate(blocks, axis=-1), mode="r")
+def triangle_of(*blocks: np.ndarray) -> np.ndarray:
+    """Return R in the QR decomposition of blocks set side by side, or of a stack of such."""
+    return np.asarray(np.linalg.qr(np.concatenate(blocks, axis=-1), mode="r"))
 
 
 def _best(given: np.ndarray, levels: np.ndarray, changes: np.ndarray, count: int) -> np.ndarray:
     """Return the `count` combinations of `levels` that best explain `changes`, net of `given`."""
     skipped, width = given.shape[-1], levels.shape[-1]
-    net = _triangle(given, levels, changes)[..., skipped:, skipped:]
+    net = triangle_of(given, levels, changes)[..., skipped:, skipped:]
     directions = np.linalg.svd(signal(net, width))[2][..., :count, :]
     return np.linalg.solve(net[..., :width, :width], directions.mT)
 
@@ -64,7 +65,7 @@ def _best(given: np.ndarray, levels: np.ndarray, changes: np.ndarray, count: int
 def log_determinant(triangles: np.ndarray, model: Restriction, beta: np.ndarray) -> np.ndarray:
     """Return ln|E'E| of the residuals, with α at its best for `beta`."""
     fixed, levels, changes = model.split(triangles)
-    diagonal = np.diagonal(_triangle(fixed, levels @ beta, changes), axis1=-2, axis2=-1)
+    diagonal = np.diagonal(triangle_of(fixed, levels @ beta, changes), axis1=-2, axis2=-1)
     relations = fixed.shape[-1] + np.arange(model.rank)
     return 2 * np.log(np.abs(np.delete(diagonal, relations, axis=-1))).sum(axis=-1)
 
@@ -73,7 +74,7 @@ def loadings(triangle: np.ndarray, model: Restriction, beta: np.ndarray) -> np.n
     """Return the best α for `beta` in one sample."""
     fixed, levels, changes = model.split(triangle)
     first, last = fixed.shape[1], fixed.shape[1] + model.rank
-    net = _triangle(fixed, levels @ beta, changes)[first:last]
+    net = triangle_of(fixed, levels @ beta, changes)[first:last]
     return model.rotation[:, first:] @ np.linalg.solve(net[:, first:last], net[:, last:]).T
 
 
@@ -114,7 +115,7 @@ def _best_vector(
     """Return the best vector in `space`, which may overlap the span of the other vectors."""
     skipped, size = given.shape[-1], space.shape[1]
     candidates = levels @ space
-    net = _triangle(given, candidates, changes)[:, skipped:, skipped:]
+    net = triangle_of(given, candidates, changes)[:, skipped:, skipped:]
     basis, lengths, directions = np.linalg.svd(net[:, :, :size], full_matrices=False)
     usable = lengths > 1e-9 * np.linalg.norm(candidates, axis=(1, 2))[:, None]
     correlations = (basis * usable[:, None]).mT @ np.linalg.qr(net[:, :, size:])[0]

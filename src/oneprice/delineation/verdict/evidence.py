@@ -1,67 +1,29 @@
 """The tests on one price and on one pair of prices, each on the periods that it has."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.core.inference import LEVELS
-from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.lags import lag_choice
 from oneprice.core.least_squares import ols
+from oneprice.core.long_run_variance import long_run_variance, newey_west_bandwidth
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.seasons import deseasonalised
 from oneprice.delineation.two_step import engle_granger
+from oneprice.delineation.var.reduced_rank import triangle_of
+from oneprice.delineation.verdict.sample import Sample
 from oneprice.unitroot.design import Design, trend_terms
 from oneprice.unitroot.dickey_fuller import adf
 from oneprice.unitroot.nonparametric import kpss
 from oneprice.unitroot.surfaces import SHORTEST, covers, surface_inference
 
-Gaps = Literal["longest", "close"]
-
 STATIONARY, INTEGRATED, UNCLEAR, UNTESTED = "I(0)", "I(1)", "unclear", "not tested"
+COPY = "the gap never changes, so one price is a copy of the other"
 
 _MOST_DEPENDENCE_LAGS = 6
 _WALKS = 1999
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Prices with their seasonal terms and common factors, as arrays, and how to test them."""
-
-    values: np.ndarray
-    seasonals: np.ndarray
-    factors: np.ndarray
-    gaps: Gaps
-    lags: Lags
-    max_lags: int | None
-
-    def window(self, rows: slice) -> "Sample":
-        """Return the same for some periods."""
-        arrays = {name: getattr(self, name)[rows] for name in ("values", "seasonals", "factors")}
-        return replace(self, **arrays)
-
-    @cached_property
-    def _seen(self) -> np.ndarray:
-        return ~np.isnan(self.values) & ~np.isnan(self.factors).any(axis=1, keepdims=True)
-
-    def rows(self, *columns: int) -> np.ndarray:
-        """Return the periods on which some prices are tested together."""
-        rows = np.flatnonzero(self._seen[:, list(columns)].all(axis=1))
-        if self.gaps == "close":
-            return rows
-        return max(reversed(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)), key=len)
-
-    def seasonal(self, rows: np.ndarray) -> np.ndarray:
-        """Return the seasonal terms of `rows`, or none if these are too few to estimate them."""
-        terms = self.seasonals[rows]
-        return terms if len(rows) >= 2 * (terms.shape[1] + 1) else terms[:, :0]
-
-    def adjusted(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """Return a series less its seasonal pattern, if it clearly has one."""
-        return deseasonalised(values, self.seasonal(rows))
 
 
 def _past_the_bound(statistic: float, inference: Any) -> float:
@@ -132,7 +94,7 @@ def _dependence(sample: Sample, pair: np.ndarray, rows: np.ndarray) -> tuple[flo
     if (spare := count - columns.shape[1]) < 1:
         raise InputError("too few periods for the seasonal terms and factors")
     # The triangle's columns have the data's cross-products net of the shared terms.
-    net = np.linalg.qr(columns, mode="r")[shared.shape[1] :, shared.shape[1] :]
+    net = triangle_of(columns)[shared.shape[1] :, shared.shape[1] :]
     alone = [ols(net[:, i - 2], net[:, i * lags : (i + 1) * lags]).residuals for i in (0, 1)]
     spread = np.linalg.norm(alone[0]) * np.linalg.norm(alone[1])
     ratio = 2 * np.log(spread / max(abs(net[-2, -2] * net[-1, -1]), 1e-300))
@@ -140,31 +102,45 @@ def _dependence(sample: Sample, pair: np.ndarray, rows: np.ndarray) -> tuple[flo
 
 
 def pair_evidence(sample: Sample, first: int, second: int, whole: bool) -> dict[str, Any]:
-    """Return the tests that can link a pair and, if `whole`, those that can qualify the link."""
+    """Return the tests on a pair and, if `whole`, the gap's half-life."""
     rows = sample.rows(first, second)
     found: dict[str, Any] = {"nobs": len(rows)}
     try:
-        pair = sample.values[np.ix_(rows, [first, second])]
+        pair = sample.values[:, [first, second]][rows]
         _checked(sample, rows, *pair.T)
         gap = pair[:, 0] - pair[:, 1]
         if np.ptp(gap) <= 64 * np.finfo(float).eps * np.abs(pair).max():
-            raise InputError("the gap never changes, so one price is a copy of the other")
-        gap = sample.adjusted(gap, rows)
-        choice = lag_choice(sample.lags, sample.max_lags, len(gap))
-        design = Design(len(gap), trend_terms("c", len(gap)), choice)
-        fit, lags = design.fit(pd.Series(gap, name="gap"))
-        tau = design.statistic(fit)
-        inference = surface_inference(tau, "tau", "c", choice, len(gap), "lower")
-        dependence, correlation = _dependence(sample, pair, rows)
+            raise InputError(COPY)
+        found["dependence_pvalue"], found["correlation"] = _dependence(sample, pair, rows)
+        found |= _gap_tests(sample, sample.adjusted(gap, rows), whole)
     except InputError as error:
-        return found | {"problem": str(error)}
-    found |= {"start": rows[0], "end": rows[-1], "mean_gap": gap.mean(), "adf": tau, "lags": lags}
-    found |= {"adf_pvalue": _past_the_bound(tau, inference), "dependence_pvalue": dependence}
-    if whole:
-        stable = kpss(gap)
-        found |= {"kpss": stable.statistic, "kpss_pvalue": stable.pvalue}
-        found |= {"correlation": correlation, "half_life": _half_life(fit.coefficients[1:])}
-    return found
+        return {"nobs": len(rows), "problem": str(error)}
+    return found | {"start": rows[0], "end": rows[-1]}
+
+
+def _gap_tests(sample: Sample, gap: np.ndarray, whole: bool) -> dict[str, float]:
+    """Run ADF and KPSS without the public functions' checks, which cost more than the tests."""
+    length, centred = len(gap), gap - gap.mean()
+    choice = lag_choice(sample.lags, sample.max_lags, length)
+    design = Design(length, trend_terms("c", length), choice)
+    (tau,), (lags,) = design.statistics(centred.reshape(1, -1, 1))
+    if not np.isfinite(tau):
+        raise InputError("the gap follows a rule exactly, with no random part")
+    sums = centred.cumsum() / length
+    eta = sums @ sums / long_run_variance(centred, newey_west_bandwidth(centred))
+    return {
+        "mean_gap": gap.mean(),
+        "half_life": _half_life(design.fit(pd.Series(gap))[0].coefficients[1:])
+        if whole
+        else np.nan,
+        "adf": tau,
+        "lags": lags,
+        "adf_pvalue": _past_the_bound(
+            tau, surface_inference(tau, "tau", "c", choice, length, "lower")
+        ),
+        "kpss": eta,
+        "kpss_pvalue": surface_inference(eta, "kpss", "c", None, length, "upper")["pvalue"],
+    }
 
 
 def _half_life(coefficients: np.ndarray, longest: int = 2000) -> float:

@@ -13,20 +13,19 @@ def square(values: pd.Series, count: int) -> np.ndarray:
     return matrix + matrix.T
 
 
-def group(pairs: pd.DataFrame, count: int, links: pd.Series | None = None) -> Groups:
-    """Join groups while more than half of the tested pairs between them are linked.
+def group(pairs: pd.DataFrame, count: int) -> Groups:
+    """Join groups while most tested pairs between them are linked, and none is shown apart.
 
     So a chain is not a market: A with B and B with C, but not A with C, leaves one of them out.
     The best-linked groups join first, and among equals those whose gaps revert most clearly.
-    Given `links`, every pair between two groups must be among them.
     """
-    tested = pairs["adf"].notna() | (links is not None)
-    columns = (pairs["linked"] if links is None else links, tested, -pairs["adf"])
+    columns = (pairs["adf"].notna(), pairs["linked"], -pairs["adf"], pairs["apart"])
     totals = np.array([square(column, count) for column in columns])
     groups = [[place] for place in range(count)]
     while len(groups) > 1:
-        shares, strengths = (np.triu(total / totals[1].clip(1), 1) for total in totals[::2])
-        if shares.max() <= 0.5 or (links is not None and shares.max() < 1):
+        shares, strengths = totals[1:3] / totals[0].clip(1)
+        shares = np.triu(shares * (totals[3] == 0), 1)
+        if shares.max() <= 0.5:
             break
         best = np.argmax(np.where(shares == shares.max(), strengths, -np.inf))
         i, j = divmod(int(best), len(groups))

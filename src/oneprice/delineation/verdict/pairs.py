@@ -12,10 +12,10 @@ from oneprice.core.workers import run_tasks
 from oneprice.delineation.verdict.evidence import (
     INTEGRATED,
     STATIONARY,
-    Sample,
     pair_evidence,
     proportion,
 )
+from oneprice.delineation.verdict.sample import Sample
 
 Adjustment = Literal["fdr", "holm", "none"]
 
@@ -35,12 +35,13 @@ _PAIRS_A_TASK = 32
 
 @dataclass(frozen=True)
 class Standard:
-    """The standard of proof; the fields are arguments of `delineate`."""
+    """The standard of proof: arguments of `delineate`, and each price's order of integration."""
 
     level: float
     adjustment: Adjustment
     proportional: bool
     seed: int
+    orders: tuple[str, ...]
 
     def adjusted(self, pvalues: pd.Series) -> pd.Series:
         """Adjust a family of p-values for their number, passing over any that is missing."""
@@ -64,7 +65,7 @@ def _over(test: Callable[..., Any], sample: Sample, pairs: list[Any], option: An
     return [row for rows in run_tasks(_batch, tasks, "Testing pairs") for row in rows]
 
 
-def linked_pairs(sample: Sample, standard: Standard, whole: bool = False) -> pd.DataFrame:
+def _linked_pairs(sample: Sample, standard: Standard, whole: bool) -> pd.DataFrame:
     """Return the evidence on every pair, by position, and whether it links them.
 
     A link needs a gap without a unit root and prices that depend on each other. It rests on the
@@ -89,24 +90,33 @@ def linked_pairs(sample: Sample, standard: Standard, whole: bool = False) -> pd.
     return table
 
 
-def judged_pairs(sample: Sample, standard: Standard, orders: list[str]) -> pd.DataFrame:
-    """Return `linked_pairs` with a verdict and its reason, given each price's order."""
-    table = linked_pairs(sample, standard, whole=True)
+def judged_pairs(sample: Sample, standard: Standard, whole: bool = True) -> pd.DataFrame:
+    """Return each pair's evidence, verdict and reason; unless `whole`, only what grouping needs."""
+    table = _linked_pairs(sample, standard, whole)
     tests = ("adf", "kpss", "dependence")
     adjusted = {name: standard.adjusted(table[f"{name}_pvalue"]) for name in tests}
     rejects = {name: pvalues <= standard.level for name, pvalues in adjusted.items()}
     table["wander_pvalue"] = adjusted["kpss"]
-    kinds = pd.Series([{orders[i], orders[j]} for i, j in table.index], table.index)
-    mixed, linked = kinds == {STATIONARY, INTEGRATED}, table["linked"]
-    stable = rejects["adf"] | (kinds == {STATIONARY})
+    kinds = [{standard.orders[i], standard.orders[j]} for i, j in table.index]
+    mixed, both = (
+        np.array([k == wanted for k in kinds])
+        for wanted in ({STATIONARY, INTEGRATED}, {STATIONARY})
+    )
+    linked, untested = table["linked"], table["problem"].notna()
+    independent = (rejects["adf"] | both) & ~rejects["dependence"]
+    # Adjusting for many tests may cost a pair its link, but must not prove it separate.
+    alone = np.maximum(table["adf_pvalue"], table["dependence_pvalue"]) <= standard.level
+    against = (independent | mixed | rejects["kpss"]) & ~linked & ~untested
+    table["apart"] = against & ~alone
     rules = [
-        (table["problem"].notna(), TOO_LITTLE, table["problem"]),
+        (untested, TOO_LITTLE, table["problem"]),
         (linked & table["proportional"], SAME, "the prices are cointegrated, in proportion"),
         (linked & rejects["kpss"], CONFLICTING, "ADF finds the gap stationary, KPSS does not"),
         (linked & mixed, CONFLICTING, "a stationary gap, but prices of different orders"),
         (linked, SAME, "a stationary gap, and prices that move together"),
         (table["proportional"], CONFLICTING, "cointegrated, but not one for one"),
-        (stable & ~rejects["dependence"], SEPARATE, "no dependence beyond seasons and factors"),
+        (against & alone, CONFLICTING, "evidence against a link that would stand as a single test"),
+        (independent, SEPARATE, "no dependence beyond seasons and factors"),
         (mixed, SEPARATE, "prices of different orders of integration"),
         (rejects["kpss"], SEPARATE, "the gap wanders or trends"),
     ]
@@ -114,4 +124,4 @@ def judged_pairs(sample: Sample, standard: Standard, orders: list[str]) -> pd.Da
     table["verdict"] = np.select(conditions, verdicts, TOO_LITTLE)
     reasons = tuple(np.asarray(reason, dtype=object) for reason in reasons)
     table["reason"] = np.select(conditions, reasons, "neither a link nor its absence is shown")
-    return table[["verdict", "reason", "linked", "link_pvalue", "wander_pvalue", *COLUMNS]]
+    return table[["verdict", "reason", "linked", "apart", "link_pvalue", "wander_pvalue", *COLUMNS]]

@@ -20,9 +20,9 @@ from oneprice.delineation.preparation import (
 )
 from oneprice.delineation.seasons import SEASONAL_LEVEL, Seasons, seasonal_pattern, seasonal_terms
 from oneprice.delineation.verdict import evidence, grouping
-from oneprice.delineation.verdict.evidence import Gaps, Sample
 from oneprice.delineation.verdict.pairs import SAME, Adjustment, Standard, judged_pairs
 from oneprice.delineation.verdict.results import LIMITS, Delineation
+from oneprice.delineation.verdict.sample import Gaps, Sample
 from oneprice.delineation.verdict.stability import regroupings
 from oneprice.delineation.verdict.systems import (
     MOST_OF_A_SIZE,
@@ -55,7 +55,8 @@ def delineate(
 
     Two places are linked when ADF rejects a unit root in their gap and their prices depend on each
     other beyond seasons and common factors. KPSS and the prices' orders of integration then
-    confirm the link or conflict with it. Groups join while most pairs between them are linked.
+    confirm the link or conflict with it. Groups join while most pairs between them are linked,
+    and none is shown to be apart.
 
     Parameters
     ----------
@@ -92,7 +93,6 @@ def delineate(
     level, seed = check_between("level", level, 0.001, 0.5), resolve_seed(seed)
     common = as_matrix(factor_terms(frame.index, factors, gaps=True), len(frame))
     sample = Sample(frame.to_numpy(), _seasonals(frame, seasons), common, gaps, lags, max_lags)
-    standard = Standard(level, adjustment, proportional, seed)
     systems = Systems(sample, level, check_count("replications", replications), seed)
 
     names, size = frame.columns, frame.shape[1]
@@ -100,7 +100,8 @@ def delineate(
     found = run_tasks(evidence.order_of_integration, tasks, "Testing prices")
     places = pd.DataFrame(list(found), columns=[*_PLACE_COLUMNS, "problem"])
     places["problem"] = pd.Series(problems, dtype=object).combine_first(places["problem"])
-    pairs = judged_pairs(sample, standard, list(places["order"]))
+    standard = Standard(level, adjustment, proportional, seed, tuple(places["order"]))
+    pairs = judged_pairs(sample, standard)
     groups = grouping.group(pairs, size)
     places.insert(0, "market", grouping.membership(groups))
     places["adjustment_pvalue"] = adjustment_pvalues(systems, groups)
@@ -114,12 +115,13 @@ def delineate(
             sample, standard, groups, frame, check_count("windows", windows)
         )
     chains = [names[list(chain)] for chain in grouping.contradictions(pairs, size)]
-    inside = (pairs["verdict"] == SAME) & grouping.together(groups)
+    doubted = (pairs["verdict"] != SAME) | ~grouping.together(groups)
+    strict = grouping.group(pairs.assign(apart=doubted), size)
     places = places.set_axis(names)
     return Delineation(
         method="Market delineation",
         markets=[names[members].tolist() for members in groups],
-        strict_markets=[names[members].tolist() for members in grouping.group(pairs, size, inside)],
+        strict_markets=[names[members].tolist() for members in strict],
         leaders=[_leader(places["adjustment_pvalue"].iloc[members], level) for members in groups],
         pairs=_labelled(pairs, frame),
         places=places,
@@ -167,7 +169,9 @@ def _leader(pvalues: pd.Series, level: float) -> Any:
 def _labelled(pairs: pd.DataFrame, frame: pd.DataFrame) -> pd.DataFrame:
     names = [frame.columns[pairs.index.get_level_values(side)] for side in (0, 1)]
     periods = dict(enumerate(frame.index))
-    pairs = pairs.assign(start=pairs["start"].map(periods), end=pairs["end"].map(periods))
+    pairs = pairs.drop(columns="apart").assign(
+        start=pairs["start"].map(periods), end=pairs["end"].map(periods)
+    )
     return pairs.set_axis(pd.MultiIndex.from_arrays(names, names=["first", "second"]))
 
 

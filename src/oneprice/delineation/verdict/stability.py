@@ -8,9 +8,9 @@ import pandas as pd
 
 from oneprice.core.lags import Lags
 from oneprice.delineation.preparation import FEW_OBSERVATIONS
-from oneprice.delineation.verdict.evidence import Sample
 from oneprice.delineation.verdict.grouping import Groups, group, membership, together
-from oneprice.delineation.verdict.pairs import Standard, linked_pairs
+from oneprice.delineation.verdict.pairs import Standard, judged_pairs
+from oneprice.delineation.verdict.sample import Sample
 
 _LAGS: tuple[Lags, ...] = (0, 1, 4, "aic", "bic", "t-sig")
 
@@ -38,7 +38,7 @@ def regroupings(
     """Return each variation's agreement with `groups`, and each place's market in it."""
     summary, members, count = {}, {}, labels.shape[1]
     for kind, name, varied in _variations(sample, labels.index, windows):
-        pairs = linked_pairs(varied, standard)
+        pairs = judged_pairs(varied, standard, whole=False)
         if (tested := pairs["adf"].notna().to_numpy()).any():
             found = group(pairs, count)
             agreement = np.mean((together(found) == together(groups))[tested])

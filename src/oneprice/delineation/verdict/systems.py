@@ -16,8 +16,8 @@ from oneprice.delineation.var.diagnostics import chosen_order, order_table
 from oneprice.delineation.var.hypotheses import market_test
 from oneprice.delineation.var.model import Model, build_model
 from oneprice.delineation.var.rank import rank_tests
-from oneprice.delineation.verdict.evidence import Sample
 from oneprice.delineation.verdict.grouping import Groups, membership
+from oneprice.delineation.verdict.sample import Sample
 
 LARGEST_SUBSYSTEM, MOST_OF_A_SIZE = 5, 35
 
@@ -51,7 +51,7 @@ class Systems:
 def adjustment_pvalue(systems: Systems, market: list[int], place: int) -> float:
     """Test that a price ignores its market's gaps; in a large one, its gap to the others' mean."""
     rows = systems.sample.rows(*market)
-    values = systems.sample.values[np.ix_(rows, [place, *(i for i in market if i != place)])]
+    values = systems.sample.values[:, [place, *(i for i in market if i != place)]][rows]
     if len(market) > min(_LARGEST_SYSTEM, len(rows) // _PERIODS_A_PRICE):
         values = np.column_stack([values[:, 0], values[:, 1:].mean(axis=1)])
     try:
@@ -74,7 +74,7 @@ def subsystem_rank(systems: Systems, places: tuple[int, ...]) -> float:
     rows = systems.sample.rows(*places)
     count = min(systems.replications, max(_SUBSYSTEM_REPLICATIONS, int(5 / systems.level) - 1))
     try:
-        model = systems.model(systems.sample.values[np.ix_(rows, places)], rows)
+        model = systems.model(systems.sample.values[:, list(places)][rows], rows)
         for rank in range(len(places) - 1):
             if not rank_tests(model, rank, count, systems.seed)[0].rejects(systems.level):
                 return rank

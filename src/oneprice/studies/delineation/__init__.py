@@ -29,7 +29,9 @@ STUDY = Study(
         "Impulse responses are left out, as the paper advises.",
     ),
     paper_counts={"replications": 4999},
-    own_file_defaults={"robustness": {"gaps": ["close"]}},
+    own_file_defaults={
+        "robustness": Parameters.defaults()["robustness"] | {"gaps": ["longest", "close"]}
+    },
     companion_files={"deflator": "series", "exchange_rates": "series", "input_prices": "series"},
     least_periods=15,
     least_markets=2,

@@ -7,12 +7,13 @@ from typing import Any
 
 import pandas as pd
 
+from oneprice.core.checks import locate
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count
 from oneprice.data.transforms import balanced_block
 from oneprice.delineation.preparation import FEW_OBSERVATIONS, as_matrix, remove_factors
-from oneprice.delineation.seasons import deseasonalised, seasonal_terms
-from oneprice.delineation.verdict.evidence import STATIONARY
+from oneprice.delineation.seasons import deseasonalised, seasonal_pattern, seasonal_terms
+from oneprice.delineation.verdict.evidence import COPY, STATIONARY
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.stability import period_name
 from oneprice.report.exhibits import Exhibit
@@ -45,6 +46,7 @@ class Block:
     inputs: pd.DataFrame
     markets: list[list[Any]]
     stationary: bool
+    impulses: list[int]
 
     def controls(self, differenced: bool) -> pd.DataFrame | None:
         """Return the seasonal terms with the input prices, or with their changes."""
@@ -62,6 +64,13 @@ class Block:
         """The movements, net of seasons and input prices."""
         return remove_factors(self.movements, factors=self.controls(not self.stationary))
 
+    def adjusted(self, places: list[Any]) -> pd.DataFrame:
+        """Return log prices less their seasonal patterns."""
+        terms = self.seasonals.to_numpy()
+        return self.logs[places].apply(
+            lambda p: p - terms @ seasonal_pattern(p.to_numpy(), terms)[0]
+        )
+
     def gaps(self, pairs: list[tuple[Any, Any]]) -> pd.DataFrame:
         """Return the second price of each pair less the first, seasonally adjusted."""
         terms = self.seasonals.to_numpy()
@@ -71,7 +80,7 @@ class Block:
 
 def common_block(sample: Sample, found: Delineation, params: Parameters) -> Block | None:
     """Return the largest block with no gap, cut to `detailed` places and ten periods for each."""
-    copies = found.pairs.index[found.pairs["reason"].str.contains("a copy")].get_level_values(1)
+    copies = found.pairs.index[found.pairs["reason"] == COPY].get_level_values(1)
     logs = sample.logs.loc[:, found.places["problem"].isna()].drop(columns=copies, errors="ignore")
     if logs.shape[1] < 2:
         return None
@@ -92,8 +101,9 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
         dates=dates,
         seasonals=seasonals,
         inputs=inputs.reset_index(drop=True),
-        markets=[market for market in markets if market],
+        markets=sorted(filter(None, markets), key=lambda market: list(places).index(market[0])),
         stationary=bool((found.places.loc[places.columns, "order"] == STATIONARY).all()),
+        impulses=[locate(dates, period, "impulses") for period in params.impulses],
     )
 
 
@@ -120,7 +130,7 @@ def block_reading(block: Block | None, sample: Sample) -> str:
     first, last = (period_name(block.dates[end]) for end in (0, -1))
     absent = [name for name in sample.logs if name not in block.logs]
     return (
-        "The analyses of this and the later sections, but for the rolling windows, need periods "
+        "The analyses of this and the later sections need periods "
         f"that all their places share, and no more places than the sample can carry. They use "
         f"{listing(block.logs, 12)}, over {count(len(block.logs), 'period')} from "
         f"{first} to {last}."

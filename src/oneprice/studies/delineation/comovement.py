@@ -90,7 +90,7 @@ def _heat_maps(found: Correlations, block: Block) -> Figure:
     )
 
 
-def _causality(net: pd.DataFrame, cause: str, effect: str, lags: int) -> dict[str, Any]:
+def _causality(net: pd.DataFrame, cause: str, effect: str, lags: int) -> dict[Any, Any]:
     pair = granger(net[[effect, cause]], lags=lags)
     conditional = granger(net, effect=effect, cause=cause, lags=lags)
     joint = granger(net[[effect, cause]], lags=lags, contemporaneous=True)
@@ -145,9 +145,8 @@ def adjustment(block: Block, level: float) -> Shown:
     """Show the error-correction model of the largest market."""
     if len(market := max(block.markets, key=len)) < 2:
         return []
-    fit = error_correction(
-        block.logs[market], lags=_lags(block, level), factors=block.controls(True)
-    )
+    inputs = block.inputs if block.inputs.size else None
+    fit = error_correction(block.adjusted(market), lags=_lags(block, level), factors=inputs)
     frame = fit.adjustment.set_axis(market[1:], axis=1).assign(**{"No response: p": fit.pvalues})
     table = Table(
         name="error-correction",

@@ -26,10 +26,10 @@ _MOST_LINES, _MOST_MARKED, _MOST_NAMED = 12, 20, 45
 
 def name_ticks(axes: Axes, places: Any, *, across: bool = True, down: bool = True) -> None:
     """Label a matrix with its places, if they can be read."""
-    labels = [style.label(place, 24) for place in places] if len(places) <= _MOST_NAMED else []
+    labels = [style.label(place, 28) for place in places] if len(places) <= _MOST_NAMED else []
     size = 8 if len(places) <= _MOST_MARKED else 6
     if across:
-        slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         axes.set_xticks(range(len(labels)), labels, fontsize=size, **slant)
     axes.set_yticks(range(len(labels) * down), labels * down, fontsize=size)
     axes.tick_params(length=0)
@@ -67,7 +67,7 @@ def evidence(found: Delineation, name: str = "evidence", of: str = "places") -> 
     """Plot the verdict on each pair, ordered by market."""
     verdicts = found.evidence
     codes = verdicts.map({verdict: n for n, verdict in enumerate(_LOOK)}.get).astype(float)
-    figure, axes = style.canvas(height=float(np.clip(2.2 + 0.3 * len(codes), 3, 7.5)))
+    figure, axes = style.canvas(height=float(np.clip(2.2 + 0.3 * len(codes), 3, 6.4)))
     colours = ListedColormap([colour for colour, _, _ in _LOOK.values()])
     edges = np.arange(len(codes) + 1) - 0.5
     lines = {"edgecolor": "white", "linewidth": 1 if len(codes) <= _MOST_MARKED else 0}
@@ -77,13 +77,13 @@ def evidence(found: Delineation, name: str = "evidence", of: str = "places") -> 
             axes.text(column, row, _LOOK[verdict][1], c=_LOOK[verdict][2], ha="center", va="center")
     corner = -0.5
     for size in map(len, found.markets):
-        outline = {"fill": False, "edgecolor": style.BLACK, "linewidth": 1.6, "clip_on": False}
+        outline: Any = {"fill": False, "edgecolor": style.BLACK, "linewidth": 1.6, "clip_on": False}
         axes.add_patch(Rectangle((corner, corner), size, size, **outline))
         corner += size
     axes.set(aspect="equal", xlim=edges[[0, -1]], ylim=edges[[-1, 0]])
     name_ticks(axes, verdicts.index)
     keys = [Patch(color=c, label=f"{mark} {verdict}") for verdict, (c, mark, _) in _LOOK.items()]
-    style.legend_below(figure, keys)
+    figure.legend(handles=keys, loc="outside right upper")
     return Figure(
         name=name,
         figure=figure,

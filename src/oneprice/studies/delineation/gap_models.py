@@ -34,10 +34,10 @@ def _within(market: list[Any]) -> list[tuple[Any, Any]]:
 @section
 def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
     """Show the Nyblom-Harvey test and, where it does not reject, the zero-mean test."""
-    groups = {"all places": list(block.logs)}
+    groups = {"All places": list(block.logs)}
     if len(block.markets) > 1:
         groups |= {names(market, 4): market for market in block.markets if len(market) > 1}
-    rows = {}
+    rows: dict[str, tuple[float, ...]] = {}
     for name, places in groups.items():
         gaps = block.gaps(_within(places))
         test = nyblom_harvey(gaps, replications=params.replications, seed=params.seed)
@@ -54,7 +54,8 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
     columns = ["Gaps", "Lags", "Statistic", "5% point", "p", "Zero mean: F", "Zero mean: p"]
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Group"), columns)
     outcomes = [
-        f"{_outcome(p, params.level)} for {name} ({p_equals(p)})" for name, p in frame["p"].items()
+        f"{_outcome(p, params.level)} for {name if n else 'the places as a whole'} ({p_equals(p)})"
+        for n, (name, p) in enumerate(frame["p"].items())
     ]
     text = f"That every gap is stationary is {listing(outcomes)}; see [[table-nyblom-harvey]]."
     if len(means := frame["Zero mean: p"].dropna()):
@@ -78,8 +79,7 @@ def followed_pairs(block: Block, found: Delineation) -> list[tuple[Any, Any]]:
     tau = found.pairs["adf"].fillna(np.inf)
     for head in (market[0] for market in block.markets[1:]):
         earlier = list(block.logs)[: list(block.logs).index(head)]
-        if earlier and head != block.markets[0][0]:
-            pairs.append((min(earlier, key=lambda place: tau[place, head]), head))
+        pairs.append((min(earlier, key=lambda place: tau[place, head]), head))
     return pairs[:_MOST_PATHS]
 
 

@@ -15,11 +15,16 @@ CANNOT_SHOW = (
     "can tie their prices with no trade between them, and no price test shows whether a "
     "monopolist could profit by a price rise."
 )
+_UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 _GAP_RULES = {
     "longest": "each pair is tested on its longest stretch without a gap (gaps = longest)",
     "close": "each pair is tested on all its common periods, as if they were consecutive "
     "(gaps = close)",
 }
+
+
+def _unit(sample: Sample) -> str:
+    return _UNITS.get(sample.logs.index.freqstr[0], "period")
 
 
 def data(sample: Sample, params: Parameters) -> str:
@@ -28,7 +33,7 @@ def data(sample: Sample, params: Parameters) -> str:
     first, last = (period_name(logs.index[end]) for end in (0, -1))
     text = [
         f"The sample is {names(list(logs), 10)}, from {first} to {last}: "
-        f"{count(len(logs), 'period')} ([[figure-prices]]). The tests are on log prices"
+        f"{count(len(logs), _unit(sample))} ([[figure-prices]]). The tests are on log prices"
         + (", deflated." if sample.deflated else ", not deflated.")
     ]
     if sample.converted:
@@ -51,12 +56,12 @@ def cannot_show(sample: Sample) -> str:
     return CANNOT_SHOW + remedy * (sample.inputs is None)
 
 
-def evidence(found: Delineation) -> str:
+def evidence(found: Delineation, sample: Sample) -> str:
     """Read the table of pairs."""
     pairs, text = found.pairs, ["[[table-pairs]] has the tests and [[table-reasons]] the reasons."]
     if len(lives := pairs["half_life"][pairs["linked"]]):
-        median = number(lives.median(), 1)
-        text.append(f"Among linked pairs the median half-life of a gap is {median} periods.")
+        median, unit = number(lives.median(), 1), _unit(sample)
+        text.append(f"Among linked pairs the median half-life of a gap is {median} {unit}s.")
     if pairs["reason"][pairs["verdict"] == CONFLICTING].str.contains("KPSS").any():
         text.append(
             "Where ADF and KPSS both reject, the gap is pulled back but towards a level that "
@@ -81,8 +86,8 @@ def orders(found: Delineation, level: float) -> str:
         if order in tally
     ]
     text = (
-        "Prices in one market must be integrated of the same order. By ADF and KPSS together the "
-        f"{len(found.places)} prices are: {listing(parts)} ([[table-orders]])."
+        "Prices in one market must be integrated of the same order. ADF and KPSS together find "
+        f"{listing(parts)}, of {len(found.places)} ([[table-orders]])."
     )
     if doubtful := list(found.places.index[found.places["changes_pvalue"] > level]):
         text += (

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from oneprice.core.checks import locate
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, p_equals
 from oneprice.delineation.two_step import engle_granger
@@ -32,7 +31,7 @@ def fitted(block: Block, params: Parameters, **changes: Any) -> JohansenFit:
     options: dict[str, Any] = {
         "order": params.order,
         "deterministic": params.deterministic,
-        "impulses": [locate(block.dates, period, "impulses") for period in params.impulses],
+        "impulses": block.impulses,
         "exog": block.controls(differenced=True),
         "level": params.level,
         "replications": params.replications,
@@ -58,7 +57,10 @@ def rank(block: Block, params: Parameters) -> Shown:
         f"{implied}. "
     )
     if fit.rank == places:
-        text += "A full rank says that the prices are themselves stationary. "
+        text += (
+            "A full rank would make the prices themselves stationary, which speaks "
+            "neither for nor against one market. "
+        )
     text += (
         "By asymptotic p-values the five deterministic cases, from none to an unrestricted trend, "
         f"give ranks {listing(cases.values())}."
@@ -85,8 +87,8 @@ def _residuals(fit: JohansenFit, level: float) -> Shown:
     remains = "remains, which weakens these tests" if whole.rejects(level) else "is not found"
     text = (
         f"Autocorrelation in the residuals {remains} ({p_equals(whole.pvalue)}). Of {len(checks)} "
-        f"equations, {arch} show changing volatility and {normality} non-normal errors, both of "
-        "which the wild bootstrap allows for ([[table-residuals]])."
+        f"equations, {arch} show changing volatility and {normality} non-normal errors, for which "
+        "the wild bootstrap is the remedy ([[table-residuals]])."
     )
     headings = {"sd": "Residual s.d.", "autocorrelation": "Autocorrelation p", "arch": "ARCH p"}
     headings |= {"normality": "Normality p"}
@@ -147,10 +149,11 @@ def restrictions_reading(tests: dict[str, RestrictionTest], level: float) -> str
     """Say what the system makes of the grouping."""
     if not tests:
         return ""
+    subject = f"The VAR of {len(next(iter(tests.values())).estimates.alpha)} places"
     if ONE_TO_ONE not in tests:
         (test,) = tests.values()
         verdict = "rejects" if test.rejects(level) else "cannot reject"
-        text = f"Given one common trend, the VAR {verdict} that all prices follow it one for one"
+        text = f"{subject} {verdict} that all prices follow one trend one for one"
         return f"{text} ({p_equals(test.pvalue, test.pvalue_bound)}; [[table-restrictions]])."
     meanings = {
         ONE_TO_ONE: "that prices within a market move exactly one for one",
@@ -163,7 +166,7 @@ def restrictions_reading(tests: dict[str, RestrictionTest], level: float) -> str
         said[tests[name].rejects(level)].append(f"{meanings[name]} ({evidence})")
     verbs = {True: "rejects", False: "does not reject"}
     parts = [f"{verbs[rejected]} {listing(claims)}" for rejected, claims in said.items() if claims]
-    return f"The VAR {'. It '.join(parts)} ([[table-restrictions]])."
+    return f"{subject} {'. It '.join(parts)} ([[table-restrictions]])."
 
 
 def restrictions_table(tests: dict[str, RestrictionTest], sample: Sample) -> Table | None:

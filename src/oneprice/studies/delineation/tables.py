@@ -33,7 +33,9 @@ def markets(found: Delineation, name: str = "markets") -> Table:
     places = found.places.assign(strict=pd.Series(strict))
     places["role"] = ["leader" if place in found.leaders else "" for place in places.index]
     places = places.sort_values("market", kind="stable").set_index("market", append=True)
-    headings = {"strict": "Strict group", "adjustment_pvalue": "No response: p", "role": "Role"}
+    headings = {"strict": "Strict group", "adjustment_pvalue": "No response: p"}
+    if places["role"].any():
+        headings["role"] = "Role"
     return Table(
         name=name,
         frame=titled(places.swaplevel(), headings, "Market", "Place"),
@@ -70,11 +72,13 @@ def reasons(found: Delineation) -> Table:
     frame[["start", "end"]] = frame[["start", "end"]].map(period_name, na_action="ignore")
     headings = {"reason": "Why", "start": "From", "end": "To", "lags": "ADF lags"}
     headings |= {"adf_pvalue": "ADF p", "dependence_pvalue": "No dependence: p"}
+    headings |= {"correlation": "Correlation"}
     return Table(
         name="reasons",
         frame=titled(frame, headings, "First", "Second"),
         caption="The reason for each verdict, and its unadjusted p-values",
-        formats={"ADF p": "p", "No dependence: p": "p", "ADF lags": 0},
+        note="The correlation is between the two prices' own surprises, net of seasons and inputs.",
+        formats={"ADF p": "p", "No dependence: p": "p", "ADF lags": 0, "Correlation": 2},
         folded=True,
     )
 

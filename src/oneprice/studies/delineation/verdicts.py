@@ -1,7 +1,7 @@
 """The grouping, and the verdict in words."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -41,11 +41,15 @@ def grouped(sample: Sample, params: Parameters, checks: bool = True) -> Delineat
         )
 
 
-def names(places: list[Hashable], most: int = 8) -> str:
+def names(places: Sequence[Hashable], most: int = 8) -> str:
     """List places, with semicolons if their own names hold commas."""
     if len(places) > most or not any("," in str(place) for place in places):
         return listing(places, most)
     return "; ".join(map(str, places))
+
+
+def _groups(markets: list[list[Hashable]]) -> str:
+    return listing((f"{{{names(market, 5)}}}" for market in markets), 4)
 
 
 def inside(found: Delineation) -> pd.Series:
@@ -56,43 +60,53 @@ def inside(found: Delineation) -> pd.Series:
 
 def answer(found: Delineation) -> str:
     """State the grouping, and how far the evidence carries it."""
-    places, shared = len(found.places), [market for market in found.markets if len(market) > 1]
-    within, between = (found.pairs["verdict"][inside(found) == side] for side in (True, False))
+    places, cautions = len(found.places), [note for note in found.notes if note.startswith("Only")]
     if found.tally[TOO_LITTLE] == len(found.pairs):
-        text = f"The prices are too few to say whether these {places} places share a market."
-    elif len(found.markets) == 1:
-        text = (
+        text = [f"The prices are too few to say whether these {places} places share a market."]
+    else:
+        within = inside(found)
+        text = [
+            _grouping(found),
+            _conflicts(found.pairs[within]),
+            _boundaries(found.pairs[~within]),
+        ]
+    return " ".join(filter(None, [*text, *cautions]))
+
+
+def _grouping(found: Delineation) -> str:
+    places = len(found.places)
+    shared = sorted((market for market in found.markets if len(market) > 1), key=len, reverse=True)
+    if len(found.markets) == 1:
+        return (
             f"On their prices, {'both' if places == 2 else f'all {places}'} places form one market."
         )
-    elif not shared:
-        text = f"The prices show no market that any two of these {places} places share."
-    else:
-        largest = sorted(shared, key=len, reverse=True)[:3]
-        alone = len(found.markets) - len(shared)
-        text = (
-            f"The prices group these {places} places into {count(len(shared), 'shared market')}"
-            f"{', the largest being' * (len(shared) > 3)}: "
-            + ", ".join(f"({names(market, 5)})" for market in largest)
-            + (f". The other {count(alone, 'place')} could be tied to none." if alone else ".")
-        )
-    if weak := int((within != SAME).sum()):
-        how = "conflict" if (within == CONFLICTING).sum() == weak else "conflict or show no link"
-        text += (
-            f" The evidence is not unanimous: for {weak:,} of the {count(len(within), 'pair')} "
-            f"within a market the tests {how}."
-        )
-    if len(between) and found.tally[TOO_LITTLE] < len(found.pairs):
-        text += _boundaries(int((between == SEPARATE).sum()), len(between))
-    return " ".join([text, *(note for note in found.notes if note.startswith("Only"))])
+    if not shared:
+        return f"The prices show no market that any two of these {places} places share."
+    alone = len(found.markets) - len(shared)
+    rest = f", and {count(alone, 'place')} that could be tied to no group" * bool(alone)
+    groups = count(len(shared), "market" if found.tally[SEPARATE] else "linked group")
+    return f"Among these {places} places the prices show {groups}, {_groups(shared)}{rest}."
 
 
-def _boundaries(separate: int, pairs: int) -> str:
+def _conflicts(within: pd.DataFrame) -> str:
+    doubts = within["verdict"][within["verdict"] != SAME]
+    if doubts.empty:
+        return ""
+    how = "conflict" if (doubts == CONFLICTING).all() else "conflict or show no link"
+    which = f"for {len(doubts):,} of the {len(within):,} pairs within a market " * (len(within) > 1)
+    return f"The evidence is not unanimous: {which}the tests {how}."
+
+
+def _boundaries(between: pd.DataFrame) -> str:
+    separate, linked = int((between["verdict"] == SEPARATE).sum()), int(between["linked"].sum())
+    if between.empty:
+        return ""
     if separate == 0:
-        return " No pair is shown to be separate, so the true market may well be wider."
-    which = "All" if separate == pairs else f"{separate:,}"
-    if pairs == 1:
-        return " The one pair across a boundary is shown to be separate."
-    return f" {which} of the {pairs:,} pairs across a boundary are shown to be separate."
+        links = f" and {linked:,} of the {len(between):,} between groups are linked" * bool(linked)
+        return f"No pair is shown to be separate{links}, so they may well all be one market."
+    if separate == len(between):
+        return "Every pair across a boundary is shown to be separate."
+    return f"Of the {len(between):,} pairs across a boundary, the tests separate {separate:,}."
 
 
 def pairs_finding(found: Delineation) -> str:
@@ -109,10 +123,10 @@ def strict_finding(found: Delineation) -> str:
     """Say what is left of the grouping if no conflict is tolerated."""
     if found.strict_markets == found.markets:
         return ""
-    cores = [f"({names(market, 5)})" for market in found.strict_markets if len(market) > 1]
+    cores = [market for market in found.strict_markets if len(market) > 1]
     return (
         "If every pair in a market must be free of conflict, "
-        + (f"the groups that remain are {listing(cores, 4)}" if cores else "no group remains")
+        + (f"the groups that remain are {_groups(cores)}" if cores else "no group remains")
         + " ([[table-markets]])."
     )
 
@@ -123,7 +137,7 @@ def leaders_finding(found: Delineation, level: float) -> str:
     shared = [pair for pair in zip(found.markets, found.leaders, strict=True) if len(pair[0]) > 1]
     for market, leader in shared[:3]:
         pvalues = found.places.loc[market, "adjustment_pvalue"]
-        which = "the market" if len(shared) == 1 else f"the market of {market[0]}"
+        which = "the market" if len(shared) == 1 else f"market {found.markets.index(market) + 1}"
         if leader is not None:
             sentences.append(f"{leader} leads {which}: its price alone shows no response to gaps")
         elif pvalues.isna().any():
