@@ -31,7 +31,8 @@ def distance(panel: Panel) -> Figure | None:
             axes.scatter(
                 *points, size, colour, marker=marker, alpha=0.6, lw=0, label=name, rasterized=True
             )
-    axes.set(xscale="log", xlabel="Distance, km (log scale)", ylabel=_UNIT, ylim=(0, None))
+    axes.set(xscale="log", xlabel="Distance, km (log scale)", ylabel=_UNIT)
+    axes.set_ylim(0, 1.08 * SCALE * table["dispersion"].max() or 1)
     low, high = axes.get_xlim()
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 8 * low else range(1, 10)))
     axes.xaxis.set_major_formatter("{x:,.6g}")

@@ -16,12 +16,12 @@ class Parameters(StudyParameters):
         "consumer-prices",
         description="A data set of the catalogue, or the path of your own price file",
     )
-    locations: str | None = Field(
-        None,
+    locations: str = Field(
+        "",
         description="A file of place, country, latitude, longitude (and currency, bloc, continent)",
     )
-    exchange_rates: str | None = Field(
-        None, description="A file of exchange rates by date, a column for each currency or country"
+    exchange_rates: str = Field(
+        "", description="A file of exchange rates by date, a column for each currency or country"
     )
     quote: Literal["per-numeraire", "in-numeraire"] = Field(
         "per-numeraire",
@@ -37,7 +37,7 @@ class Parameters(StudyParameters):
     start: Period = Field("auto", description="First period; auto is 1991-01, or your file's first")
     end: Period = Field("auto", description="Last period; auto is 2002-12, or your file's last")
     spikes: Literal["keep", "mask"] = Field(
-        "keep", description="Suspected data errors: keep them, or mask them as missing"
+        "keep", description="Keep isolated spikes that look like errors, or treat them as missing"
     )
     splits: list[Period] | Literal["auto"] = Field(
         "auto",

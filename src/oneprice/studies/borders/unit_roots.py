@@ -147,7 +147,7 @@ def parity(data: StudyData, params: Parameters) -> list[str | Table]:
     return [
         f"The stand-in also has real series: quarterly real exchange rates of "
         f"{tests.block.shape[1]} countries against the US dollar. A unit root in them is rejected "
-        f"by {tests.rejections(params.level)} of the four bootstrap tests ([[table-parity]]).",
+        f"by {tests.rejections(params.level)} of the 4 bootstrap tests ([[table-parity]]).",
         Table(
             name="parity",
             frame=_rows({"Against the dollar": tests}, 1 / 4),

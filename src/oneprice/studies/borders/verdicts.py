@@ -15,7 +15,7 @@ from oneprice.studies.borders import estimates, long_run
 from oneprice.studies.borders.estimates import ALL_PAIRS, chosen
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.readings import rejecting
-from oneprice.studies.borders.sample import Panel, main_panel, national_panel
+from oneprice.studies.borders.sample import Panel, has_borders, main_panel, national_panel
 from oneprice.studies.borders.shown import SCALE, cautious_pvalue
 from oneprice.studies.borders.spans import date
 
@@ -33,7 +33,7 @@ def answer(panel: Panel, national: Panel) -> str:
     """Give the verdict in plain words."""
     parts = [_on_borders(panel), _on_union(national)]
     if not all(parts):
-        parts.append(_on_reversion(panel))
+        parts.insert(2 if has_borders(panel) else 0, _on_reversion(panel))
     if panel.locations is None:
         parts.append("Without locations, the effects of distance and borders cannot be estimated.")
     return " ".join(filter(None, parts))
