@@ -51,7 +51,22 @@ def full_adjustment(margin, seed):
     return op.band_tar(margin, replications=REPLICATIONS, seed=seed).full_adjustment.pvalue
 
 
+def gappy(root):
+    """Return a maker of autoregressions with a tenth of their periods missing at random."""
+    return lambda shocks, periods: np.where(
+        shocks.rng.random(periods) < 0.1, np.nan, autoregression(shocks(periods), root)
+    )
+
+
 CASES = [
+    Case(
+        name="Unit root in a margin with 10% gaps",
+        pvalue=pvalue_of(op.threshold.margin_unit_root),
+        null=gappy(1.0),
+        alternative=gappy(0.8),
+        against="root of 0.8",
+        lengths=LENGTHS,
+    ),
     Case(
         name="Linearity, margin about zero",
         pvalue=pvalue_of(op.threshold.band_linearity),

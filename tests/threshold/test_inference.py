@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 import oneprice as op
-from oneprice.threshold import band_linearity, inner_unit_root
+from oneprice.threshold import band_linearity, inner_unit_root, margin_unit_root
 from oneprice.threshold.process import Process, draw_paths
 from oneprice.threshold.specification import sample_of
 from tests.threshold.margins import band_margin
@@ -52,6 +52,14 @@ def test_the_inner_statistic_is_the_t_ratio_of_the_inner_regime():
     error = np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 1) / (x @ x))
     assert fit.inner_rho == pytest.approx(slope)
     assert inner_unit_root(margin, replications=0).statistic == pytest.approx(slope / error)
+
+
+def test_without_gaps_the_margin_test_is_the_adf_test():
+    shocks = np.random.default_rng(5).standard_normal(162)
+    margin = lfilter([1], [1, -1.45, 0.5], shocks)
+    ours, adf = margin_unit_root(margin, replications=9999), op.adf(margin, lags="bic")
+    assert (ours.statistic, ours.lags) == pytest.approx((adf.statistic, adf.lags))
+    assert ours.critical_values["5%"] == pytest.approx(-2.88, abs=0.06)
 
 
 def test_bootstrap_paths_follow_the_model_and_keep_the_gaps():

@@ -6,6 +6,7 @@ from oneprice.threshold.linear import LinearAdjustment, linear_adjustment
 from oneprice.threshold.pairs import RankedPairs, band_tar_pairs
 from oneprice.threshold.parity import ParityBounds, parity_bounds
 from oneprice.threshold.results import BandTar
+from oneprice.threshold.stationarity import margin_unit_root
 
 __all__ = [
     "BandTar",
@@ -17,5 +18,6 @@ __all__ = [
     "band_tar_pairs",
     "inner_unit_root",
     "linear_adjustment",
+    "margin_unit_root",
     "parity_bounds",
 ]

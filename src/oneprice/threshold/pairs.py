@@ -132,13 +132,17 @@ def _fit_pair(
         values = second.to_numpy(float) - first.to_numpy(float)
     except (TypeError, ValueError):
         return pair, f"{pair[0]} or {pair[1]} has text among its prices. Give numbers only."
+    seen = ~np.isnan(values)
+    # Rounding in the prices would otherwise pass for a margin that moves.
+    if seen.sum() > 1 and np.ptp(values[seen]) <= 1e-14 * np.abs(first.to_numpy(float)[seen]).max():
+        return pair, f"The gap between {pair[0]} and {pair[1]} is constant. Leave one out."
     if orient and np.nansum(values) < 0:
         pair, values = (second.name, first.name), -values
     try:
         fit = band_tar(pd.Series(values, first.index, name=f"{pair[1]} less {pair[0]}"), **options)
     except InputError as error:
         return pair, str(error)
-    inside = np.mean(np.abs(values[~np.isnan(values)]) <= fit.threshold)
+    inside = np.mean(np.abs(values[seen]) <= fit.threshold)
     return pair, (
         *(fit.threshold, *fit.threshold_interval, fit.rho, *fit.rho_interval),
         *(fit.half_life, *fit.half_life_interval, inside, fit.linearity.pvalue),

@@ -115,10 +115,8 @@ def sample_of(margin: Any, costs: Any = None, lags: int = 0) -> tuple[pd.Series,
     series = as_series(margin, least=LEAST_CHANGES + 1, gaps=True)
     values = series.to_numpy(copy=True)
     charges = costs_of(costs, series)
-    seen = np.concatenate([[0], np.cumsum(~np.isnan(values))])
-    rows = np.arange(lags + 1, len(values))
-    whole = seen[rows + 1] - seen[rows - lags - 1] == lags + 2
-    rows = rows[whole & ~np.isnan(charges[rows] + charges[rows - 1])]
+    rows = usable_rows(values, lags)
+    rows = rows[~np.isnan(charges[rows] + charges[rows - 1])]
     if len(rows) < (least := LEAST_CHANGES + 2 * lags):
         raise InputError(
             f"{describe(series)} is too short or has too many gaps: {len(rows)} changes can be "
@@ -126,6 +124,13 @@ def sample_of(margin: Any, costs: Any = None, lags: int = 0) -> tuple[pd.Series,
             "Use a longer sample, a lower frequency or fewer lags."
         )
     return series, Sample(values, charges, rows, lags)
+
+
+def usable_rows(margin: np.ndarray, lags: int) -> np.ndarray:
+    """Return the periods whose change, and that many changes before it, were observed."""
+    seen = np.concatenate([[0], np.cumsum(~np.isnan(margin))])
+    rows = np.arange(lags + 1, len(margin))
+    return rows[seen[rows + 1] - seen[rows - lags - 1] == lags + 2]
 
 
 def costs_of(costs: Any, margin: pd.Series) -> np.ndarray:

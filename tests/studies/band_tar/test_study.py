@@ -10,6 +10,7 @@ from oneprice.studies.band_tar import (
     comparison,
     estimates,
     extensions,
+    findings,
     pretests,
     prose,
     regimes,
@@ -74,7 +75,7 @@ def test_the_rice_spike_and_the_unidentified_threshold_are_reported(rice):
     assert sample.left_out.empty
     assert routes["Region VI – Region IX"].fit.nobs == 159
     assert extensions.spike_effect(routes, sample, data, QUICK)[0].startswith("A spike falls on 2")
-    assert "Region III – Manila" in prose.warnings(routes)[0]
+    assert "Region III – Manila" in findings.warnings(routes)[0]
     assert routes["Region III – Manila"].fit.at_edge
 
 
@@ -106,14 +107,22 @@ def test_the_answer_follows_the_planted_truth():
     assert "on 1 of the 3 routes" in answer(linked() | {"Island": walks[1]})
 
 
+def test_scattered_gaps_do_not_hide_a_link():
+    prices = linked()
+    prices["Port"][::9] = np.nan
+    assert answer(prices).startswith("These markets are linked")
+
+
 def test_ragged_markets_are_left_out_with_a_reason():
     prices = linked() | {"New": np.where(np.arange(N) > N - 10, 90.0 + np.arange(N), np.nan)}
+    prices["Fixed"] = np.full(N, 50.0)
     index = pd.Series(100.0, MONTHS[:-100])
     sample = prepare(own(prices, deflator={"cpi": index}), QUICK)
     assert sample.left_out[["market", "kept", "observations"]].values.tolist() == [
         ["Up-country", True, 100],
         ["Port", True, 100],
         ["New", False, 9],
+        ["Fixed", False, N],
     ]
 
 
@@ -140,7 +149,7 @@ def test_costs_are_matched_to_their_route_and_deflated_with_the_prices():
     np.testing.assert_allclose(fit.costs, costs)
     direct = op.band_tar(real["Port"] - real["Up-country"], costs=costs, replications=0)
     assert fit.threshold == pytest.approx(direct.threshold)
-    assert "wider than them on this route" in prose.costs(fits, sample, 0.05)
+    assert "wider than them on this route" in prose.costs(fits, sample, QUICK)
 
 
 def test_flows_are_crossed_with_the_regimes():

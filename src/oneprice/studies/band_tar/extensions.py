@@ -71,13 +71,15 @@ def variant_table(fits: Fits, routes: Routes) -> Table:
 def variant_reading(fits: Fits, routes: Routes) -> str:
     """Say where the band can differ by direction, and how far the forms move the threshold."""
     two_way = [name for name, form in fits if form == THRESHOLDS]
+    limit = f" and at most {_LONGEST_FOR_TWO:,} periods"
     moved = {
         name
         for (name, form), fit in fits.items()
         if form != THRESHOLDS and not _within(fit.threshold, routes[name].fit.threshold_interval)
     }
     return (
-        "A threshold for each direction needs margins beyond both sides of the band, and is "
+        "A threshold for each direction needs margins beyond both sides of the band"
+        f"{limit * any(route.fit.nobs > _LONGEST_FOR_TWO for route in routes.values())}, and is "
         f"estimated {cells.on_routes(two_way, len(routes))}. The other forms, with another "
         "criterion, one more lag or a speed for each direction, move the threshold out of its "
         f"interval {cells.on_routes([n for n in routes if n in moved], len(routes), named=True)} "

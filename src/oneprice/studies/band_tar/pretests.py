@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from oneprice.core.formats import number, percent
+from oneprice.core.results import HypothesisTest
 from oneprice.data.transforms import longest_run
 from oneprice.delineation.two_step import engle_granger
 from oneprice.report.exhibits import Table
@@ -12,20 +13,20 @@ from oneprice.studies.band_tar.cells import frame_of, noted, on_routes
 from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample
+from oneprice.threshold.stationarity import margin_unit_root
 from oneprice.unitroot.dickey_fuller import adf
-from oneprice.unitroot.results import UnitRootTest
 
 _MOST_LAGS = 12
-_STRETCH = "Each test uses the longest stretch without a gap, a constant, and lags chosen by BIC."
+_TERMS = "Each test has a constant, and lags chosen by BIC."
 
 
 @dataclass(frozen=True)
 class Pretests:
     """ADF tests of each market's level and change and of each margin, and Engle-Granger tests."""
 
-    markets: Outcomes[str, tuple[UnitRootTest, UnitRootTest]]
-    margins: Outcomes[str, UnitRootTest]
-    cointegration: Outcomes[str, UnitRootTest]
+    markets: Outcomes[str, tuple[HypothesisTest, HypothesisTest]]
+    margins: Outcomes[str, HypothesisTest]
+    cointegration: Outcomes[str, HypothesisTest]
 
     def returning(self, level: float) -> list[str]:
         """Return the routes whose margin is found to be stationary."""
@@ -36,16 +37,18 @@ def _lags(length: int) -> dict:
     return {"lags": "bic", "max_lags": min(length // 12, _MOST_LAGS)}
 
 
-def stationarity(series: pd.Series) -> UnitRootTest:
-    """Run the ADF test on a series' longest stretch."""
-    stretch = longest_run(series)
-    return adf(stretch, **_lags(len(stretch)))
+def stationarity(series: pd.Series, params: Parameters) -> HypothesisTest:
+    """Run the ADF test, over all the stretches of a series that has gaps."""
+    series = series.loc[series.first_valid_index() : series.last_valid_index()]
+    if series.isna().any():
+        return margin_unit_root(series, replications=params.replications, seed=params.seed)
+    return adf(series, **_lags(len(series)))
 
 
 def run(routes: Routes, sample: Sample, params: Parameters) -> Pretests:
     """Test the markets of the routes, and the routes."""
 
-    def cointegration(route: Route) -> UnitRootTest:
+    def cointegration(route: Route) -> HypothesisTest:
         prices = route.prices.loc[longest_run(route.margin).index]
         draws: dict = {"replications": params.replications, "seed": params.seed}
         return engle_granger(prices, **_lags(len(prices)), **draws)
@@ -53,8 +56,10 @@ def run(routes: Routes, sample: Sample, params: Parameters) -> Pretests:
     used = {market for route in routes.values() for market in route.pair}
     prices = {name: series for name, series in sample.prices.items() if name in used}
     return Pretests(
-        Outcomes(lambda price: (stationarity(price), stationarity(price.diff())), prices),
-        Outcomes(lambda route: stationarity(route.margin), routes),
+        Outcomes(
+            lambda price: (stationarity(price, params), stationarity(price.diff(), params)), prices
+        ),
+        Outcomes(lambda route: stationarity(route.margin, params), routes),
         Outcomes(cointegration, routes),
     )
 
@@ -66,15 +71,6 @@ def reading(tests: Pretests, routes: Routes, level: float) -> str:
     slopes = sorted(number(route.linear.slope, 2) for route in routes.values())
     low, high = (f(route.linear.slope for route in routes.values()) for f in (min, max))
     line = f"runs from {number(low, 2)} to {number(high, 2)}" if slopes[1:] else f"is {slopes[0]}"
-    cut = [
-        n
-        for n, t in tests.margins.items()
-        if not t.rejects(level) and 2 * t.nobs < routes[n].fit.nobs
-    ]
-    gaps = (
-        " Gaps may be to blame for a unit root that stands: they leave the test less than half of "
-        f"the sample {on_routes(cut, len(routes), named=True)}."
-    )
     caveat = (
         " Where a price is stationary by itself, a stationary margin is weaker evidence of trade."
     )
@@ -84,28 +80,27 @@ def reading(tests: Pretests, routes: Routes, level: float) -> str:
         f"The two prices are cointegrated {on_routes(together, len(routes))}, and the margin is "
         f"stationary {on_routes(tests.returning(level), len(routes))} ([[table-long-run]]). A "
         f"constant transfer cost implies a slope of one between them; the estimate {line}."
-        f"{caveat * bool(levels)}{gaps * bool(cut)}"
+        f"{caveat * bool(levels)}"
     )
 
 
-def _columns(heading: str, test: UnitRootTest | None) -> dict:
-    values = (test.lags, test.statistic, test.pvalue) if test else (None, None, None)
-    return {(heading, name): value for name, value in zip(("Lags", "τ", "p"), values, strict=True)}
+def _columns(heading: str, test: HypothesisTest | None) -> dict:
+    names = ("Obs.", "Lags", "τ", "p")
+    values = (test.nobs, test.lags, test.statistic, test.pvalue) if test else (None,) * len(names)
+    return {(heading, name): value for name, value in zip(names, values, strict=True)}
 
 
 def market_table(tests: Pretests) -> Table:
     """Tabulate the ADF tests of each price."""
     rows = {
-        name: {"Periods": level.nobs + level.lags + 1}
-        | _columns("Price", level)
-        | _columns("Change in price", change)
+        name: _columns("Price", level) | _columns("Change in price", change)
         for name, (level, change) in tests.markets.items()
     }
     return Table(
         name="unit-roots",
         frame=frame_of(rows).rename_axis("Market"),
         caption="Augmented Dickey-Fuller tests of a unit root in each market",
-        note=noted(_STRETCH, tests.markets),
+        note=noted(_TERMS, tests.markets),
         formats={"p": "p", "τ": 2},
     )
 
@@ -113,7 +108,7 @@ def market_table(tests: Pretests) -> Table:
 def route_table(tests: Pretests, routes: Routes) -> Table:
     """Tabulate the tests of cointegration and of a stationary margin."""
     rows = {
-        name: {"Periods": len(longest_run(route.margin)), "Slope": route.linear.slope}
+        name: {"Slope": route.linear.slope}
         | _columns("Engle-Granger", tests.cointegration.get(name))
         | _columns("ADF of the margin", tests.margins.get(name))
         for name, route in routes.items()
@@ -123,11 +118,12 @@ def route_table(tests: Pretests, routes: Routes) -> Table:
         frame=frame_of(rows),
         caption="Do the two prices move together in the long run?",
         note=noted(
-            f"{_STRETCH} The slope is of the first price on the second, over all their periods. A "
-            "small p-value means that they move together.",
+            f"{_TERMS} The slope is of the first price on the second. Engle-Granger uses the "
+            "longest stretch without a gap, and ADF every stretch. "
+            "A small p-value means that they move together.",
             tests.margins,
             tests.cointegration,
         ),
-        formats={"p": "p", "Lags": 0},
+        formats={"p": "p", "Lags": 0, "Obs.": 0},
         decimals=2,
     )

@@ -1,8 +1,7 @@
-"""Each part of the report in words, built from its results."""
+"""The sample and the further results in words."""
 
 import pandas as pd
 
-from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent
 from oneprice.core.results import HypothesisTest
 from oneprice.studies.band_tar import cells
@@ -30,9 +29,9 @@ def data(sample: Sample, routes: Routes, ranked: RankedPairs) -> str:
         else "Prices are not deflated, so inflation widens the margins over time while the band "
         "stays fixed; a price index (deflator) would take that out."
     )
-    chosen = "with the usual supplier named first"
+    chosen = "with the supplier named first"
     if not sample.named:
-        which = "every pair that can be fitted"
+        which = "every pair that can be fitted" if pairs > 1 else "the only one"
         if len(routes) < pairs:
             which = f"spread evenly from the best to the worst of the {pairs:,} pairs ranked below"
         chosen = f"{which}, with the market that is cheaper on average named first"
@@ -54,63 +53,6 @@ def data(sample: Sample, routes: Routes, ranked: RankedPairs) -> str:
     )
 
 
-def nominal(sample: Sample) -> str:
-    """Warn, among the findings, of prices that were not deflated."""
-    if sample.base:
-        return ""
-    return "Prices are nominal: any inflation blurs the band and makes adjustment look slower."
-
-
-def warnings(routes: Routes) -> list[str]:
-    """Pass on the estimator's warnings, each once, with the routes that it concerns."""
-    concerned: dict[str, list[str]] = {}
-    for name, route in routes.items():
-        for note in route.fit.notes:
-            if "because of gaps" not in note:
-                concerned.setdefault(note, []).append(name)
-    return [f"Warning for {listing(names, 10)}. {note}" for note, names in concerned.items()]
-
-
-def bands(routes: Routes, level: float) -> str:
-    """Say how wide the bands are, and how well they are known."""
-    sizes = [route.fit.threshold / route.prices.iloc[:, 0].mean() for route in routes.values()]
-    span = " to ".join(dict.fromkeys(percent(end(sizes), 1) for end in (min, max)))
-    banded = [name for name, route in routes.items() if route.fit.linearity.rejects(level)]
-    to_zero = [name for name, route in routes.items() if route.fit.threshold_interval[0] <= 0]
-    edge = [name for name, route in routes.items() if route.fit.at_edge]
-    unidentified = f" The threshold is not identified {on_routes(edge, len(routes), named=True)}."
-    return (
-        f"Arbitrage is estimated to set in at a price gap of {span} of the supplier's price. At "
-        f"the {percent(level)} level a band fits better than linear adjustment "
-        f"{on_routes(banded, len(routes), named=True)}, and the interval for the threshold reaches "
-        f"zero {on_routes(to_zero, len(routes))} ([[table-bands]]).{unidentified * bool(edge)}"
-    )
-
-
-def speeds(routes: Routes, level: float) -> str:
-    """Compare the half-lives of the two models."""
-    fits, unit = {name: route.fit for name, route in routes.items()}, cells.periods(routes)
-    faster = [
-        name for name, route in routes.items() if route.fit.half_life < route.linear.half_life
-    ]
-    clearly = [n for n in faster if fits[n].half_life_interval[1] < routes[n].linear.half_life]
-    slow = [
-        name for name, fit in fits.items() if fit.full_adjustment.rejects(level) and fit.rho > -1
-    ]
-    certainly = f", {len(clearly) or 'none'} of them by more than its interval allows"
-    if len(faster) == 1:
-        certainly = f", {'by' if clearly else 'but by no'} more than its interval allows"
-    subject = "median half-life over all routes" if len(routes) > 1 else "half-life"
-    return (
-        f"Outside the band the {subject} is "
-        f"{duration((fit.half_life for fit in fits.values()), unit)}, against "
-        f"{duration((route.linear.half_life for route in routes.values()), unit)} in the linear "
-        f"model ([[figure-half-lives]]). The band shortens it {on_routes(faster, len(routes))}"
-        f"{certainly * bool(faster)}. Full adjustment within one {unit[:-1]} is ruled out "
-        f"{on_routes(slow, len(routes))} ([[table-speeds]])."
-    )
-
-
 def inside(models: Outcomes[str, tuple[BandTar, HypothesisTest]], level: float) -> str:
     """Say where the margin is pulled back even inside the band."""
     if not models:
@@ -126,7 +68,7 @@ def inside(models: Outcomes[str, tuple[BandTar, HypothesisTest]], level: float) 
     )
 
 
-def costs(fits: Outcomes[str, BandTar], sample: Sample, level: float) -> str:
+def costs(fits: Outcomes[str, BandTar], sample: Sample, params: Parameters) -> str:
     """Say where the band is wider than the observed costs."""
     if not fits:
         if sample.costs.columns or sample.costs.common is not None:
@@ -137,8 +79,8 @@ def costs(fits: Outcomes[str, BandTar], sample: Sample, level: float) -> str:
         )
     wider = [name for name, fit in fits.items() if fit.threshold_interval[0] > 0]
     narrower = [name for name, fit in fits.items() if fit.threshold_interval[1] < 0]
-    net = Outcomes(lambda fit: stationarity(fit.margin.abs() - fit.costs), fits)
-    steady = [name for name, test in net.items() if test.rejects(level)]
+    net = Outcomes(lambda fit: stationarity(fit.margin.abs() - fit.costs, params), fits)
+    steady = [name for name, test in net.items() if test.rejects(params.level)]
     return (
         "Where costs are known, the band is significantly wider than them "
         f"{on_routes(wider, len(fits), named=True)} and narrower {on_routes(narrower, len(fits))} "

@@ -74,7 +74,9 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
             costs = deflate(costs, index, base=base, strict=False)
     inside = select(prices, end=end)
     counts = select(quoted, end=end).count() - _masked(spikes, inside, params)
-    kept, left_out = _enough(inside.count(), counts, params.max_markets)
+    kept, left_out = _enough(
+        inside.count(), counts, select(quoted, end=end).nunique() > 1, params.max_markets
+    )
     route_costs = by_route(costs, "costs", everything)
     route_flows = by_route(data.tables.get("flows"), "flows", everything)
     listed = data["routes"].itertuples(index=False, name=None) if "routes" in data else ()
@@ -114,17 +116,22 @@ def _base_year(prices: pd.DataFrame, deflator: pd.DataFrame) -> str:
     ) from refusal
 
 
-def _enough(usable: pd.Series, quoted: pd.Series, most: int) -> tuple[list[str], pd.DataFrame]:
-    long_enough = usable[usable >= STUDY.least_periods]
+def _enough(
+    usable: pd.Series, quoted: pd.Series, moves: pd.Series, most: int
+) -> tuple[list[str], pd.DataFrame]:
+    long_enough = usable[(usable >= STUDY.least_periods) & moves]
     if len(long_enough) < STUDY.least_markets:
         raise InputError(
-            f"The band-tar study needs two markets with {STUDY.least_periods} prices or more, and "
-            f"the sample has {len(long_enough)}. Widen start, end or markets, or the deflator."
+            f"The band-tar study needs two markets with {STUDY.least_periods} prices or more that "
+            f"vary, and the sample has {len(long_enough)}. Widen start, end or markets."
+            " With a deflator, check its span."
         )
     fullest = set(long_enough.nlargest(most).index)
     rows = []
     for name, total in quoted.items():
-        if name not in long_enough:
+        if total > 1 and not moves[name]:
+            rows.append((name, False, total, "the price never changes"))
+        elif name not in long_enough:
             rows.append((name, False, total, f"fewer than {STUDY.least_periods} usable prices"))
         elif name not in fullest:
             rows.append(

@@ -26,9 +26,9 @@ def answer(routes: Routes, tests: Pretests, level: float) -> str:
     linked, total = tests.returning(level), len(routes)
     if not linked:
         return (
-            f"These markets are not shown to be linked: at the {percent(level)} level the price "
-            f"gap is found to return {on_routes(linked, total)}. The bands and half-lives below "
-            "describe the sample, and are no evidence of arbitrage."
+            f"These markets are not shown to be linked: at the {percent(level)} level, no price "
+            "gap can be told from one that wanders for ever. The bands and half-lives describe "
+            "the sample, and are no evidence of arbitrage."
         )
     which = "These" if len(linked) == total else "Most" if 2 * len(linked) > total else "Some"
     opening = f"{which} markets are linked"
