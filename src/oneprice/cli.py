@@ -109,14 +109,16 @@ def run(
 def fetch(
     studies: Studies = None,
     folder: Annotated[Path | None, Option("--from", help="Take the files from here.")] = None,
+    every: Annotated[bool, Option("--all", help="The whole catalogue, used or not.")] = False,
     offline: Offline = False,
 ) -> None:
     """Fill data/raw with the source files, checking each one's SHA-256."""
     from oneprice.data import fetch as fetching
-    from oneprice.data.catalogue import sources_of
+    from oneprice.data.catalogue import sources, sources_of
 
     project = _project()
     wanted = sources_of(project.parameters(name).data for name in studies or project.blocks)
+    wanted = list(sources().values()) if every else wanted
     folder = fetching.given_folder(folder)
     if failures := fetching.fetch(wanted, project.raw, folder=folder, offline=offline):
         raise InputError(f"These files could not be had:\n{fetching.where_to_get(failures)}")
