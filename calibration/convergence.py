@@ -5,7 +5,7 @@ import numpy as np
 from calibration.harness import Case, autoregression
 from oneprice.convergence import beta_convergence, fit_gap, log_t
 
-SCALE, REGIONS, REPLICATIONS = 0.007, 40, 39
+SCALE, REGIONS = 0.007, 40
 CAUTIOUS = (
     "With positively autocorrelated shocks the test rejects too seldom: the Phillips "
     "transformation corrects only in part."
@@ -26,7 +26,8 @@ def gap_case(name, trend, with_break, path, *, note=""):
     def pvalue(gap, seed):
         date = 2 * len(gap) // 3
         window = (date - 1, date + 1) if with_break else None
-        options = {"break_window": window, "replications": REPLICATIONS, "seed": seed}
+        replications = 19 if trend == "subsiding" else 39
+        options = {"break_window": window, "replications": replications, "seed": seed}
         return fit_gap(gap, trend=trend, **options).pvalue
 
     def stationary(shocks, periods):

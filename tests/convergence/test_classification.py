@@ -74,12 +74,19 @@ def test_a_bad_region_is_reported_and_the_rest_go_on():
     assert "Of 2 regions" in repr(result)
 
 
-def test_a_drift_far_from_parity_is_marked():
-    drifts = 0.6 - 0.002 * TIME[:, None] + walks(4, 20)
-    result = classify(np.hstack([drifts, noise(4, 20)]), None)
-    table = result.to_frame().query("state == 'integrated'")
-    assert list(table["drifting"]) == list(table.index < 20)
-    assert table["drifting"].any() and "in form only" in result.notes[-1]
+@pytest.mark.parametrize(
+    ("gaps", "marked"),
+    [
+        (0.6 - 0.002 * TIME[:, None] + walks(4, 40), 1),
+        (0.1 + noise(4, 40, scale=0.1), 1),
+        (noise(4, 40), 0),
+    ],
+    ids=["a drift", "noise about a constant", "parity"],
+)
+def test_integration_away_from_parity_is_marked(gaps, marked):
+    table = classify(gaps, None).to_frame().query("state == 'integrated'")
+    assert len(table) >= 10
+    assert table["in_form_only"].mean() == pytest.approx(marked, abs=0.15)
 
 
 def test_a_verdict_depends_on_neither_the_workers_nor_the_other_regions():

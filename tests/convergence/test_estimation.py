@@ -95,6 +95,15 @@ def test_tiny_shocks_and_long_series_keep_their_digits(length, scale):
     assert list(fit.estimates.values()) == pytest.approx(peer.x, rel=1e-4)
 
 
+@pytest.mark.parametrize("window", [None, WINDOW])
+def test_an_outlier_is_fitted_by_a_spike_without_overflow(window):
+    gap = noise(6, root=0.8)[:, 0]
+    gap[[0, 57] if window else 0] += 0.3
+    with np.errstate(over="raise", invalid="raise"):
+        fit = fit_gap(gap, break_window=window, replications=19)
+    assert fit.estimates["delta"] < -1 and "spike" in fit.notes[0]
+
+
 def test_the_derived_quantities_follow_the_paper():
     fit = fit_gap(path(-0.2, -0.02, -0.2) + noise(6)[:, 0], break_window=WINDOW, replications=99)
     assert fit.starting_gap == pytest.approx(fit.estimates["gamma"] + fit.estimates["gamma_b"])

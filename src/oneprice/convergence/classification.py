@@ -64,8 +64,8 @@ class Classification(Result):
         Beside the accepted model's estimates, ``steps`` are the paper's steps that the region went
         through. ``conventional`` says if a test against parity alone would call it integrated.
         For a region that is not integrated, ``lasting_gap`` says if a unit root is rejected once
-        the model has a constant. ``drifting`` marks one that is integrated in form only: a unit
-        root is rejected, but the half-life exceeds a quarter of the sample.
+        the model has a constant. ``in_form_only`` marks an integrated region whose half-life
+        exceeds a quarter of the sample, or whose gap has a constant that is significant at 1%.
         """
         return self._table.copy()
 
@@ -135,7 +135,7 @@ def classify_convergence(
         raise InputError(" ".join(["No series can be classified.", *list(skipped.values())[:3]]))
     columns = list(outcomes[next(iter(fits))][1])
     table = pd.DataFrame([row for _, row in outcomes.values()], frame.columns, columns)
-    table = table.astype(dict.fromkeys(["drifting", "conventional", "lasting_gap"], "boolean"))
+    table = table.astype(dict.fromkeys(["in_form_only", "conventional", "lasting_gap"], "boolean"))
     return Classification(
         method=f"Convergence to the benchmark ({rule} rule)",
         fits=fits,
@@ -179,7 +179,7 @@ def _classify(
         "pvalue_bound": fit.pvalue_bound or "",
         **fit.parameters(),
         **{name: getattr(fit, name) for name in _DERIVED},
-        "drifting": verdict.state == INTEGRATED and fit.half_life > len(series) / 4,
+        "in_form_only": verdict.state == INTEGRATED and region.misses_parity(fit),
         "conventional": at_parity,
         "lasting_gap": lasting if testing.replications else None,
         "failed_replications": region.failed_replications(),
@@ -198,10 +198,10 @@ def _notes(table: pd.DataFrame, rule: str, length: int) -> tuple[str, ...]:
     ]
     if len(notes) > 5:
         notes = [*notes[:4], f"{len(notes) - 4:,} more regions have notes; see .to_frame()."]
-    if len(drifting := table.index[table["drifting"].fillna(False)]):
+    if len(doubtful := table.index[table["in_form_only"].fillna(False)]):
         notes.append(
-            f"Integrated in form only, with a half-life over a quarter of the sample: "
-            f"{listing(drifting)}. Such a gap has drifted towards parity, and may be far from it."
+            f"Integrated in form only: {listing(doubtful)}. A unit root is rejected, but the gap "
+            "returns very slowly, or to a level other than parity."
         )
     if rule == "paper":
         other = f" They are for {LENGTH} periods, not {length:,}." if length != LENGTH else ""

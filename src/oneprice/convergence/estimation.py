@@ -10,7 +10,6 @@ import pandas as pd
 from oneprice.convergence import search
 from oneprice.convergence.gap_fit import PARAMETERS, GapFit
 from oneprice.convergence.models import PATHS, Model
-from oneprice.convergence.newton import DELTA_LIMIT
 from oneprice.convergence.null import Bandwidth, Testing, TrendStatistic
 from oneprice.convergence.surface import AFTER, BEFORE, DELTA, DEVIATION, LAMBDA, RESIDUAL
 from oneprice.core.checks import as_series, check_choice, describe, locate
@@ -23,6 +22,7 @@ LEAST_REGIME = 3
 DEFAULT_REPLICATIONS = 999
 # A price ratio of 20,000: beyond it the caller has surely passed prices, or their differences.
 _LARGEST_GAP = 10
+_SPIKE = "The path halves or doubles within a period, so it is more a spike than a trend."
 
 
 def fit_gap(
@@ -103,8 +103,10 @@ def estimate(series: pd.Series, model: Model, testing: Testing) -> GapFit:
     gap, length = series.to_numpy(), len(series)
     fits, work = model.fit(gap[None], testing.bandwidth)
     fit, split = fits[0], int(fits[0, search.SPLIT])
-    estimates, errors = _published_form(model, fit, work[:, :length])
-    at_limit = abs(fit[DELTA]) >= DELTA_LIMIT / (length - 1)
+    # Measured at t = 0, the gamma of a spike after the break is too large for a float.
+    with np.errstate(over="ignore", invalid="ignore"):
+        estimates, errors = _published_form(model, fit, work[:, :length])
+    is_spike = abs(fit[DELTA]) > math.log(2)
     return GapFit(
         method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' * bool(split)}",
         null="a unit root",
@@ -124,7 +126,7 @@ def estimate(series: pd.Series, model: Model, testing: Testing) -> GapFit:
         path=pd.Series(gap - work[DEVIATION, :length], series.index, name=series.name),
         break_date=series.index[split] if split else None,
         converged=bool(fit[search.CONVERGED]),
-        notes=("Delta is at its limit: the path is a spike, not a trend.",) if at_limit else (),
+        notes=(_SPIKE,) if is_spike else (),
     )
 
 
@@ -142,9 +144,8 @@ def _published_form(
     if model.trend == "subsiding":
         anchors = np.array([frame.anchor_before, frame.anchor_after])
         decay = np.exp(-fit[DELTA] * anchors)
-        with np.errstate(over="ignore", invalid="ignore"):
-            slopes[:, :2], levels = np.diag(np.exp(levels) * decay), np.expm1(levels) * decay
-            slopes[:, DELTA] = -anchors * levels
+        slopes[:, :2], levels = np.diag(np.exp(levels) * decay), np.expm1(levels) * decay
+        slopes[:, DELTA] = -anchors * levels
     values = (fit[LAMBDA], levels[1], levels[0] - levels[1], fit[DELTA])
     gradients = np.array([np.eye(4)[LAMBDA], slopes[1], slopes[0] - slopes[1], np.eye(4)[DELTA]])
     before, after, delta = model.free

@@ -24,7 +24,7 @@ class GapFit(HypothesisTest):
         The paper's equation: "5", "5*", "7" or "7*"; "7c" and "7c*" have a constant.
     estimates, errors : dict
         Of those of "lambda", "gamma", "gamma_b" and "delta" that the model has. With a constant,
-        "gamma" is that constant.
+        "gamma" is that constant. It overflows if the path is a spike after the break.
     tau, z_tau : float
         The t ratio of lambda, before and after the Phillips transformation.
     path : Series

@@ -13,7 +13,7 @@ _NUMBERS = {"subsiding": "5", "n": "7", "c": "7c"}
 # The SSR has up to three kinds of minimum: a slow trend through the data; a quick one that fits
 # either end of a regime; and a path far from the data, whose bulk 1 + lambda = exp(delta) cancels.
 _SLOW = [(MEAN, -0.5, 0), (MEAN, 0.5, 0), (ANCHOR, 2, 0), (ANCHOR, -5, 0)]
-_QUICK = [(ANCHOR, speed, 0) for speed in (-20, 20, -80, 80)]
+_QUICK = [(ANCHOR, speed, 0) for speed in (-20, 20, -160, 80)]
 _FAR = [
     (ANCHOR, speed, side * offset)
     for speed, offset in ((-5, 1.5), (-2, 0.7), (5, 0.7), (40, 0.3))

@@ -17,9 +17,9 @@ from oneprice.convergence.surface import (
 )
 from oneprice.core.least_squares import back_solve, cholesky, forward_solve
 
-# |delta| is at most this over the number of changes. Without a limit the least SSR is often not
-# attained: the path shrinks to a spike that fits one observation.
-DELTA_LIMIT = 80.0
+# Without limits on delta the least SSR need not be attained. At the lower one the path is a spike,
+# to rounding; the upper one is for delta times the number of changes, and keeps powers finite.
+_LEAST_DELTA, _MOST_GROWTH = -30.0, 80.0
 
 _MOST_STEPS = 200
 _TOLERANCE = 1e-12
@@ -47,7 +47,7 @@ def descend(
     the residuals are too large for Gauss-Newton to finish quickly. `rival` is the SSR to beat.
     """
     hessian, system, scales = room[0], room[1], room[2, 0]
-    step, limit = system[4], DELTA_LIMIT / (frame.length - 1)
+    step, most = system[4], _MOST_GROWTH / (frame.length - 1)
     ssr, point[LAMBDA] = evaluate(work, frame, point[BEFORE], point[AFTER], point[DELTA])
     if not ssr < math.inf:
         return math.inf, False
@@ -59,7 +59,7 @@ def descend(
                 scales[j] = hessian[j, j] + 1e-12 * ssr
             if steps >= _GAUSS_NEWTON_STEPS:
                 add_curvature(work, frame, point[LAMBDA], hessian)
-        held = abs(point[DELTA]) >= limit and hessian[4, DELTA] * point[DELTA] > 0
+        held = not _LEAST_DELTA < point[DELTA] < most and hessian[4, DELTA] * point[DELTA] > 0
         moving = (free[BEFORE], free[AFTER], free[DELTA] and not held)
         while not solve(hessian, scales, damping, moving, system):
             damping = max(damping * 8, _FIRST_DAMPING)
@@ -71,7 +71,7 @@ def descend(
         if steps >= _LEAST_STEPS and ssr - _HOPE * gain > rival:
             break
         before, after = point[BEFORE] + step[BEFORE], point[AFTER] + step[AFTER]
-        delta = min(max(point[DELTA] + step[DELTA], -limit), limit)
+        delta = min(max(point[DELTA] + step[DELTA], _LEAST_DELTA), most)
         trial, slope = evaluate(work, frame, before, after, delta)
         moved = trial < ssr
         if moved:

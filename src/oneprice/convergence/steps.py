@@ -13,6 +13,8 @@ from oneprice.convergence.paper_tables import printed_inference
 STATES = INTEGRATED, CONVERGING, NOT_INTEGRATED = ("integrated", "converging", "not integrated")
 RULES = ("calibrated", "paper")
 
+_PLAINLY_SIGNIFICANT = 0.01
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -69,6 +71,15 @@ class Region:
             steps.append(4)
         state = INTEGRATED if self.is_stationary("n", level_breaks, rule) else NOT_INTEGRATED
         return Verdict(state, self.fit("n", level_breaks, rule), tuple(steps))
+
+    def misses_parity(self, fit: GapFit) -> bool:
+        """Say whether a gap that rejects a unit root in (7) or (7*) nonetheless stays off parity.
+
+        A steady drift towards parity is enough to reject, and so is wide noise about a constant.
+        """
+        if fit.half_life > len(self.series) / 4:
+            return True
+        return self.fit("c", bool(fit.breaks)).t_pvalue("gamma") <= _PLAINLY_SIGNIFICANT
 
     def failures(self) -> list[str]:
         """Say which of the models that were tried did not converge."""

@@ -38,8 +38,9 @@ def real(data_dir, tmp_path_factory):
 @pytest.fixture
 def own():
     paths = {"Hub": 0 * TIME, "Near": 0 * TIME, "Rising": path(-0.3, -0.03), "Far": 0.2 + 0 * TIME}
-    # The same forwards as backwards, so that the noise has no trend by chance.
+    # Symmetric in time and centred, so that the noise has no trend or level by chance.
     shocks = np.vstack([noise(1, 4)[:42], noise(1, 4)[41::-1]])
+    shocks -= shocks.mean(axis=0)
     logs = pd.DataFrame(paths, pd.period_range("1990-01", periods=84, freq="M")) + shocks
     prices = np.exp(logs.add(0.01 * TIME, axis=0))
     return StudyData(title="Planted", kind="own", tables={"prices": prices}, origins=())
@@ -77,6 +78,7 @@ def test_no_other_start_finds_a_lower_ssr_on_the_real_regions(real, splits):
     ours = model.fit(gaps, 0)[0][:, SSR]
     rng = np.random.default_rng(0)
     speeds = rng.choice([-1, 1], 200) * np.geomspace(0.1, 80, 200)
+    speeds[::10] = -np.geomspace(80, 2000, 20)
     starts = np.column_stack([np.ones(200), speeds, rng.normal(0, 0.6, (200, 2))])
     assert (model.fit(gaps, 0, starts)[0][:, SSR] >= ours * (1 - 1e-8)).all()
     for gap, ssr in list(zip(gaps, ours, strict=True))[::8]:
@@ -118,7 +120,7 @@ def test_the_prose_follows_planted_states(own):
     )
     assert verdicts.integrated(result, sample).startswith("Integrated: Near.")
     assert "Converging: Rising. Of them 1 is rising" in verdicts.converging(result, sample)
-    assert "1 is stationary around a constant gap" in verdicts.apart(result, sample)
+    assert "transport costs would leave: Far" in verdicts.apart(result, sample)
     assert ": σ-convergence" in prose.dispersion(estimates.dispersion(sample, result), None, 0.1)
     frame = tables.converging(result, sample).frame
     assert frame.loc["Rising", "Starting gap"] == pytest.approx(-0.3, abs=0.02)

@@ -12,8 +12,8 @@ from oneprice.report.exhibits import Figure
 from oneprice.studies.convergence.figures import COLOURS, MARKERS
 from oneprice.studies.convergence.sample import Sample
 
-_DRIFTING = "integrated in form only"
-_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF", _DRIFTING: "#A9D7F2"}
+_IN_FORM_ONLY = "integrated in form only"
+_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF", _IN_FORM_ONLY: "#A9D7F2"}
 # Regions under this share of the whole area would vanish, so they get a dot.
 _SMALLEST_SHARE = 2e-4
 _MOST_NAMED = 100
@@ -24,7 +24,7 @@ def pattern(result: Classification, sample: Sample) -> Figure:
     states = result.states.dropna()
     if sample.outlines is None:
         return _dots(states, sample)
-    shown = states.mask(result.to_frame()["drifting"].dropna().astype(bool), _DRIFTING)
+    shown = states.mask(result.to_frame()["in_form_only"].dropna().astype(bool), _IN_FORM_ONLY)
     return _map(shown, sample.outlines[sample.outlines["region"].isin(states.index)])
 
 
@@ -63,7 +63,7 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
     axes.set_axis_off()
     keys = [
         Patch(facecolor=_FILLS[state], label=f"{state.capitalize()} ({(states == state).sum()})")
-        for state in (INTEGRATED, _DRIFTING, CONVERGING, NOT_INTEGRATED)
+        for state in (INTEGRATED, _IN_FORM_ONLY, CONVERGING, NOT_INTEGRATED)
         if (states == state).any()
     ]
     style.legend_below(figure, keys)
@@ -73,8 +73,8 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
         caption="The geography of integration",
         note="Albers equal-area projection of Natural Earth's outlines. Only the sample's regions "
         "are drawn; autonomous districts take the colour of the region that contains them. Dots "
-        "mark regions too small to see. Integrated in form only means a half-life of over a "
-        "quarter of the sample.",
+        "mark regions too small to see. In form only: a unit root is rejected, but the gap "
+        "stays away from parity.",
         alt="A map with each region coloured as integrated, converging or not integrated.",
     )
 
@@ -92,7 +92,8 @@ def _dots(states: pd.Series, sample: Sample) -> Figure:
             axes.plot(last[chosen], rows[chosen], MARKERS[state], color=colour, ms=5, label=label)
     named = rows[:: -(-len(last) // _MOST_NAMED)]
     axes.set_yticks(named, [style.label(name) for name in last.index[named]], size=7.5)
-    axes.set(xlabel="Log of price over benchmark", ylim=(-0.7, len(last) - 0.3))
+    axes.set(xlabel="Log of price over benchmark", ylabel=sample.noun.capitalize())
+    axes.set(ylim=(-0.7, len(last) - 0.3))
     style.legend_below(figure)
     return Figure(
         name="pattern",

@@ -73,8 +73,11 @@ def clubs(found: Transitions | None, sample: Sample) -> str:
             f"{test} They form a single club. That asks only for a spread that narrows as a whole, "
             "however slowly, which is far less than each price reaching parity."
         )
-    sizes = listing([len(club) for club in found.clubs.clubs], 10)
-    formed = f"They form {count(len(found.clubs.clubs), 'club')}, of {sizes} ([[table-clubs]])."
+    sizes = [len(club) for club in found.clubs.clubs]
+    formed = (
+        f"The clustering finds {count(len(sizes), 'club')}, with {listing(sizes, 10)} members "
+        "([[table-clubs]])."
+    )
     outside = f" In no club: {listing(found.clubs.divergent)}." if found.clubs.divergent else ""
     return f"{test} {formed + outside if found.clubs.clubs else 'No club is found.'}"
 
@@ -91,6 +94,6 @@ def robustness(variations: pd.DataFrame, sample: Sample) -> str:
         else f" No {sample.noun} changes state."
     )
     return (
-        f"Across {count(len(moved), 'other specification')}, the integrated number {spans[0]} and "
-        f"the converging {spans[1]} ([[table-robustness]]).{most}"
+        f"Across {len(variations)} specifications, the count of integrated {sample.noun}s is "
+        f"{spans[0]}, and of converging ones {spans[1]} ([[table-robustness]]).{most}"
     )

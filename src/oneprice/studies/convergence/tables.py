@@ -65,7 +65,7 @@ def estimates(result: Classification, sample: Sample, params: Parameters) -> Tab
     if params.rule == "calibrated":
         source = (
             f"from up to {params.replications:,} walks, fewer once the test cannot reject; "
-            f"{int(table['failed_replications'].sum()):,} simulated fits failed in all"
+            f"simulated fits that failed: {int(table['failed_replications'].sum()):,}"
         )
     return Table(
         name="estimates",
@@ -85,6 +85,7 @@ def routes(result: Classification, sample: Sample) -> Table:
         "Steps": table["steps"],
         "By the paper's rule": table["paper_state"],
         "Half-life": table["half_life"],
+        "In form only": table["in_form_only"].where(table["state"] == INTEGRATED),
         "Lasting gap": table["lasting_gap"],
     }
     if sample.window:
@@ -96,6 +97,7 @@ def routes(result: Classification, sample: Sample) -> Table:
         caption=f"Each {sample.noun}'s route through the steps, its half-life and its break",
         note=f"The half-life of a deviation from the path is in {sample.unit}s. A gap is lasting "
         "if a unit root is rejected once the model has a constant.",
+        formats=dict.fromkeys(["State", "By the paper's rule"], _on_one_line),
         decimals=1,
         folded=len(table) > _UNFOLDED_ROWS,
     )

@@ -26,6 +26,10 @@ def span(values: pd.Series, show: Any) -> str:
     return " to ".join(dict.fromkeys([show(values.min()), show(values.max())]))
 
 
+def _named(names: pd.Index, sample: Sample) -> str:
+    return listing(names) if len(names) <= 5 else count(len(names), sample.noun)
+
+
 def _in_state(result: Classification, state: str) -> pd.DataFrame:
     table = result.to_frame()
     return table[table["state"] == state]
@@ -33,21 +37,23 @@ def _in_state(result: Classification, state: str) -> pd.DataFrame:
 
 def answer(result: Classification, sample: Sample) -> str:
     """Give the verdict."""
-    tally, total = counts(result.states), len(result.fits)
-    drifting = int(result.to_frame()["drifting"].sum())
-    caveat = f" ({drifting:,} only by a slow drift towards it)" if drifting else ""
-    joined = (tally[INTEGRATED] + tally[CONVERGING]) / total
-    if tally[INTEGRATED] == total and not drifting:
-        verdict = "These places behave as one market."
-    elif joined == 1:
-        verdict = "These places are becoming one market."
-    elif joined > 0.5:
+    table = result.to_frame().dropna(subset="state")
+    tally, doubtful = counts(table["state"]), int(table["in_form_only"].sum())
+    joined = (table["state"] != NOT_INTEGRATED) & ~table["in_form_only"]
+    tied = (table["state"] != NOT_INTEGRATED) | table["lasting_gap"].fillna(False)
+    if joined.all():
+        verdict = f"These places {'are becoming' if tally[CONVERGING] else 'behave as'} one market."
+    elif joined.mean() > 0.5:
         verdict = "Most of these places are part of one market, or on their way to it."
+    elif tied.mean() > 0.5:
+        verdict = f"{'These' if tied.all() else 'Most of these'} prices are tied together, "
+        verdict += "but lasting gaps keep them from being one price."
     else:
         verdict = "By the strict law of one price, these places are not shown to form one market."
+    caveat = f" ({doubtful:,} in form only)" if doubtful else ""
     rest = f"; {_are(tally[NOT_INTEGRATED])} neither" if tally[NOT_INTEGRATED] else ""
     return (
-        f"{verdict} Of {count(total, sample.noun)}, {_are(tally[INTEGRATED])} integrated with "
+        f"{verdict} Of {count(len(table), sample.noun)}, {_are(tally[INTEGRATED])} integrated with "
         f"{sample.benchmark}{caveat} and {_are(tally[CONVERGING])} converging to it{rest}."
     )
 
@@ -57,7 +63,9 @@ def rules(result: Classification, sample: Sample, params: Parameters) -> str:
     table = result.to_frame().dropna(subset="state")
     paper, moved = counts(table["paper_state"]), (table["state"] != table["paper_state"]).sum()
     text = "These verdicts rest on the paper's tables of critical values"
-    if params.rule == "calibrated":
+    if params.rule == "calibrated" and not moved:
+        text = "The paper's rule, with its printed critical values, gives the same verdicts"
+    elif params.rule == "calibrated":
         text = (
             f"The paper's rule, with its printed critical values, would find {paper[INTEGRATED]:,} "
             f"integrated, {paper[CONVERGING]:,} converging and {paper[NOT_INTEGRATED]:,} neither; "
@@ -82,20 +90,21 @@ def skipped(result: Classification) -> str:
 def integrated(result: Classification, sample: Sample) -> str:
     """Say how fast the integrated markets return to parity, and which hardly do."""
     table = _in_state(result, INTEGRATED)
-    quick, slow = table[~table["drifting"]], table[table["drifting"]]
-    half_lives = partial(span, show=lambda periods: number(periods, 1))
+    quick, doubtful = table[~table["in_form_only"]], table[table["in_form_only"]]
     text = []
     if not quick.empty:
         text.append(
             f"Integrated: {listing(quick.index, 12)}. Half of a deviation is gone in "
-            f"{half_lives(quick['half_life'])} {sample.unit}s ([[table-routes]])."
+            f"{span(quick['half_life'], partial(number, decimals=1))} {sample.unit}s "
+            "([[table-routes]])."
         )
-    if not slow.empty:
-        last = np.expm1(sample.gaps[slow.index].iloc[-1]).abs()
+    if not doubtful.empty:
+        lately = sample.gaps[doubtful.index].iloc[-len(sample.gaps) // 4 :].mean()
         text.append(
-            f"Integrated in form only: {listing(slow.index, 12)}. A drift towards parity rejects "
-            f"the unit root, but the half-life is {half_lives(slow['half_life'])} {sample.unit}s, "
-            f"and the price ends {span(last, percent)} from the benchmark."
+            f"Integrated in form only: {listing(doubtful.index, 12)}. A unit root is rejected, but "
+            "the gap returns very slowly, or to a level other than parity: over the last quarter "
+            f"of the sample the price is {span(np.expm1(lately).abs(), percent)} from the "
+            "benchmark."
         )
     return " ".join(text)
 
@@ -118,15 +127,18 @@ def apart(result: Classification, sample: Sample) -> str:
     """Tell lasting gaps from gaps that may wander."""
     if (table := _in_state(result, NOT_INTEGRATED)).empty:
         return ""
-    lasting = int(table["lasting_gap"].sum())
-    text = (
-        f"Of the {count(len(table), sample.noun)} neither integrated nor converging, "
-        f"{_are(lasting)} stationary around a constant gap: a lasting price difference, such as "
-        "transport costs would leave ([[table-routes]])."
-    )
-    if wandering := len(table) - lasting:
-        text += f" For {wandering:,} a gap that wanders without limit cannot be ruled out."
-    return text
+    lasting, wandering = (table.index[table["lasting_gap"] == flag] for flag in (True, False))
+    text = []
+    if len(lasting):
+        text.append(
+            "Not integrated, but stationary around a constant gap, such as transport costs would "
+            f"leave: {_named(lasting, sample)} ([[table-routes]])."
+        )
+    if len(wandering):
+        text.append(
+            f"A gap that wanders without limit cannot be ruled out for {_named(wandering, sample)}."
+        )
+    return " ".join(text)
 
 
 def breaks(result: Classification, sample: Sample) -> str:
