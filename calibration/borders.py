@@ -125,7 +125,7 @@ CASES = [
     union_case(
         "countries",
         0.3,
-        "Each country's volatility changes at random under the null. A jackknife counts each "
-        "border's own noise at both its ends, so the test is conservative.",
+        "Each country's volatility changes at random under the null. If the countries are alike "
+        "the test is conservative, as the jackknife counts a border's noise at both its ends.",
     ),
 ]
