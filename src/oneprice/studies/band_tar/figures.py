@@ -138,7 +138,7 @@ def profiles(routes: Routes) -> Figure:
         figure=figure,
         caption="How well each threshold fits, against the best",
         note="Lower is better. The interval spans the thresholds under the bootstrap's critical "
-        "value. Beyond the trimmed range a profile may fall below zero.",
+        "value. Beyond the trimmed range, isolated dips are ignored.",
         alt="For each route, a curve with its minimum at the estimated threshold.",
     )
 

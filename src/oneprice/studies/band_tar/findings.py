@@ -15,7 +15,7 @@ def nominal(sample: Sample) -> str:
     """Warn, among the findings, of prices that were not deflated."""
     if sample.base:
         return ""
-    return "Prices are nominal: any inflation blurs the band and makes adjustment look slower."
+    return "Prices are nominal: any inflation moves the true band, which the model holds fixed."
 
 
 def warnings(routes: Routes) -> list[str]:
