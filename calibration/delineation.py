@@ -43,6 +43,12 @@ def led(shocks, periods):
     return prices
 
 
+def echoing(shocks, periods):
+    """Draw walks whose changes repeat half of the shock three periods before."""
+    draws = shocks(periods + 3, 3)
+    return (draws[3:] + 0.5 * draws[:-3]).cumsum(axis=0)
+
+
 def factors(loadings):
     """Return a draw of series with the given loadings on common shocks, plus noise."""
     common, series = np.shape(loadings)
@@ -143,11 +149,10 @@ CASES = [
     ),
     case(
         "VAR residual autocorrelation",
-        lambda prices, seed: op.johansen(prices, order=1, replications=0).autocorrelation().pvalue,
+        lambda p, seed: var(p).autocorrelation(replications=REPLICATIONS, seed=seed).pvalue,
         walks,
-        lambda shocks, periods: noise(3, 0.5)(shocks, periods).cumsum(axis=0),
-        "changes with root 0.5",
-        note="Autocorrelated shocks are its alternative.",
+        echoing,
+        "changes with an echo of 0.5 at lag 3",
     ),
     case(
         "Granger causality",
@@ -198,7 +203,8 @@ CASES = [
         lambda shocks, periods: np.linspace(5, 0, periods) + shocks(periods),
         lambda shocks, periods: np.linspace(5, 1, periods) + shocks(periods),
         "a last gap of 1",
-        trials=300,
+        trials=400,
+        note="Each trial is a likelihood search, so there are few, and the error is about 1.1.",
     ),
     case(
         "Link between two places",
@@ -206,7 +212,7 @@ CASES = [
         lambda shocks, periods: shocks(periods, 2).cumsum(axis=0) + walks(shocks, periods, 1),
         lambda shocks, periods: market(shocks, periods, 2),
         "a gap with root 0.5",
-        trials=500,
+        trials=400,
         note="The null has a common trend, so the prices do depend on each other: the worst case "
         "for a rule that needs both dependence and a stationary gap.",
     ),

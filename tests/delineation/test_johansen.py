@@ -44,14 +44,14 @@ def test_reproduces_the_danish_money_demand(denmark):
 def test_limits_have_the_critical_values_that_statsmodels_tabulates(case, order):
     for trends in range(1, 13):
         for statistic, table in (("trace", c_sjt), ("max-eigen", c_sja)):
-            sizes = limit_distribution(statistic, case, trends).sf(table(trends, order))
+            sizes = limit_distribution(statistic, case, trends).sf(np.array(table(trends, order)))
             assert sizes == pytest.approx([0.10, 0.05, 0.01], rel=0.2)
 
 
 def test_limits_past_the_table_match_a_fresh_simulation():
     for (statistic, case, _), row in moments(20, 400, seed=1).iterrows():
         limit = limit_distribution(statistic, case, 20)
-        assert abs(limit.mean() - row["mean"]) < 0.3 * limit.std()
+        assert 0.35 < limit.sf(row["mean"]) < 0.62
 
 
 def test_has_pvalues_for_thirty_series():
@@ -136,6 +136,23 @@ def test_criteria_are_those_of_statsmodels(denmark):
 def test_the_lm_rule_finds_a_planted_order():
     changes = autoregression(np.random.default_rng(6).standard_normal((300, 3)), 0.5)
     assert op.johansen(changes.cumsum(axis=0), order="lm", replications=0).order == 2
+
+
+def test_the_lm_statistic_is_gretls(denmark):
+    fit = op.johansen(denmark, replications=0)
+    test = fit.autocorrelation(2, replications=0)
+    # gretl rounds the denominator's degrees of freedom down, from 123.3.
+    assert (test.statistic, test.pvalue) == pytest.approx((0.9798, 0.5068), abs=0.004)
+    assert not fit.autocorrelation(2).rejects(0.2)
+
+
+def test_diagnostics_single_out_the_equation_with_wild_errors():
+    rng = np.random.default_rng(7)
+    shocks = rng.standard_normal((400, 2))
+    shocks[200:260, 1] *= 5
+    checks = op.johansen(shocks.cumsum(axis=0), replications=0).diagnostics()
+    assert checks.loc[1, ["arch", "normality"]].max() < 0.001 < checks.loc[0].min()
+    assert checks.loc[0, "sd"] == pytest.approx(1, abs=0.1)
 
 
 def test_an_impulse_is_a_dummy_among_the_regressors(denmark):

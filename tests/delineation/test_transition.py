@@ -29,6 +29,7 @@ def test_trend_cycle_reaches_statsmodels_maximum_with_its_trend_and_forecast():
         lambda x: -peer.loglike([*np.exp(x) * variances, root]), (-9, -7)
     )
     same = peer.smooth([*np.exp(scale.x) * variances, root])
+    assert root > 0
     assert same.llf >= peer.fit(disp=False, maxiter=200).llf - 0.01
     path = pd.concat([ours.trend, ours.forecast])[0]
     np.testing.assert_allclose(path, same.level.smoothed, atol=1e-6)

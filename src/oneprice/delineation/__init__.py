@@ -1,22 +1,45 @@
 """Which places form one market: the price tests of Haldrup (2003)."""
 
-from oneprice.delineation.comovement.causality import error_correction, granger
-from oneprice.delineation.comovement.components import factor_analysis, principal_components
-from oneprice.delineation.comovement.correlation import correlations
-from oneprice.delineation.means import zero_mean_test
+from oneprice.delineation.comovement.causality import (
+    ErrorCorrection,
+    GrangerTest,
+    error_correction,
+    granger,
+)
+from oneprice.delineation.comovement.components import (
+    FactorModel,
+    PrincipalComponents,
+    factor_analysis,
+    principal_components,
+)
+from oneprice.delineation.comovement.correlation import Correlations, correlations
+from oneprice.delineation.means import ZeroMeanTest, zero_mean_test
 from oneprice.delineation.preparation import price_gaps, remove_factors
 from oneprice.delineation.stationarity import nyblom_harvey
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
+from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.two_step import EngleGrangerTest, engle_granger
+from oneprice.delineation.var.estimates import CointegratedVAR
 from oneprice.delineation.var.procedure import johansen
+from oneprice.delineation.var.restrictions import RestrictionTest
 from oneprice.delineation.var.results import JohansenFit
 from oneprice.delineation.verdict.path import delineate
 from oneprice.delineation.verdict.results import Delineation
 
 __all__ = [
+    "CointegratedVAR",
+    "Correlations",
     "Delineation",
     "EngleGrangerTest",
+    "ErrorCorrection",
+    "FactorModel",
+    "GrangerTest",
     "JohansenFit",
+    "PrincipalComponents",
+    "RestrictionTest",
+    "Transition",
+    "TrendCycle",
+    "ZeroMeanTest",
     "convergence_model",
     "correlations",
     "delineate",

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_panel
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
+from oneprice.delineation.distributions import F
+from oneprice.delineation.preparation import as_gaps
 
 _SPARE_COSINES = 3
 
@@ -48,12 +49,10 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
     ----------
     gaps : Series, DataFrame or array_like
     """
-    from scipy.stats import f, t
+    from scipy.stats import t
 
-    panel = as_panel(gaps, least_series=1)
-    length, series = as_panel(
-        panel, least=panel.shape[1] + _SPARE_COSINES + 2, least_series=1
-    ).shape
+    panel = as_gaps(gaps, spare=_SPARE_COSINES + 2)
+    length, series = panel.shape
     means, errors = panel.mean().to_numpy(), mean_errors(panel.to_numpy())
     cosines = len(errors)
     inverse = ols(np.ones(cosines), errors, [f"'{name}'" for name in panel]).inverse_gram
@@ -68,5 +67,5 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
         df=series,
         nobs=length,
         means=pd.DataFrame(each, index=panel.columns),
-        **distribution_inference(statistic, f(series, cosines - series + 1), "upper"),
+        **distribution_inference(statistic, F(series, cosines - series + 1), "upper"),
     )

@@ -48,6 +48,12 @@ def controls(index: pd.Index, seasons: Seasons, factors: Any) -> Terms:
     return constant | seasonal_terms(index, seasons) | factor_terms(index, factors)
 
 
+def as_gaps(gaps: Any, spare: int) -> pd.DataFrame:
+    """Return one or more checked gaps, with `spare` more periods than there are gaps."""
+    frame = as_frame(gaps)
+    return as_panel(frame, least=frame.shape[1] + spare, least_series=1)
+
+
 def as_matrix(terms: Terms, length: int) -> np.ndarray:
     """Stack terms as columns, of which there may be none."""
     return np.column_stack([np.empty((length, 0)), *terms.values()])

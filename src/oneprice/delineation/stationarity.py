@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from oneprice.core.checks import as_panel, check_choice, check_count
+from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import BIC, LagChoice, choose_lags, default_max_lags
@@ -12,7 +12,7 @@ from oneprice.core.least_squares import back_solve, cholesky, cross_products, ol
 from oneprice.core.long_run_variance import long_run_covariance, newey_west_bandwidth
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.delineation.preparation import as_matrix, lagged, short_sample_notes
+from oneprice.delineation.preparation import as_gaps, as_matrix, lagged, short_sample_notes
 
 Correction = Literal["autoregressive", "bartlett"]
 
@@ -53,10 +53,8 @@ def nyblom_harvey(
     """
     check_choice("correction", correction, ("autoregressive", "bartlett"))
     given = None if lags == "auto" else check_count("lags, if not 'auto',", lags)
-    panel = as_panel(gaps, least_series=1)
-    length, series = as_panel(
-        panel, least=panel.shape[1] + 3 * (given or 1) + 4, least_series=1
-    ).shape
+    panel = as_gaps(gaps, spare=3 * (given or 1) + 4)
+    length, series = panel.shape
     rows = np.ascontiguousarray((panel - panel.mean()).to_numpy().T)
     ols(np.arange(length), rows.T, [f"'{name}'" for name in panel])
     orders, bandwidth = (0,) * series, given

@@ -11,8 +11,10 @@ from oneprice.studies.delineation import (
     STUDY,
     comovement,
     comparison,
+    dynamics,
     figures,
     gap_models,
+    hypotheses,
     products,
     prose,
     system,
@@ -40,8 +42,8 @@ def sections(sample, found, block):
     return [
         *comovement.correlation(block, sample, 0.05),
         *comovement.components(block, 0.05),
-        *comovement.causality(block, 0.05),
-        *comovement.adjustment(block, 0.05),
+        *dynamics.causality(block, 0.05),
+        *dynamics.adjustment(block, 0.05),
         *system.two_step(block, PARAMS),
         *system.rank(block, PARAMS),
         *gap_models.stationarity(block, sample, PARAMS),
@@ -92,8 +94,8 @@ def test_every_section_runs_and_reads_planted_markets_rightly():
     tables = {item.name: item.frame for item in shown if isinstance(item, Table)}
     limit = tables["convergence"].loc["A2 − A1", ("First order", "Limit")]
     assert limit == pytest.approx(0.1, abs=0.01)
-    tests = system.restrictions(block, found, sample, PARAMS)
-    assert tests[system.ABSOLUTE].rejects()
+    tests = hypotheses.restrictions(block, found, sample, PARAMS)
+    assert tests[hypotheses.ABSOLUTE].rejects()
     assert list(tests)[-1].startswith("Led by A1")
 
 
@@ -101,7 +103,7 @@ def test_indices_get_no_claim_of_absolute_convergence():
     logs = markets([2], 120, seed=2)
     sample, found, block = analysed(own(logs - logs.iloc[0] + np.log(100)))
     assert "No claim is made about absolute convergence" in prose.data(sample, PARAMS)
-    assert system.ABSOLUTE not in system.restrictions(block, found, sample, PARAMS)
+    assert hypotheses.ABSOLUTE not in hypotheses.restrictions(block, found, sample, PARAMS)
     assert gap_models.stationarity(block, sample, PARAMS)[1].frame["Zero mean: p"].isna().all()
     assert "is not tested" in gap_models.convergence(block, found, sample, 0.05)[0]
 

@@ -25,6 +25,9 @@ REGIONS = {"R10": "East Coast", "R20": "Midwest", "R30": "Gulf Coast", "R50": "W
 # The first whole month in which all seven states are reported.
 COMMON_START = "2003-06"
 
+# Earlier, the stand-in's two oil prices are one series, and its teas repeat an annual figure.
+STAND_IN_START = "1980-01"
+
 COMMODITIES = {
     "oil_brent": "Oil, Brent",
     "oil_dubai": "Oil, Dubai",

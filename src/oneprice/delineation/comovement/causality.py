@@ -12,6 +12,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Result
+from oneprice.delineation.distributions import F
 from oneprice.delineation.preparation import (
     as_matrix,
     controls,
@@ -88,8 +89,6 @@ def granger(
     seasons, factors
         Further regressors, as in `remove_factors`; factors enter with their lags.
     """
-    from scipy.stats import f
-
     panel, lags = as_panel(prices), check_count("lags", lags, 1)
     response = panel.iloc[:, 0 if effect is None else position_of(panel.columns, effect, "effect")]
     others = panel.drop(columns=[response.name])
@@ -113,7 +112,7 @@ def granger(
         regression=fit,
         partial_r2=df * statistic / (df * statistic + fit.df),
         autocorrelation_pvalue=autocorrelation_pvalue(as_matrix(columns, len(y)), y[:, None]),
-        **distribution_inference(statistic, f(df, fit.df), "upper"),
+        **distribution_inference(statistic, F(df, fit.df), "upper"),
     )
 
 
@@ -172,8 +171,6 @@ def error_correction(
     seasons, factors
         As in `remove_factors`. Factors are given in levels, and enter as changes.
     """
-    from scipy.stats import f
-
     panel, lags = as_panel(prices), check_count("lags", lags)
     changes, gaps = panel.diff().iloc[1:], price_gaps(panel, base=base)
     moves = {name: np.diff(x) for name, x in factor_terms(panel.index, factors).items()}
@@ -184,7 +181,7 @@ def error_correction(
         for name, change in changes.items()
     }
     count = len(levels)
-    pvalues = [f.sf(fit.f_statistic(list(levels)), count, fit.df) for fit in fits.values()]
+    pvalues = [F(count, fit.df).sf(fit.f_statistic(list(levels))) for fit in fits.values()]
 
     def table(field: str) -> pd.DataFrame:
         rows = np.array([getattr(fit, field)[-count:] for fit in fits.values()])

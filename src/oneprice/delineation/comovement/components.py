@@ -11,6 +11,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import percent
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.results import HypothesisTest, Result
+from oneprice.delineation.distributions import chi2
 
 # The lower end of Haldrup's pragmatic 80 or 90 percent.
 ONE_MARKET_SHARE = 0.8
@@ -106,7 +107,6 @@ def factor_analysis(prices: Any, *, count: int = 1) -> FactorModel:
         The number of factors.
     """
     from scipy.optimize import minimize
-    from scipy.stats import chi2
     from statsmodels.multivariate.factor_rotation import rotate_factors
 
     panel = as_panel(prices, least_series=3)

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_panel, as_series, check_choice, check_count
+from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.preparation import short_sample_notes
+from oneprice.delineation.distributions import F
+from oneprice.delineation.preparation import as_gaps, short_sample_notes
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.transition.state_space import (
-    CYCLE_ROOTS,
     Components,
     Fitted,
     Range,
@@ -23,13 +23,14 @@ from oneprice.delineation.transition.state_space import (
 _LEAST_PERIODS = 15
 # Log variances, relative to the cycle's shocks or, with no cycle, to the irregular.
 _LOG_VARIANCE = (-22.0, 10.0)
-_FIRST_ROOT: Range = (*CYCLE_ROOTS[:2], (0.3, 0.8))
+# The cycle's partial autocorrelations. It is a slow swing, so the first is not negative.
+_ROOTS: list[Range] = [(0.0, 0.98, (0.3, 0.8)), (-0.98, 0.98, (0.0,))]
 
 
 def _short_run(cycle: int) -> list[Range]:
     """Return the ranges of the irregular's log variance and the cycle's roots."""
     check_choice("cycle", cycle, (0, 1, 2))
-    return [(*_LOG_VARIANCE, (-2.0,)), _FIRST_ROOT, CYCLE_ROOTS][: cycle + 1] if cycle else []
+    return [(*_LOG_VARIANCE, (-2.0,)), *_ROOTS][: cycle + 1] if cycle else []
 
 
 def _with_short_run(paths: np.ndarray, transition: Any, variances: Any, rest: Any) -> Components:
@@ -54,8 +55,6 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     horizon : int
         Periods to forecast.
     """
-    from scipy.stats import f
-
     panel = _checked(gaps)
     (length, series), values = panel.shape, panel.to_numpy()
     time = np.arange(length + check_count("horizon", horizon))
@@ -70,7 +69,9 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     last, spare = trend[length - 1], length - series - 1
     wald = last @ np.linalg.solve(fit.covariance, last) / max(error[length - 1], 1e-300)
     statistic = float(wald * spare / (series * (length - 2)))
-    inference = distribution_inference(statistic, f(series, spare), "upper")
+    inference = distribution_inference(
+        statistic, F(series, _effective(spare, series, fit)), "upper"
+    )
     test = HypothesisTest(
         method="Terminal-gap test",
         null="absolute convergence: the trend of each gap ends at zero",
@@ -84,6 +85,18 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     own = dict(zip(("level variance", "slope variance"), fit.model.variances, strict=True))
     fields = _fields(panel, fit, own, (trend, error), converged)
     return TrendCycle(method="Trend-cycle model", terminal_test=test, **fields)
+
+
+def _effective(spare: int, series: int, fit: Fitted) -> float:
+    """Return Satterthwaite's degrees of freedom, which allow for the cycle's root being estimated.
+
+    The log of a long-run variance s² / (1 − ρ)² has variance 2 / T + 4 (1 + ρ) / ((1 − ρ) N T).
+    """
+    if not len(fit.model.cycle):
+        return spare
+    variance = fit.model.matrices()[3][-1, -1]
+    root = fit.model.cycle[0] * variance / (variance + fit.model.noise)
+    return max(spare / (1 + 2 * (1 + root) / (1 - root) / series), 2.0)
 
 
 def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int = 0) -> Transition:
@@ -148,8 +161,7 @@ def _half_life(phi: float, order: int) -> float:
 
 
 def _checked(gaps: Any) -> pd.DataFrame:
-    panel = as_panel(gaps, least_series=1)
-    panel = as_panel(panel, least=_LEAST_PERIODS + panel.shape[1], least_series=1)
+    panel = as_gaps(gaps, spare=_LEAST_PERIODS - 1)
     # Refuses gaps that are collinear, or that follow a straight line exactly.
     time, names = np.arange(len(panel)), ["constant", "trend", *(f"'{name}'" for name in panel)]
     ols(time, np.column_stack([np.ones(len(time)), time, panel]), names)

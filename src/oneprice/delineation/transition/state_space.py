@@ -17,7 +17,6 @@ from oneprice.delineation.var.reduced_rank import triangle_of
 # A parameter's lower bound, upper bound and trial values.
 Range = tuple[float, float, Sequence[float]]
 
-CYCLE_ROOTS: Range = (-0.98, 0.98, (0.0,))
 _SEARCHES = 2
 
 

@@ -34,16 +34,30 @@ class Process:
         work = len(self.forcing) * (self.start.size + len(self.drift) + self.free.shape[1]) ** 2
         return LANES * int(np.clip(1e6 // work, 1, 16))
 
+    @property
+    def _recursion(self) -> tuple[np.ndarray, ...]:
+        return self.start, self.slopes, self.forcing, self.residuals
+
     def triangles(self, signs: np.ndarray) -> np.ndarray:
         """Return `Model.triangle` for signs of shape (blocks, nobs, lanes); NaN if it fails."""
-        recursion = (self.start, self.slopes, self.forcing, self.residuals)
-        return _triangles(signs, recursion, self.drift, self.free, self.restricted)
+        return _triangles(signs, self._recursion, self.drift, self.free, self.restricted)
+
+    def _signs(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        shape = (-(-count // LANES), len(self.forcing), LANES // 8)
+        bits = np.unpackbits(rng.integers(256, size=shape, dtype=np.uint8), axis=2)
+        return 2 * bits.view(np.int8) - 1
+
+    def paths(self, rng: np.random.Generator, count: int) -> list[np.ndarray]:
+        """Return `count` samples of the working levels."""
+        signs, (order, series) = self._signs(rng, count), self.start.shape
+        blocks = np.empty((len(signs), order + len(self.forcing), series, LANES))
+        for flips, block in zip(signs, blocks, strict=True):
+            _recurse(flips, self._recursion, block)
+        return [block[:, :, lane] for block in blocks for lane in range(LANES)][:count]
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the triangles of the samples that could be fitted, and which those are."""
-        shape = (-(-count // LANES), len(self.forcing), LANES // 8)
-        bits = np.unpackbits(rng.integers(256, size=shape, dtype=np.uint8), axis=2)
-        triangles = self.triangles(2 * bits.view(np.int8) - 1)[:count]
+        triangles = self.triangles(self._signs(rng, count))[:count]
         fitted = ~np.isnan(triangles[:, 0, 0])
         return triangles[fitted], fitted
 

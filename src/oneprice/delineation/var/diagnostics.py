@@ -1,12 +1,18 @@
 """The order of a VAR, and checks on its residuals."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.core.inference import distribution_inference
+from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
+from oneprice.core.simulation import Seed, simulate
+from oneprice.delineation.distributions import F
+from oneprice.delineation.var.bootstrap import LANES, Process
 from oneprice.delineation.var.model import Model, build_model
+from oneprice.delineation.var.rank import process_at
 from oneprice.delineation.var.reduced_rank import triangle_of
 from oneprice.unitroot.design import Terms
 
@@ -54,12 +60,28 @@ def autocorrelation_pvalue(regressors: np.ndarray, responses: np.ndarray) -> flo
     return float(fdtrc(*_rao(regressors, responses)))
 
 
-def var_autocorrelation(model: Model, lags: int | None = None) -> HypothesisTest:
-    """Test the residuals of the VAR, its rank unrestricted, for autocorrelation."""
-    from scipy.stats import f
-
+def _var_rao(model: Model, lags: int | None) -> tuple[int, float, float]:
     short, lagged, changes = model.blocks
-    df, denominator, statistic = _rao(np.column_stack([short, lagged]), changes, lags)
+    return _rao(np.column_stack([short, lagged]), changes, lags)
+
+
+def _null_statistics(
+    rng: np.random.Generator, count: int, model: Model, process: Process, lags: int | None
+) -> np.ndarray:
+    paths = process.paths(rng, count)
+    return np.array([_var_rao(replace(model, levels=path), lags)[2] for path in paths])
+
+
+def var_autocorrelation(
+    model: Model, rank: int, lags: int | None, replications: int, seed: Seed
+) -> HypothesisTest:
+    """Test the unrestricted VAR's residuals for autocorrelation, bootstrapping at `rank`."""
+    df, denominator, statistic = _var_rao(model, lags)
+    inference = distribution_inference(statistic, F(df, denominator), "upper")
+    if replications:
+        case = (model, process_at(model, rank), lags)
+        draws = simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=LANES)
+        inference = simulated_inference(statistic, draws, "upper")
     return HypothesisTest(
         method="LM test for residual autocorrelation (Rao's F)",
         null="no autocorrelation",
@@ -68,7 +90,7 @@ def var_autocorrelation(model: Model, lags: int | None = None) -> HypothesisTest
         df=df,
         lags=df // model.series**2,
         nobs=model.nobs,
-        **distribution_inference(statistic, f(df, denominator), "upper"),
+        **inference,
     )
 
 

@@ -7,12 +7,12 @@ follow smooth curves, fitted to the same table.
 
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.least_squares import ols
+from oneprice.delineation.distributions import Gamma
 
 TABLE = Path(__file__).parent / "tables" / "moments.csv"
 STATISTICS = ("trace", "max-eigen")
@@ -28,10 +28,8 @@ _FIRST_FITTED = 4
 
 
 @cache
-def limit_distribution(statistic: str, deterministic: str, trends: int) -> Any:
-    """Return the frozen distribution of a statistic under `trends` common trends."""
-    from scipy.stats import gamma
-
+def limit_distribution(statistic: str, deterministic: str, trends: int) -> Gamma:
+    """Return the distribution of a statistic under `trends` common trends."""
     rows = _table().loc[statistic, deterministic]
     if trends <= ALL_TABULATED:
         mean, variance, skewness = rows.loc[trends, list(MOMENTS)]
@@ -39,7 +37,7 @@ def limit_distribution(statistic: str, deterministic: str, trends: int) -> Any:
         curves = zip(MOMENTS, _CURVES[statistic], strict=True)
         mean, variance, skewness = (_on_curve(rows, name, *curve, trends) for name, curve in curves)
     shape, scale = 4 / skewness**2, np.sqrt(variance) * skewness / 2
-    return gamma(shape, loc=mean - shape * scale, scale=scale)
+    return Gamma(shape, scale, mean - shape * scale)
 
 
 def _on_curve(

@@ -22,7 +22,7 @@ def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[Hy
     roots = model.nobs * log_roots(model)[rank:]
     values = (float(roots.sum()), float(roots[0]))
     if replications:
-        draws = rank_draws(model, rank, replications, seed)
+        draws = _rank_draws(model, rank, replications, seed)
         inferences = [simulated_inference(v, draws[:, j], "upper") for j, v in enumerate(values)]
     else:
         limits = (limit_distribution(name, model.deterministic, len(roots)) for name in STATISTICS)
@@ -45,11 +45,15 @@ def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[Hy
     ]
 
 
-def rank_draws(model: Model, rank: int, replications: int, seed: int) -> np.ndarray:
-    """Return both statistics on wild-bootstrap samples of the model fitted at `rank`."""
+def process_at(model: Model, rank: int) -> Process:
+    """Return the model fitted at `rank`, to draw from."""
     null = unrestricted(rank, model.width, model.series)
     beta = best_beta(model, null)[0]
-    process = fitted_process(model, loadings(model.triangle, null, beta) @ beta.T)
+    return fitted_process(model, loadings(model.triangle, null, beta) @ beta.T)
+
+
+def _rank_draws(model: Model, rank: int, replications: int, seed: int) -> np.ndarray:
+    process = process_at(model, rank)
     return simulate(
         _statistics,
         process,

@@ -11,6 +11,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.inference import Inference, distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import Seed, generator, simulate
+from oneprice.delineation.distributions import chi2
 from oneprice.delineation.var.bootstrap import Process, fitted_process
 from oneprice.delineation.var.estimates import CointegratedVAR, estimates_at
 from oneprice.delineation.var.model import Model
@@ -122,8 +123,6 @@ def likelihood_ratio(
     seed: Seed,
 ) -> RestrictionTest:
     """Test `null` within `maintained`, which has a closed form; `words` name the two."""
-    from scipy.stats import chi2
-
     df = free_parameters(maintained) - free_parameters(null)
     beta, settled = best_beta(model, null)
     wider = log_determinant(model.triangle, maintained, best_beta(model, maintained)[0])

@@ -186,11 +186,15 @@ class JohansenFit(Result):
         """
         return market_test(self._model, markets, hypothesis, leaders, indices, replications, seed)
 
-    def autocorrelation(self, lags: int | None = None) -> HypothesisTest:
-        """Test the whole VAR's residuals for autocorrelation, by default up to lag 4."""
-        return var_autocorrelation(
-            self._model, None if lags is None else check_count("lags", lags, 1)
-        )
+    def autocorrelation(
+        self, lags: int | None = None, *, replications: int = 199, seed: Seed = DEFAULT_SEED
+    ) -> HypothesisTest:
+        """Test the whole VAR's residuals for autocorrelation, by default up to lag 4.
+
+        The p-value is from the wild bootstrap or, with no replications, from F.
+        """
+        lags = None if lags is None else check_count("lags", lags, 1)
+        return var_autocorrelation(self._model, self.rank, lags, replications, seed)
 
     def diagnostics(self) -> pd.DataFrame:
         """Return each equation's residual s.d. and p-values: autocorrelation, ARCH, normality."""

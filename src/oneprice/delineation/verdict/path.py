@@ -95,12 +95,27 @@ def delineate(
     sample = Sample(frame.to_numpy(), _seasonals(frame, seasons), common, gaps, lags, max_lags)
     systems = Systems(sample, level, check_count("replications", replications), seed)
 
-    names, size = frame.columns, frame.shape[1]
-    tasks = [(sample, place, level) for place in range(size)]
+    places = _places(sample, level, problems)
+    standard = Standard(level, adjustment, proportional, seed, tuple(places["order"]))
+    return _delineation(frame, places, standard, systems, check_count("windows", windows), checks)
+
+
+def _places(sample: Sample, level: float, problems: dict[int, str]) -> pd.DataFrame:
+    tasks = [(sample, place, level) for place in range(sample.values.shape[1])]
     found = run_tasks(evidence.order_of_integration, tasks, "Testing prices")
     places = pd.DataFrame(list(found), columns=[*_PLACE_COLUMNS, "problem"])
-    places["problem"] = pd.Series(problems, dtype=object).combine_first(places["problem"])
-    standard = Standard(level, adjustment, proportional, seed, tuple(places["order"]))
+    return places.assign(problem=pd.Series(problems, dtype=object).combine_first(places["problem"]))
+
+
+def _delineation(
+    frame: pd.DataFrame,
+    places: pd.DataFrame,
+    standard: Standard,
+    systems: Systems,
+    windows: int,
+    checks: bool,
+) -> Delineation:
+    sample, level, names, size = systems.sample, standard.level, frame.columns, frame.shape[1]
     pairs = judged_pairs(sample, standard)
     groups = grouping.group(pairs, size)
     places.insert(0, "market", grouping.membership(groups))
@@ -111,9 +126,7 @@ def delineate(
     ranks["places"] = [tuple(names[list(subset)]) for subset in ranks["places"]]
     stability = memberships = pd.DataFrame()
     if checks:
-        stability, memberships = regroupings(
-            sample, standard, groups, frame, check_count("windows", windows)
-        )
+        stability, memberships = regroupings(sample, standard, groups, frame, windows)
     chains = [names[list(chain)] for chain in grouping.contradictions(pairs, size)]
     doubted = (pairs["verdict"] != SAME) | ~grouping.together(groups)
     strict = grouping.group(pairs.assign(apart=doubted), size)
@@ -180,7 +193,7 @@ def _notes(
 ) -> tuple[str, ...]:
     notes = list(short_sample_notes(pairs["nobs"].max()))
     if notes:
-        warnings.warn(notes[0], stacklevel=3)
+        warnings.warn(notes[0], stacklevel=4)
     elif short := int((pairs["nobs"] < FEW_OBSERVATIONS).sum()):
         notes.append(
             f"Under {FEW_OBSERVATIONS} observations, too few to rely on: {count(short, 'pair')}."

@@ -60,6 +60,11 @@ class Block:
         return self.logs if self.stationary else self.logs.diff().iloc[1:]
 
     @property
+    def moving(self) -> str:
+        """What `movements` are, in words."""
+        return "log prices" if self.stationary else "log price changes"
+
+    @property
     def net_movements(self) -> pd.DataFrame:
         """The movements, net of seasons and input prices."""
         return remove_factors(self.movements, factors=self.controls(not self.stationary))

@@ -1,14 +1,8 @@
-"""The tools for stationary prices: correlations, causality, error correction and factors."""
-
-from itertools import permutations
-from typing import Any
+"""The tools for stationary prices: correlations, principal components and factors."""
 
 import numpy as np
-import pandas as pd
 
 from oneprice.core.formats import count, number, p_equals
-from oneprice.core.workers import run_tasks
-from oneprice.delineation.comovement.causality import error_correction, granger
 from oneprice.delineation.comovement.components import (
     ONE_MARKET_SHARE,
     PrincipalComponents,
@@ -17,7 +11,6 @@ from oneprice.delineation.comovement.components import (
     principal_components,
 )
 from oneprice.delineation.comovement.correlation import Correlations, correlations
-from oneprice.delineation.var.diagnostics import chosen_order, order_table
 from oneprice.report import style
 from oneprice.report.exhibits import Figure, Table
 from oneprice.studies.delineation.block import Block, Shown, section
@@ -25,11 +18,7 @@ from oneprice.studies.delineation.figures import name_ticks
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.delineation.tables import titled
 
-_MOST_LAGS, _MOST_FACTORS = 4, 4
-
-
-def _of(block: Block) -> str:
-    return "log prices" if block.stationary else "log price changes"
+_MOST_FACTORS = 4
 
 
 @section
@@ -43,8 +32,8 @@ def correlation(block: Block, sample: Sample, level: float) -> Shown:
     simple, partial, conditional = (number(value, 2) for value in pairs.iloc[:, :3].median())
     why = "" if block.stationary else ", since levels that may be integrated correlate by accident"
     text = (
-        f"Correlations are of {_of(block)}{why}. The median pair has {simple}; net of seasons and "
-        f"any input prices, {partial}; and net of the other places too, {conditional} "
+        f"Correlations are of {block.moving}{why}. The median pair has {simple}; net of seasons "
+        f"and any input prices, {partial}; and net of the other places too, {conditional} "
         "([[figure-correlations]]). "
     )
     headings = {"simple": "Simple", "partial": "Partial", "conditional": "Net of other places"}
@@ -61,7 +50,7 @@ def correlation(block: Block, sample: Sample, level: float) -> Shown:
     table = Table(
         name="correlations",
         frame=titled(pairs, headings, "First", "Second"),
-        caption=f"Correlations of {_of(block)}",
+        caption=f"Correlations of {block.moving}",
         formats={"As high as benchmark: p": "p"},
         folded=True,
     )
@@ -84,82 +73,10 @@ def _heat_maps(found: Correlations, block: Block) -> Figure:
     return Figure(
         name="correlations",
         figure=figure,
-        caption=f"Correlations of {_of(block)}, ordered by market",
+        caption=f"Correlations of {block.moving}, ordered by market",
         note="Partial correlations are net of seasonal terms and any input prices.",
         alt="Three heat maps of the correlations between places.",
     )
-
-
-def _causality(net: pd.DataFrame, cause: str, effect: str, lags: int) -> dict[Any, Any]:
-    pair = granger(net[[effect, cause]], lags=lags)
-    conditional = granger(net, effect=effect, cause=cause, lags=lags)
-    joint = granger(net[[effect, cause]], lags=lags, contemporaneous=True)
-    tests = {"Pairwise": pair, "Given the other places": conditional}
-    row: dict[Any, Any] = {}
-    for name, test in tests.items():
-        row |= {(name, "F"): test.statistic, (name, "p"): test.pvalue}
-        row |= {(name, "Partial R²"): test.partial_r2}
-    return row | {
-        ("With current price", "p"): joint.pvalue,
-        ("Residual LM", "p"): pair.autocorrelation_pvalue,
-    }
-
-
-def _lags(block: Block, level: float) -> int:
-    """Return the lags of the movements that leave their VAR without autocorrelation."""
-    most = int(np.clip(len(block.logs) // (8 * block.logs.shape[1]), 1, _MOST_LAGS))
-    return chosen_order(order_table(block.net_movements, "constant", {}, most), "lm", level)
-
-
-@section
-def causality(block: Block, level: float) -> Shown:
-    """Show Granger's tests for every ordered pair."""
-    net, lags = block.net_movements, _lags(block, level)
-    pairs = list(permutations(net, 2))
-    rows = run_tasks(_causality, [(net, *pair, lags) for pair in pairs], "Granger tests")
-    frame = pd.DataFrame(list(rows), pd.MultiIndex.from_tuples(pairs, names=["Cause", "Effect"]))
-    frame.columns = pd.MultiIndex.from_tuples(frame.columns)
-    pairwise, given, joint, _ = (frame.xs("p", axis=1, level=1) <= level).sum()
-    strength = frame["Given the other places", "Partial R²"]
-    cause, effect = strength.idxmax()
-    text = (
-        f"With {count(lags, 'lag')}, one price helps to forecast another in {pairwise} of the "
-        f"{len(pairs)} directions, and in {given} once the other places are allowed for "
-        f"([[table-granger]]). The strongest is {cause} on {effect}, with a partial R² of "
-        f"{number(strength.max(), 2)}. Adding the current price shows dependence in {joint}."
-    )
-    table = Table(
-        name="granger",
-        frame=frame,
-        caption=f"Granger causality among {_of(block)}",
-        note="Seasons and input prices are removed first. P-values are not adjusted for their "
-        "number. A small residual LM p-value says that the pairwise test needs more lags.",
-        formats={"p": "p", "F": 2},
-        folded=True,
-    )
-    return [text, table]
-
-
-@section
-def adjustment(block: Block, level: float) -> Shown:
-    """Show the error-correction model of the largest market."""
-    if len(market := max(block.markets, key=len)) < 2:
-        return []
-    inputs = block.inputs if block.inputs.size else None
-    fit = error_correction(block.adjusted(market), lags=_lags(block, level), factors=inputs)
-    frame = fit.adjustment.set_axis(market[1:], axis=1).assign(**{"No response: p": fit.pvalues})
-    table = Table(
-        name="error-correction",
-        frame=frame.rename_axis("Change in"),
-        caption=f"Response of each price to last period's gaps to {market[0]}",
-        note=f"Each column is that place's log price less {market[0]}'s. A price that closes its "
-        "own gap has a negative entry in its own column. The F test assumes constant variance.",
-        formats={"No response: p": "p"},
-        folded=True,
-    )
-    responding = f"{int((fit.pvalues <= level).sum())} of the {len(market)} prices"
-    text = f"By least squares, {responding} in the largest market respond to its gaps"
-    return [f"{text} ([[table-error-correction]]).", table]
 
 
 @section
@@ -181,7 +98,7 @@ def components(block: Block, level: float) -> Shown:
     table = Table(
         name="loadings",
         frame=frame.rename_axis(index="Place", columns=None),
-        caption=f"Loadings of {_of(block)} on components and factors",
+        caption=f"Loadings of {block.moving} on components and factors",
         note="Factors are fitted by maximum likelihood and rotated by varimax; own is the share "
         "of variance that they leave. " + " ".join(model.notes if model else ()),
         decimals=2,
@@ -201,6 +118,6 @@ def _scree(found: PrincipalComponents, block: Block) -> Figure:
     return Figure(
         name="scree",
         figure=figure,
-        caption=f"Principal components of {_of(block)}, net of seasons and any input prices",
+        caption=f"Principal components of {block.moving}, net of seasons and any input prices",
         alt=f"A scree plot. {found.conclusion}",
     )

@@ -17,7 +17,7 @@ class Parameters(StudyParameters):
     )
     markets: list[str] = Field([], description="The places to group; [] for all")
     start: Period = Field(
-        "auto", description="First period; auto for 2003-06 with the fuel prices, else the first"
+        "auto", description="First period; auto for the data set's own (2003-06), else the first"
     )
     end: Period = Field("auto", description="Last period; auto for the last with a price")
     spikes: Literal["keep", "mask"] = Field(

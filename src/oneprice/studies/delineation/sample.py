@@ -8,7 +8,7 @@ import pandas as pd
 
 from oneprice.core.errors import InputError, listing, nearest
 from oneprice.data.dataset import StudyData
-from oneprice.data.datasets.us_fuel import COMMON_START
+from oneprice.data.datasets.us_fuel import COMMON_START, STAND_IN_START
 from oneprice.data.reader.names import fold
 from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.delineation.preparation import looks_like_indices
@@ -49,7 +49,8 @@ class Sample:
 def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sample:
     """Cut, convert and deflate the prices, and take logs; no gap is filled."""
     is_fuel = data.kind == "real" and params.data == "us-fuel"
-    start = params.start if params.start != "auto" else COMMON_START if is_fuel else None
+    usual = STAND_IN_START if data.kind == "stand-in" else COMMON_START if is_fuel else None
+    start = usual if params.start == "auto" else params.start
     end = None if params.end == "auto" else params.end
     everything = data[table].rename(columns=str)
     prices = select(everything, markets=params.markets or None, start=start, end=end)

@@ -1,29 +1,20 @@
-"""The cointegrated VAR of the block: its rank, and the hypotheses that the grouping implies."""
+"""Cointegration in the block: pair by pair, and the rank of its VAR."""
 
-from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
 import pandas as pd
 
-from oneprice.core.errors import InputError, listing
+from oneprice.core.errors import listing
 from oneprice.core.formats import count, p_equals
 from oneprice.delineation.two_step import engle_granger
 from oneprice.delineation.var.model import CASES
 from oneprice.delineation.var.procedure import johansen
-from oneprice.delineation.var.restrictions import RestrictionTest
 from oneprice.delineation.var.results import JohansenFit
-from oneprice.delineation.verdict.results import Delineation
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block, Shown, section
 from oneprice.studies.delineation.parameters import Parameters
-from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.delineation.tables import titled
-from oneprice.studies.delineation.verdicts import names
-
-ONE_TO_ONE = "The grouping, prices one for one"
-ABSOLUTE = "Absolute convergence: gaps average zero"
-NO_TREND = "No trend in the gaps"
 
 
 def fitted(block: Block, params: Parameters, **changes: Any) -> JohansenFit:
@@ -77,12 +68,12 @@ def rank(block: Block, params: Parameters) -> Shown:
         "each rank; limit p is asymptotic.",
         formats={"p": "p", "Limit p": "p", "Statistic": 1, "5% point": 1},
     )
-    return [text, table, *_residuals(fit, params.level)]
+    return [text, table, *_residuals(fit, params.level, params.seed)]
 
 
 @section
-def _residuals(fit: JohansenFit, level: float) -> Shown:
-    checks, whole = fit.diagnostics(), fit.autocorrelation()
+def _residuals(fit: JohansenFit, level: float, seed: int) -> Shown:
+    checks, whole = fit.diagnostics(), fit.autocorrelation(seed=seed)
     arch, normality = ((checks[test] <= level).sum() for test in ("arch", "normality"))
     remains = "remains, which weakens these tests" if whole.rejects(level) else "is not found"
     text = (
@@ -110,85 +101,6 @@ def _residuals(fit: JohansenFit, level: float) -> Shown:
         folded=True,
     )
     return [text, residuals, orders]
-
-
-def _hypotheses(block: Block, found: Delineation, sample: Sample) -> Iterator[tuple[str, Any]]:
-    markets = {"markets": block.markets}
-    if len(block.markets) > 1:
-        yield "One market of all places", {}
-    if len(block.markets) == block.logs.shape[1]:
-        return
-    yield ONE_TO_ONE, markets
-    if len(block.markets) > 1:
-        yield "The grouping, prices in any proportion", markets | {"hypothesis": "proportional"}
-    yield NO_TREND, markets | {"hypothesis": "no-trend"}
-    if not sample.incomparable:
-        yield ABSOLUTE, markets | {"hypothesis": "absolute", "indices": False}
-    shared = [place for market in block.markets if len(market) > 1 for place in market]
-    if leaders := [place for place in shared if place in found.leaders]:
-        yield f"Led by {names(leaders)}", markets | {"hypothesis": "leaders", "leaders": leaders}
-
-
-def restrictions(
-    block: Block | None, found: Delineation, sample: Sample, params: Parameters
-) -> dict[str, RestrictionTest]:
-    """Test what the grouping implies; nothing if no VAR can be fitted, which `rank` reports."""
-    if block is None:
-        return {}
-    try:
-        fit, draws = fitted(block, params, replications=0), params.replications
-        return {
-            name: fit.test_markets(replications=draws, seed=params.seed, **options)
-            for name, options in _hypotheses(block, found, sample)
-        }
-    except InputError:
-        return {}
-
-
-def restrictions_reading(tests: dict[str, RestrictionTest], level: float) -> str:
-    """Say what the system makes of the grouping."""
-    if not tests:
-        return ""
-    subject = f"The VAR of {len(next(iter(tests.values())).estimates.alpha)} places"
-    if ONE_TO_ONE not in tests:
-        (test,) = tests.values()
-        verdict = "rejects" if test.rejects(level) else "cannot reject"
-        text = f"{subject} {verdict} that all prices follow one trend one for one"
-        return f"{text} ({p_equals(test.pvalue, test.pvalue_bound)}; [[table-restrictions]])."
-    meanings = {
-        ONE_TO_ONE: "that prices within a market move exactly one for one",
-        NO_TREND: "that their gaps have no trend",
-        ABSOLUTE: "that the gaps average zero",
-    }
-    said: dict[bool, list[str]] = {True: [], False: []}
-    for name in (name for name in meanings if name in tests):
-        evidence = p_equals(tests[name].pvalue, tests[name].pvalue_bound)
-        said[tests[name].rejects(level)].append(f"{meanings[name]} ({evidence})")
-    verbs = {True: "rejects", False: "does not reject"}
-    parts = [f"{verbs[rejected]} {listing(claims)}" for rejected, claims in said.items() if claims]
-    return f"{subject} {'. It '.join(parts)} ([[table-restrictions]])."
-
-
-def restrictions_table(tests: dict[str, RestrictionTest], sample: Sample) -> Table | None:
-    """Tabulate the likelihood-ratio tests."""
-    if not tests:
-        return None
-    rows = [
-        (test.estimates.beta.shape[1], test.statistic, test.df, test.pvalue, test.asymptotic_pvalue)
-        for test in tests.values()
-    ]
-    index = pd.Index(tests, name="Hypothesis")
-    refused = f" Absolute convergence is not tested, since {sample.incomparable}."
-    return Table(
-        name="restrictions",
-        frame=pd.DataFrame(rows, index, ["Rank", "LR", "df", "p", "χ² p"]),
-        caption="Likelihood-ratio tests of what the grouping implies",
-        note="Each test takes its rank as given, and p is from a wild bootstrap. The tests of "
-        "trend, mean and leaders also take the gaps as given."
-        + refused
-        * bool(sample.incomparable),
-        formats={"p": "p", "χ² p": "p", "LR": 2},
-    )
 
 
 @section

@@ -1,0 +1,42 @@
+"""Upper tails for `distribution_inference`: SciPy's frozen distributions cost more than a test."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+
+class Gamma(NamedTuple):
+    """A gamma distribution, shifted by `origin`."""
+
+    shape: float
+    scale: float
+    origin: float = 0.0
+
+    def sf(self, value: Any) -> Any:
+        """Return the probability above `value`."""
+        return special.gammaincc(self.shape, np.maximum(value - self.origin, 0) / self.scale)
+
+    def isf(self, probability: Any) -> Any:
+        """Return the value with `probability` above it."""
+        return self.origin + self.scale * special.gammainccinv(self.shape, probability)
+
+
+class F(NamedTuple):
+    """Fisher's F distribution."""
+
+    numerator: float
+    denominator: float
+
+    def sf(self, value: float) -> float:
+        """Return the probability above `value`."""
+        return float(special.fdtrc(*self, max(value, 0.0)))
+
+    def isf(self, probability: float) -> float:
+        """Return the value with `probability` above it."""
+        return float(special.fdtri(*self, 1 - probability))
+
+
+def chi2(df: int) -> Gamma:
+    """Return the χ² distribution."""
+    return Gamma(df / 2, 2.0)
