@@ -69,6 +69,7 @@ def test_every_region_has_its_own_outline(real):
     assert million_km2.sum() == pytest.approx(17, rel=0.02)
     assert million_km2.idxmax() == "Sakha (Yakutia)"
     assert million_km2["Moscow"] < million_km2["Moscow Oblast"] / 5
+    assert 0.13 < million_km2["Murmansk"] < million_km2["Karelia"] < 0.19
     assert million_km2["Altai Republic"] < million_km2["Altai Krai"]
 
 

@@ -6,6 +6,7 @@ follow Natural Earth's file, which swaps those of Moscow and its oblast.
 """
 
 import json
+import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,6 +18,9 @@ from oneprice.data.reader.prices import read_prices
 _PRICES = "emiss_31052_fixed_basket_2002_2021.xls"
 _OUTLINES = "ne_50m_admin_1_states_provinces.geojson"
 _NATION = "Российская Федерация"
+# Natural Earth's Murmansk takes in Karelia, and its Karelia is one of Arkhangelsk's islands. The
+# two are parted by a straight line between these model-labelled points, near the true border.
+_KARELIAN_BORDER = ((29.5, 66.6), (33.1, 66.6))
 
 
 def _load(files: Mapping[str, Path]) -> Tables:
@@ -33,13 +37,16 @@ def _load(files: Mapping[str, Path]) -> Tables:
 
 def _outlines(path: Path, codes: pd.Series) -> pd.DataFrame:
     """Return the outer rings of each region, with the autonomous districts that it contains."""
-    region_of = {code: region for region, listed in codes.items() for code in listed.split()}
-    rings = []
+    region_of = {
+        code: region for region, listed in codes.dropna().items() for code in listed.split()
+    }
+    rings: list[tuple[str, list[list[float]]]] = []
     for feature in json.loads(path.read_text(encoding="utf-8"))["features"]:
         if region := region_of.get(feature["properties"]["iso_3166_2"]):
             shape = feature["geometry"]
             parts = [shape["coordinates"]] if shape["type"] == "Polygon" else shape["coordinates"]
-            rings += [(region, part[0]) for part in parts]
+            for outer, *_holes in parts:
+                rings += _parted(outer) if region == "Murmansk" else [(region, outer)]
     # Eastwards past 180 degrees, so that Chukotka stays in one piece.
     rows = [
         (region, number, longitude % 360, latitude)
@@ -47,6 +54,15 @@ def _outlines(path: Path, codes: pd.Series) -> pd.DataFrame:
         for longitude, latitude in ring
     ]
     return pd.DataFrame(rows, columns=["region", "ring", "longitude", "latitude"])
+
+
+def _parted(ring: list[list[float]]) -> list[tuple[str, list[list[float]]]]:
+    first, last = sorted(
+        ring.index(min(ring, key=lambda point: math.dist(point, end))) for end in _KARELIAN_BORDER
+    )
+    halves = [ring[first : last + 1], ring[last:] + ring[: first + 1]]
+    south, north = sorted(halves, key=lambda half: min(latitude for _, latitude in half))
+    return [("Karelia", south), ("Murmansk", north)]
 
 
 def _stand_in() -> Tables:

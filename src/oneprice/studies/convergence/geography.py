@@ -71,7 +71,8 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
         name="pattern",
         figure=figure,
         caption="The geography of integration",
-        note="Albers equal-area projection of Natural Earth's outlines. Only the sample's regions "
+        note="Albers equal-area projection of Natural Earth's outlines, in which the border of "
+        "Karelia and Murmansk is missing and has been approximated. Only the sample's regions "
         "are drawn; autonomous districts take the colour of the region that contains them. Dots "
         "mark regions too small to see. In form only: a unit root is rejected, but the gap "
         "stays away from parity.",
