@@ -50,7 +50,7 @@ def places(countries, each):
 REGIONS, NATIONS = places(2, 15), places(10, 1)
 
 
-def border_case(name, errors, note):
+def border_case(name, column, note=""):
     """Describe the t test of a border between two countries of 15 places."""
 
     def make(national):
@@ -60,7 +60,7 @@ def border_case(name, errors, note):
 
     def pvalue(prices, _):
         frame = border_regression(pair_dispersion(prices, REGIONS)).to_frame()
-        return frame.loc["border", f"{errors}_pvalue"]
+        return frame.loc["border", column]
 
     return Case(
         name=f"Border effect, 30 places, {name}",
@@ -69,7 +69,7 @@ def border_case(name, errors, note):
         alternative=make(0.2),
         against="national shocks a fifth of the local ones",
         lengths=(50, 120),
-        trials=800,
+        trials=1000,
         note=note,
     )
 
@@ -112,14 +112,21 @@ CASES = [
     panel_case("Im-Pesaran-Shin", im_pesaran_shin),
     panel_case("Levin-Lin, wild bootstrap", levin_lin, 1000, bootstrap="wild"),
     border_case(
-        "White", "white", "It rejects far too often if places differ in how a border affects them."
+        "default",
+        "pvalue",
+        "The larger of the next two p-values. It rejects too seldom when pairs are independent, as "
+        "here. That is the price of holding its size when they are not, as on real prices.",
     ),
     border_case(
-        "dyadic",
-        "dyadic",
-        "The variance is noisy with so few places, so the test rejects a little too often, and it "
-        "fails where the variance comes out negative. The study takes the larger of the two "
-        "p-values.",
+        "White alone",
+        "white_pvalue",
+        "Not a default. It rejects far too often if places differ in how a border affects them.",
+    ),
+    border_case(
+        "dyadic alone",
+        "dyadic_pvalue",
+        "Not a default. The variance is noisy with so few places, so the test rejects a little too "
+        "often, and it fails where the variance comes out negative.",
     ),
     union_case("dates", 0.0),
     union_case(

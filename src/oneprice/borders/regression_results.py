@@ -60,7 +60,8 @@ class BorderRegression(Result):
 
         Dyadic errors let any two pairs that share a place be correlated, and their p-values use
         Student's t on (places - 1) / 4 degrees of freedom. With few places the estimated
-        variance can be negative; the error is then NaN.
+        variance can be negative; the error is then NaN. ``pvalue`` is the larger of the two
+        p-values, and is the one to use: either alone can reject too often.
         """
         return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
 
@@ -148,6 +149,7 @@ class BorderRegression(Result):
             columns[f"{errors}_error"] = error = np.sqrt(np.where(variances > 0, variances, np.nan))
             ratio = np.abs(columns["coefficient"] / error)
             columns[f"{errors}_pvalue"] = 2 * stdtr(self._df(errors), -ratio)
+        columns["pvalue"] = np.fmax(columns["white_pvalue"], columns["dyadic_pvalue"])
         return pd.DataFrame(columns, index)
 
 

@@ -10,7 +10,7 @@ from oneprice.data.dataset import StudyData
 from oneprice.studies.borders import estimates, shown
 from oneprice.studies.borders.estimates import POOLED, chosen
 from oneprice.studies.borders.sample import Panel, has_borders
-from oneprice.studies.borders.shown import cautious_pvalue, cite, thousandths
+from oneprice.studies.borders.shown import cite, thousandths
 from oneprice.studies.borders.spans import date
 
 HOW_TO_LOCATE = (
@@ -73,7 +73,7 @@ def _effect(row: pd.Series, scale: float = 1) -> str:
     """Say that something adds to dispersion, or takes from it."""
     verb = "adds" if row["coefficient"] >= 0 else "takes off"
     size = thousandths(scale * abs(row["coefficient"]), 2)
-    return f"{verb} {size} ({p_equals(cautious_pvalue(row))})"
+    return f"{verb} {size} ({p_equals(row['pvalue'])})"
 
 
 def _distance_and_border(result: BorderRegression, border: str = BORDER) -> list[str]:
@@ -249,9 +249,7 @@ def cities(panel: Panel | None) -> str:
         good: estimates.by_border(panel, panel.whole, good, chosen(panel)) for good in panel.goods
     }
     rows = [fit.by_bloc().iloc[0] for fit in fits.values() if fit]
-    clear = sum(
-        row["coefficient"] > 0 and cautious_pvalue(row) <= panel.params.level for row in rows
-    )
+    clear = sum(row["coefficient"] > 0 and row["pvalue"] <= panel.params.level for row in rows)
     pooled = estimates.by_border(panel, panel.whole, POOLED, chosen(panel))
     assert pooled is not None
     return (

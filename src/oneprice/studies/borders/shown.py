@@ -72,11 +72,6 @@ def scaled(term: str) -> int:
     return 1 if term == "volatility" else SCALE
 
 
-def cautious_pvalue(row: pd.Series) -> float:
-    """Return the larger of a coefficient's two p-values."""
-    return float(np.fmax(row["white_pvalue"], row["dyadic_pvalue"]))
-
-
 def terms(result: BorderRegression) -> pd.DataFrame:
     """Return a regression's coefficients, with those of single borders averaged by bloc."""
     frame = result.to_frame().iloc[: len(result.terms) - len(result.blocs)]
@@ -91,7 +86,7 @@ def coefficient_rows(frame: pd.DataFrame, result: BorderRegression) -> pd.DataFr
         rows[heading(term)] = [
             NOT_IDENTIFIED if np.isnan(row["coefficient"]) else values.iloc[0],
             *values.iloc[1:],
-            cautious_pvalue(row),
+            row["pvalue"],
             *((result.adjusted_r2, result.nobs) if position == 0 else ("", "")),
         ]
     columns = ["Coefficient", "White s.e.", "Dyadic s.e.", "p", "Adj. R²", "Pairs"]

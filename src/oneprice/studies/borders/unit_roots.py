@@ -152,6 +152,7 @@ def parity(data: StudyData, params: Parameters) -> list[str | Table]:
             name="parity",
             frame=_rows({"Against the dollar": tests}, 1 / 4),
             caption="Panel unit-root tests of plm's Parity, the one table here of observed data",
+            simulated=False,
             note=_note(params),
             formats=_P_FORMATS,
         ),

@@ -16,7 +16,7 @@ from oneprice.studies.borders.estimates import ALL_PAIRS, chosen
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.readings import rejecting
 from oneprice.studies.borders.sample import Panel, has_borders, main_panel, national_panel
-from oneprice.studies.borders.shown import SCALE, cautious_pvalue
+from oneprice.studies.borders.shown import SCALE
 from oneprice.studies.borders.spans import date
 
 UNION, REJECTING = "Union's effect", "Pairs that revert"
@@ -46,7 +46,7 @@ def _on_borders(panel: Panel) -> str:
     if (term := BORDER if BORDER in frame.index else LN_DISTANCE) not in frame.index:
         return ""
     row = frame.loc[term]
-    clear = row["coefficient"] > 0 and cautious_pvalue(row) <= panel.params.level
+    clear = row["coefficient"] > 0 and row["pvalue"] <= panel.params.level
     if term == LN_DISTANCE:
         verb = "move" if clear else "do not clearly move"
         unknown = " The effect of a border is not identified." * (2 in results)
