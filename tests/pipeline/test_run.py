@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from zipfile import ZipFile
 
 import pytest
@@ -118,7 +119,15 @@ def test_an_interrupted_run_loses_nothing_and_the_next_recovers(project, interru
         project / "notebooks" / "06_spread.ipynb", waiting + "    flag.touch(); time.sleep(90)"
     )
     run = [sys.executable, "-m", "oneprice", "run"]
-    with subprocess.Popen(run, cwd=project, env=environment(), start_new_session=True) as process:
+    # A shell's background job, which this test may be, starts with Ctrl-C ignored.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    options = {
+        "cwd": project,
+        "env": environment(),
+        "start_new_session": True,
+        "preexec_fn": listen,
+    }
+    with subprocess.Popen(run, **options) as process:
         while not flag.exists():
             assert process.poll() is None
             time.sleep(0.1)

@@ -28,7 +28,7 @@ class _ThisInterpreter(AsyncKernelManager):
     @property
     def kernel_spec(self) -> KernelSpec:
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+        quiet = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
         return KernelSpec(argv=command + quiet, language="python", display_name="Python 3")
 
 

@@ -26,8 +26,8 @@ class Exhibit:
         Its file name and anchor: lower-case letters, digits and hyphens.
     caption, note : str
         Plain text: what it shows, and how to read it.
-    simulated : bool
-        It shows simulated data, and its caption is to say so.
+    simulated : bool or None
+        Whether it shows simulated data, which its caption then says. By default, as the run does.
     folded : bool
         It is long and for reference, so the report opens it on a click.
     """
@@ -35,7 +35,7 @@ class Exhibit:
     name: str
     caption: str
     note: str = ""
-    simulated: bool = False
+    simulated: bool | None = None
     folded: bool = False
     code: str = field(init=False)
 

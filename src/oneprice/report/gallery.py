@@ -21,11 +21,14 @@ class Gallery:
     ----------
     data_label : str
         Put before every caption, such as "Stand-in data".
+    simulated : bool
+        Exhibits show simulated data unless they say otherwise.
     """
 
-    def __init__(self, folder: Path, data_label: str = "") -> None:
+    def __init__(self, folder: Path, data_label: str = "", *, simulated: bool = False) -> None:
         self.folder = folder
         self.data_label = data_label
+        self.simulated = simulated
         self.entries: dict[str, dict[str, str]] = {}
 
     def add(self, exhibit: Exhibit) -> str:
@@ -34,7 +37,8 @@ class Gallery:
         anchor = f"{kind.lower()}-{exhibit.name}"
         earlier = sum(entry["kind"] == kind for entry in self.entries.values())
         number = self.entries.get(anchor, {}).get("number", f"{kind} {earlier + 1}")
-        data_label = "Simulated data" if exhibit.simulated else self.data_label
+        simulated = self.simulated if exhibit.simulated is None else exhibit.simulated
+        data_label = "Simulated data" if simulated else self.data_label
         caption = f"{data_label}. {exhibit.caption}" if data_label else exhibit.caption
         entry = {"kind": kind, "name": exhibit.name, "number": number, "caption": caption}
         self.entries[anchor] = entry | {"code": exhibit.code, "alt": getattr(exhibit, "alt", "")}
@@ -74,6 +78,7 @@ class Gallery:
         png = io.BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
+            figure.set_dpi(_DOTS_PER_INCH)
             # Laid out once for both files: on many panels the layout costs more than the drawing.
             if engine := figure.get_layout_engine():
                 engine.execute(figure)

@@ -29,13 +29,6 @@ def stand_in_warning(data: StudyData) -> str:
     )
 
 
-def caption_label(data: StudyData) -> str:
-    """Return what every caption must say of these data."""
-    if data.simulated:
-        return "Simulated data"
-    return "Stand-in data" if data.kind == "stand-in" else ""
-
-
 def sources_table(data: StudyData) -> Table:
     """Tabulate the sources of the data."""
     rows = [

@@ -51,7 +51,8 @@ class Run:
         self.params: Any = params
         self.data = data
         self.folder = folder
-        self._gallery = Gallery(folder, provenance.caption_label(data))
+        label = "Stand-in data" if data.kind == "stand-in" else ""
+        self._gallery = Gallery(folder, label, simulated=data.simulated)
 
     @classmethod
     def from_notebook(cls, project: Project, name: str, namespace: Mapping[str, Any]) -> Self:
