@@ -93,5 +93,7 @@ CASES = [
         null=barely_converging,
         alternative=two_clubs,
         against="two clubs",
+        note="A little too ready to reject in short samples, since its long-run variance is "
+        "estimated: 5.9% in 20,000 further trials of 50 periods.",
     ),
 ]
