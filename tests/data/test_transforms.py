@@ -49,6 +49,11 @@ def test_weekly_prices_take_a_weekly_deflator():
     assert deflate(weeks, weeks["A"])["A"].tolist() == [1, 1, 1]
 
 
+def test_weekly_prices_take_the_index_of_the_month_that_they_end_in():
+    weekly = pd.Series(8.0, pd.period_range("2004-01-19", periods=3, freq="W-MON"))
+    assert deflate(weekly, panel(cpi=[2, 4])).tolist() == [4, 4, 2]
+
+
 @pytest.mark.parametrize(
     ("deflator", "base", "words"),
     [

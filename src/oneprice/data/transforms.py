@@ -52,7 +52,8 @@ def deflate(
         Nominal prices on a PeriodIndex.
     deflator : Series or DataFrame
         One index for all markets, or a column for each. One of higher frequency is averaged
-        over each period of `prices` that it covers in full.
+        over each period of `prices` that it covers in full. A monthly one serves the days of each
+        month, and the weeks that end in it.
     base : period, optional
         Such as 2010 or "2010-06". The deflator is averaged over it.
     strict : bool
@@ -222,6 +223,10 @@ def _market(columns: pd.Index, name: object) -> object:
 def _averaged(levels: pd.DataFrame, freq: str) -> pd.DataFrame:
     """Average over the periods of `freq`, leaving out those that are covered only in part."""
     index = levels.index
+    if index.freqstr[0] == "M" and freq[0] in "WD":
+        # No finer price index is published, so a day or a week takes that of its month.
+        finer = pd.period_range(index[0].start_time, index[-1].end_time, freq=freq)
+        return levels.reindex(finer.asfreq("M")).set_axis(finer)
     if _PER_YEAR[index.freqstr[0]] < _PER_YEAR.get(freq[0], np.inf):
         raise InputError(
             f"The deflator's periods (such as {index[0]}) are longer than those to be deflated. "
