@@ -143,6 +143,11 @@ def test_a_short_sample_is_warned_of_in_the_answer():
     assert any(isinstance(item, Table) for item in sections(sample, found, block))
 
 
+def test_an_impulse_outside_the_sample_is_refused():
+    with pytest.raises(op.InputError, match="impulses='1990-01' is not a period"):
+        analysed(own(markets([2], 60, seed=9)), PARAMS.changed(impulses=["1990-01"]))
+
+
 def test_places_that_share_no_period_get_no_verdict():
     logs = markets([2], 80, seed=8)
     logs.iloc[:40, 0] = logs.iloc[40:, 1] = np.nan

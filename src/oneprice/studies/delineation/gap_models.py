@@ -59,8 +59,8 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
     ]
     text = f"That every gap is stationary is {listing(outcomes)}; see [[table-nyblom-harvey]]."
     if len(means := frame["Zero mean: p"].dropna()):
-        lasting = int((means <= params.level).sum())
-        text += f" Where it stands, a zero mean is rejected in {lasting} of {len(means)}."
+        groups = f"{int((means <= params.level).sum())} of {count(len(means), 'group')}"
+        text += f" Where it stands, a zero mean is rejected in {groups}."
     table = Table(
         name="nyblom-harvey",
         frame=frame,

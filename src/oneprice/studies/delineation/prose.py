@@ -42,7 +42,7 @@ def data(sample: Sample, params: Parameters) -> str:
         text.append(f"What the prices owe to {listing(sample.inputs)} does not count as a link.")
     if missing := int(logs.isna().sum().sum()):
         text.append(
-            f"Of {logs.size:,} prices {missing:,} are missing. None is filled in: "
+            f"Of {logs.size:,} prices {missing:,} are missing. Nothing is filled in: "
             f"{_GAP_RULES[params.gaps]}."
         )
     if sample.incomparable:

@@ -141,7 +141,9 @@ def leaders_finding(found: Delineation, level: float) -> str:
         if leader is not None:
             sentences.append(f"{leader} leads {which}: its price alone shows no response to gaps")
         elif pvalues.isna().any():
-            sentences.append(f"The places in {which} share too few periods to look for a leader")
+            sentences.append(
+                f"No leader can be sought in {which}: periods are few, or a price is a copy"
+            )
         elif still := list(pvalues.index[pvalues > level]):
             sentences.append(
                 f"No single price leads {which}: {names(still, 4)} show no clear response to gaps"
