@@ -9,11 +9,11 @@ __version__ = "0.1.0"
 _EXPORTS = {
     "core.errors": ("InputError",),
     "core.settings": ("configure",),
-    "data": ("read_prices",),
-    "borders": ("im_pesaran_shin", "levin_lin"),
-    "convergence": ("classify_convergence",),
-    "delineation": ("delineate", "engle_granger", "johansen"),
-    "threshold": ("band_tar",),
+    "data": ("deflate", "log_prices", "read_prices"),
+    "borders": ("border_regression", "im_pesaran_shin", "levin_lin", "pair_dispersion"),
+    "convergence": ("classify_convergence", "convergence_clubs"),
+    "delineation": ("delineate", "engle_granger", "granger", "johansen", "nyblom_harvey"),
+    "threshold": ("band_tar", "band_tar_pairs", "parity_bounds"),
     "unitroot": (
         "adf",
         "break_search",

@@ -8,9 +8,8 @@ import pandas as pd
 from oneprice.borders.asymptotic import im_pesaran_shin_w, levin_lin_z
 from oneprice.borders.bias import kendall_corrected, nickell_corrected
 from oneprice.borders.kernels import bootstrap_statistics, fit_roots, pooled, regression_setting
-from oneprice.borders.pairs import as_log_prices
 from oneprice.borders.panel_results import PanelTest
-from oneprice.core.checks import as_series, check_choice
+from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import Lags, lag_choice
@@ -97,7 +96,7 @@ def panel_tests(
 ) -> tuple[PanelTest, PanelTest]:
     """Return `levin_lin` and `im_pesaran_shin` from one bootstrap."""
     check_choice("bootstrap", bootstrap, ("resample", "wild"))
-    frame = _checked(panel)
+    frame = as_panel(panel)
     length = len(frame)
     choice = lag_choice(lags, max_lags, length)
     check_length(frame.iloc[:, 0], choice, len(trend_terms(trend, length)))
@@ -139,14 +138,6 @@ def panel_tests(
             **simulated_inference(mean_form["statistic"], draws[:, 1], "lower"),
         ),
     )
-
-
-def _checked(panel: Any) -> pd.DataFrame:
-    """Refuse gaps and constant series. Checking every series in turn would outlast the test."""
-    frame = as_log_prices(panel)
-    for name in frame.columns[~(frame.max(skipna=False) > frame.min())]:
-        as_series(frame[name])
-    return frame
 
 
 def _demeaned(frame: pd.DataFrame) -> np.ndarray:

@@ -9,6 +9,8 @@ import pandas as pd
 
 from oneprice.core.errors import InputError, listing
 
+_ROUNDING = 4 * np.finfo(float).eps
+
 
 def check_choice(name: str, value: object, choices: Collection[object]) -> None:
     """Refuse an argument that is not one of `choices`."""
@@ -71,7 +73,7 @@ def as_series(values: Any, *, least: int = 3, gaps: bool = False) -> pd.Series:
             f"{who} is too short: {numbers.count()} observations, and at least {least} are "
             "needed. Use a longer sample or a smaller model."
         )
-    if numbers.max() - numbers.min() <= 4 * np.finfo(float).eps * numbers.abs().max():
+    if numbers.max() - numbers.min() <= _ROUNDING * numbers.abs().max():
         raise InputError(f"{who} is constant, so there is nothing to test. Leave it out.")
     return numbers
 
@@ -96,6 +98,14 @@ def as_panel(
 ) -> pd.DataFrame:
     """Return a panel whose every column has passed `as_series`."""
     frame = as_frame(values, least_series=least_series)
+    if all(dtype.kind == "f" for dtype in frame.dtypes):
+        # Screened all at once, since checking each column in turn can outlast the estimator.
+        numbers = frame.to_numpy(dtype=float, na_value=np.nan)
+        counts = np.isfinite(numbers).sum(axis=0)
+        whole = counts == ((~np.isnan(numbers)).sum(axis=0) if gaps else len(frame))
+        varied = frame.max() - frame.min() > _ROUNDING * frame.abs().max()
+        if (whole & (counts >= least) & varied).all():
+            return pd.DataFrame(numbers, index=frame.index, columns=frame.columns)
     columns = [as_series(column, least=least, gaps=gaps) for _, column in frame.items()]
     return pd.DataFrame(np.column_stack(columns), index=frame.index, columns=frame.columns)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 from oneprice.core.formats import number, percent
 from oneprice.data.dataset import StudyData
@@ -38,6 +39,8 @@ def answer(routes: Routes, tests: Pretests, level: float) -> str:
     there = " there" * (len(linked) < total)
     caveat = "" if len(banded) == len(linked) else "; elsewhere its width need not be a cost"
     established = f"is statistically established {on_routes(banded, len(linked))}{caveat}"
+    if len(linked) > 1 and binom.sf(len(banded) - 1, len(linked), level) > level:
+        established = f"is significant {on_routes(banded, len(linked))}, which chance could give"
     if not banded:
         established = "is not statistically established, so its width need not be a transfer cost"
     return (

@@ -71,7 +71,7 @@ def dispersion(panel: Panel) -> str:
 
 def _effect(row: pd.Series, scale: float = 1) -> str:
     """Say that something adds to dispersion, or takes from it."""
-    verb = "adds" if row["coefficient"] >= 0 else "takes off"
+    verb = "adds" if row["coefficient"] >= 0 else "subtracts"
     size = thousandths(scale * abs(row["coefficient"]), 2)
     return f"{verb} {size} ({p_equals(row['pvalue'])})"
 

@@ -22,7 +22,7 @@ ERRORS = (
     "where their variance comes out negative; p is the larger of the two errors' p-values."
 )
 _TERMS = {
-    "ln distance": "ln distance",
+    "ln distance": "Log distance",
     "distance": "Distance, 1,000 km",
     "volatility": "Exchange-rate volatility",
 }

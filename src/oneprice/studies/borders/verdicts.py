@@ -19,12 +19,12 @@ from oneprice.studies.borders.sample import Panel, has_borders, main_panel, nati
 from oneprice.studies.borders.shown import SCALE
 from oneprice.studies.borders.spans import date
 
-UNION, REJECTING = "Union's effect", "Pairs that revert"
+UNION, REJECTING, DISTANCE = "Union's effect", "Pairs that revert", "Log distance"
 FORMATS: dict[Any, Any] = {
     UNION: "%",
     REJECTING: "%",
     "Mean dispersion": 2,
-    LN_DISTANCE: 2,
+    DISTANCE: 2,
     "Border": 2,
 }
 
@@ -71,15 +71,18 @@ def _on_union(panel: Panel) -> str:
     before, after = result.means.loc["union"]
     windows, early = estimates.union_windows(panel), ""
     if windows and windows[0].iloc[-1] < (before + after) / 2 < before:
-        early = " Most of the fall had come before the union began."
+        early = " Most of that fall had come by the time that the union began."
     weight = "could be chance"
+    in_levels = result.estimates.drop(index="log")["pvalue"] <= panel.params.level
+    absolute = " In absolute terms it could be chance." * bool(over_dates and not in_levels.any())
     if over_dates:
         weight = "is more than chance" + ", but may not hold for other countries" * (
             not over_countries
         )
     return (
-        f"From {date(panel.union_start)}, movements across {panel.params.union} borders {inside} "
-        f"and those across other borders {outside}. In proportion, the difference {weight}.{early}"
+        f"Between the periods before and after {date(panel.union_start)}, mean movements across "
+        f"{panel.params.union} borders {inside} and those across other borders {outside}. "
+        f"In proportion, the difference {weight}.{absolute}{early}"
     )
 
 
@@ -112,7 +115,7 @@ def figures_of(panel: Panel, national: Panel) -> dict[str, float]:
     row = {"Mean dispersion": SCALE * estimates.pairs(panel)["dispersion"].mean()}
     if results := estimates.aggregate(panel, chosen(panel)):
         coefficients = SCALE * results.get(2, results[1]).to_frame()["coefficient"]
-        row |= {"ln distance": coefficients.get(LN_DISTANCE, np.nan)}
+        row |= {DISTANCE: coefficients.get(LN_DISTANCE, np.nan)}
         row |= {"Border": coefficients[BORDER]} if 2 in results else {}
     if result := estimates.union(national):
         row[UNION] = result.proportion
