@@ -1,6 +1,7 @@
 """The tools for stationary prices: correlations, principal components and factors."""
 
 import numpy as np
+from matplotlib.artist import setp
 
 from oneprice.core.formats import count, number, p_equals
 from oneprice.delineation.comovement.components import (
@@ -18,7 +19,7 @@ from oneprice.studies.delineation.figures import name_ticks
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.delineation.tables import titled
 
-_MOST_FACTORS = 4
+_MOST_FACTORS, _MOST_SLANTED = 4, 7
 
 
 @section
@@ -68,6 +69,8 @@ def _heat_maps(found: Correlations, block: Block) -> Figure:
         shown = matrix.mask(np.eye(len(matrix), dtype=bool))
         image = axes.imshow(shown, cmap="RdBu", vmin=-1, vmax=1)
         name_ticks(axes, matrix.index, down=axes is panels[0])
+        if len(matrix) > _MOST_SLANTED:
+            setp(axes.get_xticklabels(), rotation=90, va="center")
         axes.set_title(title)
     figure.colorbar(image, ax=panels, shrink=0.6, label="Correlation")
     return Figure(

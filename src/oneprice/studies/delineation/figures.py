@@ -83,7 +83,7 @@ def evidence(found: Delineation, name: str = "evidence", of: str = "places") -> 
     axes.set(aspect="equal", xlim=edges[[0, -1]], ylim=edges[[-1, 0]])
     name_ticks(axes, verdicts.index)
     keys = [Patch(color=c, label=f"{mark} {verdict}") for verdict, (c, mark, _) in _LOOK.items()]
-    figure.legend(handles=keys, loc="outside right upper")
+    axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.02, 1))
     return Figure(
         name=name,
         figure=figure,

@@ -58,9 +58,9 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
         for n, (name, p) in enumerate(frame["p"].items())
     ]
     text = f"That every gap is stationary is {listing(outcomes)}; see [[table-nyblom-harvey]]."
-    if len(means := frame["Zero mean: p"].dropna()):
-        groups = f"{int((means <= params.level).sum())} of {count(len(means), 'group')}"
-        text += f" Where it stands, a zero mean is rejected in {groups}."
+    means = frame["Zero mean: p"].dropna()
+    if said := [f"{_outcome(p, params.level)} ({p_equals(p)})" for p in means]:
+        text += f" Where it stands, a mean gap of zero is {listing(said)}."
     table = Table(
         name="nyblom-harvey",
         frame=frame,

@@ -70,7 +70,16 @@ def answer(found: Delineation) -> str:
             _conflicts(found.pairs[within]),
             _boundaries(found.pairs[~within]),
         ]
-    return " ".join(filter(None, [*text, *cautions]))
+    return " ".join(filter(None, [*text, _fragility(found), *cautions]))
+
+
+def _fragility(found: Delineation) -> str:
+    if "lags" not in found.stability.index:
+        return ""
+    changed = found.stability.loc["lags", "agreement"] < 1
+    return "The grouping is fragile: most other choices of lags change it." * int(
+        changed.mean() > 0.5
+    )
 
 
 def _grouping(found: Delineation) -> str:
@@ -126,7 +135,7 @@ def strict_finding(found: Delineation) -> str:
     cores = [market for market in found.strict_markets if len(market) > 1]
     return (
         "If every pair in a market must be free of conflict, "
-        + (f"the groups that remain are {_groups(cores)}" if cores else "no group remains")
+        + (f"what remains is {_groups(cores)}" if cores else "no group remains")
         + " ([[table-markets]])."
     )
 
