@@ -98,9 +98,9 @@ borders:
   # A data set of the catalogue, or the path of your own price file
   data: "consumer-prices"
   # A file of place, country, latitude, longitude (and currency, bloc, continent)
-  locations: null
+  locations: ""
   # A file of exchange rates by date, a column for each currency or country
-  exchange_rates: null
+  exchange_rates: ""
   # per-numeraire (yen per dollar) or in-numeraire (dollars per yen)
   quote: "per-numeraire"
   # The currency or country that the exchange rates are against
@@ -113,7 +113,7 @@ borders:
   start: "auto"
   # Last period; auto is 2002-12, or your file's last
   end: "auto"
-  # Suspected data errors: keep them, or mask them as missing
+  # Keep isolated spikes that look like errors, or treat them as missing
   spikes: "keep"
   # Where later subperiods begin; auto is 1995 and 1999, or your file's middle
   splits: "auto"
