@@ -60,7 +60,7 @@ def measure(area, position, share):
 def section(area, chosen, rows):
     """Return an area's table, and the notes on its known distortions."""
     table = [HEADINGS, ["---"] * len(HEADINGS), *(row for case in rows for row in case)]
-    notes = [f"- **{case.name}.** {case.note}" for case in chosen if case.note]
+    notes = [f"- **{case.name.rstrip('.')}.** {case.note}" for case in chosen if case.note]
     title = sys.modules[f"calibration.{area}"].__doc__.splitlines()[0].rstrip(".")
     lines = [f"## {title}", "", *(f"| {' | '.join(row)} |" for row in table), "", *notes]
     return "\n".join(lines).rstrip() + "\n"

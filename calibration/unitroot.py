@@ -7,6 +7,7 @@ from calibration.harness import Case, autoregression
 from oneprice.unitroot import residual_autocorrelation
 
 REPLICATIONS = 19
+JUMPS = "Rejects too often with heavy tails: the search takes one large shock for a break."
 
 
 def walk(shocks, periods):
@@ -99,7 +100,7 @@ CASES = [
     with_break("Perron A, innovational", op.perron),
     with_break("Perron C, additive", op.perron, model="C", outlier="additive"),
     with_break("Perron C, F, bootstrap", op.perron, model="C", statistic="f", bootstrap=True),
-    with_break("Break search A, innovational", op.break_search),
+    with_break("Break search A, innovational", op.break_search, note=JUMPS),
     with_break(
         "Break search C, additive, largest F",
         op.break_search,
@@ -108,8 +109,8 @@ CASES = [
         criterion="max-f",
         lengths=(43, 100),
     ),
-    with_break("Zivot-Andrews", op.zivot_andrews),
-    with_break("Lumsdaine-Papell", op.lumsdaine_papell, lengths=(43, 100), max_lags=4),
+    with_break("Zivot-Andrews", op.zivot_andrews, note=JUMPS),
+    with_break("Lumsdaine-Papell", op.lumsdaine_papell, lengths=(43, 100), max_lags=4, note=JUMPS),
     residuals("Breusch-Godfrey", "breusch-godfrey"),
     residuals("Modified Box-Pierce", "modified-box-pierce"),
     residuals(

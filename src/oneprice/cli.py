@@ -2,8 +2,6 @@
 
 import os
 import sys
-from collections.abc import Callable
-from inspect import Parameter, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +9,17 @@ import typer
 from typer import Argument, Option
 
 from oneprice import __version__
+from oneprice.cli_options import (
+    Jobs,
+    Offline,
+    PriceFile,
+    Scheduler,
+    Sets,
+    Studies,
+    assignments,
+    read_options,
+    reads_prices,
+)
 from oneprice.core.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -22,49 +31,6 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-
-
-Studies = Annotated[list[str] | None, Argument(help="Studies; by default all.", metavar="STUDY...")]
-PriceFile = Annotated[Path, Argument(help="CSV, TSV, xlsx, xls, Parquet or Stata.", metavar="FILE")]
-Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")]
-Offline = Annotated[bool, Option("--offline", help="Download nothing.")]
-Jobs = Annotated[int | None, Option(min=1, help="Workers for simulations; by default every core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
-
-_READING: dict[str, tuple[Any, str]] = {
-    "where": (list[str], "Keep the rows or series with COLUMN=VALUE."),
-    "date": (list[str], "The column of dates; repeat for year and month."),
-    "market": (list[str], "The column that names the market."),
-    "price": (list[str], "The column of prices."),
-    "sheet": (str, "The sheet of a workbook."),
-    "header": (int, "The row of headings, counted from 1."),
-    "dayfirst": (bool, "Whether 01/02/2004 is 1 February."),
-    "decimal": (str, "The decimal mark, point or comma."),
-    "encoding": (str, "The text encoding, such as cp1251."),
-    "frequency": (str, "Annual, quarterly, monthly, weekly, business-daily or daily."),
-    "duplicates": (str, "Of rows that disagree, take the first, last or mean."),
-    "missing": (list[str], "A further mark for a missing price."),
-}
-
-
-def _reads_prices(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the reader's options, which arrive in its ``**reading``."""
-    declared = signature(command)
-    *own, _ = declared.parameters.values()
-    options = [
-        Parameter(
-            name,
-            Parameter.KEYWORD_ONLY,
-            default=Option(
-                None, help=text, metavar=name.upper(), rich_help_panel="Reading the file"
-            ),
-            annotation=kind | None,
-        )
-        for name, (kind, text) in _READING.items()
-    ]
-    command.__signature__ = declared.replace(parameters=own + options)  # type: ignore[attr-defined]
-    command.__annotations__ |= {option.name: option.annotation for option in options}
-    return command
 
 
 def _show_version(asked: bool) -> None:
@@ -96,7 +62,7 @@ def run(
     from oneprice.pipeline.reproduce import reproduce
 
     project, changes = _project(), dict[str, dict[str, Any]]()
-    for key, value in _assignments(sets).items():
+    for key, value in assignments(sets).items():
         study, _, name = key.partition(".")
         if not name:
             raise InputError(f"--set {key}: name the study too, as in breaks.break_at=1979.")
@@ -128,16 +94,16 @@ def fetch(
 
 
 @app.command()
-@_reads_prices
+@reads_prices
 def inspect(file: PriceFile, **reading: Any) -> None:
     """Say what was understood of a price file, and which studies it can carry."""
     from oneprice.pipeline.analysis import inspect_file
 
-    print(inspect_file(file, _read_options(reading)))
+    print(inspect_file(file, read_options(reading)))
 
 
 @app.command()
-@_reads_prices
+@reads_prices
 def analyze(
     study: Annotated[str, Argument(help="The study to run.")],
     file: PriceFile,
@@ -150,8 +116,8 @@ def analyze(
     """Run one study on your own price file. Needs no project."""
     from oneprice.pipeline import analysis
 
-    changes = {key.removeprefix(f"{study}."): value for key, value in _assignments(sets).items()}
-    changes |= {f"read.{name}": value for name, value in _read_options(reading).items()}
+    changes = {key.removeprefix(f"{study}."): value for key, value in assignments(sets).items()}
+    changes |= {f"read.{name}": value for name, value in read_options(reading).items()}
     output = output or Path(f"{file.stem}-{study}.html")
     _use_workers(jobs, scheduler)
     print(_printable(analysis.analyze(study, file, output, changes)))
@@ -209,28 +175,6 @@ def _project() -> "Project":
     if not (project.root / "params.yaml").is_file():
         raise InputError("No params.yaml here or above. Go to a project, or `oneprice new DIR`.")
     return project
-
-
-def _pairs(option: str, items: list[str] | None) -> list[tuple[str, str]]:
-    pairs = [item.partition("=") for item in items or []]
-    for key, equals, _ in pairs:
-        if not (key and equals):
-            raise InputError(f"{option} takes NAME=VALUE; got '{key}'.")
-    return [(key.strip(), value) for key, _, value in pairs]
-
-
-def _assignments(sets: list[str] | None) -> dict[str, Any]:
-    from oneprice.studies.project import parse_yaml
-
-    return {key: parse_yaml(value, f"--set {key}") for key, value in _pairs("--set", sets)}
-
-
-def _read_options(given: dict[str, Any]) -> dict[str, Any]:
-    options = {name: value for name, value in given.items() if value not in (None, [], ())}
-    where: dict[str, list[str]] = {}
-    for column, value in _pairs("--where", given["where"]):
-        where.setdefault(column, []).append(value)
-    return options | ({"where": where} if where else {})
 
 
 def _use_workers(jobs: int | None, scheduler: str | None) -> None:

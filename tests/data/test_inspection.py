@@ -2,7 +2,11 @@ import shlex
 import subprocess
 import sys
 
-from oneprice.data.inspection import describe_file
+from oneprice.pipeline.analysis import inspect_file
+
+
+def describe_file(path):
+    return inspect_file(path, {})
 
 
 def test_the_description(tmp_path):

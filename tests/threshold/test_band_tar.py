@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import oneprice as op
-from oneprice.threshold.half_lives import half_life, period_unit
+from oneprice.core.half_lives import half_life, period_unit
 from tests.threshold.margins import band_margin, direct_criterion
 
 

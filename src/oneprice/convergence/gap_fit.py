@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from oneprice.core import formats
+from oneprice.core.half_lives import half_life
 from oneprice.core.results import HypothesisTest
 
 PARAMETERS = ("lambda", "gamma", "gamma_b", "delta")
@@ -55,8 +56,7 @@ class GapFit(HypothesisTest):
     @property
     def half_life(self) -> float:
         """Periods until half of a deviation from the path is gone: ln 0.5 / ln(1 + lambda)."""
-        root = 1 + self.estimates["lambda"]
-        return math.inf if root >= 1 else math.log(0.5) / math.log(root) if root > 0 else 0.0
+        return half_life(self.estimates["lambda"])
 
     @property
     def speed(self) -> float:

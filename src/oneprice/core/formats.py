@@ -40,11 +40,6 @@ def p_equals(value: float, bound: str | None = None) -> str:
     return f"p {text}" if text[0] in "<>" else f"p = {text}"
 
 
-def stars(value: float) -> str:
-    """Return one, two or three stars for a p-value within 10%, 5% or 1%."""
-    return "*" * sum(bool(value <= level) for level in (0.10, 0.05, 0.01))
-
-
 def count(amount: int, noun: str, plural: str | None = None) -> str:
     """Put a count before its noun: "1 region", "79 regions"."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"

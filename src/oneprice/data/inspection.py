@@ -1,10 +1,7 @@
 """Saying in plain text what a price file holds."""
 
-import os
 import textwrap
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,20 +10,12 @@ from oneprice.core.formats import count, percent
 from oneprice.data.reader.kinds import SeveralKindsError
 from oneprice.data.reader.names import clean
 from oneprice.data.reader.options import flags
-from oneprice.data.reader.prices import PriceFile, read_price_file
+from oneprice.data.reader.prices import PriceFile
 from oneprice.data.screen import find_spikes
 from oneprice.data.transforms import balanced_block
 
 _MOST_ROWS = 40
 _WIDTH = 100
-
-
-def describe_file(path: str | os.PathLike[str], **options: Any) -> str:
-    """Describe a file read with the options of `read_prices`; or list the kinds of price in it."""
-    try:
-        return describe_prices(read_price_file(path, **options))
-    except SeveralKindsError as error:
-        return describe_choices(Path(path).name, error)
 
 
 def describe_prices(file: PriceFile) -> str:

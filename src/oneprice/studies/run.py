@@ -121,7 +121,7 @@ class Run:
             Headline numbers, for ``dvc metrics show``.
         """
         points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in findings if text)
-        verdict = f'<p class="answer">{escape(answer)}</p>'
+        verdict = f'<p>Data: {escape(self.data.title)}.</p><p class="answer">{escape(answer)}</p>'
         _show_html(f'<div class="mathjax_ignore">{verdict}<ul>{points}</ul></div>')
         summary = {
             "study": self.study.name,

@@ -9,9 +9,9 @@ import pandas as pd
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
+from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.least_squares import ols
 from oneprice.core.results import Result
-from oneprice.threshold.half_lives import half_life, period_unit
 from oneprice.threshold.specification import sample_of
 
 

@@ -11,11 +11,11 @@ import pandas as pd
 from oneprice.core.checks import as_frame, check_between, check_count
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, number
+from oneprice.core.half_lives import period_unit
 from oneprice.core.results import Result
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.workers import run_tasks
 from oneprice.threshold.estimate import band_tar
-from oneprice.threshold.half_lives import period_unit
 from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
 from oneprice.threshold.specification import model_of
 

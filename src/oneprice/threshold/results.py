@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.formats import number, percent
+from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.threshold.half_lives import half_life, period_unit
 from oneprice.threshold.intervals import Interval
 
 ABOVE, INSIDE, BELOW = REGIMES = ("above", "inside", "below")

@@ -116,8 +116,11 @@ def _dummies(index: pd.Index, seasons: int | None, impulses: Iterable[Hashable])
     periods = np.arange(len(index))
     cycle = 1 if seasons is None else check_count("seasons", seasons, least=1)
     dummies = {f"season {j + 1}": (periods % cycle == j) - 1 / cycle for j in range(1, cycle)}
+    return dummies | impulse_terms(index, impulses)
+
+
+def impulse_terms(index: pd.Index, impulses: Iterable[Hashable]) -> Terms:
+    """Return a dummy for each of some periods, or for a single one."""
     single = isinstance(impulses, str) or not isinstance(impulses, Iterable)
-    for label in [impulses] if single else impulses:
-        position = locate(index, label, "impulses")
-        dummies[f"impulse {index[position]}"] = (periods == position).astype(float)
-    return dummies
+    positions = [locate(index, label, "impulses") for label in ([impulses] if single else impulses)]
+    return {f"impulse {index[at]}": 1.0 * (np.arange(len(index)) == at) for at in positions}

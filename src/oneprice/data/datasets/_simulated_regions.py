@@ -120,7 +120,9 @@ def _shock_root(category: str, regime: str) -> np.ndarray:
     first, second = np.triu_indices(len(table), 1)
     countries = table["country"].to_numpy(str)
     domestic = countries[first] == countries[second]
-    distance = great_circle(*table[["latitude", "longitude"]].to_numpy().T, first, second)
+    distance = great_circle(
+        table["latitude"].to_numpy(), table["longitude"].to_numpy(), first, second
+    )
     far = np.log(distance) - np.log(distance[domestic]).mean()
     own = WITHIN[category] / 2000 * (1 + _PLACE_SPREAD * np.cos(np.arange(len(table))))
     border = effects.reindex(list(zip(countries[first], countries[second], strict=True)))

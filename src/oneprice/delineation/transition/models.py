@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import as_series, check_choice, check_count
+from oneprice.core.half_lives import half_life
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
@@ -154,7 +155,7 @@ def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int 
 def _half_life(phi: float, order: int) -> float:
     from scipy.optimize import brentq
 
-    first = float(np.log(0.5) / np.log(phi))
+    first = half_life(phi - 1)
     if order == 1:
         return first
     return brentq(lambda t: (1 + t * (1 - phi)) * phi**t - 0.5, first, 3 * first + 1)

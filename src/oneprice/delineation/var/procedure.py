@@ -3,9 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
-import numpy as np
-
-from oneprice.core.checks import as_panel, check_between, check_choice, check_count, locate
+from oneprice.core.checks import as_panel, check_between, check_choice, check_count
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.delineation.preparation import factor_terms, short_sample_notes
 from oneprice.delineation.seasons import Seasons, seasonal_terms
@@ -13,6 +11,7 @@ from oneprice.delineation.var.diagnostics import ORDER_RULES, chosen_order, orde
 from oneprice.delineation.var.model import CASES, build_model
 from oneprice.delineation.var.rank import rank_tests
 from oneprice.delineation.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
+from oneprice.unitroot.dickey_fuller import impulse_terms
 
 _MOST_BOOTSTRAPPED = 12
 _LONGEST_BOOTSTRAPPED = 5000
@@ -65,10 +64,7 @@ def johansen(
     length, series = panel.shape
     check_between("level", level, 0.0001, 0.5)
     dummies = seasonal_terms(panel.index, seasons) | factor_terms(panel.index, exog)
-    single = isinstance(impulses, str) or not isinstance(impulses, Iterable)
-    for label in [impulses] if single else impulses:
-        position = locate(panel.index, label, "impulses")
-        dummies[f"impulse {panel.index[position]}"] = 1.0 * (np.arange(length) == position)
+    dummies |= impulse_terms(panel.index, impulses)
     orders = None
     if isinstance(order, str):
         check_choice("order, if not a number,", order, ORDER_RULES)

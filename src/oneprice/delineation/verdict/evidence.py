@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.core.half_lives import half_life
 from oneprice.core.inference import LEVELS
 from oneprice.core.lags import lag_choice
 from oneprice.core.least_squares import ols
@@ -143,18 +144,8 @@ def _gap_tests(sample: Sample, gap: np.ndarray, whole: bool) -> dict[str, float]
     }
 
 
-def _half_life(coefficients: np.ndarray, longest: int = 2000) -> float:
-    """Return when a shock to the gap is last above half its size, from the ADF coefficients."""
-    from scipy.signal import lfilter
-
-    polynomial = np.convolve([1, -1], np.append(1, -coefficients[1:]))
-    polynomial[1] -= coefficients[0]
-    if np.abs(np.roots(polynomial)).max(initial=0) >= 1:
-        return np.inf
-    response = lfilter([1.0], polynomial, np.eye(1, longest)[0])
-    if (last := np.flatnonzero(response >= 0.5)[-1]) == longest - 1:
-        return np.inf
-    return last + (response[last] - 0.5) / (response[last] - response[last + 1])
+def _half_life(coefficients: np.ndarray) -> float:
+    return half_life(coefficients[0], coefficients[1:])
 
 
 def proportion(sample: Sample, first: int, second: int, seed: int) -> dict[str, float]:

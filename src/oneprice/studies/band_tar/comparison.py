@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.formats import percent
+from oneprice.core.half_lives import half_life
 from oneprice.core.results import HypothesisTest
 from oneprice.report import style
 from oneprice.report.exhibits import Figure
@@ -15,7 +16,6 @@ from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.regimes import MONTHS, is_inside, relative_profits
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.estimate import band_tar
-from oneprice.threshold.half_lives import half_life
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 
 Values = dict[tuple[str, str], float]

@@ -8,16 +8,15 @@ import pandas as pd
 from oneprice.convergence.estimation import LEAST_PERIODS, LEAST_REGIME
 from oneprice.convergence.panels import fill_gaps
 from oneprice.core.errors import InputError
+from oneprice.core.half_lives import period_unit
 from oneprice.data.dataset import StudyData
-from oneprice.data.transforms import balanced_block, log_prices, periods_per_year, select
+from oneprice.data.transforms import balanced_block, log_prices, select
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.sample import screened
 
 # The paper's sample and break window, ten years later.
 SPAN = ("2004-01", "2010-12")
 WINDOW = ["2008-08", "2009-02"]
-
-_UNITS = {1: "year", 4: "quarter", 12: "month", 52: "week"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Sample:
     @property
     def unit(self) -> str:
         """The length of a period."""
-        return _UNITS.get(periods_per_year(self.gaps), "day")
+        return period_unit(self.gaps.index)
 
     @property
     def scale(self) -> float:

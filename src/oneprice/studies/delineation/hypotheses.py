@@ -54,6 +54,13 @@ def restrictions(
         return {}
 
 
+def dissent(tests: dict[str, RestrictionTest], level: float) -> str:
+    """Return a sentence for the answer, if the system as a whole rejects the grouping."""
+    if ONE_TO_ONE in tests and tests[ONE_TO_ONE].rejects(level):
+        return " A joint test rejects that prices within a market move exactly one for one."
+    return ""
+
+
 def reading(tests: dict[str, RestrictionTest], level: float) -> str:
     """Say what the system makes of the grouping."""
     if not tests:

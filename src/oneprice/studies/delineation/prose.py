@@ -2,6 +2,7 @@
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent
+from oneprice.core.half_lives import period_unit
 from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY, UNCLEAR, UNTESTED
 from oneprice.delineation.verdict.pairs import CONFLICTING
 from oneprice.delineation.verdict.results import Delineation
@@ -15,16 +16,11 @@ CANNOT_SHOW = (
     "can tie their prices with no trade between them, and no price test shows whether a "
     "monopolist could profit by a price rise."
 )
-_UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 _GAP_RULES = {
     "longest": "each pair is tested on its longest stretch without a gap (gaps = longest)",
     "close": "each pair is tested on all its common periods, as if they were consecutive "
     "(gaps = close)",
 }
-
-
-def _unit(sample: Sample) -> str:
-    return _UNITS.get(sample.logs.index.freqstr[0], "period")
 
 
 def data(sample: Sample, params: Parameters) -> str:
@@ -33,8 +29,8 @@ def data(sample: Sample, params: Parameters) -> str:
     first, last = (period_name(logs.index[end]) for end in (0, -1))
     text = [
         f"The sample is {names(list(logs), 10)}, from {first} to {last}: "
-        f"{count(len(logs), _unit(sample))} ([[figure-prices]]). The tests are on log prices"
-        + (", deflated." if sample.deflated else ", not deflated.")
+        f"{count(len(logs), period_unit(logs.index))} ([[figure-prices]]). "
+        "The tests are on log prices" + (", deflated." if sample.deflated else ", not deflated.")
     ]
     if sample.converted:
         text.append(f"Prices in {names(sample.converted)} are converted to the common currency.")
@@ -60,7 +56,7 @@ def evidence(found: Delineation, sample: Sample) -> str:
     """Read the table of pairs."""
     pairs, text = found.pairs, ["[[table-pairs]] has the tests and [[table-reasons]] the reasons."]
     if len(lives := pairs["half_life"][pairs["linked"]]):
-        median, unit = number(lives.median(), 1), _unit(sample)
+        median, unit = number(lives.median(), 1), period_unit(sample.logs.index)
         text.append(f"Among linked pairs the median half-life of a gap is {median} {unit}s.")
     if pairs["reason"][pairs["verdict"] == CONFLICTING].str.contains("KPSS").any():
         text.append(

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 _UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
 _HORIZON = 10_000
@@ -23,6 +22,8 @@ def half_life(rho: float, slopes: Sequence[float] | np.ndarray = ()) -> float:
         return math.inf
     if len(slopes) == 0:
         return 0.0 if rho <= -1 else math.log(0.5) / math.log1p(rho)
+    from scipy.signal import lfilter
+
     polynomial = np.convolve([1.0, -1.0], np.append(1.0, -np.asarray(slopes)))
     polynomial[1] -= rho
     response = lfilter([1.0], polynomial, np.eye(1, _HORIZON)[0])
