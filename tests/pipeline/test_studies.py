@@ -81,6 +81,9 @@ def test_stand_ins_are_announced_and_never_compared(stand_in):
     for name in STUDIES:
         report = (stand_in / "reports" / f"{name}.html").read_text()
         assert report.index("stand-in data") < report.index("<h1")
+    summary = json.loads((stand_in / "reports/results/borders/summary.json").read_text())
+    unmarked = [k for k, v in summary["exhibits"].items() if "Simulated data" not in v["caption"]]
+    assert unmarked == ["table-parity"]
     assert "Stand-in data were used" in (stand_in / "reports" / "index.html").read_text()
 
 

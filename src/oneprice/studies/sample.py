@@ -4,6 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
+from oneprice.core.errors import listing
 from oneprice.core.formats import count
 from oneprice.data.screen import find_spikes, mask_spikes
 from oneprice.report.exhibits import Table
@@ -43,11 +44,10 @@ def left_out_report(left_out: pd.DataFrame) -> list[str | Table]:
     if left_out.empty:
         return []
     headings = {"kept": "In the sample", "observations": "Prices left out", "reason": "Why"}
-    dropped = count(int((~left_out["kept"]).sum()), "market")
-    shortened = count(int(left_out["kept"].sum()), "market")
+    amounts = {"altogether": int((~left_out["kept"]).sum()), "in part": int(left_out["kept"].sum())}
+    lost = listing(f"{count(n, 'market')} {how}" for how, n in amounts.items() if n)
     return [
-        f"Left out altogether: {dropped}. Left out in part: {shortened}. "
-        "[[table-left-out]] gives the reasons.",
+        f"The sample leaves out {lost}; [[table-left-out]] gives the reasons.",
         Table(
             name="left-out",
             frame=left_out.rename(columns=headings).rename(columns=str.capitalize),

@@ -15,6 +15,7 @@ from oneprice.studies.borders import (
     prose,
     readings,
     regressions,
+    union_prose,
     verdicts,
 )
 from oneprice.studies.borders.parameters import Parameters
@@ -43,7 +44,7 @@ def test_national_dispersion_has_the_independently_checked_values(real):
     }
     for bloc, values in checked.items():
         assert [mean[bloc] for mean in means] == pytest.approx(values, abs=0.005)
-    assert "from 18.1 to 5.2 thousandths" in prose.union(national)
+    assert "from 18.1 to 5.2 thousandths" in union_prose.union(national)
 
 
 def test_engel_and_rogers_pooled_regression_has_the_checked_values(real):

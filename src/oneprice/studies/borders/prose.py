@@ -5,13 +5,13 @@ import pandas as pd
 
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
 from oneprice.core.errors import listing
-from oneprice.core.formats import MISSING, count, number, p_equals, percent
+from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.geography import EARTH_RADIUS_KM
 from oneprice.data.dataset import StudyData
 from oneprice.studies.borders import estimates, shown
 from oneprice.studies.borders.estimates import POOLED, chosen
 from oneprice.studies.borders.sample import Panel, has_borders
 from oneprice.studies.borders.shown import cite, thousandths
-from oneprice.studies.borders.spans import date
 
 HOW_TO_LOCATE = (
     "No locations were given, so the effects of distance and borders are not estimated, and all "
@@ -153,6 +153,12 @@ def width(panel: Panel, good: str = "") -> str:
             "With each border allowed for, the effect of distance is too weak to turn a border "
             f"into kilometres: its width's interval has no upper end ({cite(panel, 'widths')})."
         )
+    if low > 2 * np.pi * EARTH_RADIUS_KM:
+        return (
+            f"Distance adds so little that the {blocs.index[0]} border's width, by Engel and "
+            "Rogers's measure, is more than the way round the Earth, and says nothing useful "
+            f"({cite(panel, 'widths')})."
+        )
     return (
         f"By Engel and Rogers's measure the {blocs.index[0]} border is {number(white.estimate, 0)} "
         f"km wide, and the wider of its 95% intervals runs from {number(low, 0)} to "
@@ -178,59 +184,6 @@ def sides(panel: Panel, good: str = "") -> str:
             else "The two are not clearly different."
         )
     )
-
-
-def national(panel: Panel, used: Panel) -> str:
-    """Say so if the comparison over time is on other prices than the regressions."""
-    return "This part uses each country's national price index." * (used is not panel)
-
-
-def has_union(panel: Panel) -> bool:
-    """Say whether a union's effect is estimated."""
-    return estimates.union(panel) is not None
-
-
-def rolling(panel: Panel) -> str:
-    """Say where dispersion stood as the union began, or when it was highest and lowest."""
-    figure = cite(panel, "rolling", "figure")
-    if windows := estimates.union_windows(panel):
-        earlier, later = windows
-        return (
-            f"Before the union, dispersion across {panel.params.union} borders peaked at "
-            f"{thousandths(earlier.max())} in the window that ends in {date(earlier.idxmax())}, "
-            f"and stood at {thousandths(earlier.iloc[-1])} in that to {date(earlier.index[-1])}. "
-            f"In the first window wholly inside the union it was {thousandths(later.iloc[0])} "
-            f"({figure})."
-        )
-    series = estimates.rolling(panel)[0].dropna(axis=1, how="all").iloc[:, 0]
-    return (
-        f"For “{series.name}”, mean dispersion was highest in the window that ends in "
-        f"{date(series.idxmax())}, at {thousandths(series.max())}, and lowest in that to "
-        f"{date(series.idxmin())}, at {thousandths(series.min())} ({figure})."
-    )
-
-
-def union(panel: Panel) -> str:
-    """Read the difference in differences, in levels and in proportion."""
-    spans, result = estimates.around_union(panel), estimates.union(panel)
-    if spans is None or result is None:
-        return (
-            "No currency union is tested. That takes locations with a column bloc, the bloc's name "
-            "as union and its first period as union_start, with borders inside and outside it."
-        )
-    inside, outside = (" to ".join(map(thousandths, row)) for row in result.means.to_numpy())
-    allowing = {"dates": "chance in these dates", "countries": "differences between countries"}
-    text = [
-        f"Between {spans[0]} and {spans[1]}, dispersion across {panel.params.union} borders went "
-        f"from {inside} thousandths, and across the other borders from {outside} "
-        f"({cite(panel, 'union')}). The difference in differences is {thousandths(result.effect)}, "
-        f"or {percent(result.proportion)} in proportion."
-    ]
-    for over, words in allowing.items():
-        absolute, relative = shown.intervals(result, over)
-        if absolute != MISSING:
-            text.append(f"Allowing for {words}, the 95% intervals are {absolute} and {relative}.")
-    return " ".join(text)
 
 
 def marked(text: str) -> str:

@@ -30,7 +30,7 @@ _TERMS = {
 
 def about(panel: Panel, name: str) -> dict[str, Any]:
     """Return the name of one of a panel's exhibits, and whether it is to be marked as simulated."""
-    return {"name": panel.prefix + name, "simulated": panel.simulated}
+    return {"name": panel.prefix + name, "simulated": panel.simulated or None}
 
 
 def cite(panel: Panel, name: str, kind: str = "table") -> str:

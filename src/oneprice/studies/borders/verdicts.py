@@ -29,13 +29,15 @@ FORMATS: dict[Any, Any] = {
 }
 
 
-def answer(panel: Panel, national: Panel) -> str:
+def answer(panel: Panel, national: Panel, *, simulated: bool = False) -> str:
     """Give the verdict in plain words."""
     parts = [_on_borders(panel), _on_union(national)]
     if not all(parts):
         parts.insert(2 if has_borders(panel) else 0, _on_reversion(panel))
     if panel.locations is None:
         parts.append("Without locations, the effects of distance and borders cannot be estimated.")
+    if simulated:
+        parts.insert(0, "These prices are simulated, and are no evidence about any country.")
     return " ".join(filter(None, parts))
 
 
