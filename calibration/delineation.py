@@ -82,10 +82,10 @@ def link(prices, seed):
     return found.pairs["link_pvalue"].item()
 
 
-def case(name, pvalue, null, alternative, against, trials=1000, note=""):
+def case(name, pvalue, null, alternative, against, trials=1000, **options):
     """Return a case at the usual lengths."""
     data = {"null": null, "alternative": alternative, "against": against}
-    return Case(name=name, pvalue=pvalue, trials=trials, note=note, **data)
+    return Case(name=name, pvalue=pvalue, trials=trials, **data, **options)
 
 
 CASES = [
@@ -120,6 +120,7 @@ CASES = [
         market,
         "rank 2",
         trials=500,
+        asymptotic=True,
         note="Not the default. It rejects too often in short samples.",
     ),
     case(
@@ -136,6 +137,7 @@ CASES = [
         stretched,
         "one slope of 1.1",
         trials=500,
+        asymptotic=True,
         note="`restrict` gives the χ² p-value unless `replications` is set, as other software "
         "does. It rejects too often in short samples, and the result then says so. `test_markets` "
         "and the study use the bootstrap.",

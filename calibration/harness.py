@@ -61,6 +61,8 @@ class Case:
         For size with independent shocks; the other cells get a quarter.
     note : str
         A known distortion, and what to do about it.
+    asymptotic : bool
+        The test is known not to hold its size in the short sample.
     """
 
     name: str
@@ -71,6 +73,7 @@ class Case:
     lengths: tuple[int, int] = (50, 200)
     trials: int = 2000
     note: str = ""
+    asymptotic: bool = False
 
 
 def areas():
