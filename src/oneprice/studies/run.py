@@ -27,7 +27,7 @@ from oneprice.studies.definition import Study
 from oneprice.studies.inputs import study_data
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
-from oneprice.studies.robustness import Headline, vary
+from oneprice.studies.robustness import Headline, setting, vary
 
 
 class Run:
@@ -69,6 +69,8 @@ class Run:
         data = study_data(study, params, project.root)
         if warning := provenance.stand_in_warning(data):
             _show_html(f'<p class="alert alert-warning">{escape(warning)}</p>')
+        values = (f"<code>{escape(setting(*item))}</code>" for item in params.plain().items())
+        _show_html(f'<p class="mathjax_ignore">Running with {", ".join(values)}.</p>')
         return cls(study, params, data, project.root / "scratch" / name)
 
     def show(self, *items: str | Exhibit | None) -> None:
