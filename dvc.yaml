@@ -5,6 +5,7 @@ stages:
     cmd: oneprice stage data convergence
     deps:
       - data/raw
+      - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/convergence/__init__.py
@@ -68,6 +69,7 @@ stages:
     cmd: oneprice stage data breaks
     deps:
       - data/raw
+      - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/breaks/__init__.py
@@ -131,6 +133,7 @@ stages:
     cmd: oneprice stage data borders
     deps:
       - data/raw
+      - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/borders/__init__.py
@@ -195,6 +198,7 @@ stages:
     cmd: oneprice stage data band-tar
     deps:
       - data/raw
+      - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/band_tar/__init__.py
@@ -260,6 +264,7 @@ stages:
     cmd: oneprice stage data delineation
     deps:
       - data/raw
+      - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/delineation/__init__.py

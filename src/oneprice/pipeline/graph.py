@@ -23,7 +23,7 @@ _HEADER = """\
 # Stages of your own, under other names, are left alone.
 """
 _COMMAND = "oneprice stage"
-_DATA_CODE = [PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
+_DATA_CODE = [PACKAGE / "core", PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
 _STAGE_CODE = [PACKAGE / "pipeline" / "stages.py", PACKAGE / "pipeline" / "execution.py"]
 
 
