@@ -11,6 +11,15 @@ from pathlib import Path
 from oneprice.core.draws import normals
 from oneprice.core.simulation import generator
 
+# On Linux a process inherits its parent's ru_maxrss, so that would measure the benchmarks' own.
+_PEAK_MEMORY = """
+import pathlib, resource
+if (status := pathlib.Path("/proc/self/status")).exists():
+    print("RESULT", status.read_text().split("VmHWM:")[1].split()[0])
+else:
+    print("RESULT", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+
 
 @dataclass(frozen=True)
 class Race:
@@ -111,9 +120,8 @@ def _peer(program, options, script):
 
 def in_fresh_process(code):
     """Return the peak memory in MB of Python code run alone, then each ``RESULT`` it prints."""
-    peak = "import resource; print('RESULT', resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    *results, memory = _results([sys.executable, "-c", f"{code}\n{peak}"], None)
-    return [memory / (2**20 if sys.platform == "darwin" else 2**10), *results]
+    *results, kilobytes = _results([sys.executable, "-c", code + _PEAK_MEMORY], None)
+    return [kilobytes / 1024, *results]
 
 
 def _results(command, folder):
