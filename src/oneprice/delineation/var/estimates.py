@@ -61,7 +61,7 @@ def estimates_at(model: Model, restriction: Restriction, beta: np.ndarray) -> Co
         alpha=pd.DataFrame(model.mix.T @ alpha @ scale.T, names, relations),
         beta=pd.DataFrame(beta @ np.linalg.inv(scale), terms, relations),
         residuals=pd.DataFrame(residuals, model.prices.index[model.order :], names),
-        loglik=float(-model.nobs / 2 * (spread + model.series * np.log(2 * np.pi * np.e))),
+        loglik=float(-model.nobs / 2 * (spread + model.series * (1 + np.log(2 * np.pi)))),
     )
 
 
