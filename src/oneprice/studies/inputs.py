@@ -4,7 +4,7 @@ import inspect
 from dataclasses import replace
 from pathlib import Path
 
-from oneprice.core.errors import InputError, nearest
+from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.files import sha256
 from oneprice.data import read_price_file, read_prices, read_table
 from oneprice.data.catalogue import dataset_names, load_dataset
@@ -36,7 +36,7 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
         _check_read_options(study.name, parameters)
         file = read_price_file(path, **parameters.read)
         data = StudyData(
-            title=path.name,
+            title=_title(path, parameters),
             kind="own",
             tables={"prices": file.prices},
             origins=(_origin(path, "Your own price file"),),
@@ -52,6 +52,16 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
             data, tables=data.tables | {name: read(path)}, origins=(*data.origins, origin)
         )
     return data
+
+
+def _title(path: Path, parameters: StudyParameters) -> str:
+    """Name the file, and which of its prices were chosen."""
+    where = parameters.read.get("where") or {}
+    chosen = [
+        f"{column}: {listing(values if isinstance(values, list) else [values])}"
+        for column, values in where.items()
+    ]
+    return f"{path.name} ({'; '.join(chosen)})" if chosen else path.name
 
 
 def _origin(path: Path, citation: str) -> Origin:

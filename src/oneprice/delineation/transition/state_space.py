@@ -120,7 +120,7 @@ def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
     logs, count = np.log(np.abs(np.diag(triangle))), length - terms * diffuse
     inverse, rest = np.linalg.inv(triangle[:terms, :terms]), triangle[terms:, terms:]
     coefficients = inverse @ triangle[:terms, terms:]
-    each = count * np.log(2 * np.pi * np.e / count) + log_variances
+    each = count * (1 + np.log(2 * np.pi / count)) + log_variances
     loglik = -series * (each / 2 + diffuse * logs[:terms].sum()) - count * logs[terms:].sum()
     errors = white[:, terms:] - white[:, :terms] @ coefficients
     return Fitted(model, coefficients, inverse @ inverse.T, rest.T @ rest / count, errors, loglik)

@@ -59,7 +59,11 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
     ]
     text = f"That every gap is stationary is {listing(outcomes)}; see [[table-nyblom-harvey]]."
     means = frame["Zero mean: p"].dropna()
-    if said := [f"{_outcome(p, params.level)} ({p_equals(p)})" for p in means]:
+    subjects = {"All places": "the places as a whole"}
+    if said := [
+        f"{_outcome(p, params.level)} for {subjects.get(name, name)} ({p_equals(p)})"
+        for name, p in means.items()
+    ]:
         text += f" Where it stands, a mean gap of zero is {listing(said)}."
     table = Table(
         name="nyblom-harvey",

@@ -146,7 +146,7 @@ def leaders_finding(found: Delineation, level: float) -> str:
     shared = [pair for pair in zip(found.markets, found.leaders, strict=True) if len(pair[0]) > 1]
     for market, leader in shared[:3]:
         pvalues = found.places.loc[market, "adjustment_pvalue"]
-        which = "the market" if len(shared) == 1 else f"market {found.markets.index(market) + 1}"
+        which = "the market" if len(shared) == 1 else f"{{{names(market, 3)}}}"
         if leader is not None:
             sentences.append(f"{leader} leads {which}: its price alone shows no response to gaps")
         elif pvalues.isna().any():
