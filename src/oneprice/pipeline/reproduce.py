@@ -18,8 +18,9 @@ from oneprice.data.fetch import fetch, given_folder, where_to_get
 from oneprice.pipeline.graph import write_pipeline
 from oneprice.pipeline.index import write_index
 from oneprice.pipeline.layout import Layout
+from oneprice.pipeline.recovery import clear_after_kill
 from oneprice.studies.inputs import own_files
-from oneprice.studies.project import Project, parse_yaml
+from oneprice.studies.project import Project
 
 Changes = dict[str, dict[str, Any]]
 
@@ -91,7 +92,7 @@ def _get_data(project: Project, datasets: list[str], *, strict: bool, offline: b
 def _repro(project: Project, names: list[str], changes: Changes) -> None:
     layouts = [Layout(project, name) for name in names]
     fit_dvc_to_folder(project.root)
-    _discard_damaged_lock(project.root / "dvc.lock")
+    clear_after_kill(project.root)
     for layout in layouts:
         # DVC knows only params.yaml. Without this output it redoes the data stage, which applies
         # the changes; the notebook then reruns only if the outcome differs.
@@ -128,16 +129,6 @@ def _dvc(project: Project, arguments: list[str], changes: Mapping[str, Any]) -> 
             return process.wait()
         finally:
             process.wait()
-
-
-def _discard_damaged_lock(path: Path) -> None:
-    if path.exists():
-        try:
-            whole = "stages" in (parse_yaml(path.read_text(encoding="utf-8"), path.name) or {})
-        except InputError:
-            whole = False
-        if not whole:
-            path.unlink()
 
 
 def _failure(layouts: list[Layout]) -> Exception:
