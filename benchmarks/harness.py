@@ -102,14 +102,6 @@ def gretl(script):
     return _peer("gretlcli", ["-b", "-e"], script)
 
 
-def rscript(script, package):
-    """Run an R script that prints ``RESULT <number>``; the least of three, or None."""
-    if not shutil.which("Rscript"):
-        return None
-    probe = subprocess.run(["Rscript", "-e", f"library({package})"], capture_output=True)
-    return None if probe.returncode else _peer("Rscript", [], script)
-
-
 def _peer(program, options, script):
     if not shutil.which(program):
         return None
