@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
+from oneprice.borders.significance import PairDesign
 from oneprice.core.least_squares import QR_TOLERANCE, ols
 
 _NULL_EIGENVALUE = 1e-10
@@ -26,6 +28,7 @@ class PairFit:
     unidentified: np.ndarray
     ssr: float
     df: int
+    design: PairDesign
 
     def combined(self, weights: np.ndarray, errors: str) -> tuple[np.ndarray, np.ndarray]:
         """Return ``weights @ coefficients`` and its covariance, NaN where not identified."""
@@ -74,7 +77,9 @@ def fit_pairs(
     bread = np.hstack([carry[:, kept] @ inverse_gram, np.vstack([above, inverse[:reported]])])
     design = sparse.hstack([sparse.csr_array(rest[:, kept]), dummies], format="csr")
     scale = np.sqrt(len(response) / df) if df > 0 else np.nan
-    meats = _meats(sparse.diags_array(scale * residuals) @ design, *ends)
+    places = max(end.max() for end in ends) + 1
+    members = (indicators(ends[0], places) + indicators(ends[1], places)).T.tocsr()
+    meats = _meats(sparse.diags_array(scale * residuals) @ design, members, *ends)
     loose = carry @ redundant
     return PairFit(
         solution=carry[:, kept] @ slopes + np.append(np.zeros(count), loadings[:, count]),
@@ -82,6 +87,7 @@ def fit_pairs(
         unidentified=np.hstack([loose, np.vstack([above[:, : null.shape[1]], null[:reported]])]),
         ssr=float(residuals @ residuals),
         df=df,
+        design=PairDesign(design, block_diag(inverse_gram, inverse), bread, members),
     )
 
 
@@ -108,11 +114,10 @@ def _independent(columns: np.ndarray, lengths: np.ndarray) -> tuple[list[int], n
 
 
 def _meats(
-    scores: sparse.csr_array, first: np.ndarray, second: np.ndarray
+    scores: sparse.csr_array, members: sparse.csr_array, first: np.ndarray, second: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Sum the products of scores: each row's own, and those of all rows that share a place."""
-    count = max(first.max(), second.max()) + 1
-    by_place = ((indicators(first, count) + indicators(second, count)).T @ scores).toarray()
+    count, by_place = members.shape[0], (members @ scores).toarray()
     own = twice = (scores.T @ scores).toarray()
     keys, pair = np.unique(
         np.minimum(first, second) * count + np.maximum(first, second), return_inverse=True

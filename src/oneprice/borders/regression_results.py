@@ -17,6 +17,7 @@ from oneprice.core.results import Result
 Errors = Literal["dyadic", "white"]
 
 LN_DISTANCE, BORDER = "ln distance", "border"
+FEW_PLACES = 10
 
 
 class Width(NamedTuple):
@@ -60,10 +61,13 @@ class BorderRegression(Result):
 
         Dyadic errors let any two pairs that share a place be correlated, and their p-values use
         Student's t on (places - 1) / 4 degrees of freedom. With few places the estimated
-        variance can be negative; the error is then NaN. ``pvalue`` is the larger of the two
-        p-values, and is the one to use: either alone can reject too often.
+        variance can be negative; the error is then NaN. Either p-value can reject too often, so
+        use ``pvalue``. It refers the coefficient, over the root of the dyadic variance or of half
+        White's if that is larger, to a distribution that allows for the noise in both.
+        ``effective_places`` counts the places that it rests on. Below ten, dependence between
+        pairs can make it too small.
         """
-        return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
+        return self._terms_frame.copy()
 
     def by_bloc(self) -> pd.DataFrame:
         """Return the mean of the identified border coefficients between each pair of blocs.
@@ -110,14 +114,18 @@ class BorderRegression(Result):
 
     @property
     def conclusion(self) -> str:
-        """The fit, and what is not identified."""
+        """The fit, what is not identified, and what rests on few places."""
         frame = self.to_frame()
         text = (
             f"{formats.count(self.nobs, 'observation')} on {formats.count(self.places, 'place')}; "
             f"adjusted R² {formats.number(self.adjusted_r2)}."
         )
         unknown = frame.index[frame["coefficient"].isna()]
-        return f"{text} Not identified: {listing(unknown)}." if len(unknown) else text
+        if len(unknown):
+            text += f" Not identified: {listing(unknown)}."
+        if len(thin := frame.index[frame["effective_places"] < FEW_PLACES]):
+            text += f" With so few places, the p-value may be too small for {listing(thin)}."
+        return text
 
     def _shown(self) -> pd.DataFrame:
         return self.to_frame().map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
@@ -126,6 +134,10 @@ class BorderRegression(Result):
         # With independent pairs, the dyadic variance is a sum over places of twice its own size,
         # less a near constant. That leaves it a quarter of the sum's degrees of freedom.
         return max((self.places - 1) / 4, 1) if errors == "dyadic" else self.fit.df
+
+    @cached_property
+    def _terms_frame(self) -> pd.DataFrame:
+        return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
 
     @cached_property
     def _border_coefficients(self) -> pd.Series:
@@ -142,14 +154,15 @@ class BorderRegression(Result):
         return np.array([term == name for term in self.terms], dtype=float)
 
     def _estimates(self, weights: np.ndarray, index: pd.Index) -> pd.DataFrame:
-        columns = {}
+        columns, both = {}, []
         for errors in ("white", "dyadic"):
             columns["coefficient"], covariance = self.fit.combined(weights, errors)
-            variances = np.diag(covariance)
+            both.append(variances := np.diag(covariance))
             columns[f"{errors}_error"] = error = np.sqrt(np.where(variances > 0, variances, np.nan))
             ratio = np.abs(columns["coefficient"] / error)
             columns[f"{errors}_pvalue"] = 2 * stdtr(self._df(errors), -ratio)
-        columns["pvalue"] = np.fmax(columns["white_pvalue"], columns["dyadic_pvalue"])
+        tests = list(map(self.fit.design.test, weights, columns["coefficient"], *both))
+        columns["pvalue"], columns["effective_places"] = np.reshape(tests, (-1, 2)).T
         return pd.DataFrame(columns, index)
 
 

@@ -19,7 +19,8 @@ FORMATS: dict[Any, Format] = {"p": "p", "Adj. R²": 3, "Pairs": 0}
 ERRORS = (
     "Coefficients are multiplied by 1,000, except that of exchange-rate volatility. Every place "
     "has a dummy. Dyadic errors allow pairs that share a place to be correlated, and are blank "
-    "where their variance comes out negative; p is the larger of the two errors' p-values."
+    "where their variance comes out negative. The p-value uses the dyadic variance, or half of "
+    "White's if that is larger, and allows for the noise in both."
 )
 _TERMS = {
     "ln distance": "Log distance",
