@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
+from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
@@ -8,7 +10,7 @@ import oneprice as op
 from oneprice.delineation.var.bootstrap import LANES, fitted_process
 from oneprice.delineation.var.limits import limit_distribution
 from oneprice.delineation.var.model import CASES, build_model
-from oneprice.delineation.var.rank import log_roots
+from oneprice.delineation.var.rank import log_roots, process_at
 from oneprice.delineation.var.reduced_rank import signal
 from oneprice.delineation.var.tables.generate import moments
 from tests.delineation.planted import autoregression, fit_like, markets
@@ -55,9 +57,36 @@ def test_limits_past_the_table_match_a_fresh_simulation():
 
 
 def test_has_pvalues_for_thirty_series():
-    fit = op.johansen(markets([30], 3000, seed=2), order=1)
+    fit = op.johansen(markets([30], 3000, seed=2), order=1, replications=0)
     assert fit.rank >= 29
     assert fit.to_frame().notna().all(axis=None)
+
+
+def test_many_series_in_a_short_sample_are_bootstrapped_by_default():
+    walks = np.random.default_rng(0).standard_normal((100, 13)).cumsum(axis=0)
+    fit, asymptotic = op.johansen(walks), op.johansen(walks, replications=0)
+    assert (fit.trace_tests[0].replications, fit.rank) == (199, 0)
+    assert asymptotic.rank > 0
+    assert "too high a rank" in repr(asymptotic)
+
+
+@pytest.mark.parametrize(("shape", "warned"), [((6000, 3), False), ((4000, 50), True)])
+def test_the_limit_is_the_default_where_it_is_near_or_the_bootstrap_too_slow(shape, warned):
+    fit = op.johansen(np.random.default_rng(0).standard_normal(shape).cumsum(axis=0))
+    assert "asymptotic p-values" in fit.method
+    assert ("too high a rank" in repr(fit)) == warned
+
+
+def test_the_bootstraps_process_adjusts_at_the_planted_speed_on_average():
+    rng, speeds = np.random.default_rng(0), []
+    for trial in range(300):
+        walk, noise = rng.standard_normal(50).cumsum(), rng.standard_normal(50)
+        prices = np.column_stack([walk, walk + lfilter([1], [1, -0.6], noise)])
+        fit = op.johansen(prices, order=1, replications=0)
+        slopes = process_at(fit._model, 1, trial).slopes[0]
+        speeds.append([-np.trace(fit.estimate(1).pi), 2 - np.trace(slopes)])
+    fitted_bias, drawn_bias = np.mean(speeds, axis=0) - 0.4
+    assert abs(drawn_bias) < fitted_bias / 3
 
 
 def badly_scaled(kind):
@@ -153,6 +182,16 @@ def test_diagnostics_single_out_the_equation_with_wild_errors():
     checks = op.johansen(shocks.cumsum(axis=0), replications=0).diagnostics()
     assert checks.loc[1, ["arch", "normality"]].max() < 0.001 < checks.loc[0].min()
     assert checks.loc[0, "sd"] == pytest.approx(1, abs=0.1)
+
+
+def test_arch_by_shuffles_is_mcleod_and_lis_test_in_a_long_sample():
+    fit = op.johansen(markets([1] * 3, 3000, seed=0), replications=0)
+    theirs = [
+        acorr_ljungbox(errors**2, [4])["lb_pvalue"].item()
+        for _, errors in fit.estimate(3).residuals.items()
+    ]
+    assert fit.diagnostics()["arch"].tolist() == pytest.approx(theirs, abs=0.04)
+    assert fit.diagnostics(replications=0)["arch"].tolist() == pytest.approx(theirs, abs=0.04)
 
 
 def test_an_impulse_is_a_dummy_among_the_regressors(denmark):

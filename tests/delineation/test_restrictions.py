@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 from scipy.linalg import null_space
+from scipy.stats import chi2
 
 import oneprice as op
 from tests.delineation.planted import fit_like, markets, partition
@@ -54,6 +55,20 @@ def test_joint_restriction_counts_the_constant(danish):
     test = danish.restrict(rank=1, beta=spread, alpha=[1, 0, 0, 0])
     assert (test.statistic, test.df) == (pytest.approx(12.17427, abs=1e-4), 5)
     assert 2 * (danish.estimate(1).loglik - test.estimates.loglik) == pytest.approx(test.statistic)
+
+
+def test_is_bootstrapped_if_the_rank_tests_were_and_keeps_the_peers_pvalue(denmark, danish):
+    fit = op.johansen(denmark, deterministic="restricted-constant", seasons=4)
+    unit_income = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, 0, 1]]
+    test = fit.restrict(rank=1, beta=unit_income)
+    assert test.replications == 999
+    assert test.critical_values["5%"] > chi2.isf(0.05, 1)
+    asymptotic = [
+        test.asymptotic_pvalue,
+        fit.restrict(rank=1, beta=unit_income, replications=0).pvalue,
+        danish.restrict(rank=1, beta=unit_income).pvalue,
+    ]
+    assert asymptotic == pytest.approx([0.835404] * 3, abs=1e-6)  # urca's
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
-from oneprice.core.simulation import Seed, simulate
+from oneprice.core.simulation import Seed, resolve_seed, simulate
 from oneprice.delineation.distributions import F
 from oneprice.delineation.var.bootstrap import LANES, Process
 from oneprice.delineation.var.model import Model, build_model
@@ -79,7 +79,8 @@ def var_autocorrelation(
     df, denominator, statistic = _var_rao(model, lags)
     inference = distribution_inference(statistic, F(df, denominator), "upper")
     if replications:
-        case = (model, process_at(model, rank), lags)
+        seed = resolve_seed(seed)
+        case = (model, process_at(model, rank, seed), lags)
         draws = simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=LANES)
         inference = simulated_inference(statistic, draws, "upper")
     return HypothesisTest(
@@ -94,17 +95,36 @@ def var_autocorrelation(
     )
 
 
-def equation_checks(model: Model) -> pd.DataFrame:
+def _portmanteau(rows: np.ndarray) -> np.ndarray:
+    """Return the sum of each row's first squared autocovariances."""
+    products = [(rows[:, lag:] * rows[:, :-lag]).sum(axis=1) for lag in range(1, _LM_LAGS + 1)]
+    return np.square(products).sum(axis=0)
+
+
+def _shuffled(rng: np.random.Generator, count: int, values: np.ndarray) -> np.ndarray:
+    return _portmanteau(rng.permuted(np.tile(values, (count, 1)), axis=1))
+
+
+def _arch_pvalue(errors: np.ndarray, replications: int, seed: int) -> float:
+    """Test the squares for autocorrelation (McLeod and Li 1983). F ignores their skewness."""
+    if not replications:
+        return autocorrelation_pvalue(np.ones((len(errors), 1)), errors[:, None] ** 2)
+    squares = errors**2 / np.mean(errors**2) - 1
+    draws = simulate(_shuffled, squares, replications=replications, seed=seed, chunk=256)
+    return simulated_inference(_portmanteau(squares[None]).item(), draws, "upper")["pvalue"]
+
+
+def equation_checks(model: Model, replications: int, seed: int) -> pd.DataFrame:
     """Return each equation's residual s.d., and p-values of three tests on its residuals."""
     from scipy.stats import jarque_bera
 
     short, lagged, changes = model.blocks
-    regressors, constant = np.column_stack([short, lagged]), np.ones((model.nobs, 1))
+    regressors = np.column_stack([short, lagged])
     rows = [
         {
             "sd": np.sqrt(errors @ errors / (model.nobs - regressors.shape[1])),
             "autocorrelation": autocorrelation_pvalue(regressors, errors[:, None]),
-            "arch": autocorrelation_pvalue(constant, errors[:, None] ** 2),
+            "arch": _arch_pvalue(errors, replications, seed),
             "normality": jarque_bera(errors).pvalue,
         }
         for errors in (_net_of(regressors, changes) @ model.mix).T

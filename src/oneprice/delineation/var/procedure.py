@@ -8,13 +8,15 @@ from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.delineation.preparation import factor_terms, short_sample_notes
 from oneprice.delineation.seasons import Seasons, seasonal_terms
 from oneprice.delineation.var.diagnostics import ORDER_RULES, chosen_order, order_table
-from oneprice.delineation.var.model import CASES, build_model
+from oneprice.delineation.var.model import CASES, Model, build_model
 from oneprice.delineation.var.rank import rank_tests
 from oneprice.delineation.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
 from oneprice.unitroot.dickey_fuller import impulse_terms
 
-_MOST_BOOTSTRAPPED = 12
-_LONGEST_BOOTSTRAPPED = 5000
+_MANY_SERIES, _MANY_PERIODS = 12, 5000
+_FEWER_REPLICATIONS = 199
+# Products in one replication of every rank, at which the bootstrap takes about a minute.
+_MOST_WORK = 1.5e9
 
 
 def johansen(
@@ -56,8 +58,8 @@ def johansen(
     level : float
         The size of the tests that choose the rank, and of the rule "lm".
     replications : int, optional
-        Zero gives asymptotic p-values. The default is 999, and zero past 12 series or 5,000
-        periods.
+        Zero gives asymptotic p-values. The default is 999. Past 12 series or 5,000 periods it is
+        199, or zero if the sample is long enough for the limit or the bootstrap would take minutes.
     seed : int, Generator or None
     """
     panel = as_panel(prices)
@@ -73,12 +75,11 @@ def johansen(
         order = chosen_order(orders, order, level)
     model = build_model(panel, check_count("order", order, 1), deterministic, dummies)
     if replications is None:
-        affordable = series <= _MOST_BOOTSTRAPPED and length <= _LONGEST_BOOTSTRAPPED
-        replications = BOOTSTRAP_REPLICATIONS * affordable
+        replications = _default_replications(model)
     count, seed = check_count("replications", replications), resolve_seed(seed)
     tests = [rank_tests(model, rank, count, seed) for rank in range(series)]
     notes = short_sample_notes(length)
-    if not count and model.nobs < 10 * series**2 * order:
+    if not count and not _near_the_limit(model):
         notes += ("For this many series and lags the asymptotic test finds too high a rank.",)
     how = f"wild bootstrap, {count:,} replications" if count else "asymptotic p-values"
     return JohansenFit(
@@ -89,4 +90,16 @@ def johansen(
         orders=orders,
         notes=notes,
         _model=model,
+        _replications=count,
     )
+
+
+def _near_the_limit(model: Model) -> bool:
+    return model.nobs >= 10 * model.series**2 * model.order
+
+
+def _default_replications(model: Model) -> int:
+    if model.series <= _MANY_SERIES and len(model.prices) <= _MANY_PERIODS:
+        return BOOTSTRAP_REPLICATIONS
+    work = model.series * model.nobs * (model.series * (model.order + 1)) ** 2
+    return 0 if _near_the_limit(model) or work > _MOST_WORK else _FEWER_REPLICATIONS

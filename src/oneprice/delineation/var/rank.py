@@ -5,10 +5,11 @@ import numpy as np
 from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import simulate
-from oneprice.delineation.var.bootstrap import Process, fitted_process
+from oneprice.delineation.var.bootstrap import Process
 from oneprice.delineation.var.limits import STATISTICS, limit_distribution
 from oneprice.delineation.var.model import CASES, Model
-from oneprice.delineation.var.reduced_rank import loadings, signal, unrestricted
+from oneprice.delineation.var.null_process import null_process
+from oneprice.delineation.var.reduced_rank import signal, unrestricted
 from oneprice.delineation.var.restrictions import best_beta
 
 
@@ -45,15 +46,14 @@ def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[Hy
     ]
 
 
-def process_at(model: Model, rank: int) -> Process:
+def process_at(model: Model, rank: int, seed: int) -> Process:
     """Return the model fitted at `rank`, to draw from."""
     null = unrestricted(rank, model.width, model.series)
-    beta = best_beta(model, null)[0]
-    return fitted_process(model, loadings(model.triangle, null, beta) @ beta.T)
+    return null_process(model, null, best_beta(model, null)[0], seed)
 
 
 def _rank_draws(model: Model, rank: int, replications: int, seed: int) -> np.ndarray:
-    process = process_at(model, rank)
+    process = process_at(model, rank, seed)
     return simulate(
         _statistics,
         process,

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+# Trial starts and bootstrap statistics need fewer digits than the reported statistic.
+ROUGHLY = 1e-6
 _MOST_SWITCHES = 2000
 
 
@@ -70,12 +72,12 @@ def log_determinant(triangles: np.ndarray, model: Restriction, beta: np.ndarray)
     return 2 * np.log(np.abs(np.delete(diagonal, relations, axis=-1))).sum(axis=-1)
 
 
-def loadings(triangle: np.ndarray, model: Restriction, beta: np.ndarray) -> np.ndarray:
-    """Return the best α for `beta` in one sample."""
-    fixed, levels, changes = model.split(triangle)
-    first, last = fixed.shape[1], fixed.shape[1] + model.rank
-    net = triangle_of(fixed, levels @ beta, changes)[first:last]
-    return model.rotation[:, first:] @ np.linalg.solve(net[:, first:last], net[:, last:]).T
+def loadings(triangles: np.ndarray, model: Restriction, beta: np.ndarray) -> np.ndarray:
+    """Return the best α for `beta`."""
+    fixed, levels, changes = model.split(triangles)
+    first, last = fixed.shape[-1], fixed.shape[-1] + model.rank
+    net = triangle_of(fixed, levels @ beta, changes)[..., first:last, :]
+    return model.rotation[:, first:] @ np.linalg.solve(net[..., first:last], net[..., last:]).mT
 
 
 def maximise(

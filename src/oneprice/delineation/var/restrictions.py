@@ -10,16 +10,15 @@ from oneprice.core.checks import check_count
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Inference, distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
-from oneprice.core.simulation import Seed, generator, simulate
+from oneprice.core.simulation import Seed, generator, resolve_seed, simulate
 from oneprice.delineation.distributions import chi2
-from oneprice.delineation.var.bootstrap import Process, fitted_process
+from oneprice.delineation.var.bootstrap import Process
 from oneprice.delineation.var.estimates import CointegratedVAR, estimates_at
 from oneprice.delineation.var.model import Model
-from oneprice.delineation.var.reduced_rank import Restriction, loadings, log_determinant, maximise
+from oneprice.delineation.var.null_process import null_process
+from oneprice.delineation.var.reduced_rank import ROUGHLY, Restriction, log_determinant, maximise
 
 _STARTS = 24
-# Trial starts and bootstrap statistics need fewer digits than the reported statistic.
-_ROUGHLY = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -108,7 +107,7 @@ def best_beta(model: Model, restricted: Restriction) -> tuple[np.ndarray, bool]:
     sample, start = model.triangle[None], None
     if restricted.vectors:
         samples = sample.repeat(_STARTS, axis=0)
-        betas = maximise(samples, restricted, _random_starts(restricted, _STARTS), _ROUGHLY)[0]
+        betas = maximise(samples, restricted, _random_starts(restricted, _STARTS), ROUGHLY)[0]
         start = betas[np.nanargmin(log_determinant(samples, restricted, betas))]
     betas, settled = maximise(sample, restricted, start)
     return betas[0], bool(settled[0])
@@ -135,7 +134,8 @@ def likelihood_ratio(
         inference = distribution_inference(statistic, chi2(df), "upper")
     asymptotic = inference["pvalue"]
     if check_count("replications", replications) and df:
-        process = fitted_process(model, loadings(model.triangle, null, beta) @ beta.T)
+        seed = resolve_seed(seed)
+        process = null_process(model, null, beta, seed)
         case = (process, null, maintained, beta)
         draws = simulate(_ratios, *case, replications=replications, seed=seed, chunk=process.chunk)
         inference = simulated_inference(statistic, draws, "upper")
@@ -167,7 +167,7 @@ def _ratios(
 ) -> np.ndarray:
     samples, fitted = process.draw(rng, count)
     narrow, wide = (
-        log_determinant(samples, model, maximise(samples, model, beta, _ROUGHLY)[0])
+        log_determinant(samples, model, maximise(samples, model, beta, ROUGHLY)[0])
         for model in (null, maintained)
     )
     out = np.full(count, np.nan)

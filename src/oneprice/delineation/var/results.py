@@ -11,7 +11,7 @@ from oneprice.core import formats
 from oneprice.core.checks import check_count
 from oneprice.core.errors import InputError
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.delineation.var.diagnostics import equation_checks, var_autocorrelation
 from oneprice.delineation.var.estimates import CointegratedVAR, estimates_at
 from oneprice.delineation.var.hypotheses import Hypothesis, Markets, market_test
@@ -47,6 +47,7 @@ class JohansenFit(Result):
     level: float
     orders: pd.DataFrame | None
     _model: Model
+    _replications: int = 0
 
     @property
     def order(self) -> int:
@@ -125,7 +126,7 @@ class JohansenFit(Result):
         beta: Any = None,
         alpha: Any = None,
         vectors: Sequence[Any] = (),
-        replications: int = 0,
+        replications: int | None = None,
         seed: Seed = DEFAULT_SEED,
     ) -> RestrictionTest:
         r"""Test :math:`\beta = H\varphi`, :math:`\alpha = A\psi` or both, by likelihood ratio.
@@ -142,9 +143,10 @@ class JohansenFit(Result):
         vectors : sequence, optional
             In place of `beta`, :math:`H_i` for each :math:`\beta_i = H_i \varphi_i`. A single
             column is a known vector; None, or no entry, leaves a vector free.
-        replications : int
-            Of the wild bootstrap under the restrictions. With zero the p-value is from χ², which
-            rejects too often in short samples.
+        replications : int, optional
+            Of the wild bootstrap under the restrictions; by default as many as the rank tests had.
+            With zero the p-value is from χ², as in other software, and rejects too often in short
+            samples. The result has that one as `asymptotic_pvalue` in either case.
         seed : int, Generator or None
         """
         rank = self.rank if rank is None else rank
@@ -154,7 +156,8 @@ class JohansenFit(Result):
         parts = {"β = Hφ": beta is not None, "βᵢ = Hᵢφᵢ": len(vectors), "α = Aψ": alpha is not None}
         words = (" and ".join(part for part, used in parts.items() if used), "α and β are free")
         free = restriction(self._model, rank)
-        return likelihood_ratio(self._model, null, free, words, replications, seed)
+        count = self._replications if replications is None else replications
+        return likelihood_ratio(self._model, null, free, words, count, seed)
 
     def test_markets(
         self,
@@ -196,6 +199,11 @@ class JohansenFit(Result):
         lags = None if lags is None else check_count("lags", lags, 1)
         return var_autocorrelation(self._model, self.rank, lags, replications, seed)
 
-    def diagnostics(self) -> pd.DataFrame:
-        """Return each equation's residual s.d. and p-values: autocorrelation, ARCH, normality."""
-        return equation_checks(self._model)
+    def diagnostics(self, *, replications: int = 1999, seed: Seed = DEFAULT_SEED) -> pd.DataFrame:
+        """Return each equation's residual s.d. and p-values: autocorrelation, ARCH, normality.
+
+        The p-value for ARCH is from shuffles of the squared residuals or, with no replications,
+        from the F form of Engle's test, which rejects too seldom in short samples.
+        """
+        count = check_count("replications", replications)
+        return equation_checks(self._model, count, resolve_seed(seed))

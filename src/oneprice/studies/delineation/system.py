@@ -73,7 +73,7 @@ def rank(block: Block, params: Parameters) -> Shown:
 
 @section
 def _residuals(fit: JohansenFit, level: float, seed: int) -> Shown:
-    checks, whole = fit.diagnostics(), fit.autocorrelation(seed=seed)
+    checks, whole = fit.diagnostics(seed=seed), fit.autocorrelation(seed=seed)
     arch, normality = ((checks[test] <= level).sum() for test in ("arch", "normality"))
     remains = "remains, which weakens these tests" if whole.rejects(level) else "is not found"
     text = (
