@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.optimize
+import statsmodels.api as sm
+from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
@@ -72,6 +74,23 @@ def test_a_diverging_gap_has_no_limit():
     fit = convergence_model(0.05 * 1.02**TIME + 0.1 * noise(7)[:, 0], order=1)
     assert np.isnan(fit.limit)
     assert "no convergence is identified" in fit.conclusion
+
+
+def test_the_first_order_models_residual_check_is_breusch_and_godfreys():
+    gap = 0.1 + 0.5 * 0.9**TIME + autoregression(noise(5)[:, 0], 0.7)
+    fit = convergence_model(gap, order=1)
+    theirs = sm.OLS(gap[1:], np.column_stack([TIME**0, fit.phi**TIME, np.roll(gap, 1)])[1:]).fit()
+    expected = acorr_breusch_godfrey(theirs, 4, result_object=False)[3]
+    assert fit.autocorrelation_pvalue == pytest.approx(expected)
+
+
+def test_the_search_ends_at_the_same_point_whatever_the_rounding():
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        gap = autoregression(rng.standard_normal(300), 0.9)
+        fits = [trend_cycle(gap + 1e-13 * rng.standard_normal(300)) for _ in range(3)]
+        assert np.ptp([fit.loglik for fit in fits]) < 1e-5
+        assert np.ptp([fit.terminal_test.pvalue for fit in fits]) < 2e-4
 
 
 def test_a_fit_that_fails_says_so(monkeypatch):

@@ -20,6 +20,7 @@ from oneprice.delineation.transition.state_space import (
     estimate,
     smoothed_trend,
 )
+from oneprice.delineation.var.diagnostics import autocorrelation_pvalue
 
 _LEAST_PERIODS = 15
 # Log variances, relative to the cycle's shocks or, with no cycle, to the irregular.
@@ -169,6 +170,20 @@ def _checked(gaps: Any) -> pd.DataFrame:
     return panel
 
 
+def _leftover_autocorrelation(gaps: np.ndarray, fit: Fitted) -> float:
+    """Return the least LM p-value of the gaps' one-step errors, with Šidák's adjustment.
+
+    The paths and lagged gaps stand for what was fitted. Ljung and Box's test has no right degrees
+    of freedom here, since a variance may or may not end at zero.
+    """
+    skipped, pvalues = len(fit.model.cycle) + 1, []
+    for gap, errors in zip((gaps - gaps[0]).T, fit.errors.T, strict=True):
+        lags = [gap[skipped - j : -j] for j in range(1, skipped + 1)]
+        regressors = np.column_stack([fit.model.paths[skipped : len(gap)], *lags])
+        pvalues.append(autocorrelation_pvalue(regressors, errors[skipped:, None]))
+    return float(1 - (1 - min(pvalues)) ** len(pvalues))
+
+
 def _fields(
     panel: pd.DataFrame,
     fit: Fitted,
@@ -177,15 +192,11 @@ def _fields(
     converged: bool,
 ) -> dict[str, Any]:
     """Return the fields that every `GapModel` has."""
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-
     (trend, error), length, model = smoothed, len(panel), fit.model
     spread = np.sqrt(np.outer(error, np.diag(fit.covariance)))
     ahead = pd.RangeIndex(1, len(trend) - length + 1, name="periods ahead")
     roots = {f"cycle partial autocorrelation {j + 1}": root for j, root in enumerate(model.cycle)}
     short = {"cycle variance": model.cycle_variance, "irregular variance": model.noise}
-    lags = [int(np.clip(np.sqrt(length), len(roots) + 3, 24))]
-    checks = (acorr_ljungbox(errors, lags, model_df=len(roots) + 1) for errors in fit.errors.T)
     return {
         "trend": pd.DataFrame(trend[:length], panel.index, panel.columns),
         "trend_error": pd.DataFrame(spread[:length], panel.index, panel.columns),
@@ -194,6 +205,6 @@ def _fields(
         "parameters": pd.Series(own | short | roots),
         "loglik": float(fit.loglik),
         "converged": bool(converged),
-        "autocorrelation_pvalue": min(float(check["lb_pvalue"].iloc[0]) for check in checks),
+        "autocorrelation_pvalue": _leftover_autocorrelation(panel.to_numpy(), fit),
         "notes": short_sample_notes(length),
     }

@@ -26,7 +26,8 @@ class GapModel(Result):
     converged : bool
         If not, nothing else is to be relied on.
     autocorrelation_pvalue : float
-        The least Ljung-Box p-value among the gaps' one-step errors.
+        Of the LM test on the one-step errors, up to lag 4. With several gaps it is the least,
+        adjusted for their number.
     """
 
     trend: pd.DataFrame

@@ -5,7 +5,7 @@ all, and that matrix and the regression are concentrated out of the likelihood. 
 maximum runs a compiled filter; paths and forecasts come from statsmodels' smoother.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -18,6 +18,10 @@ from oneprice.delineation.var.reduced_rank import triangle_of
 Range = tuple[float, float, Sequence[float]]
 
 _SEARCHES = 2
+# The likelihood is nearly flat in the log of a small variance, where a looser search stops short.
+_STOPPING = {"eps": 1e-6, "ftol": 1e-13, "gtol": 1e-8}
+_FLAT, _NO_GAIN = 1e-4, 1e-10
+_SCAN = 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,19 +115,31 @@ def _whiten(columns: np.ndarray, matrices: tuple, noise: float) -> float:
     return total
 
 
-def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
-    """Return the concentrated likelihood; `diffuse` integrates δ out, instead of fixing it."""
+def _likelihood(
+    model: Components, gaps: np.ndarray, diffuse: bool
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the concentrated log likelihood, the whitened paths and gaps, and their triangle.
+
+    `diffuse` integrates δ out, instead of fixing it.
+    """
     (length, series), terms = gaps.shape, model.paths.shape[1]
-    white = np.ascontiguousarray(np.column_stack([model.paths[:length], gaps]))
+    white = np.ascontiguousarray(np.concatenate([model.paths[:length], gaps], axis=1))
     log_variances = _whiten(white, model.matrices(), float(model.noise))
     triangle = triangle_of(white)
-    logs, count = np.log(np.abs(np.diag(triangle))), length - terms * diffuse
-    inverse, rest = np.linalg.inv(triangle[:terms, :terms]), triangle[terms:, terms:]
-    coefficients = inverse @ triangle[:terms, terms:]
+    logs, count = np.log(np.abs(triangle.diagonal())), length - terms * diffuse
     each = count * (1 + np.log(2 * np.pi / count)) + log_variances
     loglik = -series * (each / 2 + diffuse * logs[:terms].sum()) - count * logs[terms:].sum()
+    return loglik, white, triangle
+
+
+def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
+    loglik, white, triangle = _likelihood(model, gaps, diffuse)
+    terms = model.paths.shape[1]
+    inverse, rest = np.linalg.inv(triangle[:terms, :terms]), triangle[terms:, terms:]
+    coefficients = inverse @ triangle[:terms, terms:]
     errors = white[:, terms:] - white[:, :terms] @ coefficients
-    return Fitted(model, coefficients, inverse @ inverse.T, rest.T @ rest / count, errors, loglik)
+    covariance = rest.T @ rest / (len(gaps) - terms * diffuse)
+    return Fitted(model, coefficients, inverse @ inverse.T, covariance, errors, loglik)
 
 
 def estimate(
@@ -136,14 +152,30 @@ def estimate(
 
     def cost(point: np.ndarray) -> float:
         with np.errstate(all="ignore"):
-            value = -_evaluate(build(point), gaps, diffuse).loglik
+            value = -_likelihood(build(point), gaps, diffuse)[0]
         return value / gaps.size if np.isfinite(value) else 1e6
 
-    options = {"bounds": [limits[:2] for limits in ranges], "tol": 1e-7, "options": {"eps": 1e-6}}
-    searches = [minimize(cost, start, **options) for start in sorted(trials, key=cost)[:_SEARCHES]]
+    bounds = np.array([limits[:2] for limits in ranges])
+    starts = sorted(trials, key=cost)[:_SEARCHES]
+    searches = [minimize(cost, start, bounds=bounds, options=_STOPPING) for start in starts]
     best = min(searches, key=lambda search: search.fun)
-    settled = any(search.success and search.fun < best.fun + 1e-5 for search in searches)
+    for _ in bounds:
+        # A search that strays to a variance near zero finds no slope to bring it back.
+        start = min(_along_each_axis(best.x, bounds), key=cost)
+        if cost(start) > best.fun - _NO_GAIN:
+            break
+        searches.append(best := minimize(cost, start, bounds=bounds, options=_STOPPING))
+    # A line search that fails at the limit of precision has still arrived, if the slope is gone.
+    slope = np.clip(best.x - best.jac, *bounds.T) - best.x
+    agreed = any(search.success and search.fun < best.fun + 1e-5 for search in searches)
+    settled = agreed or np.abs(slope).max() < _FLAT
     return _evaluate(build(best.x), gaps, diffuse), best.x, settled and best.fun < 1e6
+
+
+def _along_each_axis(point: np.ndarray, bounds: np.ndarray) -> Iterator[np.ndarray]:
+    for axis, (low, high) in enumerate(bounds):
+        for value in np.linspace(low, high, _SCAN):
+            yield np.where(np.arange(len(point)) == axis, value, point)
 
 
 def smoothed_trend(fit: Fitted, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
