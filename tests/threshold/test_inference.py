@@ -79,3 +79,10 @@ def test_bootstrap_paths_follow_the_model_and_keep_the_gaps():
     signs = shocks / residuals / np.where(inside, 0.5, 1)
     np.testing.assert_allclose(np.abs(signs), 1)
     assert abs(signs.mean()) < 0.05
+
+
+def test_constant_costs_leave_the_linearity_test_as_it_is():
+    margin = lfilter([1], [1, -0.7], np.random.default_rng(0).standard_normal(162))
+    plain, with_costs = (band_linearity(margin, costs=costs) for costs in (None, 1.25))
+    assert with_costs.statistic == pytest.approx(plain.statistic)
+    assert with_costs.critical_values == pytest.approx(plain.critical_values)

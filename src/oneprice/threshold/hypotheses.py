@@ -1,5 +1,6 @@
 """Bootstrap tests of the band itself, of the random walk inside it, and of full adjustment."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ def band_linearity(
     The statistic is the largest likelihood ratio of :math:`\delta = 0` against :math:`\delta < 0`
     over C. The constant lets the linear margin settle anywhere: without it, a steady price
     difference would pass for a band. C is not identified under the null, so the p-value comes
-    from a wild bootstrap of the linear model (Hansen 2017).
+    from a wild bootstrap of the linear model (Hansen 2017). Observed costs move the margin, under
+    both hypotheses, by their deviation from their mean.
 
     Parameters
     ----------
@@ -48,6 +50,8 @@ def band_linearity(
 def linearity_of(sample: Sample, trim: float, replications: int, seed: Seed) -> HypothesisTest:
     """Run `band_linearity` on a sample that has been checked."""
     model = Model(trim, linear=True)
+    # The level of the costs belongs to the band. Left in, it would make the null jump at zero.
+    sample = replace(sample, costs=sample.costs - sample.costs[sample.rows - 1].mean())
     columns = {"constant": np.ones(len(sample.rows)), "margin": sample.side * sample.distance}
     columns |= sample.lagged_changes()
     null = ols(sample.change, np.column_stack(list(columns.values())), list(columns))
