@@ -26,51 +26,81 @@ def panel(root):
     return make
 
 
-def panel_case(name, test, trials=2000, note="", **options):
+def panel_case(name, test, trials=2000, *, field="pvalue", exempt=False, note="", **options):
     """Describe one panel test on correlated series."""
     return Case(
         name=f"{name}, {SERIES} correlated series",
-        pvalue=lambda data, seed: test(data, replications=59, seed=seed, **options).pvalue,
+        pvalue=lambda data, seed: getattr(test(data, replications=59, seed=seed, **options), field),
         null=panel(1.0),
         alternative=panel(0.9),
         against="a root of 0.9",
         lengths=(50, 120),
         trials=trials,
+        exempt=exempt,
         note=note,
     )
 
 
-def places(countries, each):
-    """Scatter the places of some countries over one square of the map."""
-    rng, count = np.random.default_rng(0), countries * each
+def places(sizes):
+    """Scatter the places of countries with these sizes over one square of the map."""
+    rng, count = np.random.default_rng(0), sum(sizes)
     table = {"latitude": rng.uniform(40, 55, count), "longitude": rng.uniform(0, 20, count)}
-    return pd.DataFrame(table).assign(country=[f"C{n // each}" for n in range(count)])
+    return pd.DataFrame(table).assign(
+        country=np.repeat([f"C{n}" for n in range(len(sizes))], sizes)
+    )
 
 
-REGIONS, NATIONS = places(2, 15), places(10, 1)
+NATIONS = places([1] * 10)
 
 
-def border_case(name, column, note=""):
-    """Describe the t test of a border between two countries of 15 places."""
+def border_case(name, sizes=(15, 15), column="pvalue", uneven=0.0, **options):
+    """Describe the test of the first border, among countries with so many places.
+
+    A border adds to or takes from each place's dispersion at random, with s.d. `uneven` / √T.
+    """
+    regions = places(sizes)
 
     def make(national):
-        return lambda shocks, periods: np.cumsum(
-            shocks(periods, 30) + national * shocks(periods, 2).repeat(15, axis=1), axis=0
-        )
+        def pairs_of(shocks, periods):
+            own, shared = shocks(periods, len(regions)), shocks(periods, len(sizes))
+            prices = np.cumsum(own + national * shared.repeat(sizes, axis=1), axis=0)
+            pairs = pair_dispersion(prices, regions)
+            effects = uneven / np.sqrt(periods) * shocks.rng.standard_normal(len(regions))
+            both = sum(effects[pairs[end].to_numpy(int)] for end in ("first", "second"))
+            return pairs.assign(dispersion=pairs["dispersion"] + pairs["border"] * both)
 
-    def pvalue(prices, _):
-        frame = border_regression(pair_dispersion(prices, REGIONS)).to_frame()
-        return frame.loc["border", column]
+        return pairs_of
 
     return Case(
-        name=f"Border effect, 30 places, {name}",
-        pvalue=pvalue,
+        name=f"Border effect, {name}",
+        pvalue=lambda pairs, _: border_regression(pairs, borders="each").to_frame()[column].iloc[1],
         null=make(0.0),
-        alternative=make(0.2),
-        against="national shocks a fifth of the local ones",
+        alternative=make(0.3),
+        against="national shocks 0.3 of the local ones",
         lengths=(50, 120),
         trials=1000,
-        note=note,
+        **options,
+    )
+
+
+def distance_case():
+    """Describe the test of log distance, among 30 places."""
+    regions = places((15, 15))
+    east = (regions["longitude"].to_numpy() - 10) / 10
+
+    def make(slope):
+        return lambda shocks, periods: pair_dispersion(
+            np.cumsum(shocks(periods, 30) + slope * shocks(periods, 1) * east, axis=0), regions
+        )
+
+    return Case(
+        name="Distance effect, 30 places",
+        pvalue=lambda pairs, _: border_regression(pairs).to_frame().loc["ln distance", "pvalue"],
+        null=make(0.0),
+        alternative=make(0.6),
+        against="a shock that grows from west to east",
+        lengths=(50, 120),
+        trials=1000,
     )
 
 
@@ -111,23 +141,54 @@ CASES = [
     ),
     panel_case("Im-Pesaran-Shin", im_pesaran_shin),
     panel_case("Levin-Lin, wild bootstrap", levin_lin, 1000, bootstrap="wild"),
+    panel_case(
+        "Levin-Lin, normal p-value",
+        levin_lin,
+        500,
+        field="asymptotic_pvalue",
+        exempt=True,
+        note="Not the default. It takes the series to be independent.",
+    ),
+    border_case("15 and 15 places"),
+    border_case("5 and 5 places", (5, 5)),
+    border_case("20 and 3 places", (20, 3)),
+    border_case("one of ten borders, 8 places a country", [8] * 5),
     border_case(
-        "default",
-        "pvalue",
-        "The larger of the next two p-values. It rejects too seldom when pairs are independent, as "
-        "here. That is the price of holding its size when they are not, as on real prices.",
+        "15 and 15 places, mildly dependent pairs",
+        uneven=0.3,
+        exempt=True,
+        note="Here and in the next rows the shocks are not independent: places differ at random in "
+        "how a border affects them. Mild dependence, which is hard to tell from none, is the "
+        "worst case.",
     ),
     border_case(
-        "White alone",
-        "white_pvalue",
-        "Not a default. It rejects far too often if places differ in how a border affects them.",
+        "15 and 15 places, strongly dependent pairs",
+        uneven=2.0,
+        exempt=True,
+        note="The dyadic variance then decides alone.",
     ),
     border_case(
-        "dyadic alone",
-        "dyadic_pvalue",
-        "Not a default. The variance is noisy with so few places, so the test rejects a little too "
-        "often, and it fails where the variance comes out negative.",
+        "5 and 5 places, strongly dependent pairs",
+        (5, 5),
+        uneven=2.0,
+        exempt=True,
+        note="So few places cannot measure the dependence, and the test rejects too often. The "
+        "result warns when a coefficient rests on fewer than ten.",
     ),
+    border_case(
+        "15 and 15 places, strongly dependent pairs, White",
+        column="white_pvalue",
+        uneven=2.0,
+        exempt=True,
+        note="Not the default. It takes the pairs to be independent.",
+    ),
+    border_case(
+        "15 and 15 places, dyadic",
+        column="dyadic_pvalue",
+        exempt=True,
+        note="Not the default. With independent pairs the variance is noisy, and can be negative.",
+    ),
+    distance_case(),
     union_case("dates", 0.0),
     union_case(
         "countries",

@@ -26,7 +26,7 @@ def gap_case(name, trend, with_break, path, *, note=""):
     def pvalue(gap, seed):
         date = 2 * len(gap) // 3
         window = (date - 1, date + 1) if with_break else None
-        replications = 19 if trend == "subsiding" else 39
+        replications = 19 if trend == "subsiding" else 199
         options = {"break_window": window, "replications": replications, "seed": seed}
         return fit_gap(gap, trend=trend, **options).pvalue
 
@@ -79,7 +79,19 @@ CASES = [
     ),
     gap_case("Parity, model (7)", "n", False, np.zeros_like),
     gap_case("Parity after a break, model (7*)", "n", True, np.zeros_like),
+    gap_case("Constant gap", "c", False, np.ones_like, note=CAUTIOUS),
     gap_case("Constant gap with a break", "c", True, np.ones_like, note=CAUTIOUS),
+    Case(
+        name="t ratio of a constant gap",
+        pvalue=lambda gap, _: fit_gap(gap, trend="c", replications=0).t_pvalue("gamma"),
+        null=lambda shocks, periods: SCALE * autoregression(shocks(periods), 0.6),
+        alternative=lambda shocks, periods: SCALE * (1 + autoregression(shocks(periods), 0.6)),
+        against="a gap of one shock",
+        lengths=(40, 120),
+        exempt=True,
+        note="The paper's plain t ratio, which the classification uses only beside a unit-root "
+        "test. To test a gap's mean on its own, use `zero_mean_test`.",
+    ),
     Case(
         name="β-convergence, 40 regions",
         pvalue=lambda gaps, seed: beta_convergence(gaps).pvalue,
@@ -93,7 +105,6 @@ CASES = [
         null=barely_converging,
         alternative=two_clubs,
         against="two clubs",
-        note="A little too ready to reject in short samples, since its long-run variance is "
-        "estimated: 5.9% in 20,000 further trials of 50 periods.",
+        note="A little too ready to reject in short samples: its long-run variance is estimated.",
     ),
 ]

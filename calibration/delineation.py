@@ -1,34 +1,11 @@
-"""Cointegration and market delineation."""
+"""Market delineation."""
 
 import numpy as np
 
 import oneprice as op
-from calibration.harness import Case, autoregression
+from calibration.cointegration import REPLICATIONS, case, market, walks
+from calibration.harness import autoregression
 from oneprice import delineation
-
-REPLICATIONS = 19
-GAPS = [[1, 0], [-1, 1], [0, -1]]
-
-
-def walks(shocks, periods, series=3):
-    """Draw unrelated random walks with a drift of 0.2."""
-    return (0.2 + shocks(periods, series)).cumsum(axis=0)
-
-
-def market(shocks, periods, series=3):
-    """Draw a leader's walk, and followers whose gaps to it have root 0.5."""
-    gaps = autoregression(shocks(periods, series), 0.5) * (np.arange(series) > 0)
-    return walks(shocks, periods, 1) + gaps
-
-
-def one_relation(shocks, periods):
-    """Draw a market of two, and a third price apart."""
-    return np.column_stack([market(shocks, periods, 2), walks(shocks, periods, 1)])
-
-
-def stretched(shocks, periods):
-    """Draw a market whose last price moves by a tenth more than the others."""
-    return market(shocks, periods) * [1, 1, 1.1]
 
 
 def noise(series, root=0.0, mean=0.0):
@@ -43,37 +20,16 @@ def led(shocks, periods):
     return prices
 
 
-def echoing(shocks, periods):
-    """Draw walks whose changes repeat half of the shock three periods before."""
-    draws = shocks(periods + 3, 3)
-    return (draws[3:] + 0.5 * draws[:-3]).cumsum(axis=0)
-
-
 def factors(loadings):
     """Return a draw of series with the given loadings on common shocks, plus noise."""
     common, series = np.shape(loadings)
     return lambda shocks, periods: shocks(periods, common) @ loadings + shocks(periods, series)
 
 
-def rank_test(kind, rank, replications):
-    """Return the p-value of a test of `rank`."""
-
-    def pvalue(prices, seed):
-        fit = op.johansen(prices, replications=replications, seed=seed)
-        return getattr(fit, f"{kind}_tests")[rank].pvalue
-
-    return pvalue
-
-
-def var(prices):
-    """Fit the default VAR, without its rank bootstrap."""
-    return op.johansen(prices, replications=0)
-
-
-def leads(place):
-    """Return the p-value of `place` leading the market."""
-    options = {"hypothesis": "leaders", "leaders": [place], "replications": REPLICATIONS}
-    return lambda prices, seed: var(prices).test_markets(seed=seed, **options).pvalue
+def closing(periods):
+    """Return a second-order path that closes most of a gap of 5."""
+    time = 3 * np.arange(periods) / periods
+    return 5 * (1 + time) * np.exp(-time)
 
 
 def link(prices, seed):
@@ -82,86 +38,20 @@ def link(prices, seed):
     return found.pairs["link_pvalue"].item()
 
 
-def case(name, pvalue, null, alternative, against, trials=1000, **options):
-    """Return a case at the usual lengths."""
-    data = {"null": null, "alternative": alternative, "against": against}
-    return Case(name=name, pvalue=pvalue, trials=trials, **data, **options)
-
-
 CASES = [
-    case(
-        "Engle-Granger",
-        lambda prices, seed: op.engle_granger(prices).pvalue,
-        lambda shocks, periods: shocks(periods, 2).cumsum(axis=0),
-        lambda shocks, periods: market(shocks, periods, 2),
-        "a gap with root 0.5",
-    ),
-    case(
-        "Johansen trace, rank 0 of 3", rank_test("trace", 0, REPLICATIONS), walks, market, "rank 2"
-    ),
-    case(
-        "Johansen trace, rank 1 of 3",
-        rank_test("trace", 1, REPLICATIONS),
-        one_relation,
-        market,
-        "rank 2",
-    ),
-    case(
-        "Johansen maximum eigenvalue",
-        rank_test("max_eigen", 0, REPLICATIONS),
-        walks,
-        market,
-        "rank 2",
-    ),
-    case(
-        "Johansen trace, asymptotic",
-        rank_test("trace", 0, 0),
-        walks,
-        market,
-        "rank 2",
-        trials=500,
-        asymptotic=True,
-        note="Not the default. It rejects too often in short samples.",
-    ),
-    case(
-        "One market, bootstrap LR",
-        lambda p, seed: var(p).test_markets(replications=REPLICATIONS, seed=seed).pvalue,
-        market,
-        stretched,
-        "one slope of 1.1",
-    ),
-    case(
-        "One market, χ² LR",
-        lambda prices, seed: var(prices).restrict(2, beta=GAPS).pvalue,
-        market,
-        stretched,
-        "one slope of 1.1",
-        trials=500,
-        asymptotic=True,
-        note="`restrict` gives the χ² p-value unless `replications` is set, as other software "
-        "does. It rejects too often in short samples, and the result then says so. `test_markets` "
-        "and the study use the bootstrap.",
-    ),
-    case(
-        "Price leader, bootstrap LR",
-        leads(0),
-        market,
-        lambda shocks, periods: market(shocks, periods)[:, ::-1],
-        "a follower",
-    ),
-    case(
-        "VAR residual autocorrelation",
-        lambda p, seed: var(p).autocorrelation(replications=REPLICATIONS, seed=seed).pvalue,
-        walks,
-        echoing,
-        "changes with an echo of 0.5 at lag 3",
-    ),
     case(
         "Granger causality",
         lambda prices, seed: delineation.granger(prices).pvalue,
         noise(2, 0.5),
         led,
         "a lagged effect of 0.3",
+    ),
+    case(
+        "Granger causality, conditional, with the current price",
+        lambda prices, seed: delineation.granger(prices, contemporaneous=True).pvalue,
+        noise(3, 0.5),
+        factors([[1, 1, 0]]),
+        "a correlation of 0.5",
     ),
     case(
         "Error correction",
@@ -200,13 +90,44 @@ CASES = [
         "means of 0.3",
     ),
     case(
+        "Zero mean, one gap of two",
+        lambda gaps, seed: delineation.zero_mean_test(gaps).means["pvalue"].iloc[0],
+        noise(2),
+        noise(2, mean=0.3),
+        "a mean of 0.3",
+    ),
+    case(
         "Terminal gap",
         lambda gap, seed: delineation.trend_cycle(gap).terminal_test.pvalue,
         lambda shocks, periods: np.linspace(5, 0, periods) + shocks(periods),
         lambda shocks, periods: np.linspace(5, 1, periods) + shocks(periods),
         "a last gap of 1",
         trials=400,
-        note="Each trial is a likelihood search, so there are few, and the error is about 1.1.",
+    ),
+    case(
+        "Terminal gap, two jointly",
+        lambda gaps, seed: delineation.trend_cycle(gaps).terminal_test.pvalue,
+        lambda shocks, periods: np.linspace([5, -3], 0, periods) + shocks(periods, 2),
+        lambda shocks, periods: np.linspace([5, -3], [1, 0], periods) + shocks(periods, 2),
+        "one last gap of 1",
+        trials=400,
+    ),
+    case(
+        "Trend-cycle residual autocorrelation",
+        lambda gap, seed: delineation.trend_cycle(gap).autocorrelation_pvalue,
+        lambda shocks, periods: np.linspace(5, 0, periods) + noise(1, 0.5)(shocks, periods)[:, 0],
+        lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
+        "a season of four periods",
+        trials=400,
+    ),
+    case(
+        "Second-order model's residual autocorrelation",
+        lambda gap, seed: delineation.convergence_model(gap).autocorrelation_pvalue,
+        lambda shocks, periods: closing(periods) + noise(1, 0.5)(shocks, periods)[:, 0],
+        lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
+        "a season of four periods",
+        trials=400,
+        lengths=(50, 120),
     ),
     case(
         "Link between two places",

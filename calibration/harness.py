@@ -3,6 +3,7 @@
 import pkgutil
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +16,8 @@ from oneprice.core.errors import InputError
 from oneprice.core.simulation import generator
 
 LEVEL = 0.05
+BAND = (0.035, 0.065)
+DOUBLINGS = 3
 SHOCKS = ("independent", "autocorrelated", "heavy-tailed")
 AUTOCORRELATION = 0.4
 _BURN_IN = 50
@@ -58,11 +61,11 @@ class Case:
     lengths : tuple
         A short and a long sample. Power is measured on both.
     trials : int
-        For size with independent shocks; the other cells get a quarter.
+        The least for size with independent shocks; the other cells get a quarter.
     note : str
         A known distortion, and what to do about it.
-    asymptotic : bool
-        The test is known not to hold its size in the short sample.
+    exempt : bool
+        The size need not be in the band, for the reason that `note` gives.
     """
 
     name: str
@@ -73,13 +76,13 @@ class Case:
     lengths: tuple[int, int] = (50, 200)
     trials: int = 2000
     note: str = ""
-    asymptotic: bool = False
+    exempt: bool = False
 
 
 def areas():
     """Return the names of the modules that hold cases."""
     names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-    return [name for name in names if name not in ("__main__", "harness")]
+    return [name for name in names if name not in ("__main__", "harness", "page")]
 
 
 def cases(area):
@@ -87,17 +90,53 @@ def cases(area):
     return import_module(f"calibration.{area}").CASES
 
 
-def rejection_rate(case, periods, kind, trials, *, power=False):
-    """Return the share of trials in which the 5% test rejects, and the number that failed."""
+@dataclass(frozen=True)
+class Rate:
+    """The p-values of some trials, NaN where the test failed."""
+
+    pvalues: np.ndarray
+
+    @property
+    def failed(self):
+        """Trials that gave no p-value."""
+        return int(np.isnan(self.pvalues).sum())
+
+    @property
+    def share(self):
+        """Of the other trials, those in which the 5% test rejects."""
+        return float(np.sum(self.pvalues <= LEVEL) / (len(self.pvalues) - self.failed))
+
+    @property
+    def margin(self):
+        """Half the width of a 95% interval for `share`."""
+        return 1.96 * np.sqrt(self.share * (1 - self.share) / (len(self.pvalues) - self.failed))
+
+    @property
+    def in_band(self):
+        """Whether `share` is an acceptable size."""
+        return BAND[0] <= self.share <= BAND[1]
+
+
+def rejection_rate(case, periods, kind, trials, *, power=False, first=0):
+    """Run the trials numbered from `first`. Each has its own seed, which the case's name fixes."""
     key = zlib.crc32(f"{case.name} {periods} {kind} {power}".encode())
     make = case.alternative if power else case.null
     pvalues = np.full(trials, np.nan)
     for trial in range(trials):
-        shocks = Shocks(kind, generator(key, trial))
+        shocks = Shocks(kind, generator(key, first + trial))
         data = make(shocks, periods)
-        try:
+        with suppress(InputError):
             pvalues[trial] = case.pvalue(data, int(shocks.rng.integers(2**31)))
-        except InputError:
-            continue
-    failed = np.isnan(pvalues)
-    return float(np.mean(pvalues[~failed] <= LEVEL)), int(failed.sum())
+    return Rate(pvalues)
+
+
+def size(case, periods, trials):
+    """Measure the size, doubling the trials while its interval holds an end of the band."""
+    rate = rejection_rate(case, periods, SHOCKS[0], trials)
+    for _ in range(0 if case.exempt else DOUBLINGS):
+        if min(abs(rate.share - end) for end in BAND) > rate.margin:
+            break
+        done = len(rate.pvalues)
+        more = rejection_rate(case, periods, SHOCKS[0], done, first=done)
+        rate = Rate(np.append(rate.pvalues, more.pvalues))
+    return rate

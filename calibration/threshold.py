@@ -31,6 +31,20 @@ def linear(mean):
     return lambda shocks, periods: mean + autoregression(shocks(periods + _BURN_IN), 0.7)[_BURN_IN:]
 
 
+def costs(periods):
+    """Return transfer costs that rise by a half over the sample."""
+    return np.linspace(1, 1.5, periods)
+
+
+def linear_with_costs(shocks, periods):
+    """Draw a margin that adjusts linearly, and takes on changes in the costs."""
+    extra, margin = costs(periods) - costs(periods).mean(), shocks(periods)
+    for t in range(1, periods):
+        side = -1 if margin[t - 1] < 0 else 1
+        margin[t] += side * extra[t] + 0.7 * (margin[t - 1] - side * extra[t - 1])
+    return margin
+
+
 def pvalue_of(test, **options):
     """Return the p-value of a test with few replications."""
     return lambda y, seed: test(y, replications=REPLICATIONS, seed=seed, **options).pvalue
@@ -80,6 +94,14 @@ CASES = [
         name="Linearity, margin about 2 s.d., one lag",
         pvalue=pvalue_of(op.threshold.band_linearity, lags=1),
         null=linear(2.0),
+        alternative=banded(),
+        against="band of 1.5 s.d., ρ = −0.6",
+        lengths=LENGTHS,
+    ),
+    Case(
+        name="Linearity, with observed transfer costs",
+        pvalue=lambda y, seed: pvalue_of(op.threshold.band_linearity, costs=costs(len(y)))(y, seed),
+        null=linear_with_costs,
         alternative=banded(),
         against="band of 1.5 s.d., ρ = −0.6",
         lengths=LENGTHS,

@@ -56,7 +56,7 @@ def with_break(name, test, *, lengths=(43, 200), note="", **options):
     )
 
 
-def residuals(name, method, note=""):
+def residuals(name, method, **options):
     """Return the case of a test on the residuals of a Dickey-Fuller regression with one lag."""
 
     def moving_average(shocks, periods):
@@ -70,7 +70,7 @@ def residuals(name, method, note=""):
         alternative=moving_average,
         against="a moving average at lag 2",
         lengths=(43, 200),
-        note=note,
+        **options,
     )
 
 
@@ -116,6 +116,7 @@ CASES = [
     residuals(
         "Ljung-Box",
         "ljung-box",
-        "Not a default. It ignores that the lags were fitted, and so rejects too seldom.",
+        exempt=True,
+        note="Not a default. It ignores that the lags were fitted, and so rejects too seldom.",
     ),
 ]

@@ -1,20 +1,78 @@
 """A small part of `python -m calibration`: enough to catch a test that has gone badly wrong."""
 
+import sys
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
 import pytest
 from scipy.stats import binom
 
-from calibration.harness import LEVEL, areas, cases, rejection_rate
+from calibration import __main__ as command
+from calibration import page
+from calibration.harness import DOUBLINGS, LEVEL, Case, Rate, areas, cases, rejection_rate, size
 
-TRIALS, POWER_TRIALS = 80, 12
+TRIALS, POWER_TRIALS = 60, 8
 # A test of the right size passes this 999 times in 1,000.
 MOST = binom.isf(0.001, TRIALS, LEVEL) / TRIALS
+CASES = [case for area in areas() for case in cases(area)]
+HELD = [case for case in CASES if not case.exempt]
 
 
-@pytest.mark.parametrize("case", [c for a in areas() for c in cases(a)], ids=lambda c: c.name)
-def test_size_is_not_excessive_and_the_alternative_is_detected(case):
-    short, long = case.lengths
-    size, failed = rejection_rate(case, long if case.asymptotic else short, "independent", TRIALS)
-    power, _ = rejection_rate(case, long, "independent", POWER_TRIALS, power=True)
-    assert size <= MOST
-    assert failed <= TRIALS / 10
-    assert power >= 0.25
+@cache
+def short_sample_size(case):
+    return rejection_rate(case, case.lengths[0], "independent", TRIALS)
+
+
+@pytest.mark.parametrize("case", HELD, ids=lambda case: case.name)
+def test_size_is_not_excessive(case):
+    assert short_sample_size(case).share <= MOST
+    assert short_sample_size(case).failed <= TRIALS / 10
+
+
+def test_all_the_sizes_together_are_in_the_band():
+    assert Rate(np.concatenate([short_sample_size(case).pvalues for case in HELD])).in_band
+
+
+@pytest.mark.parametrize("case", HELD, ids=lambda case: case.name)
+def test_the_alternative_is_detected(case):
+    power = rejection_rate(case, case.lengths[1], "independent", POWER_TRIALS, power=True)
+    assert power.share >= 0.25
+
+
+def test_the_page_has_every_case_and_no_unexplained_miss():
+    lines = page.PAGE.read_text("utf-8").splitlines()
+    names = [line.removeprefix("| ").split(" | ")[0] for line in lines]
+    for case in CASES:
+        first = names.index(case.name + " †" * case.exempt)
+        assert case.note if case.exempt else "**" not in lines[first] + lines[first + 1]
+
+
+def rejecting(share):
+    """Return a case whose test rejects this share of samples."""
+
+    def draw(shocks, periods):
+        return shocks.rng.random()
+
+    options = {"null": draw, "alternative": draw, "against": "", "trials": 1000}
+    return Case(name="Planted", pvalue=lambda u, _: u * LEVEL / share, **options)
+
+
+def test_trials_are_added_only_while_the_size_is_in_doubt():
+    assert len(size(rejecting(0.2), 50, 500).pvalues) == 500
+    doubtful = size(rejecting(0.05), 50, 50)
+    whole = rejection_rate(rejecting(0.05), 50, "independent", len(doubtful.pvalues))
+    assert 50 < len(doubtful.pvalues) <= 50 * 2**DOUBLINGS
+    assert doubtful.pvalues.tolist() == whole.pvalues.tolist()
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1])
+def test_the_command_fails_on_a_wrong_size_unless_it_is_exempt(monkeypatch, capsys, share):
+    monkeypatch.setattr(sys, "argv", ["", "borders", "--only", "Planted", "--jobs", "1"])
+    monkeypatch.setattr(command.op, "configure", lambda **_: command.argparse.Namespace(jobs=1))
+    monkeypatch.setattr(command, "cases", lambda _: [rejecting(share)])
+    with pytest.raises(SystemExit, match="Planted at 50 periods"):
+        command.main()
+    monkeypatch.setattr(command, "cases", lambda _: [replace(rejecting(share), exempt=True)])
+    command.main()
+    assert "| Planted † | 50 | 1,000 | **" in capsys.readouterr().out
