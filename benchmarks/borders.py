@@ -1,7 +1,9 @@
-"""The panel bootstrap beside gretl's test, and border regressions at ten times the usual size."""
+"""The panel bootstrap beside its peers, and border regressions at ten times the usual size."""
+
+from dataclasses import replace
 
 import oneprice as op
-from benchmarks.harness import Budget, Race, gretl, in_fresh_process, seconds
+from benchmarks.harness import Budget, Race, gretl, in_fresh_process, r_call, seconds
 from oneprice.core.simulation import generator
 
 SERIES, PERIODS, REPLICATIONS = 462, 72, 2048
@@ -16,6 +18,10 @@ loop 300 --quiet
 endloop
 printf "RESULT %.9f\\n", $stopwatch / 300
 """
+
+PLM = f"""purtest(
+    data.frame(replicate({SERIES}, walk({PERIODS}))), test = "levinlin", exo = "intercept", lags = 2
+)"""
 
 REGIONS = """
 import time
@@ -53,7 +59,8 @@ def bootstrap_race(task, lags, peer_lags, target):
 def measure():
     """Yield the rows."""
     task = f"Levin-Lin bootstrap, {SERIES} × {PERIODS}"
-    yield bootstrap_race(f"{task}, 2 lags, per replication", 2, 2, 3)
+    yield (race := bootstrap_race(f"{task}, 2 lags, per replication", 2, 2, 3))
+    yield replace(race, peer="plm purtest, one test", theirs=r_call("plm", PLM, 2), target=None)
     yield bootstrap_race(f"{task}, lags tested down from 6, per replication", "t-sig", 6, 3)
     for count, most in ((110, 2), (1100, 60)):
         memory, time = in_fresh_process(REGIONS.format(count=count))

@@ -1,7 +1,9 @@
 """Market delineation: the Johansen bootstrap, fifty series, and planted markets."""
 
+from dataclasses import replace
+
 import oneprice as op
-from benchmarks.harness import Budget, Race, gretl, seconds
+from benchmarks.harness import Budget, Race, gretl, r_call, seconds
 from oneprice.core.simulation import generator
 from tests.delineation.planted import SYSTEMS, markets, recovered
 
@@ -17,6 +19,7 @@ loop 5000 --quiet
 endloop
 printf "RESULT %g\\n", $stopwatch / 5000
 """
+URCA_JOHANSEN = 'ca.jo(sapply(c(a = 200, b = 200, c = 200, d = 200), walk), "trace", K = 2)'
 REPLICATIONS = 8192
 SAMPLES = 100
 
@@ -25,7 +28,7 @@ def measure():
     """Yield the rows of the table."""
     rng = generator(0)
     walks = rng.standard_normal((200, 4)).cumsum(axis=0)
-    yield Race(
+    race = Race(
         "Johansen bootstrap, 4 series, T = 200, per replication of all four ranks",
         seconds(lambda: op.johansen(walks, replications=REPLICATIONS), per=REPLICATIONS),
         "gretl, one test",
@@ -33,6 +36,9 @@ def measure():
         target=3,
         floor=seconds(lambda: rng.bytes(REPLICATIONS * 4 * 200 // 8), per=REPLICATIONS),
     )
+    yield race
+    theirs = r_call("urca", URCA_JOHANSEN, 200)
+    yield replace(race, peer="urca ca.jo, one test", theirs=theirs, target=None)
     fifty = markets([20, 10, 10, 5, 3, 1, 1], 200, seed=0)
     task = "Delineating fifty series of 200 periods, with every check"
     yield Budget(task, seconds(lambda: op.delineate(fifty), repeats=1), "s", most=60)

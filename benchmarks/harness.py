@@ -19,6 +19,14 @@ if (status := pathlib.Path("/proc/self/status")).exists():
 else:
     print("RESULT", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
 """
+_R_TIMER = """
+suppressMessages(library({package}))
+walk <- function(n) cumsum(rnorm(n))
+once <- function() {call}
+invisible(once())
+spent <- system.time(for (i in 1:{count}) once())
+cat("RESULT", (spent[["user.self"]] + spent[["sys.self"]]) / {count}, "\\n")
+"""
 
 
 @dataclass(frozen=True)
@@ -100,6 +108,15 @@ def normal_draws(count):
 def gretl(script):
     """Run a gretl script that prints ``RESULT <number>``; the least of three, or None."""
     return _peer("gretlcli", ["-b", "-e"], script)
+
+
+def r_call(package, call, count):
+    """Return the CPU time of one R call, in which ``walk(n)`` draws a series; or None."""
+    if not shutil.which("Rscript"):
+        return None
+    probe = subprocess.run(["Rscript", "-e", f"library({package})"], capture_output=True)
+    script = _R_TIMER.format(package=package, call=call, count=count)
+    return None if probe.returncode else _peer("Rscript", [], script)
 
 
 def _peer(program, options, script):

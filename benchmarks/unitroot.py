@@ -7,7 +7,7 @@ import numpy as np
 import statsmodels.api as sm
 
 import oneprice as op
-from benchmarks.harness import Budget, Race, gretl, normal_draws, seconds
+from benchmarks.harness import Budget, Race, gretl, normal_draws, r_call, seconds
 from oneprice.core.simulation import generator
 
 GRETL_LOOP = """
@@ -87,6 +87,8 @@ def measure():
     )
     yield Race(task, peer="gretl, mols loop", theirs=gretl(GRETL_LOOP), target=4, **times)
     yield Race(task, peer="statsmodels adfuller", theirs=statsmodels_adf(), target=300, **times)
+    theirs = r_call("urca", 'ur.df(walk(43), "trend", 2)', 200)
+    yield Race(task, peer="urca ur.df", theirs=theirs, **times)
 
     times = replication(op.adf, 43, 100_000, trend="ct", lags="t-sig", max_lags=8)
     task = "Simulated ADF, T = 43, lags tested down from 8"
@@ -95,6 +97,8 @@ def measure():
     times = replication(op.zivot_andrews, 100, 20_000, lags=2)
     task = "One-break search, T = 100, 2 lags"
     yield Race(task, peer="arch ZivotAndrews", theirs=arch_search(lags=2), target=50, **times)
+    theirs = r_call("urca", 'ur.za(walk(100), "intercept", 2)', 5)
+    yield Race(task, peer="urca ur.za", theirs=theirs, **times)
     times = replication(op.zivot_andrews, 100, 5000)
     task = "One-break search, T = 100, lags tested down from 10 at each date"
     theirs = arch_search(max_lags=10, method="t-stat")
