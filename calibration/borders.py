@@ -71,9 +71,12 @@ def border_case(name, sizes=(15, 15), column="pvalue", uneven=0.0, **options):
 
         return pairs_of
 
+    def pvalue(pairs, _):
+        return border_regression(pairs, borders="each").to_frame(["C0–C1"])[column].item()
+
     return Case(
         name=f"Border effect, {name}",
-        pvalue=lambda pairs, _: border_regression(pairs, borders="each").to_frame()[column].iloc[1],
+        pvalue=pvalue,
         null=make(0.0),
         alternative=make(0.3),
         against="national shocks 0.3 of the local ones",

@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 from scipy.stats import t as student
 
+from oneprice import InputError
 from oneprice.borders import border_regression, pair_dispersion
 from oneprice.borders.significance import FLOOR, _Squares
 from tests.borders.test_regression import dense
@@ -60,3 +62,12 @@ def test_the_pvalue_does_not_depend_on_units_or_on_the_order_of_the_pairs(world)
 def test_a_fit_that_leaves_no_residual_has_no_pvalue(world):
     pairs = pair_dispersion(*world((2, 2)))
     assert border_regression(pairs).to_frame()["pvalue"].isna().all()
+
+
+def test_chosen_terms_and_bare_coefficients_are_those_of_the_whole_table(world):
+    fit, other = (border_regression(pair_dispersion(*world()), borders="each") for _ in range(2))
+    chosen = ["B–C", "ln distance"]
+    pd.testing.assert_frame_equal(other.to_frame(chosen), fit.to_frame().loc[chosen])
+    pd.testing.assert_series_equal(other.coefficients, fit.to_frame()["coefficient"])
+    with pytest.raises(InputError, match="A–Z"):
+        fit.to_frame(["A–Z"])

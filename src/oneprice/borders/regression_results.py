@@ -1,5 +1,6 @@
 """What a border regression returns: coefficients, their means by bloc, and the border's width."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -13,6 +14,7 @@ from oneprice.core import formats
 from oneprice.core.checks import check_between, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Result
+from oneprice.core.workers import one_blas_thread
 
 Errors = Literal["dyadic", "white"]
 
@@ -56,7 +58,13 @@ class BorderRegression(Result):
         """The standard error of the regression."""
         return float(np.sqrt(self.fit.ssr / self.fit.df)) if self.fit.df else np.nan
 
-    def to_frame(self) -> pd.DataFrame:
+    @property
+    def coefficients(self) -> pd.Series:
+        """The coefficients alone, which is quicker than `to_frame` where there are many."""
+        values = self.fit.combined(np.eye(len(self.terms)), "white")[0]
+        return pd.Series(values, pd.Index(self.terms, name="term"), name="coefficient")
+
+    def to_frame(self, terms: Sequence[str] | None = None) -> pd.DataFrame:
         """Return each term's coefficient, with White's and dyadic-robust errors and p-values.
 
         Dyadic errors let any two pairs that share a place be correlated, and their p-values use
@@ -66,8 +74,17 @@ class BorderRegression(Result):
         White's if that is larger, to a distribution that allows for the noise in both.
         ``effective_places`` counts the places that it rests on. Below ten, dependence between
         pairs can make it too small.
+
+        Parameters
+        ----------
+        terms : sequence of str, optional
+            By default all. Each test takes time in proportion to the pairs.
         """
-        return self._terms_frame.copy()
+        names = self.terms if terms is None else [terms] if isinstance(terms, str) else terms
+        for name in names:
+            check_choice("terms", name, self.terms)
+        weights = np.eye(len(self.terms))[[self.terms.index(name) for name in names]]
+        return self._estimates(weights, pd.Index(names, name="term"))
 
     def by_bloc(self) -> pd.DataFrame:
         """Return the mean of the identified border coefficients between each pair of blocs.
@@ -136,12 +153,18 @@ class BorderRegression(Result):
         return max((self.places - 1) / 4, 1) if errors == "dyadic" else self.fit.df
 
     @cached_property
-    def _terms_frame(self) -> pd.DataFrame:
-        return self._estimates(np.eye(len(self.terms)), pd.Index(self.terms, name="term"))
+    def _tests(self) -> dict[bytes, tuple[float, float]]:
+        """The tests made so far, by their weights."""
+        return {}
+
+    def _test(self, weights: np.ndarray, *estimates: float) -> tuple[float, float]:
+        if (key := weights.tobytes()) not in self._tests:
+            self._tests[key] = self.fit.design.test(weights, *estimates)
+        return self._tests[key]
 
     @cached_property
     def _border_coefficients(self) -> pd.Series:
-        values = self.fit.combined(np.eye(len(self.terms)), "white")[0]
+        values = self.coefficients.to_numpy()
         return pd.Series(values[len(values) - len(self.blocs) :], self.blocs.index)
 
     def _weights(self, name: str) -> np.ndarray:
@@ -161,7 +184,8 @@ class BorderRegression(Result):
             columns[f"{errors}_error"] = error = np.sqrt(np.where(variances > 0, variances, np.nan))
             ratio = np.abs(columns["coefficient"] / error)
             columns[f"{errors}_pvalue"] = 2 * stdtr(self._df(errors), -ratio)
-        tests = list(map(self.fit.design.test, weights, columns["coefficient"], *both))
+        with one_blas_thread():
+            tests = list(map(self._test, weights, columns["coefficient"], *both))
         columns["pvalue"], columns["effective_places"] = np.reshape(tests, (-1, 2)).T
         return pd.DataFrame(columns, index)
 

@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from typing import Any, TypeVar
 
@@ -62,7 +62,7 @@ def _workers(tasks: int) -> Iterator[tuple[Submit, int]]:
         return
     jobs = min(settings.jobs or _cores(), tasks)
     # One BLAS thread: the workers already fill the cores, and sums then never depend on them.
-    with _blas().limit(limits=1):
+    with one_blas_thread():
         if jobs <= 1:
             yield partial, 1
             return
@@ -80,6 +80,11 @@ def run_as_worker(function: Callable[..., T], task: tuple[Any, ...]) -> T:
         return function(*task)
     finally:
         _thread.working = False
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Hold linear algebra to one thread, which is faster on many small matrices."""
+    return _blas().limit(limits=1)
 
 
 @cache

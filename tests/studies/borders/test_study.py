@@ -119,6 +119,11 @@ def test_the_answer_follows_the_planted_border():
     assert "do not clearly move more" in answer(panel_of(*own(national=0), converted=True))
 
 
+def test_the_answer_warns_only_where_it_rests_on_few_places():
+    warned = ["so few places" in answer(panel_of(*own((n, n)), converted=True)) for n in (4, 8)]
+    assert warned == [True, False]
+
+
 def test_prices_alone_get_unit_roots_and_a_word_on_what_is_missing():
     panel = panel_of(own(root=0.6, freq="W")[0])
     assert answer(panel).startswith("Price gaps close over time")

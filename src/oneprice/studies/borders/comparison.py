@@ -50,7 +50,7 @@ def _regression(table: str, name: str, result: BorderRegression | None) -> Rows:
         yield table, f"{name}: {term}, t ratio", row["coefficient"] / row["white_error"]
     yield table, f"{name}: adjusted R²", result.adjusted_r2
     yield table, f"{name}: standard error of the regression", result.residual_error
-    for border, value in result.to_frame()["coefficient"].reindex(result.blocs.index).items():
+    for border, value in result.coefficients.reindex(result.blocs.index).items():
         yield table, f"{name}: {border}", SCALE * value
 
 

@@ -82,7 +82,7 @@ def before_and_after(panel: Panel) -> Figure | None:
     borders, what = effect.borders.copy(), "Dispersion across the border"
     good, variant = next(iter(panel.goods)), estimates.chosen(panel)
     fits = [estimates.by_border(panel, span, good, variant) for span in spans]
-    effects = [fit.to_frame()["coefficient"].reindex(borders.index) for fit in fits if fit]
+    effects = [fit.coefficients.reindex(borders.index) for fit in fits if fit]
     if len(effects) == 2 and not np.isnan(effects).any():
         (borders["before"], borders["after"]), what = effects, "Border effect"
     figure, axes = style.canvas(height=4.2)

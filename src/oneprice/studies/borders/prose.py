@@ -96,7 +96,7 @@ def regressions(panel: Panel) -> str:
     text = [f"In thousandths, {listing(parts)} ({cite(panel, 'regressions')})."] * bool(parts)
     if not has_borders(panel):
         text.append("All the places are in one country, so there is no border to measure.")
-    elif 2 in results and np.isnan(results[2].to_frame().loc[BORDER, "coefficient"]):
+    elif 2 in results and np.isnan(results[2].coefficients[BORDER]):
         text.append(
             "The border's effect is not identified: that takes two countries with at least two "
             f"places each ({cite(panel, 'regressions')})."

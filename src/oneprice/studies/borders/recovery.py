@@ -47,4 +47,4 @@ def recovery(seed: int, draws: int = DRAWS) -> pd.DataFrame:
 
 
 def _by_bloc(result: BorderRegression) -> pd.DataFrame:
-    return pd.concat([result.to_frame().loc[[LN_DISTANCE]], result.by_bloc()])
+    return pd.concat([result.to_frame([LN_DISTANCE]), result.by_bloc()])

@@ -119,7 +119,7 @@ def by_good(panel: Panel, others: bool = False) -> Table | None:
 def each_border(panel: Panel) -> Table | None:
     """Tabulate every border's effect by good and period, if there are several: tables A to C."""
     results = _by_period_and_good(panel, chosen(panel))
-    columns = {key: SCALE * fit.to_frame()["coefficient"].dropna() for key, fit in results.items()}
+    columns = {key: SCALE * fit.coefficients.dropna() for key, fit in results.items()}
     if max(map(len, columns.values()), default=0) <= 2:
         return None
     frame = pd.concat(columns, names=["Period", "Good", "Term"])

@@ -75,7 +75,7 @@ def scaled(term: str) -> int:
 
 def terms(result: BorderRegression) -> pd.DataFrame:
     """Return a regression's coefficients, with those of single borders averaged by bloc."""
-    frame = result.to_frame().iloc[: len(result.terms) - len(result.blocs)]
+    frame = result.to_frame(result.terms[: len(result.terms) - len(result.blocs)])
     return pd.concat([frame, result.by_bloc()]) if len(result.blocs) else frame
 
 

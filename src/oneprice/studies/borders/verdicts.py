@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.regression_results import BORDER, LN_DISTANCE
+from oneprice.borders.regression_results import BORDER, FEW_PLACES, LN_DISTANCE
 from oneprice.core.errors import listing
 from oneprice.core.formats import number, percent
 from oneprice.data.dataset import StudyData
@@ -49,16 +49,20 @@ def _on_borders(panel: Panel) -> str:
         return ""
     row = frame.loc[term]
     clear = row["coefficient"] > 0 and row["pvalue"] <= panel.params.level
+    caution = ""
+    if clear and row["effective_places"] < FEW_PLACES:
+        caution = " With so few places, the test can be too ready to find an effect."
     if term == LN_DISTANCE:
         verb = "move" if clear else "do not clearly move"
         unknown = " The effect of a border is not identified." * (2 in results)
-        return f"Relative prices {verb} more between places that are further apart.{unknown}"
+        finding = f"Relative prices {verb} more between places that are further apart."
+        return finding + caution + unknown
     if not clear:
         return "At equal distance, relative prices do not clearly move more across a border."
     within, across = estimates.pairs(panel).groupby("border")["dispersion"].mean()
     return (
         f"Borders separate markets: relative prices move {number(across / within, 1)} times as "
-        "much across them as within countries, and distance alone does not explain it."
+        f"much across them as within countries, and distance alone does not explain it.{caution}"
     )
 
 
@@ -116,7 +120,7 @@ def figures_of(panel: Panel, national: Panel) -> dict[str, float]:
     """Return mean dispersion, the main coefficients, the union's effect and the share reverting."""
     row = {"Mean dispersion": SCALE * estimates.pairs(panel)["dispersion"].mean()}
     if results := estimates.aggregate(panel, chosen(panel)):
-        coefficients = SCALE * results.get(2, results[1]).to_frame()["coefficient"]
+        coefficients = SCALE * results.get(2, results[1]).coefficients
         row |= {DISTANCE: coefficients.get(LN_DISTANCE, np.nan)}
         row |= {"Border": coefficients[BORDER]} if 2 in results else {}
     if result := estimates.union(national):
