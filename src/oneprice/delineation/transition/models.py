@@ -23,6 +23,7 @@ from oneprice.delineation.transition.state_space import (
 from oneprice.delineation.var.diagnostics import autocorrelation_pvalue
 
 _LEAST_PERIODS = 15
+_NO_ROOT = 0.01
 # Log variances, relative to the cycle's shocks or, with no cycle, to the irregular.
 _LOG_VARIANCE = (-22.0, 10.0)
 # The cycle's partial autocorrelations. It is a slow swing, so the first is not negative.
@@ -70,9 +71,12 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     trend, error = smoothed_trend(fit, values)
     last, spare = trend[length - 1], length - series - 1
     wald = last @ np.linalg.solve(fit.covariance, last) / max(error[length - 1], 1e-300)
+    root = _short_run_root(fit)
+    # The fit cannot take a negative root, and so overstates the long-run variance that has one.
+    wald *= (1 - min(root, 0)) / (1 + min(root, 0))
     statistic = float(wald * spare / (series * (length - 2)))
     inference = distribution_inference(
-        statistic, F(series, _effective(spare, series, fit)), "upper"
+        statistic, F(series, _effective(spare, series, root) if cycle else spare), "upper"
     )
     test = HypothesisTest(
         method="Terminal-gap test",
@@ -89,15 +93,26 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     return TrendCycle(method="Trend-cycle model", terminal_test=test, **fields)
 
 
-def _effective(spare: int, series: int, fit: Fitted) -> float:
+def _short_run_root(fit: Fitted) -> float:
+    """Return the autocorrelation of cycle plus noise; where it ends at zero, one step past that.
+
+    Fitting the trend's two initial values takes 2 / T off the errors' autocorrelation.
+    """
+    if not len(fit.model.cycle):
+        return 0.0
+    variance = fit.model.matrices()[3][-1, -1]
+    root = fit.model.cycle[0] * variance / (variance + fit.model.noise)
+    if root > _NO_ROOT:
+        return root
+    unit = np.linalg.qr(fit.errors)[0]
+    return float(np.clip((unit[1:] * unit[:-1]).sum(axis=0).mean() + 2 / len(unit), -0.5, 0))
+
+
+def _effective(spare: int, series: int, root: float) -> float:
     """Return Satterthwaite's degrees of freedom, which allow for the cycle's root being estimated.
 
     The log of a long-run variance s² / (1 − ρ)² has variance 2 / T + 4 (1 + ρ) / ((1 − ρ) N T).
     """
-    if not len(fit.model.cycle):
-        return spare
-    variance = fit.model.matrices()[3][-1, -1]
-    root = fit.model.cycle[0] * variance / (variance + fit.model.noise)
     return max(spare / (1 + 2 * (1 + root) / (1 - root) / series), 2.0)
 
 
