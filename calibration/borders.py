@@ -152,7 +152,9 @@ CASES = [
         exempt=True,
         note="Not the default. It takes the series to be independent.",
     ),
-    border_case("15 and 15 places"),
+    border_case(
+        "15 and 15 places", note="Autocorrelated shocks make it reject too seldom in short samples."
+    ),
     border_case("5 and 5 places", (5, 5)),
     border_case("20 and 3 places", (20, 3)),
     border_case("one of ten borders, 8 places a country", [8] * 5),

@@ -136,12 +136,25 @@ CASES = [
         market,
         "rank 2",
         exempt=True,
-        note="In 50 periods the test of rank 0 finds this relation about one time in four. The "
-        "sample then looks like rank 0, which is well inside the null of rank 1 at most, so the "
-        "test rejects too seldom. It errs towards too few relations.",
+        note="In 50 periods the test of rank 0 finds this relation about one time in four. A "
+        "sample with weak relations looks like a lower rank, which is well inside the null of this "
+        "rank at most, so the test can reject too seldom.",
+    ),
+    case(
+        "Johansen trace, rank 3 of 5, gaps with root 0.5",
+        rank_test("trace", 3),
+        lambda shocks, periods: np.hstack([market(shocks, periods), market(shocks, periods, 2)]),
+        lambda shocks, periods: market(shocks, periods, 5),
+        "rank 4",
+        exempt=True,
+        note="The same, with more relations for 50 periods to show. It errs towards too few.",
     ),
     case("Johansen maximum eigenvalue", rank_test("max_eigen", 0), walks, market, "rank 2"),
-    many_series("Johansen trace, rank 0 of 13", REPLICATIONS),
+    many_series(
+        "Johansen trace, rank 0 of 13",
+        REPLICATIONS,
+        note="With so many series in 100 periods, autocorrelated shocks inflate it.",
+    ),
     case(
         "Johansen trace, asymptotic",
         rank_test("trace", 0, 0),

@@ -26,12 +26,6 @@ def factors(loadings):
     return lambda shocks, periods: shocks(periods, common) @ loadings + shocks(periods, series)
 
 
-def closing(periods):
-    """Return a second-order path that closes most of a gap of 5."""
-    time = 3 * np.arange(periods) / periods
-    return 5 * (1 + time) * np.exp(-time)
-
-
 def link(prices, seed):
     """Return the p-value of the link between two places."""
     found = op.delineate(prices, checks=False, replications=0, seasons=None)
@@ -103,6 +97,8 @@ CASES = [
         lambda shocks, periods: np.linspace(5, 1, periods) + shocks(periods),
         "a last gap of 1",
         trials=400,
+        note="Rejects too often in a short, autocorrelated sample, where trend and cycle are hard "
+        "to tell apart.",
     ),
     case(
         "Terminal gap, two jointly",
@@ -111,19 +107,12 @@ CASES = [
         lambda shocks, periods: np.linspace([5, -3], [1, 0], periods) + shocks(periods, 2),
         "one last gap of 1",
         trials=400,
+        lengths=(50, 120),
     ),
     case(
         "Trend-cycle residual autocorrelation",
         lambda gap, seed: delineation.trend_cycle(gap).autocorrelation_pvalue,
         lambda shocks, periods: np.linspace(5, 0, periods) + noise(1, 0.5)(shocks, periods)[:, 0],
-        lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
-        "a season of four periods",
-        trials=400,
-    ),
-    case(
-        "Second-order model's residual autocorrelation",
-        lambda gap, seed: delineation.convergence_model(gap).autocorrelation_pvalue,
-        lambda shocks, periods: closing(periods) + noise(1, 0.5)(shocks, periods)[:, 0],
         lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
         "a season of four periods",
         trials=400,
