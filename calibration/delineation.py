@@ -116,6 +116,7 @@ CASES = [
         lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
         "a season of four periods",
         trials=400,
+        note="Weak in short samples, where the fitted cycle takes up most of any pattern.",
         lengths=(50, 120),
     ),
     case(
