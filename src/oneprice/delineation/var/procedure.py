@@ -90,7 +90,6 @@ def johansen(
         orders=orders,
         notes=notes,
         _model=model,
-        _replications=count,
     )
 
 

@@ -47,7 +47,6 @@ class JohansenFit(Result):
     level: float
     orders: pd.DataFrame | None
     _model: Model
-    _replications: int = 0
 
     @property
     def order(self) -> int:
@@ -156,8 +155,10 @@ class JohansenFit(Result):
         parts = {"β = Hφ": beta is not None, "βᵢ = Hᵢφᵢ": len(vectors), "α = Aψ": alpha is not None}
         words = (" and ".join(part for part, used in parts.items() if used), "α and β are free")
         free = restriction(self._model, rank)
-        count = self._replications if replications is None else replications
-        return likelihood_ratio(self._model, null, free, words, count, seed)
+        if replications is None:
+            first = self.trace_tests[0]
+            replications = first.replications + first.failed_replications
+        return likelihood_ratio(self._model, null, free, words, replications, seed)
 
     def test_markets(
         self,
