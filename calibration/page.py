@@ -21,7 +21,7 @@ INTRODUCTION = f"""\
 
 How often each test rejects at the 5% level, in percent, on simulated data. `python -m calibration`
 writes this page, and `python -m calibration AREA` one section. The cases are in `calibration/`,
-and the tests run a small part of each.
+and the tests run a few trials of most.
 
 *Size* is under the null with independent normal shocks, with its 95% Monte Carlo margin. It should
 lie between {100 * BAND[0]:g} and {100 * BAND[1]:g}; the trials double, up to {DOUBLINGS} times, \

@@ -12,7 +12,7 @@ from calibration import __main__ as command
 from calibration import page
 from calibration.harness import DOUBLINGS, LEVEL, Case, Rate, areas, cases, rejection_rate, size
 
-TRIALS, POWER_TRIALS = 60, 8
+TRIALS, POWER_TRIALS = 80, 12
 # A test of the right size passes this 999 times in 1,000.
 MOST = binom.isf(0.001, TRIALS, LEVEL) / TRIALS
 CASES = [case for area in areas() for case in cases(area)]
@@ -38,6 +38,24 @@ def test_all_the_sizes_together_are_in_the_band():
 def test_the_alternative_is_detected(case):
     power = rejection_rate(case, case.lengths[1], "independent", POWER_TRIALS, power=True)
     assert power.share >= 0.25
+
+
+@pytest.mark.parametrize(
+    ("name", "periods"),
+    [
+        ("Johansen trace, asymptotic", 200),
+        ("Restriction on β, χ²", 200),
+        ("Johansen trace, rank 1 of 3, a gap with root 0.5", 50),
+        ("Border effect, 15 and 15 places, dyadic", 50),
+        ("Ljung-Box", 43),
+    ],
+)
+def test_an_exempt_test_still_works_where_it_should(name, periods):
+    case = next(case for case in CASES if case.name == name)
+    rate = rejection_rate(case, periods, "independent", TRIALS)
+    assert rate.share <= MOST
+    assert rate.failed <= TRIALS / 10
+    test_the_alternative_is_detected(case)
 
 
 def test_the_page_has_every_case_and_no_unexplained_miss():
