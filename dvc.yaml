@@ -29,6 +29,7 @@ stages:
       - src/oneprice/convergence
       - src/oneprice/core
       - src/oneprice/data
+      - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
@@ -92,6 +93,7 @@ stages:
       - src/oneprice/__init__.py
       - src/oneprice/core
       - src/oneprice/data
+      - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
@@ -157,6 +159,7 @@ stages:
       - src/oneprice/borders
       - src/oneprice/core
       - src/oneprice/data
+      - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
@@ -219,9 +222,10 @@ stages:
       - data/processed/band-tar
       - .oneprice/parameters/band-tar.json
       - src/oneprice/__init__.py
+      - src/oneprice/cointegration
       - src/oneprice/core
       - src/oneprice/data
-      - src/oneprice/delineation
+      - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
@@ -285,9 +289,11 @@ stages:
       - data/processed/delineation
       - .oneprice/parameters/delineation.json
       - src/oneprice/__init__.py
+      - src/oneprice/cointegration
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/delineation
+      - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report

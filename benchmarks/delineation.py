@@ -5,7 +5,7 @@ from dataclasses import replace
 import oneprice as op
 from benchmarks.harness import Budget, Race, gretl, r_call, seconds
 from oneprice.core.simulation import generator
-from tests.delineation.planted import SYSTEMS, markets, recovered
+from tests.planted import SYSTEMS, markets, recovered
 
 GRETL_JOHANSEN = """
 nulldata 200

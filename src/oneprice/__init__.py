@@ -3,21 +3,28 @@
 from importlib import import_module
 from typing import Any
 
+from oneprice.moved import forward_old_paths
+
 __version__ = "0.1.0"
+
+forward_old_paths()
 
 # The public names, by the package that defines them.
 _EXPORTS = {
     "core.errors": ("InputError",),
     "core.settings": ("configure",),
     "data": ("deflate", "log_prices", "read_prices"),
-    "borders": ("border_regression", "im_pesaran_shin", "levin_lin", "pair_dispersion"),
+    "borders": ("border_regression", "pair_dispersion"),
     "convergence": ("classify_convergence", "convergence_clubs"),
-    "delineation": ("delineate", "engle_granger", "granger", "johansen", "nyblom_harvey"),
+    "cointegration": ("engle_granger", "johansen", "nyblom_harvey"),
+    "delineation": ("delineate", "granger"),
     "threshold": ("band_tar", "band_tar_pairs", "parity_bounds"),
     "unitroot": (
         "adf",
         "break_search",
+        "im_pesaran_shin",
         "kpss",
+        "levin_lin",
         "lumsdaine_papell",
         "perron",
         "phillips_perron",

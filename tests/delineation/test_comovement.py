@@ -9,9 +9,9 @@ from statsmodels.tsa.api import VAR
 
 import oneprice as op
 from oneprice import delineation
-from oneprice.delineation.preparation import looks_like_indices
-from oneprice.delineation.seasons import seasonal_terms
-from tests.delineation.planted import markets
+from oneprice.core.samples import looks_like_indices
+from oneprice.core.seasons import seasonal_terms
+from tests.planted import markets
 
 
 def test_granger_agrees_with_every_peer(peer_cases):

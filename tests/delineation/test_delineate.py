@@ -8,7 +8,7 @@ from statsmodels.stats.multitest import multipletests
 import oneprice as op
 from oneprice.delineation.verdict.grouping import contradictions, group
 from oneprice.delineation.verdict.pairs import Standard
-from tests.delineation.planted import SYSTEMS, autoregression, markets, partition, recovered
+from tests.planted import SYSTEMS, autoregression, markets, partition, recovered
 
 QUICK = {"checks": False, "replications": 0}
 

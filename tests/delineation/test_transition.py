@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import oneprice as op
 from oneprice.delineation import convergence_model, trend_cycle
-from tests.delineation.planted import autoregression
+from tests.planted import autoregression
 
 TIME = np.arange(200)
 

@@ -1,13 +1,13 @@
-"""Border effects in relative prices, and panel unit-root tests."""
+"""Border effects in relative prices. The panel tests of `oneprice.unitroot` are here too."""
 
 from oneprice.borders.dispersion import pair_dispersion
-from oneprice.borders.panel import im_pesaran_shin, levin_lin
-from oneprice.borders.panel_results import PanelTest
 from oneprice.borders.persistence import pair_roots
 from oneprice.borders.places import Converted, common_currency
 from oneprice.borders.regression import border_regression, border_sides
 from oneprice.borders.regression_results import BorderRegression, Width
 from oneprice.borders.union import UnionEffect, union_effect
+from oneprice.unitroot.panel.procedure import im_pesaran_shin, levin_lin
+from oneprice.unitroot.panel.results import PanelTest
 
 __all__ = [
     "BorderRegression",

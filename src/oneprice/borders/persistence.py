@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.bias import half_life, kendall_corrected
-from oneprice.borders.kernels import LAGS, RHO, TAU, fit_roots, regression_setting
 from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_count
 from oneprice.core.lags import LagChoice, Lags, lag_choice
+from oneprice.unitroot.panel.bias import half_life, kendall_corrected
+from oneprice.unitroot.panel.kernels import LAGS, RHO, TAU, fit_roots, regression_setting
 from oneprice.unitroot.surfaces import covers, surface_inference
 
 

@@ -5,6 +5,8 @@ import re
 from functools import cache
 from pathlib import Path
 
+from oneprice.moved import current_name
+
 PACKAGE = Path(__file__).resolve().parents[1]
 
 _IMPORT = re.compile(
@@ -14,7 +16,7 @@ _IMPORT = re.compile(
 
 def module_file(module: str) -> Path | None:
     """Return the file of one of this package's modules, without importing it."""
-    stem = PACKAGE.joinpath(*module.split(".")[1:])
+    stem = PACKAGE.joinpath(*current_name(module).split(".")[1:])
     candidates = (stem / "__init__.py", stem.with_suffix(".py"))
     return next((path for path in candidates if path.is_file()), None)
 

@@ -1,5 +1,11 @@
 """Which places form one market: the price tests of Haldrup (2003)."""
 
+from oneprice.cointegration.common_trends import nyblom_harvey
+from oneprice.cointegration.two_step import EngleGrangerTest, engle_granger
+from oneprice.cointegration.var.estimates import CointegratedVAR
+from oneprice.cointegration.var.procedure import johansen
+from oneprice.cointegration.var.restrictions import RestrictionTest
+from oneprice.cointegration.var.results import JohansenFit
 from oneprice.delineation.comovement.causality import (
     ErrorCorrection,
     GrangerTest,
@@ -15,14 +21,8 @@ from oneprice.delineation.comovement.components import (
 from oneprice.delineation.comovement.correlation import Correlations, correlations
 from oneprice.delineation.means import ZeroMeanTest, zero_mean_test
 from oneprice.delineation.preparation import price_gaps, remove_factors
-from oneprice.delineation.stationarity import nyblom_harvey
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
 from oneprice.delineation.transition.results import Transition, TrendCycle
-from oneprice.delineation.two_step import EngleGrangerTest, engle_granger
-from oneprice.delineation.var.estimates import CointegratedVAR
-from oneprice.delineation.var.procedure import johansen
-from oneprice.delineation.var.restrictions import RestrictionTest
-from oneprice.delineation.var.results import JohansenFit
 from oneprice.delineation.verdict.path import delineate
 from oneprice.delineation.verdict.results import Delineation
 

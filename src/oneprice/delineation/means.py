@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.distributions import F
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.distributions import F
-from oneprice.delineation.preparation import as_gaps
+from oneprice.core.samples import as_gaps
 
 _SPARE_COSINES = 3
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oneprice.unitroot.design import Terms, trend_terms
+from oneprice.core.seasons import Terms
+from oneprice.unitroot.design import trend_terms
 
 PULSE, STEP, RAMP = "pulse", "level shift", "slope shift"
 

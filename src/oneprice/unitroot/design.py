@@ -9,11 +9,10 @@ from oneprice.core.checks import check_choice, describe
 from oneprice.core.errors import InputError
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.least_squares import QR_TOLERANCE, Fit, ols
+from oneprice.core.seasons import Terms
 from oneprice.core.simulation import Seed, simulate
 from oneprice.unitroot.lanes import LANES, block_statistics
 from oneprice.unitroot.null import NullProcess
-
-Terms = dict[str, np.ndarray]
 
 LEVEL = "lagged level"
 TRENDS = {"n": "no constant", "c": "constant", "ct": "constant and trend"}

@@ -10,8 +10,9 @@ from oneprice.core.checks import as_series, check_choice, check_count, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Tail, simulated_inference
 from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed
-from oneprice.unitroot.design import TRENDS, Design, Terms, check_length, trend_terms
+from oneprice.unitroot.design import TRENDS, Design, check_length, trend_terms
 from oneprice.unitroot.null import random_walk
 from oneprice.unitroot.results import DEFAULT_REPLICATIONS, UnitRootTest
 from oneprice.unitroot.surfaces import covers, surface_inference

@@ -7,23 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.diagnostics import autocorrelation_pvalue
 from oneprice.core.checks import as_panel, check_count
+from oneprice.core.distributions import F
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import Fit
+from oneprice.core.regressors import as_matrix, controls, factor_terms, lagged
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.delineation.distributions import F
-from oneprice.delineation.preparation import (
-    as_matrix,
-    controls,
-    factor_terms,
-    lagged,
-    position_of,
-    price_gaps,
-)
-from oneprice.delineation.seasons import Seasons
-from oneprice.delineation.var.diagnostics import autocorrelation_pvalue
-from oneprice.unitroot.design import Terms, fit_series
+from oneprice.core.samples import position_of
+from oneprice.core.seasons import Seasons, Terms
+from oneprice.delineation.preparation import price_gaps
+from oneprice.unitroot.design import fit_series
 
 _LEAST_DF = 3
 

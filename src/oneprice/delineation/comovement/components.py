@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import as_panel, check_count
+from oneprice.core.distributions import chi2
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import percent
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.delineation.distributions import chi2
 
 # The lower end of Haldrup's pragmatic 80 or 90 percent.
 ONE_MARKET_SHARE = 0.8

@@ -12,9 +12,10 @@ from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
 from oneprice.core.results import Result
+from oneprice.core.samples import position_of
+from oneprice.core.seasons import Seasons
 from oneprice.delineation.means import mean_errors
-from oneprice.delineation.preparation import position_of, remove_factors
-from oneprice.delineation.seasons import Seasons
+from oneprice.delineation.preparation import remove_factors
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

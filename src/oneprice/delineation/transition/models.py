@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.diagnostics import autocorrelation_pvalue
 from oneprice.core.checks import as_series, check_choice, check_count
+from oneprice.core.distributions import F
 from oneprice.core.half_lives import half_life
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.distributions import F
-from oneprice.delineation.preparation import as_gaps, short_sample_notes
+from oneprice.core.samples import as_gaps, short_sample_notes
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.transition.state_space import (
     Components,
@@ -20,7 +21,6 @@ from oneprice.delineation.transition.state_space import (
     estimate,
     smoothed_trend,
 )
-from oneprice.delineation.var.diagnostics import autocorrelation_pvalue
 
 _LEAST_PERIODS = 15
 _NO_ROOT = 0.01

@@ -11,8 +11,8 @@ from itertools import product
 
 import numpy as np
 
+from oneprice.cointegration.var.reduced_rank import triangle_of
 from oneprice.core.compiled import compiled
-from oneprice.delineation.var.reduced_rank import triangle_of
 
 # A parameter's lower bound, upper bound and trial values.
 Range = tuple[float, float, Sequence[float]]

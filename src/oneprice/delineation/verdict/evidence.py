@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.two_step import engle_granger
+from oneprice.cointegration.var.reduced_rank import triangle_of
 from oneprice.core.errors import InputError
 from oneprice.core.half_lives import half_life
 from oneprice.core.inference import LEVELS
@@ -12,8 +14,6 @@ from oneprice.core.lags import lag_choice
 from oneprice.core.least_squares import ols
 from oneprice.core.long_run_variance import long_run_variance, newey_west_bandwidth
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.two_step import engle_granger
-from oneprice.delineation.var.reduced_rank import triangle_of
 from oneprice.delineation.verdict.sample import Sample
 from oneprice.unitroot.design import Design, trend_terms
 from oneprice.unitroot.dickey_fuller import adf

@@ -10,15 +10,11 @@ from oneprice.core.checks import as_frame, as_series, check_between, check_choic
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count
 from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.regressors import as_matrix, factor_terms
+from oneprice.core.samples import FEW_OBSERVATIONS, short_sample_notes
+from oneprice.core.seasons import SEASONAL_LEVEL, Seasons, seasonal_pattern, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.workers import run_tasks
-from oneprice.delineation.preparation import (
-    FEW_OBSERVATIONS,
-    as_matrix,
-    factor_terms,
-    short_sample_notes,
-)
-from oneprice.delineation.seasons import SEASONAL_LEVEL, Seasons, seasonal_pattern, seasonal_terms
 from oneprice.delineation.verdict import evidence, grouping
 from oneprice.delineation.verdict.pairs import SAME, Adjustment, Standard, judged_pairs
 from oneprice.delineation.verdict.results import LIMITS, Delineation

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from oneprice.core.lags import Lags
-from oneprice.delineation.seasons import deseasonalised
+from oneprice.core.seasons import deseasonalised
 
 Gaps = Literal["longest", "close"]
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.lags import Lags
-from oneprice.delineation.preparation import FEW_OBSERVATIONS
+from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.grouping import Groups, group, membership, together
 from oneprice.delineation.verdict.pairs import Standard, judged_pairs
 from oneprice.delineation.verdict.sample import Sample

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.diagnostics import chosen_order, order_table
+from oneprice.cointegration.var.hypotheses import market_test
+from oneprice.cointegration.var.model import Model, build_model
+from oneprice.cointegration.var.rank import rank_tests
 from oneprice.core.errors import InputError
+from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.simulation import generator
 from oneprice.core.workers import run_tasks
-from oneprice.delineation.preparation import FEW_OBSERVATIONS
-from oneprice.delineation.var.diagnostics import chosen_order, order_table
-from oneprice.delineation.var.hypotheses import market_test
-from oneprice.delineation.var.model import Model, build_model
-from oneprice.delineation.var.rank import rank_tests
 from oneprice.delineation.verdict.grouping import Groups, membership
 from oneprice.delineation.verdict.sample import Sample
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from oneprice.cointegration.two_step import engle_granger
 from oneprice.core.formats import number, percent
 from oneprice.core.results import HypothesisTest
 from oneprice.data.transforms import longest_run
-from oneprice.delineation.two_step import engle_granger
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar.cells import frame_of, noted, on_routes
 from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from oneprice.borders.bias import half_life, kendall_corrected, nickell_corrected
 from oneprice.borders.regression_results import BorderRegression
 from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import Ours, OurValues
@@ -15,6 +14,7 @@ from oneprice.studies.borders.estimates import VARIANTS
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import SCALE
 from oneprice.studies.borders.spans import Span
+from oneprice.unitroot.panel.bias import half_life, kendall_corrected, nickell_corrected
 
 # The paper's 11.5 years at six a year, less six lags and a difference.
 PAPER_PER_YEAR, PAPER_NOBS = 6, 62

@@ -6,15 +6,15 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.bias import half_life
-from oneprice.borders.panel import Bootstrap, panel_tests
-from oneprice.borders.panel_results import PanelTest
 from oneprice.borders.persistence import pair_roots
 from oneprice.core.errors import InputError
 from oneprice.data.transforms import balanced_block, select
 from oneprice.studies.borders import estimates
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.sample import Panel
+from oneprice.unitroot.panel.bias import half_life
+from oneprice.unitroot.panel.procedure import Bootstrap, panel_tests
+from oneprice.unitroot.panel.results import PanelTest
 
 LEAST_PERIODS = 20
 

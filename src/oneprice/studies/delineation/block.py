@@ -10,9 +10,11 @@ import pandas as pd
 from oneprice.core.checks import locate
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count
+from oneprice.core.regressors import as_matrix
+from oneprice.core.samples import FEW_OBSERVATIONS
+from oneprice.core.seasons import deseasonalised, seasonal_pattern, seasonal_terms
 from oneprice.data.transforms import balanced_block
-from oneprice.delineation.preparation import FEW_OBSERVATIONS, as_matrix, remove_factors
-from oneprice.delineation.seasons import deseasonalised, seasonal_pattern, seasonal_terms
+from oneprice.delineation.preparation import remove_factors
 from oneprice.delineation.verdict.evidence import COPY, STATIONARY
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.stability import period_name

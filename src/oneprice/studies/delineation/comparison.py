@@ -1,6 +1,6 @@
 """Our values for the only numbers in the paper: the counts in its worked examples."""
 
-from oneprice.delineation.var.procedure import johansen
+from oneprice.cointegration.var.procedure import johansen
 from oneprice.report.scorecard import OurValues
 from oneprice.studies.delineation.block import Block
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.diagnostics import chosen_order, order_table
 from oneprice.core.formats import count, number
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.comovement.causality import error_correction, granger
-from oneprice.delineation.var.diagnostics import chosen_order, order_table
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block, Shown, section
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.common_trends import nyblom_harvey
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, p_equals
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.means import zero_mean_test
-from oneprice.delineation.stationarity import nyblom_harvey
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.report import style

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from oneprice.cointegration.var.restrictions import RestrictionTest
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import p_equals
-from oneprice.delineation.var.restrictions import RestrictionTest
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError, listing, nearest
+from oneprice.core.samples import looks_like_indices
+from oneprice.core.seasons import Seasons
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.us_fuel import COMMON_START, STAND_IN_START
 from oneprice.data.reader.names import fold
 from oneprice.data.transforms import deflate, log_prices, select
-from oneprice.delineation.preparation import looks_like_indices
-from oneprice.delineation.seasons import Seasons
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.sample import screened

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from oneprice.cointegration.two_step import engle_granger
+from oneprice.cointegration.var.model import CASES
+from oneprice.cointegration.var.procedure import johansen
+from oneprice.cointegration.var.results import JohansenFit
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, p_equals
-from oneprice.delineation.two_step import engle_granger
-from oneprice.delineation.var.model import CASES
-from oneprice.delineation.var.procedure import johansen
-from oneprice.delineation.var.results import JohansenFit
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block, Shown, section
 from oneprice.studies.delineation.parameters import Parameters

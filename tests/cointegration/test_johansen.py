@@ -7,13 +7,13 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
 import oneprice as op
-from oneprice.delineation.var.bootstrap import LANES, fitted_process
-from oneprice.delineation.var.limits import limit_distribution
-from oneprice.delineation.var.model import CASES, build_model
-from oneprice.delineation.var.rank import log_roots, process_at
-from oneprice.delineation.var.reduced_rank import signal
-from oneprice.delineation.var.tables.generate import moments
-from tests.delineation.planted import autoregression, fit_like, markets
+from oneprice.cointegration.var.bootstrap import LANES, fitted_process
+from oneprice.cointegration.var.limits import limit_distribution
+from oneprice.cointegration.var.model import CASES, build_model
+from oneprice.cointegration.var.rank import log_roots, process_at
+from oneprice.cointegration.var.reduced_rank import signal
+from oneprice.cointegration.var.tables.generate import moments
+from tests.planted import autoregression, fit_like, markets
 
 
 def test_agrees_with_every_peer(peer_cases):

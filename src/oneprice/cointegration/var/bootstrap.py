@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneprice.cointegration.var.model import Model
 from oneprice.core.compiled import compiled
 from oneprice.core.least_squares import cholesky, cross_products
-from oneprice.delineation.var.model import Model
 
 # Replications that share the recursion's inner loop, so that it becomes vector instructions.
 LANES = 32

@@ -6,12 +6,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from oneprice.cointegration.var.model import Model
+from oneprice.cointegration.var.restrictions import RestrictionTest, likelihood_ratio, restriction
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError, listing
+from oneprice.core.samples import looks_like_indices, position_of
 from oneprice.core.simulation import Seed
-from oneprice.delineation.preparation import looks_like_indices, position_of
-from oneprice.delineation.var.model import Model
-from oneprice.delineation.var.restrictions import RestrictionTest, likelihood_ratio, restriction
 
 Hypothesis = Literal["one-to-one", "proportional", "leaders", "absolute", "no-trend"]
 Markets = Sequence[Sequence[Hashable]]

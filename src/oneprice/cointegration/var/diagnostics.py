@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.bootstrap import LANES, Process
+from oneprice.cointegration.var.model import Model, build_model
+from oneprice.cointegration.var.rank import process_at
+from oneprice.cointegration.var.reduced_rank import triangle_of
+from oneprice.core.distributions import F
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
+from oneprice.core.seasons import Terms
 from oneprice.core.simulation import Seed, resolve_seed, simulate
-from oneprice.delineation.distributions import F
-from oneprice.delineation.var.bootstrap import LANES, Process
-from oneprice.delineation.var.model import Model, build_model
-from oneprice.delineation.var.rank import process_at
-from oneprice.delineation.var.reduced_rank import triangle_of
-from oneprice.unitroot.design import Terms
 
 ORDER_RULES = ("aic", "bic", "lm")
 

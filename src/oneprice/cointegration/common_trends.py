@@ -10,9 +10,10 @@ from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import BIC, LagChoice, choose_lags, default_max_lags
 from oneprice.core.least_squares import back_solve, cholesky, cross_products, ols
 from oneprice.core.long_run_variance import long_run_covariance, newey_west_bandwidth
+from oneprice.core.regressors import as_matrix, lagged
 from oneprice.core.results import HypothesisTest
+from oneprice.core.samples import as_gaps, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.delineation.preparation import as_gaps, as_matrix, lagged, short_sample_notes
 
 Correction = Literal["autoregressive", "bartlett"]
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import check_count
-from oneprice.unitroot.design import Terms
 
+Terms = dict[str, np.ndarray]
 Seasons = int | Literal["calendar"] | None
 
 SEASONAL_LEVEL = 0.01

@@ -3,14 +3,15 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
+from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
+from oneprice.cointegration.var.model import CASES, Model, build_model
+from oneprice.cointegration.var.rank import rank_tests
+from oneprice.cointegration.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
 from oneprice.core.checks import as_panel, check_between, check_choice, check_count
+from oneprice.core.regressors import factor_terms
+from oneprice.core.samples import short_sample_notes
+from oneprice.core.seasons import Seasons, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
-from oneprice.delineation.preparation import factor_terms, short_sample_notes
-from oneprice.delineation.seasons import Seasons, seasonal_terms
-from oneprice.delineation.var.diagnostics import ORDER_RULES, chosen_order, order_table
-from oneprice.delineation.var.model import CASES, Model, build_model
-from oneprice.delineation.var.rank import rank_tests
-from oneprice.delineation.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
 from oneprice.unitroot.dickey_fuller import impulse_terms
 
 _MANY_SERIES, _MANY_PERIODS = 12, 5000

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.bootstrap import fitted_process
+from oneprice.cointegration.var.model import CASES, Model
+from oneprice.cointegration.var.reduced_rank import Restriction, loadings, log_determinant
 from oneprice.core.formats import count, number
 from oneprice.core.results import Result
-from oneprice.delineation.var.bootstrap import fitted_process
-from oneprice.delineation.var.model import CASES, Model
-from oneprice.delineation.var.reduced_rank import Restriction, loadings, log_determinant
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

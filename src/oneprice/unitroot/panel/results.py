@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy.special import ndtr
 
-from oneprice.borders.bias import half_life
 from oneprice.core import formats
 from oneprice.core.results import HypothesisTest
+from oneprice.unitroot.panel.bias import half_life
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -4,9 +4,9 @@ from scipy.stats import ttest_1samp
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import oneprice as op
+from oneprice.cointegration.common_trends import autoregressive_part
 from oneprice.delineation import nyblom_harvey, price_gaps, zero_mean_test
-from oneprice.delineation.stationarity import autoregressive_part
-from tests.delineation.planted import autoregression, markets
+from tests.planted import autoregression, markets
 
 
 @pytest.mark.parametrize("lags", [0, 4, "auto"])

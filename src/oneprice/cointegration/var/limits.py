@@ -1,7 +1,7 @@
 """The limit distributions of the rank tests, for any number of series.
 
 Each is a shifted gamma distribution with the mean, variance and skewness that
-``oneprice.delineation.var.tables.generate`` simulated. Past twelve common trends these moments
+``oneprice.cointegration.var.tables.generate`` simulated. Past twelve common trends these moments
 follow smooth curves, fitted to the same table.
 """
 
@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from oneprice.core.distributions import Gamma
 from oneprice.core.least_squares import ols
-from oneprice.delineation.distributions import Gamma
 
 TABLE = Path(__file__).parent / "tables" / "moments.csv"
 STATISTICS = ("trace", "max-eigen")

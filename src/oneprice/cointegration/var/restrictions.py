@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from oneprice.cointegration.var.bootstrap import Process
+from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
+from oneprice.cointegration.var.model import Model
+from oneprice.cointegration.var.null_process import null_process
+from oneprice.cointegration.var.reduced_rank import ROUGHLY, Restriction, log_determinant, maximise
 from oneprice.core.checks import check_count
+from oneprice.core.distributions import chi2
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Inference, distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import Seed, generator, resolve_seed, simulate
-from oneprice.delineation.distributions import chi2
-from oneprice.delineation.var.bootstrap import Process
-from oneprice.delineation.var.estimates import CointegratedVAR, estimates_at
-from oneprice.delineation.var.model import Model
-from oneprice.delineation.var.null_process import null_process
-from oneprice.delineation.var.reduced_rank import ROUGHLY, Restriction, log_determinant, maximise
 
 _STARTS = 24
 

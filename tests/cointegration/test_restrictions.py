@@ -6,7 +6,7 @@ from scipy.linalg import null_space
 from scipy.stats import chi2
 
 import oneprice as op
-from tests.delineation.planted import fit_like, markets, partition
+from tests.planted import fit_like, markets, partition
 
 
 def spaces(lines, width):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from oneprice.cointegration.var.bootstrap import LANES, Process, fitted_process
+from oneprice.cointegration.var.model import Model
+from oneprice.cointegration.var.reduced_rank import ROUGHLY, Restriction, loadings, maximise
 from oneprice.core.simulation import generator
-from oneprice.delineation.var.bootstrap import LANES, Process, fitted_process
-from oneprice.delineation.var.model import Model
-from oneprice.delineation.var.reduced_rank import ROUGHLY, Restriction, loadings, maximise
 
 _PILOT_SAMPLES = 2 * LANES
 # Some adjustment must remain, or the process would have a lower rank than the null's.

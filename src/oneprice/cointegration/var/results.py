@@ -7,23 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core import formats
-from oneprice.core.checks import check_count
-from oneprice.core.errors import InputError
-from oneprice.core.results import HypothesisTest, Result
-from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
-from oneprice.delineation.var.diagnostics import equation_checks, var_autocorrelation
-from oneprice.delineation.var.estimates import CointegratedVAR, estimates_at
-from oneprice.delineation.var.hypotheses import Hypothesis, Markets, market_test
-from oneprice.delineation.var.limits import limit_distribution
-from oneprice.delineation.var.model import Model
-from oneprice.delineation.var.rank import log_roots
-from oneprice.delineation.var.restrictions import (
+from oneprice.cointegration.var.diagnostics import equation_checks, var_autocorrelation
+from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
+from oneprice.cointegration.var.hypotheses import Hypothesis, Markets, market_test
+from oneprice.cointegration.var.limits import limit_distribution
+from oneprice.cointegration.var.model import Model
+from oneprice.cointegration.var.rank import log_roots
+from oneprice.cointegration.var.restrictions import (
     RestrictionTest,
     best_beta,
     likelihood_ratio,
     restriction,
 )
+from oneprice.core import formats
+from oneprice.core.checks import check_count
+from oneprice.core.errors import InputError
+from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 
 BOOTSTRAP_REPLICATIONS = 999
 

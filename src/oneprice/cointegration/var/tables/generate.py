@@ -1,4 +1,4 @@
-"""Rebuild moments.csv: ``python -m oneprice.delineation.var.tables.generate``.
+"""Rebuild moments.csv: ``python -m oneprice.cointegration.var.tables.generate``.
 
 Simulates the Brownian functionals of Johansen (1995) on random walks. Their error falls with the
 number of steps, so each walk is also read at a half and a quarter of its steps, and the moments
@@ -8,9 +8,9 @@ are extrapolated to infinitely many.
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.limits import ALL_TABULATED, MOMENTS, STATISTICS, TABLE
+from oneprice.cointegration.var.model import CASES
 from oneprice.core.simulation import simulate
-from oneprice.delineation.var.limits import ALL_TABULATED, MOMENTS, STATISTICS, TABLE
-from oneprice.delineation.var.model import CASES
 
 _STEPS_A_TREND = 32
 _EXTRAPOLATION = np.array([8, -6, 1]) / 3

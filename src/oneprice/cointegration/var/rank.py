@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from oneprice.cointegration.var.bootstrap import Process
+from oneprice.cointegration.var.limits import STATISTICS, limit_distribution
+from oneprice.cointegration.var.model import CASES, Model
+from oneprice.cointegration.var.null_process import null_process
+from oneprice.cointegration.var.reduced_rank import signal, unrestricted
+from oneprice.cointegration.var.restrictions import best_beta
 from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import simulate
-from oneprice.delineation.var.bootstrap import Process
-from oneprice.delineation.var.limits import STATISTICS, limit_distribution
-from oneprice.delineation.var.model import CASES, Model
-from oneprice.delineation.var.null_process import null_process
-from oneprice.delineation.var.reduced_rank import signal, unrestricted
-from oneprice.delineation.var.restrictions import best_beta
 
 
 def log_roots(model: Model) -> np.ndarray:

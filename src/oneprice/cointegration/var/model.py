@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.reduced_rank import triangle_of
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import QR_TOLERANCE, ols
-from oneprice.delineation.preparation import as_matrix
-from oneprice.delineation.var.reduced_rank import triangle_of
-from oneprice.unitroot.design import Terms
+from oneprice.core.regressors import as_matrix
+from oneprice.core.seasons import Terms
 
 
 class Case(NamedTuple):

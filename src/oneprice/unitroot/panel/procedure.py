@@ -5,10 +5,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.asymptotic import im_pesaran_shin_w, levin_lin_z
-from oneprice.borders.bias import kendall_corrected, nickell_corrected
-from oneprice.borders.kernels import bootstrap_statistics, fit_roots, pooled, regression_setting
-from oneprice.borders.panel_results import PanelTest
 from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import simulated_inference
@@ -17,6 +13,15 @@ from oneprice.core.least_squares import ols
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.unitroot.design import TRENDS, check_length, trend_terms
 from oneprice.unitroot.lanes import LANES
+from oneprice.unitroot.panel.asymptotic import im_pesaran_shin_w, levin_lin_z
+from oneprice.unitroot.panel.bias import kendall_corrected, nickell_corrected
+from oneprice.unitroot.panel.kernels import (
+    bootstrap_statistics,
+    fit_roots,
+    pooled,
+    regression_setting,
+)
+from oneprice.unitroot.panel.results import PanelTest
 
 Bootstrap = Literal["resample", "wild"]
 

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import oneprice as op
-from oneprice.delineation.var.model import CASES
+from oneprice.cointegration.var.model import CASES
 
 
 def autoregression(shocks, root):

@@ -1,0 +1,50 @@
+"""Import paths of earlier releases, which lead to where the modules are now."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# A package takes its modules with it.
+MOVED = {
+    "borders.asymptotic": "unitroot.panel.asymptotic",
+    "borders.bias": "unitroot.panel.bias",
+    "borders.kernels": "unitroot.panel.kernels",
+    "borders.panel": "unitroot.panel.procedure",
+    "borders.panel_results": "unitroot.panel.results",
+    "delineation.distributions": "core.distributions",
+    "delineation.seasons": "core.seasons",
+    "delineation.stationarity": "cointegration.common_trends",
+    "delineation.two_step": "cointegration.two_step",
+    "delineation.var": "cointegration.var",
+}
+
+
+def current_name(module: str) -> str:
+    """Return the name that a module has now."""
+    for old, new in MOVED.items():
+        if f"{module}.".startswith(f"oneprice.{old}."):
+            return f"oneprice.{new}{module.removeprefix(f'oneprice.{old}')}"
+    return module
+
+
+class _Forwarder:
+    """Finds a module under its old name, and gives the very module of the new one."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return None if current_name(name) == name else ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(current_name(module.__name__))
+
+
+def forward_old_paths() -> None:
+    """Make the old paths importable."""
+    # First, or a moved package's modules would be found in its folder and loaded a second time.
+    sys.meta_path.insert(0, _Forwarder())
