@@ -1,4 +1,4 @@
-"""Simulate every test under its null and an alternative, and write docs/calibration.md."""
+"""Simulate every test under its null and an alternative, and write docs/calibration."""
 
 import argparse
 import sys
@@ -8,46 +8,76 @@ from joblib import Parallel, delayed
 
 import oneprice as op
 from calibration import page
-from calibration.harness import SHOCKS, areas, cases, rejection_rate, size
+from calibration.harness import SHOCKS, areas, cases, excused, limits, rejection_rate, size
 
 
-def measure(area, position, periods, share):
-    """Return one row of the table, and whether its size is acceptable."""
+def measure(area, position, periods, kind, share):
+    """Return the cells of one rate, and whether it is acceptable."""
     op.configure(jobs=1, progress=False)
     case, started = cases(area)[position], time.process_time()
-    trials = max(round(case.trials * share), 4)
-    rates = [size(case, periods, trials)]
-    rates += [rejection_rate(case, periods, kind, trials // 4) for kind in SHOCKS[1:]]
-    rates += [rejection_rate(case, periods, SHOCKS[0], trials // 4, power=True)]
+    trials = max(round(case.trials * share), 4) // (1 if kind == SHOCKS[0] else 4)
+    if kind == page.POWER:
+        rate = rejection_rate(case, periods, SHOCKS[0], trials, power=True)
+    else:
+        rate = size(case, periods, trials, kind)
     spent = time.process_time() - started
-    print(f"{case.name}, {periods}: {rates[0].share:.1%} ({spent:.0f} s)", file=sys.stderr)
-    return page.row(case, periods, *rates), rates[0].in_band or case.exempt
+    print(f"{case.name}, {periods}, {kind}: {rate.share:.1%} ({spent:.0f} s)", file=sys.stderr)
+    low, high = limits(periods, kind)
+    return page.cells(periods, kind, rate), low <= rate.share <= high or excused(case, kind)
 
 
-def main():
-    """Print the tables. A full run of an area also rewrites its section of the page."""
+def _options():
     parser = argparse.ArgumentParser(prog="python -m calibration", description=__doc__)
     parser.add_argument("areas", nargs="*", help=f"any of: {', '.join(areas())}")
     parser.add_argument("--only", default="", help="only the cases with this in their name")
-    parser.add_argument("--share", type=float, default=1.0, help="of the usual trials")
+    parser.add_argument("--kinds", nargs="+", choices=page.COLUMNS, default=list(page.COLUMNS))
+    parser.add_argument("--blank", action="store_true", help="only the cells that the page lacks")
+    parser.add_argument("--share", type=float, default=1.0, help="of the trials; writes no page")
     parser.add_argument("--jobs", type=int, default=op.configure().jobs or -1)
     options = parser.parse_args()
     if unknown := set(options.areas) - set(areas()):
         parser.error(f"no such area: {', '.join(sorted(unknown))}")
-    misses = []
-    for area in options.areas or areas():
-        chosen = {i: case for i, case in enumerate(cases(area)) if options.only in case.name}
-        tasks = [(i, periods) for i, case in chosen.items() for periods in case.lengths]
-        if not tasks:
-            continue
-        found = Parallel(options.jobs)(delayed(measure)(area, *t, options.share) for t in tasks)
-        print(text := page.section(area, chosen.values(), [row for row, _ in found]), flush=True)
-        if not options.only and options.share == 1:
-            page.replace_section(text)
-        for (i, periods), (_, acceptable) in zip(tasks, found, strict=True):
-            misses += [] if acceptable else [f"{chosen[i].name} at {periods} periods"]
+    return options
+
+
+def _run(area, options):
+    """Measure an area's chosen cells, keeping the page up to date, and return the misses."""
+    every, rows, misses = cases(area), page.read(area), []
+    chosen = {i: case for i, case in enumerate(every) if options.only in case.name}
+
+    def is_blank(case, periods, kind):
+        row = rows.get((case.name, periods), {})
+        return row.get(page.COLUMNS[kind], page.UNMEASURED) == page.UNMEASURED
+
+    tasks = [
+        (i, periods, kind)
+        for i, case in chosen.items()
+        for periods in case.lengths
+        for kind in page.kinds_at(periods)
+        if kind in options.kinds and (not options.blank or is_blank(case, periods, kind))
+    ]
+    found = Parallel(options.jobs, return_as="generator")(
+        delayed(measure)(area, *task, options.share) for task in tasks
+    )
+    for (i, periods, kind), (cells, acceptable) in zip(tasks, found, strict=True):
+        rows.setdefault((every[i].name, periods), {}).update(cells)
+        if not acceptable:
+            misses.append(f"{every[i].name} at {periods} periods, {kind}")
+        if options.share == 1:
+            page.write(area, every, rows)
+    if options.share == 1:
+        page.write(area, every, rows)
+    if chosen:
+        print(page.text(area, chosen.values(), rows), flush=True)
+    return misses
+
+
+def main():
+    """Print the tables, and put what was measured on the pages."""
+    options = _options()
+    misses = [miss for area in options.areas or areas() for miss in _run(area, options)]
     if misses:
-        sys.exit(f"Size outside the band: {'; '.join(misses)}.")
+        sys.exit(f"Size outside its limits: {'; '.join(misses)}.")
 
 
 if __name__ == "__main__":

@@ -1,44 +1,14 @@
-"""Panel unit roots and border effects."""
+"""Border effects."""
 
 import numpy as np
 import pandas as pd
 
-from calibration.harness import Case, autoregression
+from calibration.harness import Case
 from oneprice.borders import (
     border_regression,
-    im_pesaran_shin,
-    levin_lin,
     pair_dispersion,
     union_effect,
 )
-
-SERIES, COMMON_SHARE = 8, 0.5
-
-
-def panel(root):
-    """Make series whose shocks have a correlation of one half."""
-
-    def make(shocks, periods):
-        own, common = shocks(periods, SERIES), shocks(periods, 1)
-        mixed = np.sqrt(1 - COMMON_SHARE) * own + np.sqrt(COMMON_SHARE) * common
-        return autoregression(mixed, root)
-
-    return make
-
-
-def panel_case(name, test, trials=2000, *, field="pvalue", exempt=False, note="", **options):
-    """Describe one panel test on correlated series."""
-    return Case(
-        name=f"{name}, {SERIES} correlated series",
-        pvalue=lambda data, seed: getattr(test(data, replications=59, seed=seed, **options), field),
-        null=panel(1.0),
-        alternative=panel(0.9),
-        against="a root of 0.9",
-        lengths=(50, 120),
-        trials=trials,
-        exempt=exempt,
-        note=note,
-    )
 
 
 def places(sizes):
@@ -134,24 +104,6 @@ def union_case(over, spread, note=""):
 
 
 CASES = [
-    panel_case(
-        "Levin-Lin",
-        levin_lin,
-        note=(
-            "Both tests reject far too often if volatility falls within the sample: use "
-            '`bootstrap="wild"`.'
-        ),
-    ),
-    panel_case("Im-Pesaran-Shin", im_pesaran_shin),
-    panel_case("Levin-Lin, wild bootstrap", levin_lin, 1000, bootstrap="wild"),
-    panel_case(
-        "Levin-Lin, normal p-value",
-        levin_lin,
-        500,
-        field="asymptotic_pvalue",
-        exempt=True,
-        note="Not the default. It takes the series to be independent.",
-    ),
     border_case(
         "15 and 15 places", note="Autocorrelated shocks make it reject too seldom in short samples."
     ),

@@ -1,9 +1,8 @@
-"""Market delineation."""
+"""Comparisons of prices: causality, correlation and gaps."""
 
 import numpy as np
 
-import oneprice as op
-from calibration.cointegration import REPLICATIONS, case, market, walks
+from calibration.cointegration import REPLICATIONS, case, market
 from calibration.harness import autoregression
 from oneprice import delineation
 
@@ -24,12 +23,6 @@ def factors(loadings):
     """Return a draw of series with the given loadings on common shocks, plus noise."""
     common, series = np.shape(loadings)
     return lambda shocks, periods: shocks(periods, common) @ loadings + shocks(periods, series)
-
-
-def link(prices, seed):
-    """Return the p-value of the link between two places."""
-    found = op.delineate(prices, checks=False, replications=0, seasons=None)
-    return found.pairs["link_pvalue"].item()
 
 
 CASES = [
@@ -118,15 +111,5 @@ CASES = [
         trials=400,
         note="Weak in short samples, where the fitted cycle takes up most of any pattern.",
         lengths=(50, 120),
-    ),
-    case(
-        "Link between two places",
-        link,
-        lambda shocks, periods: shocks(periods, 2).cumsum(axis=0) + walks(shocks, periods, 1),
-        lambda shocks, periods: market(shocks, periods, 2),
-        "a gap with root 0.5",
-        trials=400,
-        note="The null has a common trend, so the prices do depend on each other: the worst case "
-        "for a rule that needs both dependence and a stationary gap.",
     ),
 ]

@@ -18,7 +18,12 @@ from oneprice.core.simulation import generator
 LEVEL = 0.05
 BAND = (0.035, 0.065)
 DOUBLINGS = 3
-SHOCKS = ("independent", "autocorrelated", "heavy-tailed")
+VOLATILITIES = ("falling", "rising", "clustered")
+SHOCKS = ("independent", "autocorrelated", "heavy-tailed", *VOLATILITIES)
+# From so many periods, a default test may reject at most so often with these shocks.
+ROUGH, ROUGH_FROM, ROUGH_MOST = ("heavy-tailed", *VOLATILITIES), 100, 0.075
+TURBULENCE, EARLY_SHARE, LATE_SHARE = 3.5, 0.3, 0.2
+ARCH, GARCH = 0.15, 0.8
 AUTOCORRELATION = 0.4
 _BURN_IN = 50
 
@@ -31,13 +36,29 @@ class Shocks:
     rng: np.random.Generator
 
     def __call__(self, periods, *series):
-        """Draw normal shocks, an AR(1) in them, or Student's t with 5 degrees of freedom."""
+        """Draw them; series share their volatility, as prices in a crisis do."""
         if self.kind == "heavy-tailed":
-            return self.rng.standard_t(5, (periods, *series)) * np.sqrt(3 / 5)
+            return self.rng.standard_t(3, (periods, *series)) / np.sqrt(3)
         if self.kind == "independent":
             return self.rng.standard_normal((periods, *series))
+        if self.kind in VOLATILITIES:
+            return self._volatile(periods, series)
         normal = self.rng.standard_normal((periods + _BURN_IN, *series))
         return autoregression(normal, AUTOCORRELATION)[_BURN_IN:] * np.sqrt(1 - AUTOCORRELATION**2)
+
+    def _volatile(self, periods, series):
+        normal = self.rng.standard_normal((periods, *series))
+        scale, time = np.ones(periods), np.arange(periods) / periods
+        if self.kind == "clustered":
+            driver = normal.reshape(periods, -1).mean(axis=1) ** 2 * normal[0].size
+            for t in range(1, periods):
+                carried = (ARCH * driver[t - 1] + GARCH) * scale[t - 1] ** 2
+                scale[t] = np.sqrt(1 - ARCH - GARCH + carried)
+        else:
+            turbulent = time < EARLY_SHARE if self.kind == "falling" else time >= 1 - LATE_SHARE
+            scale[turbulent] = TURBULENCE
+            scale /= np.sqrt(np.mean(scale**2))
+        return (normal.T * scale).T
 
 
 def autoregression(shocks, root):
@@ -66,6 +87,8 @@ class Case:
         A known distortion, and what to do about it.
     exempt : bool
         The size need not be in the band, for the reason that `note` gives.
+    fragile : bool
+        It may reject too often with heavy tails or changing volatility, as `note` explains.
     """
 
     name: str
@@ -77,12 +100,14 @@ class Case:
     trials: int = 2000
     note: str = ""
     exempt: bool = False
+    fragile: bool = False
 
 
 def areas():
     """Return the names of the modules that hold cases."""
     names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-    return [name for name in names if name not in ("__main__", "harness", "page")]
+    modules = [name for name in names if name not in ("__main__", "harness", "page")]
+    return [name for name in modules if hasattr(import_module(f"calibration.{name}"), "CASES")]
 
 
 def cases(area):
@@ -130,13 +155,25 @@ def rejection_rate(case, periods, kind, trials, *, power=False, first=0):
     return Rate(pvalues)
 
 
-def size(case, periods, trials):
-    """Measure the size, doubling the trials while its interval holds an end of the band."""
-    rate = rejection_rate(case, periods, SHOCKS[0], trials)
-    for _ in range(0 if case.exempt else DOUBLINGS):
-        if min(abs(rate.share - end) for end in BAND) > rate.margin:
+def limits(periods, kind):
+    """Return the least and the most that a size should be."""
+    if kind == SHOCKS[0]:
+        return BAND
+    return (-np.inf, ROUGH_MOST if kind in ROUGH and periods >= ROUGH_FROM else np.inf)
+
+
+def excused(case, kind):
+    """Say whether the case's note explains a size outside its limits."""
+    return case.exempt or (case.fragile and kind != SHOCKS[0])
+
+
+def size(case, periods, trials, kind=SHOCKS[0]):
+    """Measure the size, doubling the trials while its interval holds one of its limits."""
+    rate = rejection_rate(case, periods, kind, trials)
+    for _ in range(0 if excused(case, kind) else DOUBLINGS):
+        if min(abs(rate.share - end) for end in limits(periods, kind)) > rate.margin:
             break
         done = len(rate.pvalues)
-        more = rejection_rate(case, periods, SHOCKS[0], done, first=done)
+        more = rejection_rate(case, periods, kind, done, first=done)
         rate = Rate(np.append(rate.pvalues, more.pvalues))
     return rate

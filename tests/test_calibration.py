@@ -10,7 +10,19 @@ from scipy.stats import binom
 
 from calibration import __main__ as command
 from calibration import page
-from calibration.harness import DOUBLINGS, LEVEL, Case, Rate, areas, cases, rejection_rate, size
+from calibration.harness import (
+    DOUBLINGS,
+    LEVEL,
+    SHOCKS,
+    Case,
+    Rate,
+    Shocks,
+    areas,
+    cases,
+    excused,
+    rejection_rate,
+    size,
+)
 
 TRIALS, POWER_TRIALS = 80, 12
 # A test of the right size passes this 999 times in 1,000.
@@ -58,12 +70,29 @@ def test_an_exempt_test_still_works_where_it_should(name, periods):
     test_the_alternative_is_detected(case)
 
 
-def test_the_page_has_every_case_and_no_unexplained_miss():
-    lines = page.PAGE.read_text("utf-8").splitlines()
-    names = [line.removeprefix("| ").split(" | ")[0] for line in lines]
-    for case in CASES:
-        first = names.index(case.name + " †" * case.exempt)
-        assert case.note if case.exempt else "**" not in lines[first] + lines[first + 1]
+@pytest.mark.parametrize("area", areas())
+def test_the_page_has_every_case_and_no_unexplained_miss(area):
+    rows = page.read(area)
+    for case in cases(area):
+        assert case.note or not (case.exempt or case.fragile)
+        for periods in case.lengths:
+            row = rows[case.name, periods]
+            assert row["Size"] != page.UNMEASURED
+            assert [
+                k for k in SHOCKS if "**" in row[page.COLUMNS[k]] and not excused(case, k)
+            ] == []
+
+
+@pytest.mark.parametrize("kind", SHOCKS)
+def test_shocks_have_unit_variance_and_the_stated_turbulence(kind):
+    rng = np.random.default_rng(0)
+    draws = np.stack([Shocks(kind, rng)(100, 2) for _ in range(400)])
+    assert draws.std() == pytest.approx(1, abs=0.1)
+    ratio = np.abs(draws[:, :20]).mean() / np.abs(draws[:, 80:]).mean()
+    assert ratio == pytest.approx({"falling": 3.5, "rising": 1 / 3.5}.get(kind, 1), rel=0.1)
+    sizes = np.abs(draws).mean(axis=2)
+    echo = np.corrcoef(sizes[:, 40:70].ravel(), sizes[:, 45:75].ravel())[0, 1]
+    assert (echo > 0.1) == (kind == "clustered")
 
 
 def rejecting(share):
@@ -85,7 +114,10 @@ def test_trials_are_added_only_while_the_size_is_in_doubt():
 
 
 @pytest.mark.parametrize("share", [0.01, 0.1])
-def test_the_command_fails_on_a_wrong_size_unless_it_is_exempt(monkeypatch, capsys, share):
+def test_the_command_fails_on_a_wrong_size_unless_it_is_exempt(
+    monkeypatch, capsys, tmp_path, share
+):
+    monkeypatch.setattr(page, "FOLDER", tmp_path)
     monkeypatch.setattr(sys, "argv", ["", "borders", "--only", "Planted", "--jobs", "1"])
     monkeypatch.setattr(command.op, "configure", lambda **_: command.argparse.Namespace(jobs=1))
     monkeypatch.setattr(command, "cases", lambda _: [rejecting(share)])
@@ -94,3 +126,4 @@ def test_the_command_fails_on_a_wrong_size_unless_it_is_exempt(monkeypatch, caps
     monkeypatch.setattr(command, "cases", lambda _: [replace(rejecting(share), exempt=True)])
     command.main()
     assert "| Planted † | 50 | 1,000 | **" in capsys.readouterr().out
+    assert "**" in page.read("borders")["Planted", 50]["Size"]

@@ -23,7 +23,7 @@ from oneprice.studies.delineation import (
 from oneprice.studies.delineation.block import block_reading, common_block
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import prepare
-from tests.delineation.planted import autoregression, markets
+from tests.planted import autoregression, markets
 
 PARAMS = Parameters(replications=99, windows=3)
 
