@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from oneprice.data.catalogue import dataset_names, sources_of
-from oneprice.report.scorecard import COLUMNS, UNEXPLAINED
+from oneprice.report.scorecard import COLUMNS, NEED_NO_DATA, UNEXPLAINED
 from tests.browser import chromium, faults
 from tests.projects import STUDIES, command
 
@@ -75,15 +75,18 @@ def test_every_difference_from_a_paper_is_explained(real):
 
 
 @on_stand_ins
-def test_stand_ins_are_announced_and_never_compared(stand_in):
+def test_stand_ins_are_announced_and_only_what_needs_no_prices_is_compared(stand_in):
     scorecard = pd.read_csv(stand_in / "reports" / "scorecard.csv")
-    assert set(scorecard["verdict"]) == {"no data"}
+    free = scorecard["basis"].isin(NEED_NO_DATA)
+    assert set(scorecard.loc[~free, "verdict"]) == {"no data"}
+    assert "no data" not in set(scorecard.loc[free, "verdict"])
+    assert (scorecard["verdict"] == "reproduced").sum() > 50
     for name in STUDIES:
         report = (stand_in / "reports" / f"{name}.html").read_text()
         assert report.index("stand-in data") < report.index("<h1")
     summary = json.loads((stand_in / "reports/results/borders/summary.json").read_text())
     unmarked = [k for k, v in summary["exhibits"].items() if "Simulated data" not in v["caption"]]
-    assert unmarked == ["table-parity"]
+    assert unmarked == ["table-parity", "table-verdicts", "table-scorecard"]
     assert "Stand-in data were used" in (stand_in / "reports" / "index.html").read_text()
 
 

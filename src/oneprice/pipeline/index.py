@@ -8,7 +8,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.files import read_record, write_text
 from oneprice.pipeline.layout import Layout
 from oneprice.report.front_page import Entry, render_index
-from oneprice.report.scorecard import COLUMNS
+from oneprice.report.scorecard import COLUMNS, with_basis
 from oneprice.studies.project import Project
 from oneprice.studies.robustness import setting
 
@@ -18,9 +18,11 @@ def write_index(project: Project) -> None:
     layouts = [Layout(project, name) for name in project.blocks]
     cards = [layout.results / "scorecard.csv" for layout in layouts if layout.is_current]
     frames = [
-        pd.read_csv(card, dtype=str, keep_default_na=False) for card in cards if card.exists()
+        with_basis(pd.read_csv(card, dtype=str, keep_default_na=False))
+        for card in cards
+        if card.exists()
     ]
-    scorecard = pd.concat(frames) if frames else pd.DataFrame(columns=COLUMNS)
+    scorecard = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=COLUMNS)
     write_text(
         project.reports / "scorecard.csv", scorecard.to_csv(index=False, lineterminator="\n")
     )

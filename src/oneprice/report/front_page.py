@@ -37,10 +37,9 @@ def render_index(entries: Sequence[Entry], scorecard: pd.DataFrame) -> str:
     environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     counts = ""
     if len(scorecard):
-        frame = tally(scorecard, "study")
-        frame.loc["All"] = frame.sum()
-        papers = {entry.name: entry.paper for entry in entries}
-        frame = frame.rename(index=papers).rename_axis(index="Paper")
+        papers = scorecard["study"].replace({entry.name: entry.paper for entry in entries})
+        rows = pd.concat([scorecard.assign(paper=papers), scorecard.assign(paper="All")])
+        frame = tally(rows.reset_index(drop=True), ["paper", "basis"])
         counts = to_html(Table(name="verdicts", caption="", frame=frame))
     return environment.get_template("index.html.j2").render(
         entries=entries,

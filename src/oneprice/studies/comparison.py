@@ -6,7 +6,7 @@ from oneprice.core import formats
 from oneprice.core.errors import listing
 from oneprice.data.dataset import StudyData
 from oneprice.report.exhibits import Table
-from oneprice.report.scorecard import OurValues, explanations, score, tally
+from oneprice.report.scorecard import NEED_NO_DATA, OurValues, explanations, score, tally, totals
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.robustness import setting
@@ -36,27 +36,31 @@ def scorecard_of(
     return score(study.name, study.published, ours, absent=absent, departure=departure)
 
 
-def comparison_section(study: Study, scorecard: pd.DataFrame) -> list[str | Table]:
-    """Return the paragraphs and tables that present a scorecard."""
-    counts = scorecard["verdict"].value_counts()
-    outcomes = {
-        "reproduced": "reproduced within tolerance",
-        "differs": "outside it",
-        "other data": "estimated by the same method on another sample",
-        "no data": "without data to compute them from",
-    }
-    summary = "; ".join(f"{counts[v]:,} {words}" for v, words in outcomes.items() if v in counts)
+def comparison_section(
+    study: Study, scorecard: pd.DataFrame, kind: str = "real"
+) -> list[str | Table]:
+    """Return the paragraphs and tables that present a scorecard, for data of this kind."""
+    opening = f"{study.paper} is compared number by number."
+    if kind in NOT_COMPARED:
+        scorecard = scorecard[scorecard["basis"].isin(NEED_NO_DATA)]
+        # A report on someone's own prices is no place for the checks of a paper's tables.
+        if kind == "own" or (scorecard["verdict"] == "no data").all():
+            return [NOT_COMPARED[kind]]
+        opening = f"{NOT_COMPARED[kind]} Some numbers of {study.paper} need no prices."
     compared = scorecard[scorecard["verdict"] != "no data"].drop(columns=["study", "note"])
+    reasons = {"differs": "outside the tolerance", "cannot tell": "that cannot tell"}
     return [
-        f"Of {formats.count(len(scorecard), 'number')} published in {study.paper}: {summary}.",
+        " ".join([opening, *totals(scorecard)]),
         Table(
             name="verdicts",
-            frame=tally(scorecard, "exhibit").rename_axis(index="In the paper"),
+            frame=tally(scorecard, ["exhibit", "basis"]).rename_axis(["In the paper", "Basis"]),
             caption=f"Published numbers of {study.paper}, by verdict",
+            simulated=False,
         ),
         *(
-            f"{exhibits} of the paper ({formats.count(count, 'difference')}). {note}"
-            for exhibits, count, note in explanations(scorecard)
+            f"{exhibits} of the paper ({formats.count(count, 'number')} {words}). {note}"
+            for verdict, words in reasons.items()
+            for exhibits, count, note in explanations(scorecard, verdict)
         ),
         *(
             f"{formats.count(count, 'number')} not compared. {note}"
@@ -67,6 +71,7 @@ def comparison_section(study: Study, scorecard: pd.DataFrame) -> list[str | Tabl
             frame=compared.rename(columns=str.capitalize).set_index(["Exhibit", "Quantity"]),
             caption="Each published number that can be compared, beside ours",
             formats=dict.fromkeys(["Published", "Ours", "Tolerance"], _figure),
+            simulated=False,
             folded=True,
         ),
     ]

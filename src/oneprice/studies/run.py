@@ -19,10 +19,10 @@ from oneprice.data.dataset import StudyData
 from oneprice.data.store import load_data
 from oneprice.report.exhibits import Exhibit, Format, Table
 from oneprice.report.gallery import Gallery
-from oneprice.report.scorecard import OurValues
+from oneprice.report.scorecard import OurValues, totals
 from oneprice.report.tables import to_csv
 from oneprice.studies import provenance
-from oneprice.studies.comparison import NOT_COMPARED, comparison_section, scorecard_of
+from oneprice.studies.comparison import comparison_section, scorecard_of
 from oneprice.studies.definition import Study
 from oneprice.studies.inputs import study_data
 from oneprice.studies.parameters import StudyParameters
@@ -53,6 +53,7 @@ class Run:
         self.folder = folder
         label = "Stand-in data" if data.kind == "stand-in" else ""
         self._gallery = Gallery(folder, label, simulated=data.simulated)
+        self._totals: list[str] = []
 
     @classmethod
     def from_notebook(cls, project: Project, name: str, namespace: Mapping[str, Any]) -> Self:
@@ -103,10 +104,11 @@ class Run:
         """Score our values, keyed by (exhibit, quantity), against the paper's, and show it."""
         scorecard = scorecard_of(self.study, self.params, self.data, ours)
         write_text(self.folder / "scorecard.csv", to_csv(scorecard))
-        if self.data.kind in NOT_COMPARED:
-            self.show(NOT_COMPARED[self.data.kind])
-        else:
-            self.show(*comparison_section(self.study, scorecard))
+        self._totals = totals(scorecard)
+        # Nothing that is compared comes from a stand-in, so its label would mislead.
+        label, self._gallery.data_label = self._gallery.data_label, ""
+        self.show(*comparison_section(self.study, scorecard, self.data.kind))
+        self._gallery.data_label = label
 
     def conclude(
         self, answer: str, *findings: str | None, figure: str = "", metrics: Mapping[str, Any] = {}
@@ -135,6 +137,7 @@ class Run:
             "warning": provenance.stand_in_warning(self.data),
             "origins": [asdict(origin) for origin in self.data.origins],
             "parameters": self.params.plain(),
+            "scorecard": self._totals,
             "exhibits": self._gallery.entries,
         }
         write_record(self.folder / "summary.json", summary)

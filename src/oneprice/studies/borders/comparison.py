@@ -34,10 +34,11 @@ Rows = Iterator[tuple[str, str, Any]]
 
 def our_values(data: StudyData, panel: Panel, cities: Panel | None) -> OurValues:
     """Return what the real data identify of the paper's numbers, and its arithmetic redone."""
-    if data.kind != "real" or cities is None or STUDY.published is None:
-        return {}
+    assert STUDY.published is not None
     published = pd.read_csv(STUDY.published, index_col=["exhibit", "quantity"])
-    rows = [*_short_run(panel), *_by_good(cities), *_long_run(panel), *_arithmetic(published)]
+    rows = list(_arithmetic(published))
+    if data.kind == "real" and cities is not None:
+        rows += [*_short_run(panel), *_by_good(cities), *_long_run(panel)]
     ours = {(f"Table {table}", quantity): value for table, quantity, value in rows}
     return {key: ours[key] for key in published.index[published["sample"] != "none"] if key in ours}
 

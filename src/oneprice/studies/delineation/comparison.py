@@ -1,16 +1,20 @@
 """Our values for the only numbers in the paper: the counts in its worked examples."""
 
+import numpy as np
+import pandas as pd
+
 from oneprice.cointegration.var.procedure import johansen
 from oneprice.report.scorecard import OurValues
-from oneprice.studies.delineation.block import Block
 
 
-def our_values(block: Block | None, kind: str) -> OurValues:
-    """Put the paper's hypotheses to five of the prices, and read off the degrees of freedom."""
-    if kind != "real" or block is None or block.logs.shape[1] < 5:
-        return {}
-    places = list(block.logs)[:5]
-    fit, two = johansen(block.logs[places], replications=0), [places[:3], places[3:]]
+def our_values(block: object = None, kind: str = "") -> OurValues:
+    """Put the paper's hypotheses to five series, and read off the degrees of freedom.
+
+    They do not depend on the prices, so any five series serve and the arguments are not used.
+    """
+    places = list("ABCDE")
+    walks = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 5)).cumsum(0), columns=places)
+    fit, two = johansen(walks, replications=0), [places[:3], places[3:]]
     led = fit.test_markets(two, hypothesis="leaders", leaders=places[2::2], replications=0)
     tests = {
         ("Equation 20", "Markets of three and two places: overidentifying restrictions on β"): (
