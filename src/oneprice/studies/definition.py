@@ -37,6 +37,8 @@ class Study:
     companion_files : mapping
         Parameters that may name a further file, read as dated "series" or as a plain "table" and
         found in the data under the parameter's name.
+    wants_other_goods : bool
+        Whether a user's file also yields the table "other_goods": the goods that were not chosen.
     least_periods, least_markets, also_needs
         What a price file must hold to carry the study.
     """
@@ -53,6 +55,7 @@ class Study:
     paper_counts: Mapping[str, Any] = field(default_factory=dict)
     own_file_defaults: Mapping[str, Any] = field(default_factory=dict)
     companion_files: Mapping[str, Literal["series", "table"]] = field(default_factory=dict)
+    wants_other_goods: bool = False
     least_periods: int = 20
     least_markets: int = 1
     also_needs: str = ""

@@ -34,11 +34,13 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
     files = own_files(study, parameters, base)
     if path := files.pop("data", None):
         _check_read_options(study.name, parameters)
-        file = read_price_file(path, **parameters.read)
+        file = read_price_file(path, other_goods=study.wants_other_goods, **parameters.read)
+        extras = {"coordinates": file.coordinates, "other_goods": file.other_goods}
+        found = {name: one for name, one in extras.items() if one is not None and not one.empty}
         data = StudyData(
             title=_title(path, parameters),
             kind="own",
-            tables={"prices": file.prices},
+            tables={"prices": file.prices} | found,
             origins=(_origin(path, "Your own price file"),),
             notes=tuple(file.notes),
         )

@@ -69,6 +69,7 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         stamp_codes=codes,
         market=market,
         labels=labels,
+        headings=headings,
     )
 
 

@@ -33,6 +33,8 @@ class Body:
         A name for each row, or for each column if `layout` is "wide".
     labels, column_labels : list of Label
         What else is said of each row, and of each column.
+    headings : sequence of str
+        The name of every column of the grid.
     """
 
     layout: str
@@ -42,6 +44,7 @@ class Body:
     stamp_codes: np.ndarray
     market: Label
     labels: list[Label]
+    headings: Sequence[str]
     column_labels: Sequence[Label] = ()
     price_name: str = ""
 

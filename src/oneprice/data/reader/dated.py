@@ -66,6 +66,7 @@ class DatedRows:
             columns=np.array(columns, dtype=int),
             market=market,
             labels=self.labels,
+            headings=self.headings.names,
             **parts,
         )
 

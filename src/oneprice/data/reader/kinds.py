@@ -1,6 +1,6 @@
 """Refusing to mix commodities, units, currencies or price types."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
 from oneprice.data.reader.body import Body
-from oneprice.data.reader.labels import Label, first_rows, joined
+from oneprice.data.reader.labels import Label, first_rows, joined, named
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
 
@@ -26,6 +26,23 @@ class SeveralKindsError(InputError):
     """The file holds several kinds of price; `choices` has them, the fullest first."""
 
     choices: tuple[Choice, ...] = ()
+
+
+def split_by_kind(body: Body, options: ReadOptions, notes: list[str]) -> Body:
+    """Give each market a series for each kind that `where` lists, if they share its dates.
+
+    Kinds that follow one another, as when a good is renamed, stay one series.
+    """
+    if body.layout == "wide":
+        return body
+    listed = [named(name, body.labels, "where") for name in options.where]
+    market = body.market
+    for label in (label for label in listed if len(label.present()) > 1):
+        slots = market.codes.astype(np.int64) * len(body.stamps) + body.stamp_codes[:, 0]
+        if len(pd.unique(slots * len(label.values) + label.codes)) > len(pd.unique(slots)):
+            notes.append(f"Each market has a series for each {quoted(label.name)} that was listed.")
+            market = joined([market, label], " / ") if market.name else label
+    return replace(body, market=market)
 
 
 def check_one_kind(body: Body, priced: np.ndarray, options: ReadOptions) -> None:

@@ -117,5 +117,9 @@ SUMMARY = _words(
 )
 REMARKS = _words("note notes remark remarks comment comments flag flags source status footnote")
 # Numbers that are not prices.
-ATTRIBUTES = _words("id code lat latitude lon lng longitude distance weight weights")
+LATITUDE = _words("latitude lat #geo+lat geo_lat latitud latitudine breitengrad широта")
+LONGITUDE = _words(
+    "longitude lon lng long #geo+lon geo_lon longitud longitudine längengrad долгота"
+)
+ATTRIBUTES = (*_words("id code distance weight weights"), *LATITUDE, *LONGITUDE)
 BOOKKEEPING = (*_words("no nr n obs row rownames unnamed:0"), *ATTRIBUTES, *DATE)

@@ -9,6 +9,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader import limits
+from oneprice.data.reader.body import Body
 from oneprice.data.reader.dates import Stamps
 from oneprice.data.reader.options import hint
 from oneprice.data.reader.stamps import Stamp
@@ -56,6 +57,19 @@ def place_on_calendar(
     positions[keep] = places
     weekdays = unit == "D" and len(index) < index[-1].ordinal - index[0].ordinal + 1
     return index, positions, frequency or ("business-daily" if weekdays else _FREQUENCY[unit])
+
+
+def positions_in(index: pd.PeriodIndex, stamps: Stamps, like: Body) -> np.ndarray:
+    """Return each stamp's position in a calendar made for the prices of `like`, or -1."""
+    units = Counter(stamp.unit for at in np.unique(like.stamp_codes) if (stamp := like.stamps[at]))
+    unit = units.most_common(1)[0][0]
+    fits = np.array([stamp is not None and stamp.unit == unit for stamp in stamps])
+    days = np.array([_day(stamp) if stamp else 0 for stamp in stamps])
+    # A week takes the dates nearest to its last day.
+    days -= 3 if index.freqstr.startswith("W") else 0
+    first, last = (index.asfreq("D", how).asi8 for how in ("start", "end"))
+    positions = np.searchsorted(first, days, side="right") - 1
+    return np.where(fits & (days <= last[positions]), positions, -1)
 
 
 def _day(stamp: Stamp) -> int:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,17 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.data.reader.across import read_across
 from oneprice.data.reader.body import Body, NoTableError
+from oneprice.data.reader.coordinates import read_coordinates
 from oneprice.data.reader.down import read_down
 from oneprice.data.reader.formats import naming, open_ends, open_grids
 from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.kinds import split_by_kind
 from oneprice.data.reader.labels import first_rows
 from oneprice.data.reader.limits import TooLargeError
 from oneprice.data.reader.locate import DatesAcross, locate_dates
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.other_goods import read_other_goods
 from oneprice.data.reader.panel import build_panel
 
 Names = str | Sequence[str] | None
@@ -39,6 +43,11 @@ class PriceFile:
         A sentence on each guess, and on whatever was set aside and why.
     indents : mapping
         How many dots (or, in a workbook, spaces) stand before each market's name: its level.
+    coordinates : DataFrame
+        The ``latitude`` and ``longitude`` of each market for which the file gives them.
+    other_goods : DataFrame or None
+        If asked for, the prices of the goods that `where` did not choose, on the same calendar,
+        with columns (good, market).
     """
 
     prices: pd.DataFrame = field(repr=False)
@@ -50,6 +59,8 @@ class PriceFile:
     frequency: str
     notes: tuple[str, ...]
     indents: Mapping[str, int] = field(repr=False)
+    coordinates: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    other_goods: pd.DataFrame | None = field(default=None, repr=False)
 
 
 def read_prices(
@@ -112,8 +123,13 @@ def read_prices(
     return read_price_file(**locals()).prices
 
 
-def read_price_file(path: str | os.PathLike[str], **options: Any) -> PriceFile:
-    """Read a file as `read_prices` does, with the same options, and say what was understood."""
+def read_price_file(
+    path: str | os.PathLike[str], *, other_goods: bool = False, **options: Any
+) -> PriceFile:
+    """Read a file as `read_prices` does, with the same options, and say what was understood.
+
+    With `other_goods`, the goods that `where` did not choose are read as well.
+    """
     checked = ReadOptions.of(**options)
     file = Path(path).expanduser()
     with naming(file):
@@ -121,7 +137,7 @@ def read_price_file(path: str | os.PathLike[str], **options: Any) -> PriceFile:
         failures = []
         for grid in open_grids(file, checked):
             try:
-                return _read_grid(file.name, grid, checked)
+                return _read_grid(file.name, grid, checked, other_goods)
             except NoTableError as error:
                 failures.append(error)
         raise failures[0]
@@ -139,7 +155,7 @@ def _refuse_early(path: Path, options: ReadOptions) -> None:
         return
 
 
-def _read_grid(name: str, grid: Grid, options: ReadOptions) -> PriceFile:
+def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = False) -> PriceFile:
     notes = list(grid.notes)
     dates = locate_dates(grid, options)
     if dates is None:
@@ -148,11 +164,22 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions) -> PriceFile:
             f"{quoted(' '.join(grid.row(0)[:20]))}. Write them as 2004, 2004Q1, 2004-01 or "
             f"2004-01-31, or name their column, as in {hint('date', 'month')}."
         )
-    if isinstance(dates, DatesAcross):
-        body = read_across(grid, dates, options, notes)
-    else:
-        body = read_down(grid, dates, options, notes)
+
+    def read_body(options: ReadOptions, notes: list[str]) -> Body:
+        if isinstance(dates, DatesAcross):
+            return read_across(grid, dates, options, notes)
+        return read_down(grid, dates, options, notes)
+
+    body = split_by_kind(read_body(options, notes), options, notes)
     prices, frequency = build_panel(grid, body, options, notes)
+    others = None
+    if other_goods:
+        try:
+            others = read_other_goods(
+                grid, body, prices.index, options, partial(read_body, notes=[])
+            )
+        except InputError as error:
+            notes.append(f"The other goods could not be read for comparison. {error}")
     return PriceFile(
         prices=prices,
         name=name,
@@ -163,6 +190,8 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions) -> PriceFile:
         frequency=frequency,
         notes=tuple(notes),
         indents=dict.fromkeys(prices.columns, 0) | _indents(grid, body, prices.columns),
+        coordinates=read_coordinates(grid, body, prices.columns),
+        other_goods=others,
     )
 
 
