@@ -1,4 +1,4 @@
-"""Checks on what callers pass to an estimator."""
+"""The one door to the estimators: checks on the data and the arguments that callers pass."""
 
 from collections.abc import Collection, Hashable
 from numbers import Integral, Real
@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calendars import unbroken
 from oneprice.core.errors import InputError, listing
+from oneprice.core.matching import rows_named
+from oneprice.core.tables import as_numbers, is_one_series, to_frame
 
 _ROUNDING = 4 * np.finfo(float).eps
 
@@ -37,8 +40,8 @@ def describe(series: pd.Series) -> str:
     return "The series" if series.name is None else f"Series '{series.name}'"
 
 
-def as_series(values: Any, *, least: int = 3, gaps: bool = False) -> pd.Series:
-    """Return one time series as floats, or say why it cannot be used.
+def as_series(values: Any, *, least: int = 3, gaps: bool = False, trim: bool = False) -> pd.Series:
+    """Return one time series as floats under its own labels, or say why it cannot be used.
 
     Parameters
     ----------
@@ -47,84 +50,70 @@ def as_series(values: Any, *, least: int = 3, gaps: bool = False) -> pd.Series:
     least : int
         The fewest observations that the caller can work with.
     gaps : bool
-        Let missing values through, as NaN on an unbroken index.
+        Let missing values through, as NaN on an unbroken index. Otherwise those at the ends are
+        trimmed, and any other is refused.
+    trim : bool
+        Trim the ends even though `gaps` is set.
     """
-    if np.ndim(values) == 2 and np.shape(values)[1] == 1:
-        values = pd.DataFrame(values).iloc[:, 0]
-    if np.ndim(values) != 1:
-        raise InputError(f"Expected one series, got shape {np.shape(values)}. Pass one column.")
-    series = _unbroken(pd.Series(values))
-    who = describe(series)
-    numbers = pd.to_numeric(series, errors="coerce").astype(float)
-    if (text := numbers.isna() & series.notna()).any():
-        raise InputError(f"{who} has text at {listing(series.index[text])}. Give numbers only.")
-    if (infinite := np.isinf(numbers)).any():
-        raise InputError(
-            f"{who} is infinite at {listing(series.index[infinite])}. "
-            "Look for a price of zero before the log."
-        )
-    if not gaps and (missing := numbers.isna()).any():
-        raise InputError(
-            f"{who} has missing values (gaps) at {listing(series.index[missing])}. "
-            "Choose a stretch without gaps, or fill them yourself."
-        )
-    if numbers.count() < least:
-        raise InputError(
-            f"{who} is too short: {numbers.count()} observations, and at least {least} are "
-            "needed. Use a longer sample or a smaller model."
-        )
-    if numbers.max() - numbers.min() <= _ROUNDING * numbers.abs().max():
-        raise InputError(f"{who} is constant, so there is nothing to test. Leave it out.")
+    frame = as_frame(values)
+    if frame.shape[1] != 1:
+        raise InputError(f"Expected one series, got shape {frame.shape}. Pass one column.")
+    series = frame.iloc[:, 0]
+    if is_one_series(values):
+        series = series.rename(None if getattr(values, "name", None) in (None, "") else series.name)
+    numbers = _finite(series)
+    if trim or not gaps:
+        numbers = numbers.iloc[_span(numbers.notna().to_numpy())]
+    _check_usable(numbers, least, gaps=gaps, constant=False)
     return numbers
 
 
 def as_frame(values: Any, *, least_series: int = 1) -> pd.DataFrame:
-    """Return a panel (periods down, markets across) on an unbroken index, columns unchecked."""
-    if not isinstance(values, dict) and np.ndim(values) not in (1, 2):
-        raise InputError("Expected a table with periods down and markets across.")
-    frame = pd.DataFrame(values)
+    """Return a panel (periods down, markets across) on an unbroken index, columns unchecked.
+
+    A column of numbers, of whatever type, comes back as floats. Nothing is trimmed.
+    """
+    frame = to_frame(values)
     if frame.shape[1] < least_series:
         raise InputError(
             f"At least {least_series} series are needed, one a column; got {frame.shape[1]}."
         )
-    if frame.columns.has_duplicates:
-        twice = frame.columns[frame.columns.duplicated()].unique()
-        raise InputError(f"More than one column is called {listing(twice)}. Rename them.")
-    return _unbroken(frame)
+    return unbroken(frame)
 
 
 def as_panel(
-    values: Any, *, least: int = 3, least_series: int = 2, gaps: bool = False
+    values: Any,
+    *,
+    least: int = 3,
+    least_series: int = 2,
+    gaps: bool = False,
+    trim: bool = False,
+    constant: bool = False,
 ) -> pd.DataFrame:
-    """Return a panel whose every column has passed `as_series`."""
+    """Return a panel whose every column passes the checks of `as_series`.
+
+    Trimming keeps the span from the first period in which every series has a value to the last.
+    `constant` lets a column through that never changes, such as a benchmark's gap to itself.
+    """
     frame = as_frame(values, least_series=least_series)
-    if all(dtype.kind == "f" for dtype in frame.dtypes):
-        # Screened all at once, since checking each column in turn can outlast the estimator.
-        numbers = frame.to_numpy(dtype=float, na_value=np.nan)
-        counts = np.isfinite(numbers).sum(axis=0)
-        whole = counts == ((~np.isnan(numbers)).sum(axis=0) if gaps else len(frame))
-        varied = frame.max() - frame.min() > _ROUNDING * frame.abs().max()
-        if (whole & (counts >= least) & varied).all():
-            return pd.DataFrame(numbers, index=frame.index, columns=frame.columns)
-    columns = [as_series(column, least=least, gaps=gaps) for _, column in frame.items()]
-    return pd.DataFrame(np.column_stack(columns), index=frame.index, columns=frame.columns)
+    if any(dtype.kind != "f" for dtype in frame.dtypes) or np.isinf(frame.to_numpy()).any():
+        for _, column in frame.items():
+            _finite(column)
+    if trim or not gaps:
+        frame = _common_span(frame, least)
+    # Screened all at once, since checking each column in turn can outlast the estimator.
+    numbers = frame.to_numpy(dtype=float)
+    counts = np.isfinite(numbers).sum(axis=0)
+    high, low = (end.reduce(numbers, axis=0, initial=np.nan) for end in (np.fmax, np.fmin))
+    varied = high - low > _ROUNDING * np.maximum(np.abs(high), np.abs(low))
+    for position in np.flatnonzero((counts < max(least, 0 if gaps else len(frame))) | ~varied):
+        _check_usable(frame.iloc[:, position], least, gaps=gaps, constant=constant)
+    return pd.DataFrame(numbers, index=frame.index, columns=frame.columns)
 
 
 def locate(index: pd.Index, label: object, name: str) -> int:
-    """Return the position of the period `label` (1973, "1973" or a Period) in `index`."""
-    try:
-        if isinstance(index, pd.PeriodIndex) and index.freqstr[0] == "W":
-            # pandas looks up no string among weeks. Any of its days names a week.
-            span = pd.Period(str(label).rpartition("/")[2])
-            inside = (index.end_time >= span.start_time) & (index.start_time <= span.end_time)
-            found = np.flatnonzero(inside)
-        elif isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-            wanted = label if isinstance(label, pd.Period | pd.Timestamp) else str(label)
-            found = np.atleast_1d(np.arange(len(index))[index.get_loc(wanted)])
-        else:
-            found = np.flatnonzero((index == label) | (index.astype(str) == str(label)))
-    except (KeyError, ValueError, TypeError):
-        found = np.array([], dtype=int)
+    """Return the position of the period `label` (1973, "1973-06", a date, a Period) in `index`."""
+    found = rows_named(index, label)
     if len(found) == 0:
         raise InputError(
             f"{name}={label!r} is not a period of the sample, which runs from {index[0]} to "
@@ -137,36 +126,57 @@ def locate(index: pd.Index, label: object, name: str) -> int:
     return int(found[0])
 
 
-def _unbroken(data: Any) -> Any:
-    """Put back, as NaN, the dates that a calendar index skips."""
-    index = data.index
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or len(index) < 3:
-        return data
-    if index.has_duplicates:
-        twice = index[index.duplicated()].unique()
-        raise InputError(f"Dates appear more than once: {listing(twice)}. Keep one row a date.")
-    if not index.is_monotonic_increasing:
-        raise InputError("The dates are not in order, oldest first. Call .sort_index() first.")
-    if isinstance(index, pd.PeriodIndex):
-        return data.reindex(_whole_calendar(index))
-    months = index.to_period("M") if index.tz is None else None
-    if months is not None and months.is_unique and len(_whole_calendar(months)) > len(index):
-        skipped = _whole_calendar(months).difference(months).to_timestamp()
-        return data.reindex(index.union(skipped))
-    days = np.diff(index).astype("timedelta64[D]").astype(int)
-    if days.min() == 7 and not (days % 7).any():
-        return data.reindex(pd.date_range(index[0], index[-1], freq="7D"))
-    return data
+def _finite(series: pd.Series) -> pd.Series:
+    numbers = series
+    if series.dtype.kind != "f":
+        numbers = as_numbers(series)
+        if (text := numbers.isna() & series.notna()).any():
+            raise InputError(
+                f"{describe(series)} has text at {listing(series.index[text])}. Give numbers only."
+            )
+    if (infinite := np.isinf(numbers.to_numpy())).any():
+        raise InputError(
+            f"{describe(series)} is infinite at {listing(series.index[infinite])}. "
+            "Look for a price of zero before the log."
+        )
+    return numbers
 
 
-def _whole_calendar(index: pd.PeriodIndex) -> pd.PeriodIndex:
-    """Every period from first to last, at the index's own step (two months, if bimonthly)."""
-    ordinals = index.asi8
-    step = int(np.gcd.reduce(np.diff(ordinals)))
-    whole = np.arange(ordinals[0], ordinals[-1] + 1, step)
-    if len(whole) == len(index):
-        return index
-    if index.freqstr == "D" and (index.day_of_week < 5).all():
-        days = pd.period_range(index[0], index[-1], name=index.name)
-        return days[days.day_of_week < 5] if step == 1 else days[::step]
-    return pd.PeriodIndex.from_ordinals(whole, freq=index.freq, name=index.name)
+def _span(seen: np.ndarray) -> slice:
+    rows = np.flatnonzero(seen)
+    return slice(rows[0], rows[-1] + 1) if len(rows) else slice(0, 0)
+
+
+def _common_span(frame: pd.DataFrame, least: int) -> pd.DataFrame:
+    seen = frame.notna().to_numpy()
+    if seen.all():
+        return frame
+    if (counts := seen.sum(axis=0)).min() < max(least, 1):
+        _check_usable(frame.iloc[:, counts.argmin()], max(least, 1), gaps=True, constant=True)
+    span = _span(seen.all(axis=1))
+    if span.stop - span.start < least:
+        latest, earliest = seen.argmax(axis=0).argmax(), seen[::-1].argmax(axis=0).argmax()
+        starts, ends = frame.iloc[:, latest], frame.iloc[:, earliest]
+        raise InputError(
+            f"The series share {seen.all(axis=1).sum()} periods, and at least {least} are needed: "
+            f"'{starts.name}' starts at {starts.first_valid_index()} and '{ends.name}' ends at "
+            f"{ends.last_valid_index()}. Leave out the series with most missing values."
+        )
+    return frame.iloc[span]
+
+
+def _check_usable(series: pd.Series, least: int, *, gaps: bool, constant: bool) -> None:
+    who, missing = describe(series), np.isnan(series.to_numpy())
+    if not gaps and missing.any():
+        raise InputError(
+            f"{who} has missing values (gaps) at {listing(series.index[missing])}. "
+            "Choose a stretch without gaps, or fill them yourself."
+        )
+    values = series.to_numpy()[~missing]
+    if len(values) < least:
+        raise InputError(
+            f"{who} is too short: {len(values)} observations, and at least {least} are "
+            "needed. Use a longer sample or a smaller model."
+        )
+    if not constant and len(values) and np.ptp(values) <= _ROUNDING * np.abs(values).max():
+        raise InputError(f"{who} is constant, so there is nothing to test. Leave it out.")

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-_UNITS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
+from oneprice.core.calendars import calendar_of
+
 _HORIZON = 10_000
 
 
@@ -36,7 +37,5 @@ def half_life(rho: float, slopes: Sequence[float] | np.ndarray = ()) -> float:
 
 def period_unit(index: pd.Index) -> str:
     """Name one step of an index: "month", "week" and so on, or "period" if it has no calendar."""
-    if not isinstance(index, pd.PeriodIndex) or np.diff(index.asi8).min() > 1:
-        return "period"
-    unit = _UNITS.get(index.freqstr[0], "period")
-    return "working day" if unit == "day" and (index.day_of_week < 5).all() else unit
+    calendar = calendar_of(index)
+    return "period" if calendar is None else calendar.unit

@@ -5,31 +5,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_frame, as_panel
-from oneprice.core.errors import InputError
+from oneprice.core.checks import as_panel
+from oneprice.core.matching import matched
 from oneprice.core.seasons import Seasons, Terms, seasonal_terms
 
 
-def factor_terms(index: pd.Index, factors: Any, *, gaps: bool = False) -> Terms:
-    """Return the columns of `factors`, matched to `index` by date, or else by position."""
+def factor_terms(index: pd.Index, factors: Any, *, gaps: bool = False, given: Any = None) -> Terms:
+    """Return the columns of `factors`, matched to `index` as `core.matching.matched` does."""
     if factors is None:
         return {}
-    frame = as_frame(factors)
-    if isinstance(factors, pd.Series | pd.DataFrame) and type(frame.index) is type(index):
-        frame = frame.reindex(index)
-    elif len(frame) != len(index):
-        raise InputError(
-            f"The prices have {len(index)} periods and the other regressors {len(frame)}. "
-            "Give them the same dates."
-        )
-    panel = as_panel(frame.set_axis(index), least_series=1, gaps=gaps)
+    frame = matched(factors, index, "the other regressors", gaps=gaps, given=given)
+    panel = as_panel(frame, least_series=1, gaps=True)
     return {f"factor '{name}'": series.to_numpy() for name, series in panel.items()}
 
 
-def controls(index: pd.Index, seasons: Seasons, factors: Any) -> Terms:
+def controls(
+    index: pd.Index, seasons: Seasons, factors: Any, *, gaps: bool = False, given: Any = None
+) -> Terms:
     """Return a constant, the seasonal terms and the common factors."""
-    constant = {"constant": np.ones(len(index))}
-    return constant | seasonal_terms(index, seasons) | factor_terms(index, factors)
+    terms = {"constant": np.ones(len(index))} | seasonal_terms(index, seasons)
+    return terms | factor_terms(index, factors, gaps=gaps, given=given)
 
 
 def as_matrix(terms: Terms, length: int) -> np.ndarray:

@@ -6,8 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calendars import calendar_of
 from oneprice.core.checks import as_frame, as_panel
 from oneprice.core.errors import InputError, listing, nearest
+from oneprice.core.formats import count
+from oneprice.core.matching import by_position
+from oneprice.core.tables import LEVEL_SEPARATOR
 
 # Haldrup's guideline (section 2.2.2).
 FEW_OBSERVATIONS = 30
@@ -23,6 +27,46 @@ def short_sample_notes(length: int) -> tuple[str, ...]:
     )
 
 
+def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> tuple[str, ...]:
+    """Say what the door did: ends trimmed, holes, holidays, and inputs matched by position.
+
+    Parameters
+    ----------
+    given : array_like
+        The data as the caller passed them.
+    used : Series or DataFrame
+        What `as_series` or `as_panel` returned.
+    **further
+        Other inputs as the caller passed them, under the word that names them in a note.
+    """
+    notes, index = [], used.index
+    if trimmed := len(as_frame(given)) - len(used):
+        notes.append(
+            f"Missing values at the ends leave out {count(trimmed, 'period')}: the sample runs "
+            f"from {index[0]} to {index[-1]}."
+        )
+    if (holes := pd.DataFrame(used).isna().any(axis=1).to_numpy()).any():
+        notes.append(
+            f"Values are missing in {count(int(holes.sum()), 'period')} of {len(used):,} "
+            f"({listing(index[holes], 3)}). Only the periods that exist are used, and nothing is "
+            "filled in."
+        )
+    calendar = calendar_of(index)
+    if calendar is not None and calendar.holidays:
+        notes.append(
+            f"Holidays are assumed on {count(calendar.holidays, 'working day')} without a row, so "
+            "the days on either side count as consecutive."
+        )
+    if calendar is not None and not calendar.even:
+        notes.append("The dates are unevenly spaced; each row counts as one period.")
+    notes += [
+        f"The {name} were matched to the prices row by row, since only one of the two has dates."
+        for name, values in further.items()
+        if values is not None and np.ndim(values) > 0 and by_position(values, index)
+    ]
+    return tuple(notes)
+
+
 def as_gaps(gaps: Any, spare: int) -> pd.DataFrame:
     """Return one or more checked gaps, with `spare` more periods than there are gaps."""
     frame = as_frame(gaps)
@@ -31,6 +75,11 @@ def as_gaps(gaps: Any, spare: int) -> pd.DataFrame:
 
 def position_of(columns: pd.Index, name: Hashable, argument: str) -> int:
     """Return the position of the series that an argument names."""
+    if isinstance(name, tuple) and name not in columns:
+        # Several levels of names were flattened to those that tell the series apart.
+        parts = set(map(str, name))
+        fits = [label for label in columns if set(str(label).split(LEVEL_SEPARATOR)) <= parts]
+        name = fits[0] if len(fits) == 1 else name
     if not isinstance(name, Hashable) or name not in columns:
         raise InputError(
             f"{argument}: there is no series {name!r}. Did you mean '{nearest(name, columns)}'? "

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calendars import DAYS_A_YEAR, calendar_of
 from oneprice.core.checks import check_count
 
 Terms = dict[str, np.ndarray]
@@ -14,7 +15,6 @@ SEASONAL_LEVEL = 0.01
 
 _LEAST_CYCLES = 3
 _HARMONICS = 3
-_DAYS_A_YEAR = 365.25
 
 
 def seasonal_terms(index: pd.Index, seasons: Seasons) -> Terms:
@@ -26,17 +26,16 @@ def seasonal_terms(index: pd.Index, seasons: Seasons) -> Terms:
     if seasons != "calendar":
         cycle = 1 if seasons is None else check_count("seasons, if not 'calendar',", seasons, 1)
         return _dummies(np.arange(len(index)) % cycle, "season")
-    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) or len(index) < 2:
+    if (calendar := calendar_of(index)) is None or len(index) < 2:
         return {}
-    dates = index.to_timestamp(how="end") if isinstance(index, pd.PeriodIndex) else index
+    dates, step = calendar.dates[calendar.positions], calendar.days
     days = np.asarray((dates - dates[0]).days, dtype=float)
-    step = float(np.median(np.diff(days)))
-    weekdays = _dummies(np.asarray(dates.day_of_week), "weekday") if step == 1 else {}
+    weekdays = _dummies(np.asarray(dates.day_of_week), "weekday") if 1 <= step < 2 else {}
     if days[-1] + step < _LEAST_CYCLES * 364 or step > 300:
         return weekdays if days[-1] >= _LEAST_CYCLES * 7 else {}
-    if step > 27:
-        return _dummies(np.asarray(dates.month), "month")
-    angle = 2 * np.pi * days / _DAYS_A_YEAR
+    if calendar.months:
+        return _dummies(calendar.month_numbers[calendar.positions] % 12 + 1, "month")
+    angle = 2 * np.pi * days / DAYS_A_YEAR
     waves = [(wave, j) for j in range(1, _HARMONICS + 1) for wave in (np.sin, np.cos)]
     return weekdays | {f"{wave.__name__} {j}": wave(j * angle) for wave, j in waves}
 
