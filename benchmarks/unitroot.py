@@ -45,7 +45,7 @@ def walk(length):
 def replication(test, length, count, **options):
     """Time one replication of a public test, and its draws alone."""
     y = walk(length)
-    ours = seconds(lambda: test(y, replications=count, **options), per=count)
+    ours = seconds(lambda: test(y, bootstrap="gaussian", replications=count, **options), per=count)
     return {"ours": ours, "floor": normal_draws(length)}
 
 
@@ -112,8 +112,14 @@ def measure():
 
     y = walk(1500)
     yield Budget(
-        "ADF with its tabulated p-value, T = 1,500", 1e3 * seconds(lambda: op.adf(y)), "ms"
+        "ADF with its tabulated p-value, T = 1,500",
+        1e3 * seconds(lambda: op.adf(y, bootstrap="table")),
+        "ms",
     )
+    for length in (200, 2000, 20_000):
+        path = walk(length)
+        task = f"ADF with its wild bootstrap, T = {length:,}"
+        yield Budget(task, 1e3 * seconds(lambda path=path: op.adf(path)), "ms")
     for name, search in {
         "Zivot-Andrews": lambda: op.zivot_andrews(y),
         "Additive one-break search": lambda: op.break_search(y, model="C", outlier="additive"),

@@ -12,7 +12,7 @@ from oneprice.core.lags import lag_choice
 from oneprice.core.simulation import generator
 from oneprice.unitroot import perron_limit, residual_autocorrelation
 from oneprice.unitroot.design import Design, trend_terms
-from oneprice.unitroot.null import random_walk
+from oneprice.unitroot.null import wild_null
 from oneprice.unitroot.surfaces import surface_inference
 
 
@@ -59,8 +59,8 @@ def test_surfaces_match_other_published_values():
     ],
 )
 def test_surfaces_hold_their_size_between_grid_points(test, options, length):
-    point = test(walk(length), **options).critical_values["5%"]
-    draws = test(walk(length), replications=20_000, **options).draws
+    point = test(walk(length), bootstrap="table", **options).critical_values["5%"]
+    draws = test(walk(length), bootstrap="gaussian", replications=20_000, **options).draws
     assert np.mean(draws < point if point < 0 else draws > point) == pytest.approx(0.05, abs=0.01)
 
 
@@ -68,13 +68,17 @@ def test_surfaces_hold_their_size_between_grid_points(test, options, length):
 def test_size_and_power_through_the_public_call(test):
     noise = np.random.default_rng(2).standard_normal((600, 40))
     null, other = (noise, noise.cumsum(axis=1))[:: 1 if test is op.kpss else -1]
-    assert np.mean([test(y).rejects() for y in null]) == pytest.approx(0.05, abs=0.027)
+    assert np.mean([test(y, bootstrap=False).rejects() for y in null]) == pytest.approx(
+        0.05, abs=0.027
+    )
     assert np.mean([test(y).rejects() for y in other[:60]]) > 0.4
 
 
 @pytest.mark.parametrize(
     ("test", "options"),
     [
+        (op.adf, {"trend": "ct"}),
+        (op.phillips_perron, {"trend": "ct"}),
         (op.perron, {"break_at": 12, "outlier": "additive"}),
         (op.break_search, {"model": "C", "criterion": "max-f"}),
         (op.break_search, {"outlier": "additive", "criterion": "max-abs-break-t", "step": 3}),
@@ -82,15 +86,18 @@ def test_size_and_power_through_the_public_call(test):
         (op.lumsdaine_papell, {"model": "CA", "step": 4}),
     ],
 )
-def test_a_replication_is_the_whole_test_on_a_walk(test, options):
-    draws = test(walk(40), replications=12, seed=7, **options).draws
-    paths = random_walk(40).rows(generator(7, 0, 0), 12)
+@pytest.mark.parametrize("holes", [(), (9, 25, 26)])
+def test_a_replication_is_the_whole_test_with_the_same_holes(test, options, holes):
+    y = walk(40)
+    y[list(holes)] = np.nan
+    draws = test(y, replications=6, seed=7, **options).draws
+    paths = wild_null(y, trend_terms("ct", 40)).rows(generator(7, 0, 0), 6) + 0 * y
     assert_allclose(draws, [test(path, replications=0, **options).statistic for path in paths])
 
 
 def test_long_search_approaches_zivot_and_andrews():
     # Their limiting 5% and 10% points for model A, as urca has them.
-    found = op.zivot_andrews(walk(1000), lags=0, replications=3000)
+    found = op.zivot_andrews(walk(1000), lags=0, bootstrap=False, replications=3000)
     assert_allclose(critical(found)[1:], [-4.80, -4.58], atol=0.08)
 
 
@@ -126,7 +133,9 @@ def test_workers_do_not_change_the_draws():
 
 
 def test_limit_is_that_of_the_test_and_endpoint_sums_overshoot_it():
-    regression = op.perron(walk(1000), break_at=299, model="C", lags=0, replications=20_000)
+    regression = op.perron(
+        walk(1000), break_at=299, model="C", lags=0, bootstrap=False, replications=20_000
+    )
     midpoint, endpoint = (
         perron_limit(0.3, quadrature=rule, steps=250, replications=20_000)["C", 0.3].quantile(0.05)
         for rule in ("midpoint", "endpoint")
@@ -137,7 +146,7 @@ def test_limit_is_that_of_the_test_and_endpoint_sums_overshoot_it():
 
 def test_modified_box_pierce_restores_the_size_that_ljung_box_loses():
     series = lfilter([1], [1, -0.5], np.random.default_rng(4).standard_normal((400, 300)))
-    tests = [op.adf(y, lags=0) for y in series]
+    tests = [op.adf(y, lags=0, replications=0) for y in series]
     rates = {
         method: np.mean(
             [residual_autocorrelation(t, lags=1, method=method).rejects() for t in tests]

@@ -62,7 +62,7 @@ def test_badly_scaled_series_agree_with_qr(lags, trend, slope):
     panel = 1e6 + 1e-6 * changes.cumsum(axis=0) + slope * np.arange(199)[:, None]
     ours = op.im_pesaran_shin(panel, trend=trend, lags=lags, max_lags=5, replications=0).series
     for number, series in enumerate(panel.T):
-        qr = op.adf(series, trend=trend, lags=lags, max_lags=5)
+        qr = op.adf(series, trend=trend, lags=lags, max_lags=5, replications=0)
         assert ours.loc[number].tolist() == pytest.approx([qr.rho - 1, qr.statistic, qr.lags], 1e-6)
 
 
@@ -123,7 +123,7 @@ def test_the_seed_fixes_the_pvalue():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (lambda p: p.assign(b=p["b"].mask(p.index == 9)), {}, "'b' has missing values"),
+        (lambda p: p.assign(b=p["b"].mask(p.index % 2 == 1)), {}, "'b' has too many gaps"),
         (lambda p: p.assign(b=np.arange(60.0)), {}, "random movement to test in b"),
         (lambda p: p.assign(b=p["a"] + 1), {"demean": True}, "Nothing is left of a and b"),
         (lambda p: p[:8], {"lags": 3}, "too short"),

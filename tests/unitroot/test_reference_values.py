@@ -101,7 +101,7 @@ def test_residual_tests_against_statsmodels(prices):
     lagged = sm.tsa.lagmat(fit.resid, 4)
     wider = sm.OLS(fit.resid, np.c_[fit.model.exog, lagged]).fit()
     theirs = wider.f_test(np.eye(7)[3:])
-    found = residual_autocorrelation(test)
+    found = residual_autocorrelation(test, replications=0)
     assert (found.statistic, found.pvalue) == pytest.approx((theirs.fvalue, theirs.pvalue))
     found = residual_autocorrelation(test, method="ljung-box")
     assert found.statistic == pytest.approx(acorr_ljungbox(fit.resid, [4])["lb_stat"].item())

@@ -1,5 +1,7 @@
 """Planted breaks, labels, and what bad input is told."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -52,8 +54,11 @@ def test_result_reads_well_and_no_replications_means_no_pvalue():
 
 def test_cases_beyond_the_table_are_simulated():
     y = planted(48, {})
-    assert op.adf(y).replications == 0
-    for found in (op.adf(y[:12]), op.adf(y, lags=14), op.adf(y, seasons=4), op.kpss(y, lags=30)):
+    adf, kpss = (partial(test, bootstrap="table") for test in (op.adf, op.kpss))
+    assert adf(y).replications == 0
+    holed = y.drop(y.index[9])
+    for found in (adf(y[:12]), adf(y, lags=14), adf(y, seasons=4), adf(holed), kpss(y, lags=30)):
+        assert "Gaussian" in found.method
         assert found.replications > 0
         assert found.pvalue_error is not None
 
@@ -61,7 +66,7 @@ def test_cases_beyond_the_table_are_simulated():
 @pytest.mark.parametrize("test", TESTS)
 def test_unusable_series_are_refused_by_name(test):
     y = planted(40, {})
-    for bad, message in [(y.drop(y.index[9]), "1969"), (y * 0 + 2, "constant"), (y[13:17], "Ore")]:
+    for bad, message in [(y[::-1], "order"), (y * 0 + 2, "constant"), (y[13:17], "Ore")]:
         with pytest.raises(op.InputError, match=message):
             test(bad)
     if test is not op.kpss:

@@ -1,6 +1,7 @@
 """A Dickey-Fuller regression with given deterministic terms: its fit and its null distribution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.least_squares import QR_TOLERANCE, Fit, ols
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import Seed, simulate
+from oneprice.unitroot.holes import observed, padded, reach_of
 from oneprice.unitroot.lanes import LANES, block_statistics
-from oneprice.unitroot.null import NullProcess
+from oneprice.unitroot.null import Null, NullProcess
+from oneprice.unitroot.pvalues import replicated_lags
 
 LEVEL = "lagged level"
 TRENDS = {"n": "no constant", "c": "constant", "ct": "constant and trend"}
@@ -34,6 +37,13 @@ def check_length(series: pd.Series, choice: LagChoice, regressors: int) -> None:
             f"{describe(series)} is too short: {len(series)} observations, and this model with "
             f"{choice} needs at least {needed}. Use fewer lags or a longer sample."
         )
+    rows, wanted = np.sum(reach_of(observed(series)) >= choice.most), needed - choice.most - 1
+    if rows < wanted:
+        raise InputError(
+            f"{describe(series)} has too many gaps: with {choice}, only {rows} periods have every "
+            f"term of the regression, and {wanted} are needed. Use fewer lags, or average the "
+            "prices over longer periods."
+        )
 
 
 def fit_series(series: pd.Series, response: np.ndarray, columns: Terms) -> Fit:
@@ -45,13 +55,21 @@ def fit_series(series: pd.Series, response: np.ndarray, columns: Terms) -> Fit:
             f"{describe(series)} cannot be tested: it has too little random movement for this "
             f"model. {error}"
         ) from None
-    rounding = np.finfo(float).eps * np.abs(series.to_numpy()).max()
+    rounding = np.finfo(float).eps * np.nanmax(np.abs(series.to_numpy()))
     if fit.ssr <= fit.nobs * (8 * rounding) ** 2 + 1e-24 * (response @ response):
         raise InputError(
             f"{describe(series)} follows the model exactly, with no random part, so there is "
             "nothing to test. Leave it out."
         )
     return fit
+
+
+def fit_levels(series: pd.Series, terms: Terms) -> tuple[Fit, np.ndarray]:
+    """Regress a series on deterministic terms; return also its residuals, NaN in any holes."""
+    seen, residuals = observed(series), np.full(len(series), np.nan)
+    fit = fit_series(series, series.to_numpy()[seen], {name: x[seen] for name, x in terms.items()})
+    residuals[seen] = fit.residuals
+    return fit, residuals
 
 
 def _matrix(columns: Terms, length: int) -> np.ndarray:
@@ -83,6 +101,8 @@ class Design:
     pulse_at, first_pulse : int
         Give the periods ``pulse_at + j``, for j = first_pulse..lags, a dummy each. With no lags,
         j = 0 has one whatever `first_pulse` is.
+    seen : ndarray, optional
+        Which periods have a price; by default all. Replications get the same holes.
     """
 
     length: int
@@ -92,13 +112,20 @@ class Design:
     additive: bool = False
     pulse_at: int | None = None
     first_pulse: int = 0
+    seen: np.ndarray | None = None
 
     def fit(self, series: pd.Series) -> tuple[Fit, int]:
         """Return the test regression, by QR, and its lags."""
         y, lags = self._prepared(series), self.choice.most
         if self.choice.rule != FIXED:
             lags = max(int(self.statistics(y.reshape(1, -1, 1).copy())[1][0]), 0)
-        return fit_series(series, np.diff(y)[lags:], self._columns(y, lags)), lags
+        rows = self.rows(lags)
+        columns = {name: x[rows] for name, x in self._columns(y, lags).items()}
+        return fit_series(series, np.diff(y)[rows], columns), lags
+
+    def rows(self, lags: int) -> np.ndarray:
+        """Return the rows of the regression with `lags` lags; row r explains period r + 1."""
+        return np.flatnonzero(self._reach >= lags)
 
     def statistic(self, fit: Fit) -> float:
         """Return tau or F from the test regression."""
@@ -107,14 +134,17 @@ class Design:
         return float(fit.t_ratios[fit.names.index(LEVEL)])
 
     def statistics(self, blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return statistics and lags for paths of shape (blocks, periods, lanes)."""
-        terms, centring, free = self._basis(), len(self.terms.keys() & {"constant", "trend"}), -1
+        """Return statistics and lags for paths of shape (blocks, periods, lanes).
+
+        What a path holds in a hole is ignored, but must be finite.
+        """
+        terms, centring, free = self._basis, len(self.terms.keys() & {"constant", "trend"}), -1
         if self.additive:
             blocks = blocks - terms @ (terms.T @ blocks)
             terms, centring = terms[:, :0], 0
         if self.tested:
-            free = len(self.terms) - len(self.tested)
-        setting = (terms[1:].copy(), centring, free, *self.choice, self.first_pulse)
+            free = terms.shape[1] - len(self.tested)
+        setting = (terms[1:].copy(), centring, free, *self.choice, self.first_pulse, self._reach)
         lanes = 0 if self.pulse_at is None else blocks.shape[2]
         out = block_statistics(blocks, setting, np.full(lanes, (self.pulse_at or 0) - 1))
         return out[:, 0].ravel(), out[:, 1].ravel()
@@ -126,9 +156,9 @@ class Design:
         y = self._prepared(series)
         columns = self._columns(y, lags)
         columns = {name: x for name, x in columns.items() if name not in (LEVEL, *dropped)}
-        fit = fit_series(series, np.diff(y)[lags:], columns)
-        fixed = len(columns) - lags
-        forcing = _matrix(columns, fit.nobs)[:, :fixed] @ fit.coefficients[:fixed]
+        rows, fixed = self.rows(lags), len(columns) - lags
+        fit = fit_series(series, np.diff(y)[rows], {name: x[rows] for name, x in columns.items()})
+        forcing = _matrix(columns, self.length - 1)[lags:, :fixed] @ fit.coefficients[:fixed]
         return NullProcess(
             forcing=np.append(np.zeros(lags + 1), forcing),
             start=y[: lags + 1] - (y[0] if "constant" in self.terms else 0.0),
@@ -136,36 +166,54 @@ class Design:
             residuals=fit.residuals - (fit.residuals.mean() if centred else 0.0),
         )
 
-    def simulate(self, process: NullProcess, replications: int, seed: Seed) -> np.ndarray:
+    def simulate(self, process: Null, replications: int, seed: Seed) -> np.ndarray:
         """Return the statistic, its lags chosen afresh, on paths from `process`."""
-        chunk = LANES * int(np.clip(3000 // self.length, 1, 64))
+        choice = replicated_lags(self.choice, self._seen.sum())
         return simulate(
-            _null_statistics, self, process, replications=replications, seed=seed, chunk=chunk
+            _null_statistics,
+            replace(self, choice=choice if process.uncorrelated else self.choice),
+            process,
+            replications=replications,
+            seed=seed,
+            chunk=process.chunk(LANES * int(np.clip(3000 // self.length, 1, 64))),
         )
 
+    @cached_property
+    def _seen(self) -> np.ndarray:
+        return np.ones(self.length, bool) if self.seen is None else self.seen
+
+    @cached_property
+    def _reach(self) -> np.ndarray:
+        return reach_of(self._seen)
+
+    @cached_property
     def _basis(self) -> np.ndarray:
-        """Orthonormal terms, spanning first those that an F test leaves free."""
+        """Orthonormal terms, zero in the holes, spanning first those that an F test leaves free."""
         ordered = sorted(self.terms, key=lambda name: name in self.tested)
-        return np.linalg.qr(_matrix({name: self.terms[name] for name in ordered}, self.length))[0]
+        terms = {name: self.terms[name] * self._seen for name in ordered}
+        return np.linalg.qr(_matrix(terms if self._seen.all() else _distinct(terms), self.length))[
+            0
+        ]
 
     def _prepared(self, series: pd.Series) -> np.ndarray:
-        y = series.to_numpy()
-        return fit_series(series, y, self.terms).residuals if self.additive else y
+        return padded(fit_levels(series, self.terms)[1] if self.additive else series.to_numpy())
 
     def _columns(self, y: np.ndarray, lags: int) -> Terms:
-        periods, changes = np.arange(lags + 1, self.length), np.diff(y)
+        """Return the regressors for every row, though only `rows` have all their lags."""
+        rows, changes = self.rows(lags), np.diff(y)
         terms = {} if self.additive else self.terms
-        columns = {name: x[periods] for name, x in terms.items()}
+        columns = {name: x[1:] for name, x in terms.items()}
         if columns.keys() - {"constant", "trend"}:
-            columns = _distinct(columns)
+            distinct = _distinct({name: x[rows] for name, x in columns.items()})
+            columns = {name: columns[name] for name in distinct}
         for j in range(min(self.first_pulse, lags), 0 if self.pulse_at is None else lags + 1):
-            if (pulse := periods - j == self.pulse_at).any():
+            if (pulse := np.arange(1, self.length) - j == self.pulse_at)[rows].any():
                 columns[f"pulse {j}"] = pulse.astype(float)
-        columns[LEVEL] = y[periods - 1]
-        return columns | {f"lag {j}": changes[periods - 1 - j] for j in range(1, lags + 1)}
+        columns[LEVEL] = y[:-1]
+        return columns | {f"lag {j}": np.roll(changes, j) for j in range(1, lags + 1)}
 
 
 def _null_statistics(
-    rng: np.random.Generator, count: int, design: Design, process: NullProcess
+    rng: np.random.Generator, count: int, design: Design, process: Null
 ) -> np.ndarray:
     return design.statistics(process.blocks(rng, count))[0][:count]

@@ -6,20 +6,30 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_series, check_choice, check_count, locate
+from oneprice.core.checks import check_choice, check_count, locate
 from oneprice.core.errors import InputError
-from oneprice.core.inference import Tail, simulated_inference
-from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.inference import Tail
+from oneprice.core.lags import Lags
+from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.unitroot.design import TRENDS, Design, check_length, trend_terms
-from oneprice.unitroot.null import random_walk
-from oneprice.unitroot.results import DEFAULT_REPLICATIONS, UnitRootTest
+from oneprice.unitroot.holes import affordable_lags, observed, with_holes
+from oneprice.unitroot.null import Null, random_walk, wild_null
+from oneprice.unitroot.pvalues import (
+    ANGELOV,
+    GAUSSIAN,
+    SOURCES,
+    TABLE,
+    WILD,
+    Bootstrap,
+    drawn_inference,
+    source_and_count,
+    source_named,
+)
+from oneprice.unitroot.results import UnitRootTest
 from oneprice.unitroot.surfaces import covers, surface_inference
 
-Bootstrap = bool | Literal["angelov"]
-
-BOOTSTRAPS = (False, True, "angelov")
 STATIONARY = {
     "n": "stationary around zero",
     "c": "stationary around a constant",
@@ -36,7 +46,7 @@ def adf(
     statistic: Literal["tau", "phi3"] = "tau",
     seasons: int | None = None,
     impulses: Iterable[Hashable] = (),
-    bootstrap: Bootstrap = False,
+    bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
 ) -> UnitRootTest:
@@ -45,79 +55,84 @@ def adf(
     .. math:: \Delta y_t = \alpha + \beta t + \delta y_{t-1}
               + \sum_{j=1}^k \gamma_j \Delta y_{t-j} + u_t
 
-    The p-value allows for the length of the series and for the choice of lags.
+    The p-value allows for the length of the series, its holes and the choice of lags, and by
+    default for changing volatility and heavy tails (Cavaliere and Taylor 2008).
 
     Parameters
     ----------
     y : Series or array_like
+        May have holes: the regression uses the periods for which all its terms exist.
     trend : {"n", "c", "ct"}
         No deterministic term, a constant, or a constant and a trend.
     lags : int or {"t-sig", "aic", "bic"}
     max_lags : int, optional
-        For a rule. By default 12 (T / 100)^(1/4), and at most T / 10.
+        For a rule. By default 12 (T / 100)^(1/4), at most T / 10, and fewer with many holes.
     statistic : {"tau", "phi3"}
         The t ratio of :math:`\delta`, or the F statistic of :math:`\delta = \beta = 0`.
     seasons : int, optional
         Periods in a year, to add centred seasonal dummies.
     impulses : iterable of index labels
         Periods whose change gets a dummy of its own.
-    bootstrap : bool or "angelov"
-        True resamples the residuals of the model under the null, instead of drawing Gaussian
-        walks. "angelov" keeps the drift or trend in the changes, as his appendix A does.
+    bootstrap : {"wild", "table", "gaussian", "resample", "angelov"} or bool
+        "wild" flips the sign of each change at random. The others assume a constant variance.
+        "table" (or False) looks the p-value up, where a table covers the case and no replications
+        are asked for; else it is "gaussian", which draws Gaussian walks. "resample" (or True)
+        draws the residuals of the model under the null. "angelov" does too, but keeps the drift
+        or trend in the changes, as his appendix A does.
     replications : int, optional
-        By default the p-value comes from a table, and is simulated only where there is none:
-        for a bootstrap, dummies, under 15 periods, or lags beyond a quarter of the sample.
+        By default 1,999 for the wild bootstrap and 4,999 for the rest. With zero the p-value is
+        the table's. There is none for dummies, holes, under 15 periods, or very many lags.
     seed : int, Generator or None
     """
-    series = as_series(y)
+    series = with_holes(y)
     check_choice("statistic", statistic, ("tau", "phi3"))
-    check_choice("bootstrap", bootstrap, BOOTSTRAPS)
+    source = source_named(bootstrap, list(SOURCES))
     if statistic == "phi3" and trend != "ct":
         raise InputError("Phi3 tests the trend along with the unit root, so it needs trend='ct'.")
-    length, dummies = len(series), _dummies(series.index, seasons, impulses)
-    terms, choice = trend_terms(trend, length) | dummies, lag_choice(lags, max_lags, length)
+    length, seen = len(series), observed(series)
+    plain, seasonal = trend_terms(trend, length), _seasonal_dummies(length, seasons)
+    terms = plain | seasonal | impulse_terms(series.index, impulses)
+    choice = affordable_lags(lags, max_lags, seen)
     check_length(series, choice, len(terms))
-    design = Design(length, terms, choice, ("trend",) if statistic == "phi3" else ())
+    design = Design(length, terms, choice, ("trend",) if statistic == "phi3" else (), seen=seen)
     fit, chosen = design.fit(series)
     value = design.statistic(fit)
 
     tail: Tail = "upper" if design.tested else "lower"
-    tabulated = covers(length, choice.most) and not (dummies or bootstrap)
-    count = replications_to_run(replications, tabulated)
-    if tabulated and count == 0:
+    tabulated = covers(length, choice.most) and len(terms) == len(plain) and seen.all()
+    source, count = source_and_count(source, replications, bool(tabulated))
+    if source == TABLE:
         inference = surface_inference(value, statistic, trend, choice, length, tail)
     else:
-        process = random_walk(length)
-        if bootstrap and count:
+        process: Null
+        if source == GAUSSIAN or count == 0:
+            process = random_walk(length)
+        elif source == WILD:
+            fitted = {name: x for name, x in seasonal.items() if name in fit.names}
+            process = wild_null(series.to_numpy(), plain | fitted)
+        else:
             highest = ("trend",) if trend == "ct" else ("constant",)
-            dropped = design.tested if bootstrap == "angelov" else highest
-            process = design.resampled_null(series, chosen, dropped, bootstrap != "angelov")
-        inference = simulated_inference(value, design.simulate(process, count, seed), tail)
+            dropped = design.tested if source == ANGELOV else highest
+            process = design.resampled_null(series, chosen, dropped, source != ANGELOV)
+        inference = drawn_inference(value, design.simulate(process, count, seed), tail)
     form = " Φ₃" if design.tested else ""
     return UnitRootTest(
-        method=f"Augmented Dickey-Fuller{form} test ({TRENDS[trend]}; {choice})",
+        method=f"Augmented Dickey-Fuller{form} test ({TRENDS[trend]}; {choice}; {SOURCES[source]})",
         null="a unit root and no trend in the changes" if design.tested else "a unit root",
         alternative=STATIONARY[trend],
         statistic=value,
         lags=chosen,
         nobs=fit.nobs,
         regression=fit,
+        notes=sample_notes(y, series),
         **inference,
     )
 
 
-def replications_to_run(replications: int | None, tabulated: bool) -> int:
-    """Return the replications asked for; by default none where a table serves."""
-    if replications is None:
-        return 0 if tabulated else DEFAULT_REPLICATIONS
-    return check_count("replications", replications)
-
-
-def _dummies(index: pd.Index, seasons: int | None, impulses: Iterable[Hashable]) -> Terms:
-    periods = np.arange(len(index))
+def _seasonal_dummies(length: int, seasons: int | None) -> Terms:
+    periods = np.arange(length)
     cycle = 1 if seasons is None else check_count("seasons", seasons, least=1)
-    dummies = {f"season {j + 1}": (periods % cycle == j) - 1 / cycle for j in range(1, cycle)}
-    return dummies | impulse_terms(index, impulses)
+    return {f"season {j + 1}": (periods % cycle == j) - 1 / cycle for j in range(1, cycle)}
 
 
 def impulse_terms(index: pd.Index, impulses: Iterable[Hashable]) -> Terms:

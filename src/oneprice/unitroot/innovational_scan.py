@@ -10,8 +10,10 @@ from oneprice.core.compiled import compiled
 from oneprice.core.lags import FIXED, T_SIG, T_SIG_CRITICAL, LagChoice, penalty
 from oneprice.unitroot.break_terms import PULSE, RAMP, STEP
 from oneprice.unitroot.lane_gram import INNER
-from oneprice.unitroot.nested_basis import BASE, fill_columns, orthonormalise, running_sums
+from oneprice.unitroot.nested_basis import fill_columns, layouts, orthonormalise, running_sums
 
+# The last row of a scan.
+SSR = 4
 _KINDS = (PULSE, STEP, RAMP)
 _LANES = 128
 # Share of a dummy's sum of squares below which it is redundant. The basis is orthonormal, so
@@ -20,9 +22,13 @@ _REDUNDANT = 1e-12
 
 
 def scan_innovational(
-    paths: np.ndarray, candidates: np.ndarray, dummies: list[tuple[int, str]], choice: LagChoice
+    paths: np.ndarray,
+    candidates: np.ndarray,
+    dummies: list[tuple[int, str]],
+    choice: LagChoice,
+    reach: np.ndarray,
 ) -> np.ndarray:
-    """Return tau, lags, the last dummy's t ratio and the last two's F, as (paths, 4, candidates).
+    """Return tau, lags, the last dummy's t, the last two's F and SSR, as (paths, 5, candidates).
 
     `candidates` has a row of break positions for each; `dummies` is from `dummies_of`.
     """
@@ -31,43 +37,61 @@ def scan_innovational(
     starts = np.array([candidates[:, number] - 1 for number, _ in dummies])
     drift = (paths[:, -1:] - paths[:, :1]) / n
     bridges = np.ascontiguousarray(paths - paths[:, :1] - drift * np.arange(n + 1))
-    places = (kinds * n + starts).astype(np.uint32)
-    return _scan_paths(bridges, places, _dummy_products(kinds, starts, n), *choice)
+    places, out = (kinds * n + starts).astype(np.uint32), np.empty((len(paths), 5, len(candidates)))
+    for layout in layouts(choice, reach):
+        products = _dummy_products(kinds, starts, layout.kept)
+        _scan_paths(bridges, places, products, tuple(layout), choice.rule, out)
+    return out
 
 
-def _dummy_products(kinds: np.ndarray, starts: np.ndarray, n: int) -> np.ndarray:
-    """Return D'D in closed form: where two dummies overlap, each is a + b u for u = 1, 2, ..."""
-    ends, slopes = np.where(kinds == 0, starts + 1, n), (kinds == 2).ravel()
+def _dummy_products(kinds: np.ndarray, starts: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """Return D'D over the rows kept: where two dummies overlap, each is a + b u, u = 1, 2, ..."""
+    count = kept[::-1].cumsum()
+    linear = count.cumsum()
+    # From each row on, the sums of 1, u and u squared.
+    count, linear, square = count[::-1], linear[::-1], (2 * linear.cumsum() - linear)[::-1]
+    pulses, slopes = (kinds == 0).ravel(), (kinds == 2).ravel()
     products = np.empty((len(kinds), *starts.shape))
     for i, j in zip(*np.tril_indices(len(kinds)), strict=True):
-        first = np.maximum(starts[i], starts[j]).astype(float)
-        count = np.maximum(np.minimum(ends[i], ends[j]) - first, 0)
-        left, right = (first - starts[d] if slopes[d] else 1.0 for d in (i, j))
-        linear = left * slopes[j] + right * slopes[i] + slopes[i] * slopes[j] * (2 * count + 1) / 3
-        products[i, j] = count * (left * right + linear * (count + 1) / 2)
+        first = np.maximum(starts[i], starts[j])
+        left, right = (first - starts[d] if slopes[d] else 1 for d in (i, j))
+        if pulses[i] or pulses[j]:
+            left, right = (
+                starts[d] == first if pulses[d] else height + slopes[d]
+                for d, height in ((i, left), (j, right))
+            )
+            products[i, j] = kept[first] * left * right
+        else:
+            products[i, j] = (
+                left * right * count[first]
+                + (left * slopes[j] + right * slopes[i]) * linear[first]
+                + slopes[i] * slopes[j] * square[first]
+            )
     return products
 
 
 @compiled
 def _scan_paths(
-    paths: np.ndarray, places: np.ndarray, products: np.ndarray, rule: int, most: int
-) -> np.ndarray:
-    n, size, columns = paths.shape[1] - 1, len(places) + 3, BASE + 2 * most
+    paths: np.ndarray,
+    places: np.ndarray,
+    products: np.ndarray,
+    layout: tuple,
+    rule: int,
+    out: np.ndarray,
+) -> None:
+    kept, added, orders, common = layout
+    n, size, columns = paths.shape[1] - 1, len(places) + 3, len(orders)
     basis, sums = np.empty((columns + 1, n)), np.empty((columns + 1, 3 * n))
-    loadings = np.empty((2, columns + 1))
+    loadings, nobs = np.empty((2, columns + 1)), kept.sum()
     state, work = np.empty((size, size, _LANES)), np.empty((size, size, _LANES))
     space = (state, work, np.empty((size + 2, _LANES)))
-    out = np.empty((len(paths), 4, places.shape[1]))
     for p in range(len(paths)):
-        # A criterion first compares the orders on a common sample, in a pass of its own.
-        for remaining in range(1 if rule > T_SIG else 0, -1, -1):
-            fill_columns(paths[p], remaining > 0, basis)
-            orthonormalise(basis, loadings)
-            running_sums(basis, sums)
-            for first in range(0, places.shape[1], _LANES):
-                job = (first, min(_LANES, places.shape[1] - first), n, rule, most, remaining > 0)
-                _scan_lanes(sums, loadings, places, products, job, space, out[p])
-    return out
+        fill_columns(paths[p], kept, added, basis)
+        orthonormalise(basis, loadings)
+        running_sums(basis, sums)
+        for first in range(0, places.shape[1], _LANES):
+            job = (first, min(_LANES, places.shape[1] - first), nobs, rule, orders, common)
+            _scan_lanes(sums, loadings, places, products, job, space, out[p])
 
 
 @compiled(**INNER)
@@ -81,7 +105,7 @@ def _scan_lanes(
     out: np.ndarray,
 ) -> None:
     """Take the basis, column by column, out of a Gram matrix of dummies, response and probe."""
-    first, lanes, _, rule, most, common = job
+    first, lanes, _, _, orders, _ = job
     state, _, values = space
     m, columns = len(places), len(sums) - 1
     for a in range(m):
@@ -104,11 +128,9 @@ def _scan_lanes(
             for b in range(a + 1):
                 for s in range(lanes):
                     state[a, b, s] -= values[a, s] * values[b, s]
-        added = c + 1 - BASE
-        k = added - most if common else added // 2 if added % 2 == 0 else -1
-        if k == most or (k >= 0 and rule != FIXED):
+        if orders[c] >= 0:
             _eliminate_dummies(products, first, lanes, space)
-            _record(m, k, c + 1, job, space, out)
+            _record(m, orders[c], c + 1, job, space, out)
 
 
 @compiled(**INNER)
@@ -143,11 +165,11 @@ def _eliminate_dummies(products: np.ndarray, first: int, lanes: int, space: tupl
 @compiled(**INNER)
 def _record(m: int, k: int, columns: int, job: tuple, space: tuple, out: np.ndarray) -> None:
     """Keep the results of order k where the rule prefers it to the lower orders."""
-    first, lanes, n, rule, most, common = job
+    first, lanes, n, rule, _, common = job
     _, work, values = space
     tau, lags, ratio, joint = out[0, first:], out[1, first:], out[2, first:], out[3, first:]
     if common:
-        cost = np.exp(k * penalty(rule, float(n - most)) / (n - most))
+        cost = np.exp(k * penalty(rule, n) / n)
         for s in range(lanes):
             if k == 0 or cost * work[m, m, s] < values[m + 4, s]:
                 values[m + 4, s], lags[s] = cost * work[m, m, s], k
@@ -166,4 +188,4 @@ def _record(m: int, k: int, columns: int, job: tuple, space: tuple, out: np.ndar
             joint[s] = (
                 ratio[s] ** 2 + work[m, before, s] ** 2 * work[before, before, s] / variance
             ) / 2
-            lags[s] = k
+            lags[s], out[SSR, first + s] = k, work[m, m, s]

@@ -3,18 +3,30 @@
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_series, check_choice, describe, locate
+from oneprice.core.checks import check_choice, describe, locate
 from oneprice.core.errors import InputError
-from oneprice.core.inference import simulated_inference
-from oneprice.core.lags import LagChoice, Lags, lag_choice
+from oneprice.core.lags import LagChoice, Lags
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
-from oneprice.unitroot.break_terms import CHANGES, OUTLIERS, SHIFTS, broken_trend
-from oneprice.unitroot.design import Design, check_length, fit_series
-from oneprice.unitroot.dickey_fuller import BOOTSTRAPS, Bootstrap
-from oneprice.unitroot.null import random_walk
-from oneprice.unitroot.results import DEFAULT_REPLICATIONS, BreakTest
+from oneprice.unitroot.break_terms import CHANGES, OUTLIERS, SHIFTS, STEP, broken_trend
+from oneprice.unitroot.design import Design, check_length, fit_levels
+from oneprice.unitroot.holes import affordable_lags, observed, with_holes
+from oneprice.unitroot.null import Null, random_walk, wild_null
+from oneprice.unitroot.pvalues import (
+    ANGELOV,
+    DEFAULT_REPLICATIONS,
+    GAUSSIAN,
+    RESAMPLE,
+    SOURCES,
+    WILD,
+    Bootstrap,
+    drawn_inference,
+    source_named,
+)
+from oneprice.unitroot.results import BreakTest
 
 Outlier = Literal["innovational", "additive"]
 Pulses = Literal["perron", "angelov"]
@@ -32,7 +44,7 @@ def perron(
     max_lags: int | None = None,
     statistic: Literal["tau", "f"] = "tau",
     pulses: Pulses = "perron",
-    bootstrap: Bootstrap = False,
+    bootstrap: Bootstrap = "wild",
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> BreakTest:
@@ -44,8 +56,8 @@ def perron(
               + \sum_{j=1}^k c_j \Delta y_{t-j} + e_t
 
     With additive outliers the broken trend is removed first, and the residuals are tested with
-    the pulses :math:`D(TB)_{t-j}`, j = 0..k. The p-value is simulated at the series' own length
-    and break date, with the lags chosen afresh each time.
+    the pulses :math:`D(TB)_{t-j}`, j = 0..k. The p-value is simulated at the series' own length,
+    holes and break date, with the lags chosen afresh each time.
 
     Parameters
     ----------
@@ -57,7 +69,7 @@ def perron(
     outlier : {"innovational", "additive"}
         A gradual change, or one at a stroke.
     lags, max_lags, bootstrap, replications, seed
-        As in `adf`.
+        As in `adf`, but there is no table.
     statistic : {"tau", "f"}
         "f", for innovational outliers, tests :math:`\delta = \beta = 0` along with
         :math:`\theta = 0` (model A) or :math:`\gamma = 0` (B and C).
@@ -65,30 +77,39 @@ def perron(
         With additive outliers, "angelov" leaves out the pulse j = 0 unless k = 0. His tables
         were computed so, against his own equation (8).
     """
-    series = as_series(y)
+    series = with_holes(y)
     first_pulse = check_break_options(model, outlier, pulses)
     check_choice("statistic", statistic, ("tau", "f"))
-    check_choice("bootstrap", bootstrap, BOOTSTRAPS)
+    source = source_named(bootstrap, (WILD, GAUSSIAN, RESAMPLE, ANGELOV))
     additive = outlier == "additive"
     if statistic == "f" and additive:
         raise InputError("The F test needs a single regression. Use outlier='innovational'.")
-    position, choice = _position(series, break_at), lag_choice(lags, max_lags, len(series))
+    length, seen = len(series), observed(series)
+    position, choice = _position(series, break_at), affordable_lags(lags, max_lags, seen)
     check_length(series, choice, regressor_count(model, additive, choice))
     restricted = ("trend", SHIFTS[model][-1])
     tested = restricted if statistic == "f" else ()
-    design = break_design(len(series), model, [position], choice, additive, first_pulse, tested)
+    design = break_design(length, model, [position], choice, additive, first_pulse, tested, seen)
     fields = break_fields(series, design, model, [position])
 
-    process = random_walk(len(series))
-    if bootstrap:
-        dropped = tested if bootstrap == "angelov" else restricted
-        process = design.resampled_null(series, fields["lags"], dropped, bootstrap != "angelov")
+    process: Null
+    if source == GAUSSIAN:
+        process = random_walk(length)
+    elif source == WILD:
+        # A jump at the break stays in the series, as the innovational test is not blind to it.
+        drifts = broken_trend(model, length, [position])
+        process = wild_null(series.to_numpy(), {n: x for n, x in drifts.items() if n != STEP})
+    else:
+        dropped = tested if source == ANGELOV else restricted
+        process = design.resampled_null(series, fields["lags"], dropped, source != ANGELOV)
     draws = design.simulate(process, replications, seed)
+    form = f"model {model}, {outlier} outlier; {choice}; {SOURCES[source]}"
     return BreakTest(
-        method=f"Perron{' F' if tested else ''} test (model {model}, {outlier} outlier; {choice})",
+        method=f"Perron{' F' if tested else ''} test ({form})",
         null=f"a unit root, with a break after {fields['breaks'][0]}",
+        notes=sample_notes(y, series),
         **fields,
-        **simulated_inference(fields["statistic"], draws, "upper" if tested else "lower"),
+        **drawn_inference(fields["statistic"], draws, "upper" if tested else "lower"),
     )
 
 
@@ -114,11 +135,12 @@ def break_design(
     additive: bool,
     first_pulse: int | None,
     tested: tuple[str, ...] = (),
+    seen: np.ndarray | None = None,
 ) -> Design:
     """Return the test regression for breaks at `positions`; no `first_pulse` means no pulse."""
     terms = broken_trend(model, length, positions, pulse=first_pulse is not None and not additive)
     pulse_at = positions[0] if additive and model != "B" else None
-    return Design(length, terms, choice, tested, additive, pulse_at, first_pulse or 0)
+    return Design(length, terms, choice, tested, additive, pulse_at, first_pulse or 0, seen)
 
 
 def break_fields(
@@ -126,7 +148,8 @@ def break_fields(
 ) -> dict[str, Any]:
     """Fit the test and the broken trend, as the fields of a `BreakTest`."""
     fit, lags = design.fit(series)
-    trend = fit_series(series, series.to_numpy(), broken_trend(model, len(series), positions))
+    terms = broken_trend(model, len(series), positions)
+    trend = fit_levels(series, terms)[0]
     changes = ", and in ".join(CHANGES[letter] for letter in dict.fromkeys(model))
     breaks = "breaks" if len(model) > 1 else "a break"
     return {
@@ -136,14 +159,18 @@ def break_fields(
         "nobs": fit.nobs,
         "breaks": tuple(series.index[[position - 1 for position in positions]].tolist()),
         "regression": fit,
-        "trend": series - trend.residuals,
+        "trend": pd.Series(
+            np.column_stack(list(terms.values())) @ trend.coefficients,
+            series.index,
+            name=series.name,
+        ),
         "trend_regression": trend,
     }
 
 
 def _position(series: pd.Series, break_at: Hashable) -> int:
     position = locate(series.index, break_at, "break_at") + 1
-    if not LEAST_REGIME <= position <= len(series) - LEAST_REGIME:
+    if min(series.iloc[:position].count(), series.iloc[position:].count()) < LEAST_REGIME:
         raise InputError(
             f"{describe(series)} runs from {series.index[0]} to {series.index[-1]}, so "
             f"break_at={break_at!r} leaves fewer than {LEAST_REGIME} periods on one side. "

@@ -4,6 +4,7 @@ The lane is the last index of every array, so each inner loop becomes vector ins
 of a regression explains y[r + 1] - y[r]. A Gram matrix holds, in its lower triangle, the
 deterministic terms, the lagged level, the lagged differences, the response, and a probe: a unit
 vector on the level, which elimination turns into that coefficient and its variance.
+`reach` gives the most lags that each row can have (`oneprice.unitroot.holes.reach_of`).
 """
 
 from typing import Any
@@ -19,7 +20,7 @@ _ROWS_IN_CACHE = 32
 INNER: dict[str, Any] = {"_nrt": False, "fastmath": {"contract"}}
 
 # Rows of the scratch array.
-INVERSE, RANK, NOBS, WEIGHT, ROW, VARIANCE, TAU, SSR = range(8)
+INVERSE, RANK, NOBS, WEIGHT, ROW, VARIANCE, TAU, SSR, COMMON_ROWS = range(9)
 
 
 @compiled
@@ -28,7 +29,7 @@ def workspace(length: int, terms: int, most: int, lanes: int) -> tuple:
     size = terms + most + 3
     data = np.empty((2 * length - 2, lanes))
     gram, work = np.empty((size, size, lanes)), np.empty((size, size, lanes))
-    return data, gram, work, np.empty((size, lanes)), np.empty((8, lanes))
+    return data, gram, work, np.empty((size, lanes)), np.empty((9, lanes))
 
 
 @compiled(**INNER)
@@ -45,37 +46,60 @@ def stack(paths: np.ndarray, centring: int, data: np.ndarray) -> None:
 
 
 @compiled(**INNER)
-def fill_gram(data: np.ndarray, terms: np.ndarray, most: int, gram: np.ndarray) -> None:
-    """Sum the products over the rows that leave room for `most` lags."""
+def fill_gram(
+    data: np.ndarray, terms: np.ndarray, most: int, reach: np.ndarray, gram: np.ndarray
+) -> int:
+    """Sum the products over the rows that leave room for `most` lags, and count those rows."""
     (n, level), lanes = terms.shape, data.shape[1]
-    response = level + most + 1
+    response, nobs, first = level + most + 1, 0, 0
     for i in range(response + 2):
         for j in range(i + 1):
             total = 1.0 if i == response + 1 and j == level else 0.0
-            for r in range(most, n if i < level else 0):
-                total += terms[r, i] * terms[r, j]
+            for r in range(n if i < level else 0):
+                total += terms[r, i] * terms[r, j] if reach[r] >= most else 0.0
             for s in range(lanes):
                 gram[i, j, s] = total
-    for first in range(most, n, _ROWS_IN_CACHE):
-        for i in range(level, response + 1):
-            start = 0 if i == level else n if i == response else n - (i - level)
-            _add_products(data, terms, first, i, start, response, gram)
-    # Two lags have the products of the two before them, but for one row at each end.
+    for r in range(n):
+        if reach[r] < most:
+            first = r + 1
+        elif r == n - 1 or reach[r + 1] < most:
+            _add_stretch(data, terms, first, r + 1, most, gram)
+            nobs += r + 1 - first
+    # Two lags have the products of the two before them, but for the ends of each stretch.
     for i in range(1, most + 1):
         for j in range(1, i + 1):
             before = response if i == 1 else level + i - 1
             a, b = (response, before) if j == 1 else (before, level + j - 1)
             for s in range(lanes):
-                gained = data[n + most - i, s] * data[n + most - j, s]
-                lost = data[2 * n - i, s] * data[2 * n - j, s]
-                gram[level + i, level + j, s] = gram[a, b, s] + gained - lost
+                gram[level + i, level + j, s] += gram[a, b, s]
+    return nobs
+
+
+@compiled(**INNER)
+def _add_stretch(
+    data: np.ndarray, terms: np.ndarray, first: int, stop: int, most: int, gram: np.ndarray
+) -> None:
+    """Add rows first..stop-1. For two lags, add only what they gain and lose at the two ends."""
+    n, level = terms.shape
+    response = level + most + 1
+    for low in range(first, stop, _ROWS_IN_CACHE):
+        for i in range(level, response + 1):
+            start = 0 if i == level else n if i == response else n - (i - level)
+            rows = (low, min(low + _ROWS_IN_CACHE, stop))
+            _add_products(data, terms, rows, i, start, response, gram)
+    for i in range(1, most + 1):
+        for j in range(1, i + 1):
+            for s in range(data.shape[1]):
+                gained = data[n + first - i, s] * data[n + first - j, s]
+                lost = data[n + stop - i, s] * data[n + stop - j, s]
+                gram[level + i, level + j, s] += gained - lost
 
 
 @compiled(**INNER)
 def _add_products(
     data: np.ndarray,
     terms: np.ndarray,
-    first: int,
+    rows: tuple,
     i: int,
     start: int,
     response: int,
@@ -83,7 +107,7 @@ def _add_products(
 ) -> None:
     """Add a few rows of variable i, found at data[start:], times terms, level and response."""
     n, level = terms.shape
-    for r in range(first, min(first + _ROWS_IN_CACHE, n)):
+    for r in range(rows[0], rows[1]):
         for j in range(level):
             term = terms[r, j]
             for s in range(data.shape[1]):

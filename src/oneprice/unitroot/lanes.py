@@ -5,6 +5,7 @@ import numpy as np
 from oneprice.core.compiled import compiled
 from oneprice.core.lags import FIXED, T_SIG, T_SIG_CRITICAL, penalty
 from oneprice.unitroot.lane_gram import (
+    COMMON_ROWS,
     INNER,
     NOBS,
     RANK,
@@ -25,7 +26,7 @@ LANES = 64
 
 @compiled(**INNER)
 def _choose_by_criterion(level: int, rule: int, most: int, space: tuple, out: np.ndarray) -> None:
-    work, nobs = space[2], float(len(space[0]) // 2 - most)
+    work, nobs = space[2], space[4][COMMON_ROWS, 0]
     growth = np.exp(penalty(rule, nobs) / nobs)
     count = level + most + 1
     for s in range(work.shape[2]):
@@ -66,14 +67,27 @@ def _record(level: int, free: int, rule: int, k: int, space: tuple, out: np.ndar
 
 @compiled(**INNER)
 def _weigh_pulse(
-    pulses: np.ndarray, j: int, weight: float, lags: int, terms: np.ndarray, space: tuple
+    pulses: np.ndarray, j: int, weight: float, lags: int, setting: tuple, space: tuple
 ) -> None:
     """Take each lane's row p + j out of the regression (-1), or put it back (1)."""
-    scratch = space[4]
+    terms, reach, scratch = setting[0], setting[6], space[4]
     for s in range(len(pulses)):
-        scratch[ROW, s] = pulses[s] + j
-        scratch[WEIGHT, s] = weight if lags <= pulses[s] + j < len(terms) else 0.0
+        row = pulses[s] + j
+        scratch[ROW, s] = row
+        scratch[WEIGHT, s] = weight if row < len(terms) and reach[row] >= lags else 0.0
     add_row(terms, lags, space)
+
+
+@compiled(**INNER)
+def regain_rows(lags: int, pulses: np.ndarray, setting: tuple, space: tuple) -> None:
+    """Add the rows that have room for `lags` lags and no more, but for any that a pulse holds."""
+    terms, first_pulse, reach, scratch = setting[0], setting[5], setting[6], space[4]
+    for r in range(len(reach)):
+        if reach[r] == lags:
+            for s in range(scratch.shape[1]):
+                pulsed = len(pulses) > 0 and first_pulse <= r - pulses[s] <= lags
+                scratch[ROW, s], scratch[WEIGHT, s] = r, 0.0 if pulsed else 1.0
+            add_row(terms, lags, space)
 
 
 @compiled(**INNER)
@@ -87,34 +101,31 @@ def lane_statistics(
     paths : ndarray, (periods, lanes)
     setting : tuple
         The deterministic terms by row; the centring of `stack`; for an F statistic how many
-        leading terms its null leaves free, for tau -1; the lag rule; the most lags; and the
-        first j of the pulse dummies (with no lags, always 0).
+        leading terms its null leaves free, for tau -1; the lag rule; the most lags; the first j
+        of the pulse dummies (with no lags, always 0); and each row's reach.
     pulses : ndarray
         For each lane the row p whose rows p + j, up to j = lags, have dummies. May be empty.
     """
-    terms, centring, free, rule, most, first_pulse = setting
-    (n, level), scratch = terms.shape, space[4]
+    terms, centring, free, rule, most, first_pulse, reach = setting
+    level, scratch = terms.shape[1], space[4]
     stack(paths, centring, space[0])
-    fill_gram(space[0], terms, most, space[1])
+    nobs = fill_gram(space[0], terms, most, reach, space[1])
     for s in range(paths.shape[1]):
-        scratch[NOBS, s], out[0, s], out[1, s] = n - most, np.nan, -1.0
+        scratch[NOBS, s], scratch[COMMON_ROWS, s], out[0, s], out[1, s] = nobs, nobs, np.nan, -1.0
     # A dummy for one row is that row left out.
     for j in range(min(first_pulse, most), most + 1 if len(pulses) else 0):
-        _weigh_pulse(pulses, j, -1.0, most, terms, space)
+        _weigh_pulse(pulses, j, -1.0, most, setting, space)
     for k in range(most, -1, -1):
         eliminate(level, level, level + k + 1, space)
         if k == most and rule > T_SIG:
             _choose_by_criterion(level, rule, most, space, out)
         if _record(level, free, rule, k, space, out) == 0:
             return
-        for s in range(paths.shape[1]):
-            pulsed = len(pulses) > 0 and pulses[s] + first_pulse <= k - 1
-            scratch[ROW, s], scratch[WEIGHT, s] = k - 1, 0.0 if pulsed else 1.0
-        add_row(terms, k - 1, space)
         if len(pulses):
-            _weigh_pulse(pulses, k, 1.0, k - 1, terms, space)
-            if k == first_pulse:
-                _weigh_pulse(pulses, k - 1, -1.0, k - 1, terms, space)
+            _weigh_pulse(pulses, k, 1.0, k, setting, space)
+        regain_rows(k - 1, pulses, setting, space)
+        if len(pulses) and k == first_pulse:
+            _weigh_pulse(pulses, k - 1, -1.0, k - 1, setting, space)
 
 
 @compiled

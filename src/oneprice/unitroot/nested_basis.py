@@ -1,12 +1,17 @@
 """One orthonormal basis for the Dickey-Fuller regressions of every lag order.
 
 Giving up a row is the same as giving it a dummy, so the regressions with 0, 1, 2, ... lags, each
-on its own longest sample, are nested: every order adds a row's dummy and a lag.
+on its own longest sample, are nested: every order adds a row's dummy and a lag. With holes an
+order gives up a row in every stretch, and it is cheaper to give each order a basis of its own.
 """
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from oneprice.core.compiled import compiled
+from oneprice.core.lags import FIXED, T_SIG, LagChoice
 from oneprice.unitroot.lane_gram import INNER
 
 # Columns that every order has: constant, trend and lagged level.
@@ -14,17 +19,64 @@ BASE = 3
 _LEVEL = 2
 
 
+class Layout(NamedTuple):
+    """One basis.
+
+    Attributes
+    ----------
+    kept : ndarray
+        One for each row that it uses, else zero.
+    added : ndarray
+        The columns after the first three: j for lag j, and -j for a dummy on row j - 1.
+    orders : ndarray
+        For each column the lag order whose regression it completes, or -1.
+    common : bool
+        The orders share one sample, to be compared by a criterion.
+    """
+
+    kept: np.ndarray
+    added: np.ndarray
+    orders: np.ndarray
+    common: bool
+
+
+def layouts(choice: LagChoice, reach: np.ndarray) -> Iterator[Layout]:
+    """Yield the bases that apply a lag rule, in the order in which they are to be used."""
+
+    def own_sample(k: int, common: bool = False) -> Layout:
+        orders = np.arange(1 - BASE, k + 1)
+        orders = np.maximum(orders, -1) if common else np.where(orders == k, k, -1)
+        return Layout(1.0 * (reach >= k), np.arange(1, k + 1), orders, common)
+
+    most = choice.most
+    if choice.rule > T_SIG:
+        yield own_sample(most, common=True)
+    if choice.rule == FIXED:
+        yield own_sample(most)
+    elif reach.min() < 0:
+        yield from map(own_sample, range(most + 1))
+    else:
+        lags, orders = np.arange(1, most + 1), np.full(BASE + 2 * most, -1)
+        orders[BASE - 1 :: 2] = np.arange(most + 1)
+        yield Layout(np.ones(len(reach)), np.column_stack([-lags, lags]).ravel(), orders, False)
+
+
 @compiled(**INNER)
-def fill_columns(y: np.ndarray, common: bool, basis: np.ndarray) -> None:
-    """Write constant, trend, level, the row dummies and lags, and last the response."""
-    most, n = (len(basis) - BASE) // 2, basis.shape[1]
+def fill_columns(y: np.ndarray, kept: np.ndarray, added: np.ndarray, basis: np.ndarray) -> None:
+    """Write constant, trend, level, the `added` columns, and last the response."""
+    n = basis.shape[1]
     for r in range(n):
-        basis[0, r], basis[1, r], basis[_LEVEL, r], basis[-1, r] = 1.0, r, y[r], y[r + 1] - y[r]
-    for k in range(most):
-        row, lag = (k, most + k) if common else (2 * k, 2 * k + 1)
+        basis[0, r], basis[1, r] = kept[r], kept[r] * r
+        basis[_LEVEL, r], basis[-1, r] = kept[r] * y[r], kept[r] * (y[r + 1] - y[r])
+    for c in range(len(added)):
+        j = abs(added[c])
         for r in range(n):
-            basis[BASE + row, r] = 1.0 if r == k else 0.0
-            basis[BASE + lag, r] = y[r - k] - y[r - k - 1] if r > k else 0.0
+            basis[BASE + c, r] = 0.0
+        if added[c] < 0:
+            basis[BASE + c, j - 1] = 1.0
+        else:
+            for r in range(j, n):
+                basis[BASE + c, r] = kept[r] * (y[r - j + 1] - y[r - j])
 
 
 @compiled(_nrt=False, fastmath={"reassoc", "contract"})

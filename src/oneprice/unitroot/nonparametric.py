@@ -1,13 +1,13 @@
 """Tests that allow for serial correlation through a long-run variance."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from oneprice.core.checks import as_series, check_choice, check_count
+from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.draws import normals
-from oneprice.core.inference import Inference, Tail, simulated_inference
+from oneprice.core.inference import Inference, Tail
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.long_run_variance import (
     AUTOMATIC,
@@ -16,13 +16,37 @@ from oneprice.core.long_run_variance import (
     newey_west_bandwidth,
 )
 from oneprice.core.results import HypothesisTest
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.unitroot.design import TRENDS, Design, fit_series, trend_terms
-from oneprice.unitroot.dickey_fuller import STATIONARY, replications_to_run
+from oneprice.unitroot.design import TRENDS, Design, check_length, fit_levels, trend_terms
+from oneprice.unitroot.dickey_fuller import STATIONARY
+from oneprice.unitroot.holes import observed, reach_of, with_holes
+from oneprice.unitroot.null import WildNull, wild_null
+from oneprice.unitroot.pvalues import (
+    GAUSSIAN,
+    SOURCES,
+    TABLE,
+    WILD,
+    Bootstrap,
+    drawn_inference,
+    source_and_count,
+    source_named,
+)
 from oneprice.unitroot.results import UnitRootTest
 from oneprice.unitroot.surfaces import covers, surface_inference
 
 Bandwidth = int | Literal["auto"]
+
+_TAILS: dict[str, Tail] = {"kpss": "upper", "z-tau": "lower"}
+
+
+class Case(NamedTuple):
+    """All of a test but the data: "kpss" or "z-tau", and which periods have a price."""
+
+    test: str
+    trend: str
+    seen: np.ndarray
+    bandwidth: int
 
 
 def kpss(
@@ -30,39 +54,46 @@ def kpss(
     *,
     trend: str = "c",
     lags: Bandwidth = "auto",
+    bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
 ) -> HypothesisTest:
     r"""Test the null of stationarity (Kwiatkowski, Phillips, Schmidt and Shin 1992).
 
     The statistic is :math:`T^{-2} \sum_t S_t^2 / \hat\lambda^2`, where :math:`S_t` cumulates the
-    residuals from the trend and :math:`\hat\lambda^2` is their long-run variance. The p-value is
-    exact for independent Gaussian noise; a persistent stationary series rejects too often.
+    residuals from the trend and :math:`\hat\lambda^2` is their long-run variance. The p-value
+    takes the noise to be uncorrelated: a persistent stationary series rejects too often.
 
     Parameters
     ----------
     y : Series or array_like
+        May have holes: the sums run over the periods that exist.
     trend : {"c", "ct"}
     lags : int or "auto"
         The Bartlett bandwidth; by default that of Newey and West (1994), but no wider than their
         rule makes it for a perfectly persistent series.
-    replications : int, optional
-        By default the p-value comes from a finite-sample table, where one covers the case.
-    seed : int, Generator or None
+    bootstrap : {"wild", "table", "gaussian"} or False
+        As in `adf`. "wild" flips the signs of the residuals from the trend.
+    replications, seed
+        As in `adf`.
     """
     check_choice("trend", trend, ("c", "ct"))
     bandwidth = _bandwidth(lags)
-    series = as_series(y, least=max(bandwidth + 2, 6))
-    fit = fit_series(series, series.to_numpy(), trend_terms(trend, len(series)))
+    series = with_holes(y, least=max(bandwidth + 2, 6))
+    fit, residuals = fit_levels(series, trend_terms(trend, len(series)))
     statistic, used = _kpss(fit.residuals[None], bandwidth)[0]
+    case = Case("kpss", trend, observed(series), bandwidth)
+    wild = WildNull(np.append(0.0, np.nan_to_num(residuals)))
+    source, inference = _inference(statistic, case, wild, bootstrap, replications, seed)
     return HypothesisTest(
-        method=f"KPSS test ({TRENDS[trend]})",
+        method=f"KPSS test ({TRENDS[trend]}; {SOURCES[source]})",
         null=STATIONARY[trend],
         alternative="a unit root",
         statistic=float(statistic),
         lags=int(used),
-        nobs=len(series),
-        **_inference(statistic, ("kpss", trend, len(series), bandwidth), replications, seed),
+        nobs=fit.nobs,
+        notes=sample_notes(y, series),
+        **inference,
     )
 
 
@@ -71,6 +102,7 @@ def phillips_perron(
     *,
     trend: str = "c",
     lags: Bandwidth = "auto",
+    bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
 ) -> UnitRootTest:
@@ -85,43 +117,54 @@ def phillips_perron(
     automatic bandwidth may reach a third of the sample.
     """
     bandwidth = _bandwidth(lags)
-    series = as_series(y, least=max(bandwidth + 3, 7))
-    terms = trend_terms(trend, len(series))
-    fit, _ = Design(len(series), terms, LagChoice(FIXED, 0)).fit(series)
+    series = with_holes(y, least=max(bandwidth + 3, 7))
+    terms, seen, no_lags = trend_terms(trend, len(series)), observed(series), LagChoice(FIXED, 0)
+    check_length(series, no_lags, len(terms))
+    fit, _ = Design(len(series), terms, no_lags, seen=seen).fit(series)
     slope, spread = fit.coefficients[-1:], 1 / fit.inverse_gram[-1, -1:]
     statistic, used = _z_tau(fit.residuals[None], slope, spread, fit.df, bandwidth)[0]
+    case, wild = Case("z-tau", trend, seen, bandwidth), wild_null(series.to_numpy(), terms)
+    source, inference = _inference(statistic, case, wild, bootstrap, replications, seed)
     return UnitRootTest(
-        method=f"Phillips-Perron test ({TRENDS[trend]})",
+        method=f"Phillips-Perron test ({TRENDS[trend]}; {SOURCES[source]})",
         null="a unit root",
         alternative=STATIONARY[trend],
         statistic=float(statistic),
         lags=int(used),
         nobs=fit.nobs,
         regression=fit,
-        **_inference(statistic, ("z-tau", trend, len(series), bandwidth), replications, seed),
+        notes=sample_notes(y, series),
+        **inference,
     )
 
 
 def null_statistics(
-    rng: np.random.Generator, count: int, test: str, trend: str, length: int, bandwidth: int
+    rng: np.random.Generator, count: int, case: Case, wild: WildNull | None = None
 ) -> np.ndarray:
-    """Return "kpss" statistics of Gaussian noise, or "z-tau" statistics of Gaussian walks."""
-    shocks = normals(rng, (count, length))
+    """Return "kpss" statistics of noise or "z-tau" statistics of walks, Gaussian unless `wild`."""
+    test, trend, seen, bandwidth = case
     if test == "kpss":
-        return _kpss(_detrended(shocks, trend), bandwidth)[:, 0]
-    changes = _detrended(shocks[:, 1:], trend)
-    levels = _detrended(shocks[:, :-1].cumsum(axis=1), trend)
+        noise = normals(rng, (count, len(seen))) if wild is None else np.diff(wild.rows(rng, count))
+        return _kpss(_detrended(noise, trend, np.flatnonzero(seen)), bandwidth)[:, 0]
+    walks = (
+        normals(rng, (count, len(seen))).cumsum(axis=1) if wild is None else wild.rows(rng, count)
+    )
+    rows = np.flatnonzero(reach_of(seen) >= 0)
+    changes, levels = _detrended(np.diff(walks), trend, rows), _detrended(walks, trend, rows)
     spread = np.einsum("ij,ij->i", levels, levels)
     slope = np.einsum("ij,ij->i", levels, changes) / spread
-    df = length - 2 - list(TRENDS).index(trend)
+    df = len(rows) - 1 - list(TRENDS).index(trend)
     return _z_tau(changes - slope[:, None] * levels, slope, spread, df, bandwidth)[:, 0]
 
 
-def _detrended(rows: np.ndarray, trend: str) -> np.ndarray:
+def _detrended(paths: np.ndarray, trend: str, periods: np.ndarray) -> np.ndarray:
+    values = paths.take(periods, axis=1)
     if trend == "n":
-        return rows
-    basis = np.linalg.qr(np.column_stack(list(trend_terms(trend, rows.shape[1]).values())))[0]
-    return rows - rows @ basis @ basis.T
+        return values
+    terms = np.column_stack(list(trend_terms(trend, paths.shape[1]).values()))
+    basis = np.linalg.qr(terms[periods])[0]
+    values -= values @ basis @ basis.T
+    return values
 
 
 def _bandwidth(lags: Bandwidth) -> int:
@@ -129,17 +172,26 @@ def _bandwidth(lags: Bandwidth) -> int:
 
 
 def _inference(
-    statistic: float, case: tuple[str, str, int, int], replications: int | None, seed: Seed
-) -> Inference:
-    test, trend, length, bandwidth = case
-    tail: Tail = "upper" if test == "kpss" else "lower"
-    tabulated = covers(length, bandwidth)
-    count = replications_to_run(replications, tabulated)
-    if tabulated and count == 0:
-        choice = None if bandwidth == AUTOMATIC else LagChoice(FIXED, bandwidth)
-        return surface_inference(statistic, test, trend, choice, length, tail)
-    draws = simulate(null_statistics, *case, replications=count, seed=seed)
-    return simulated_inference(statistic, draws, tail)
+    statistic: float,
+    case: Case,
+    wild: WildNull,
+    bootstrap: Bootstrap,
+    replications: int | None,
+    seed: Seed,
+) -> tuple[str, Inference]:
+    """Return the source of the p-value, and what it gives."""
+    length, tail = len(case.seen), _TAILS[case.test]
+    tabulated = covers(length, case.bandwidth) and bool(case.seen.all())
+    source = source_named(bootstrap, (WILD, TABLE, GAUSSIAN))
+    source, count = source_and_count(source, replications, tabulated)
+    if source == TABLE:
+        choice = None if case.bandwidth == AUTOMATIC else LagChoice(FIXED, case.bandwidth)
+        return source, surface_inference(statistic, case.test, case.trend, choice, length, tail)
+    arguments = (case, wild if source == WILD else None)
+    draws = simulate(
+        null_statistics, *arguments, replications=count, seed=seed, chunk=wild.chunk(count)
+    )
+    return source, drawn_inference(statistic, draws, tail)
 
 
 @compiled

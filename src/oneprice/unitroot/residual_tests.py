@@ -4,9 +4,10 @@ import numpy as np
 
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.errors import InputError
-from oneprice.core.inference import distribution_inference
+from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest
+from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.unitroot.results import UnitRootTest
 
 _METHODS = {
@@ -17,7 +18,12 @@ _METHODS = {
 
 
 def residual_autocorrelation(
-    test: UnitRootTest | Fit, *, lags: int = 4, method: str = "breusch-godfrey"
+    test: UnitRootTest | Fit,
+    *,
+    lags: int = 4,
+    method: str = "breusch-godfrey",
+    replications: int = 999,
+    seed: Seed = DEFAULT_SEED,
 ) -> HypothesisTest:
     r"""Test that the first `lags` autocorrelations of a regression's residuals are zero.
 
@@ -31,6 +37,10 @@ def residual_autocorrelation(
         :math:`n \hat\rho' (I - \hat\Phi)^{-1} \hat\rho`, where :math:`\hat\Phi` is the part of the
         lagged residuals' covariance that the regressors explain. Ljung-Box makes no such
         allowance, and rejects too seldom after an autoregression.
+    replications : int
+        Of the wild bootstrap that gives the Breusch-Godfrey test its p-value, and allows for
+        changing volatility. With zero the p-value is from the F distribution.
+    seed : int, Generator or None
     """
     from scipy import stats
 
@@ -43,7 +53,7 @@ def residual_autocorrelation(
     n, errors = fit.nobs, fit.residuals
     lagged = np.column_stack([np.append(np.zeros(j), errors[:-j]) for j in range(1, lags + 1)])
     correlations, distribution = errors @ lagged / fit.ssr, stats.chi2(lags)
-    notes = []
+    notes, draws = [], np.empty(0)
     if method == "ljung-box":
         statistic = n * (n + 2) * np.sum(correlations**2 / (n - np.arange(1, lags + 1)))
     elif method == "modified-box-pierce":
@@ -58,6 +68,12 @@ def residual_autocorrelation(
     else:
         wider = ols(errors, np.column_stack([fit.regressors, lagged]))
         statistic, distribution = wider.f_statistic(wider.names[-lags:]), stats.f(lags, wider.df)
+        arguments = (errors, np.linalg.qr(wider.regressors)[0], lags)
+        draws = simulate(_flipped_f, *arguments, replications=replications, seed=seed, chunk=256)
+    if len(draws):
+        inference = simulated_inference(statistic, draws, "upper")
+    else:
+        inference = distribution_inference(statistic, distribution, "upper")
     return HypothesisTest(
         method=_METHODS[method],
         null=f"no autocorrelation in the residuals up to lag {lags}",
@@ -67,5 +83,14 @@ def residual_autocorrelation(
         df=lags,
         notes=tuple(notes),
         nobs=n,
-        **distribution_inference(statistic, distribution, "upper"),
+        **inference,
     )
+
+
+def _flipped_f(
+    rng: np.random.Generator, count: int, errors: np.ndarray, basis: np.ndarray, lags: int
+) -> np.ndarray:
+    """Return the F statistic of the last `lags` columns of `basis`, for errors of random sign."""
+    explained = (rng.choice([-1.0, 1.0], (count, len(errors))) * errors @ basis) ** 2
+    variance = (errors @ errors - explained.sum(axis=1)) / (len(errors) - basis.shape[1])
+    return explained[:, -lags:].mean(axis=1) / variance

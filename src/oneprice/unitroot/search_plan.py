@@ -1,6 +1,6 @@
 """A search for break dates, run in the same way on the data and on every replication."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +8,11 @@ from oneprice.core.lags import LagChoice
 from oneprice.core.simulation import Seed, simulate
 from oneprice.unitroot.additive_scan import scan_additive
 from oneprice.unitroot.break_terms import dummies_of
+from oneprice.unitroot.holes import reach_of
 from oneprice.unitroot.innovational_scan import scan_innovational
 from oneprice.unitroot.lanes import LANES
-from oneprice.unitroot.null import NullProcess
+from oneprice.unitroot.null import Null
+from oneprice.unitroot.pvalues import replicated_lags
 
 # What each criterion minimises, given a scan's tau, lags, break t ratio and break F.
 CRITERIA = {
@@ -23,14 +25,16 @@ CRITERIA = {
 _SCANNED_AT_ONCE = 200_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SearchPlan:
     """All of a search but the data.
 
     Attributes
     ----------
-    first, last : int
-        The earliest and latest position of a break.
+    dates : ndarray
+        The positions that a break can have.
+    seen : ndarray
+        Which periods have a price. Replications get the same holes.
     step : int
         Above one, scan every step-th date, then every date within a step of the best.
     first_pulse : int or None
@@ -41,54 +45,49 @@ class SearchPlan:
     additive: bool
     first_pulse: int | None
     choice: LagChoice
-    first: int
-    last: int
+    dates: np.ndarray
     step: int
+    seen: np.ndarray
 
     def grid(self) -> np.ndarray:
         """Return the candidates of the first pass, one a row."""
-        dates = np.arange(self.first, self.last + 1, self.step)
-        return self._combine([dates] * len(self.model))
+        return self._combine([self.dates[:: self.step]] * len(self.model))
 
     def scan(self, paths: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-        """Return tau, lags, break t ratio and break F, as (paths, 4, candidates)."""
+        """Return tau, lags, break t ratio, break F and SSR, as (paths, 5, candidates)."""
         if self.additive:
-            first_pulse = self.first_pulse or 0
-            return scan_additive(paths, candidates[:, 0], self.model, self.choice, first_pulse)
+            setting = (self.model, self.choice, self.first_pulse or 0, self.seen)
+            return scan_additive(paths, candidates[:, 0], *setting)
         dummies = dummies_of(self.model, pulse=self.first_pulse is not None)
-        return scan_innovational(paths, candidates, dummies, self.choice)
+        return scan_innovational(paths, candidates, dummies, self.choice, reach_of(self.seen))
 
     def refine(
         self, path: np.ndarray, near: np.ndarray, criterion: str
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return the best candidate within a step of `near`, and its column of the scan."""
+        ranks = np.searchsorted(self.dates, near)
         candidates = self._combine(
-            [
-                np.arange(
-                    max(date - self.step + 1, self.first), min(date + self.step, self.last + 1)
-                )
-                for date in near
-            ]
+            [self.dates[max(rank - self.step + 1, 0) : rank + self.step] for rank in ranks]
         )
         scan = self.scan(path[None], candidates)[0]
         best = best_candidate(scan, criterion)
         return candidates[best], scan[:, best]
 
-    def simulate(
-        self, process: NullProcess, criterion: str, replications: int, seed: Seed
-    ) -> np.ndarray:
+    def simulate(self, process: Null, criterion: str, replications: int, seed: Seed) -> np.ndarray:
         """Return tau at the chosen dates, for paths from `process`."""
         # One pass decides every criterion, so a cached simulation serves them all.
         shared = self.step == 1 and len(self.model) == 1
         criteria = tuple(CRITERIA) if shared else (criterion,)
         size = len(self.grid()) * (1 + self.choice.most // 4)
         chunk = LANES * int(np.clip(_SCANNED_AT_ONCE // (LANES * size), 1, 16))
+        choice = replicated_lags(self.choice, self.seen.sum())
+        plan = replace(self, choice=choice) if process.uncorrelated else self
         draws = simulate(
             _null_statistics,
-            *(self, process, criteria),
+            *(plan, process, criteria),
             replications=replications,
             seed=seed,
-            chunk=chunk,
+            chunk=process.chunk(chunk),
             label="Repeating the break search",
         )
         return draws.reshape(-1, len(criteria))[:, criteria.index(criterion)]
@@ -112,7 +111,7 @@ def _null_statistics(
     rng: np.random.Generator,
     count: int,
     plan: SearchPlan,
-    process: NullProcess,
+    process: Null,
     criteria: tuple[str, ...],
 ) -> np.ndarray:
     paths, grid = process.rows(rng, count), plan.grid()

@@ -1,17 +1,20 @@
 """Unit-root tests that search for the dates of one or two breaks."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_series, check_between, check_choice, check_count, describe
-from oneprice.core.errors import InputError
-from oneprice.core.inference import simulated_inference
-from oneprice.core.lags import FIXED, LagChoice, Lags, lag_choice
+from oneprice.core.checks import check_between, check_choice, check_count, describe
+from oneprice.core.errors import InputError, listing
+from oneprice.core.lags import FIXED, LagChoice, Lags
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.unitroot.break_dates import date_sets
 from oneprice.unitroot.break_terms import SHIFTS
 from oneprice.unitroot.design import Design, check_length, trend_terms
+from oneprice.unitroot.holes import affordable_lags, observed, padded, with_holes
 from oneprice.unitroot.known_break import (
     LEAST_REGIME,
     Outlier,
@@ -21,7 +24,16 @@ from oneprice.unitroot.known_break import (
     check_break_options,
     regressor_count,
 )
-from oneprice.unitroot.null import random_walk
+from oneprice.unitroot.null import Null, random_walk, wild_null
+from oneprice.unitroot.pvalues import (
+    GAUSSIAN,
+    RESAMPLE,
+    SOURCES,
+    WILD,
+    Bootstrap,
+    drawn_inference,
+    source_named,
+)
 from oneprice.unitroot.results import BreakTest
 from oneprice.unitroot.search_plan import CRITERIA, SearchPlan, best_candidate
 
@@ -41,14 +53,15 @@ def break_search(
     trim: float = 0.0,
     step: int | None = None,
     pulses: Pulses = "perron",
-    bootstrap: bool = False,
+    bootstrap: Bootstrap = "wild",
     replications: int = SEARCH_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> BreakTest:
     """Run `perron` at every date and choose one (Vogelsang and Perron 1998; Angelov 2006, 2.3).
 
     The null is a unit root with no break. Every replication repeats the whole search, and the
-    choice of lags at each date, at the series' own length.
+    choice of lags at each date, at the series' own length and holes. The date that is chosen is
+    that of the test; ``.best_dates`` and ``.date_sets`` say where the data put the break.
 
     Parameters
     ----------
@@ -62,17 +75,19 @@ def break_search(
     step : int, optional
         Try every step-th date, then every date near the best. By default 1, unless an additive
         search has over 400 dates.
-    bootstrap : bool
-        Resample the residuals of an autoregression in the changes, instead of Gaussian shocks.
+    bootstrap : {"wild", "gaussian", "resample"} or bool
+        Flip the sign of each change at random; draw Gaussian shocks (or False); or resample the
+        residuals of an autoregression in the changes (or True). Only "wild" keeps a search from
+        taking a turbulent spell, or one large shock, for a break.
     """
     first_pulse = check_break_options(model, outlier, pulses)
     check_choice("criterion", criterion, CRITERIA)
     if criterion == "max-f" and model != "C":
         raise InputError("criterion='max-f' tests two shifts, so it needs model='C'.")
-    series = as_series(y)
+    series = with_holes(y)
     plan = _plan(series, model, outlier == "additive", first_pulse, lags, max_lags, trim, step)
-    method = f"Break search (model {model}, {outlier} outlier, {criterion}; {plan.choice})"
-    return _search(series, plan, criterion, method, bootstrap, replications, seed)
+    method = ("Break search", f"model {model}, {outlier} outlier, {criterion}")
+    return _search(y, series, plan, criterion, method, bootstrap, replications, seed)
 
 
 def zivot_andrews(
@@ -82,7 +97,7 @@ def zivot_andrews(
     lags: Lags = "t-sig",
     max_lags: int | None = None,
     trim: float = 0.15,
-    bootstrap: bool = False,
+    bootstrap: Bootstrap = "wild",
     replications: int = SEARCH_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> BreakTest:
@@ -96,10 +111,10 @@ def zivot_andrews(
     A lag rule is applied at each date. Parameters and p-value are those of `break_search`.
     """
     check_choice("model", model, SHIFTS)
-    series = as_series(y)
+    series = with_holes(y)
     plan = _plan(series, model, False, None, lags, max_lags, trim, 1)
-    method = f"Zivot-Andrews test (model {model}; {plan.choice})"
-    return _search(series, plan, "min-t", method, bootstrap, replications, seed)
+    method = ("Zivot-Andrews test", f"model {model}")
+    return _search(y, series, plan, "min-t", method, bootstrap, replications, seed)
 
 
 def lumsdaine_papell(
@@ -110,7 +125,7 @@ def lumsdaine_papell(
     max_lags: int | None = None,
     trim: float = 0.0,
     step: int | None = None,
-    bootstrap: bool = False,
+    bootstrap: Bootstrap = "wild",
     replications: int = SEARCH_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> BreakTest:
@@ -128,10 +143,10 @@ def lumsdaine_papell(
         By default 1 up to 200 dates; beyond that a grid of 60 dates is searched first.
     """
     check_choice("model", model, ("AA", "CA", "CC"))
-    series = as_series(y)
+    series = with_holes(y)
     plan = _plan(series, model, False, None, lags, max_lags, trim, step)
-    method = f"Lumsdaine-Papell test (model {model}; {plan.choice})"
-    return _search(series, plan, "min-t", method, bootstrap, replications, seed)
+    method = ("Lumsdaine-Papell test", f"model {model}")
+    return _search(y, series, plan, "min-t", method, bootstrap, replications, seed)
 
 
 def _plan(
@@ -144,63 +159,86 @@ def _plan(
     trim: float,
     step: int | None,
 ) -> SearchPlan:
-    choice = lag_choice(lags, max_lags, len(series))
+    seen = observed(series)
+    choice = affordable_lags(lags, max_lags, seen)
     check_length(series, choice, regressor_count(model, additive, choice))
-    cut = int(check_between("trim", trim, 0, 0.49) * len(series))
-    first, last = max(cut + 1, LEAST_REGIME), len(series) - max(cut, LEAST_REGIME)
+    prices = int(seen.sum())
+    cut = int(check_between("trim", trim, 0, 0.49) * prices)
+    # A break is named by the last price before it, so none lies in a hole.
+    dates = np.flatnonzero(seen)[max(cut, LEAST_REGIME - 1) : prices - max(cut, LEAST_REGIME)] + 1
     if step is None:
         most, coarse = _ADDITIVE_DATES if additive else _TWO_BREAK_DATES
-        costly = (additive or len(model) > 1) and last - first >= most
-        step = (last - first) // coarse + 1 if costly else 1
+        costly = (additive or len(model) > 1) and len(dates) > most
+        step = (len(dates) - 1) // coarse + 1 if costly else 1
     step = check_count("step", step, least=1)
-    plan = SearchPlan(model, additive, first_pulse, choice, first, last, step)
+    plan = SearchPlan(model, additive, first_pulse, choice, dates, step, seen)
     if len(plan.grid()) == 0:
         raise InputError(f"{describe(series)} has no dates left to search. Lower trim or step.")
     return plan
 
 
 def _search(
+    y: Any,
     series: pd.Series,
     plan: SearchPlan,
     criterion: str,
-    method: str,
-    bootstrap: bool,
+    method: tuple[str, str],
+    bootstrap: Bootstrap,
     replications: int,
     seed: Seed,
 ) -> BreakTest:
-    check_choice("bootstrap", bootstrap, (False, True))
-    length, path, grid = len(series), series.to_numpy(), plan.grid()
+    source = source_named(bootstrap, (WILD, GAUSSIAN, RESAMPLE))
+    length, path, grid = len(series), padded(series.to_numpy()), plan.grid()
     # Also refuses, by name, a series that no search could test.
-    unbroken = Design(length, trend_terms("ct", length), plan.choice)
+    unbroken = Design(length, trend_terms("ct", length), plan.choice, seen=plan.seen)
     order = unbroken.fit(series)[1]
     scan = plan.scan(path[None], grid)[0]
     best = best_candidate(scan, criterion)
     positions, found = grid[best], scan[:, best]
-    notes = []
     if plan.step > 1:
         positions, found = plan.refine(path, positions, criterion)
-        notes.append(
+    chosen = (LagChoice(FIXED, int(found[1])), plan.additive, plan.first_pulse)
+    design = break_design(length, plan.model, positions, *chosen, seen=plan.seen)
+    fields = break_fields(series, design, plan.model, positions)
+    fitted, sets = date_sets(series, plan, positions)
+    best_dates = tuple(series.index[np.array(fitted) - 1].tolist())
+
+    process: Null
+    if source == WILD:
+        process = wild_null(series.to_numpy(), unbroken.terms)
+    elif source == RESAMPLE:
+        process = unbroken.resampled_null(series, order, ("trend",), centred=True)
+    else:
+        process = random_walk(length)
+    draws = plan.simulate(process, criterion, replications, seed)
+    notes = _search_notes(plan, criterion, positions, fitted, best_dates)
+    return BreakTest(
+        method=f"{method[0]} ({method[1]}; {plan.choice}; {SOURCES[source]})",
+        null="a unit root with no break",
+        profile=_profile(series.index, grid, scan),
+        best_dates=best_dates,
+        date_sets=sets,
+        notes=(*notes, *sample_notes(y, series)),
+        **fields,
+        **drawn_inference(fields["statistic"], draws, "lower"),
+    )
+
+
+def _search_notes(
+    plan: SearchPlan, criterion: str, positions: np.ndarray, fitted: list[int], best_dates: tuple
+) -> Iterator[str]:
+    if plan.step > 1:
+        yield (
             f"Dates were searched in steps of {plan.step} periods, then one by one near the best, "
             "in the replications too. Pass step=1 to try them all."
         )
-    if min(positions) == plan.first or max(positions) == plan.last:
-        notes.append("A break lies at the edge of the dates searched, so its date is in doubt.")
-    chosen = LagChoice(FIXED, int(found[1]))
-    design = break_design(length, plan.model, positions, chosen, plan.additive, plan.first_pulse)
-    fields = break_fields(series, design, plan.model, positions)
-
-    process = random_walk(length)
-    if bootstrap:
-        process = unbroken.resampled_null(series, order, ("trend",), centred=True)
-    draws = plan.simulate(process, criterion, replications, seed)
-    return BreakTest(
-        method=method,
-        null="a unit root with no break",
-        profile=_profile(series.index, grid, scan),
-        notes=tuple(notes),
-        **fields,
-        **simulated_inference(fields["statistic"], draws, "lower"),
-    )
+    if min(positions) == plan.dates[0] or max(positions) == plan.dates[-1]:
+        yield "A break lies at the edge of the dates searched, so its date is in doubt."
+    if sorted(fitted) != sorted(positions) or (plan.additive and criterion == "min-t"):
+        yield (
+            "The date chosen for the test need not be when the break came: that of the lowest τ is "
+            f"often early. The data are fitted best by a break after {listing(best_dates)}."
+        )
 
 
 def _profile(periods: pd.Index, grid: np.ndarray, scan: np.ndarray) -> pd.DataFrame:

@@ -101,7 +101,7 @@ def _testable(
                 raise InputError(
                     f"'{name}' changes {count(moves, 'time')}, and the tests need {_LEAST_MOVES}."
                 )
-            adf(y, trend="ct", lags=0)
+            adf(y, trend="ct", lags=0, replications=0)
         except InputError as error:
             rows.append((name, False, quoted[name], str(error)))
             continue

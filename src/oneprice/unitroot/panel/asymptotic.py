@@ -27,31 +27,38 @@ def levin_lin_z(
     :math:`\hat S_N` is the mean ratio of the long-run standard deviation of the changes, with
     3.21 T^(1/3) Bartlett lags, to that of the shocks, `short_run`.
     """
-    length, changes = len(levels), np.diff(levels, axis=0)
-    if trend != "n":
-        changes = changes - changes.mean(axis=0)
-    if trend == "ct":
-        time = np.arange(length - 1) - (length - 2) / 2
-        changes = changes - np.outer(time, time @ changes / (time @ time))
+    length = round(np.isfinite(levels).sum(axis=0).mean())
     bandwidth = min(round(3.21 * length ** (1 / 3)), length - 2)
-    long_run = [long_run_variance(series, bandwidth) for series in changes.T.copy()]
+    long_run = [long_run_variance(_changes(series, trend), bandwidth) for series in levels.T]
     ratio = np.mean(np.sqrt(long_run) / short_run)
     mean, deviation = _looked_up("levin_lin", (trend,), length)
     rho, error, variance = pooled_fit
     return float((rho / error - nobs * ratio * error * mean / variance) / deviation)
 
 
-def im_pesaran_shin_w(ratios: np.ndarray, lags: np.ndarray, trend: str, length: int) -> float:
+def _changes(series: np.ndarray, trend: str) -> np.ndarray:
+    """Return the changes that were observed, less their deterministic terms."""
+    changes = np.diff(series)
+    rows = np.flatnonzero(~np.isnan(changes))
+    changes, time = changes[rows], rows - rows.mean()
+    if trend != "n":
+        changes -= changes.mean()
+    if trend == "ct":
+        changes -= time * (time @ changes) / (time @ time)
+    return changes
+
+
+def im_pesaran_shin_w(ratios: np.ndarray, lags: np.ndarray, trend: str, nobs: np.ndarray) -> float:
     r"""Return :math:`\sqrt{N} (\bar t - \overline{E t}) / \overline{var\, t}^{1/2}`.
 
     There is no table for a regression without a constant.
     """
     if trend == "n":
         return np.nan
-    orders, counts = np.unique(lags, return_counts=True)
+    cases, counts = np.unique(np.column_stack([lags, nobs]), axis=0, return_counts=True)
     moments = [
-        _looked_up("im_pesaran_shin", (trend, min(k, _MOST_TABULATED_LAGS)), length - k - 1)
-        for k in orders
+        _looked_up("im_pesaran_shin", (trend, min(k, _MOST_TABULATED_LAGS)), rows)
+        for k, rows in cases
     ]
     mean, variance = np.average(moments, axis=0, weights=counts)
     return float(np.sqrt(len(ratios) / variance) * (ratios.mean() - mean))

@@ -13,34 +13,32 @@ from oneprice.core.least_squares import GRAM_TOLERANCE
 from oneprice.unitroot.design import trend_terms
 from oneprice.unitroot.lane_gram import (
     INNER,
+    NOBS,
     RANK,
-    ROW,
-    WEIGHT,
-    add_row,
     eliminate,
     fill_gram,
     stack,
     workspace,
 )
-from oneprice.unitroot.lanes import LANES, lane_statistics
+from oneprice.unitroot.lanes import LANES, lane_statistics, regain_rows
 
 # Rows of the output. SCALE is SSR / nobs; PRECISION, the level's partial sum of squares over it.
-TAU, LAGS, RHO, PRECISION, SCALE = range(5)
+TAU, LAGS, RHO, PRECISION, SCALE, ROWS = range(6)
 
 
 @lru_cache(maxsize=256)
 def regression_setting(trend: str, choice: LagChoice, length: int) -> tuple:
-    """Describe the regression to the kernels."""
+    """Describe to the kernels the regression of a series without holes."""
     terms = trend_terms(trend, length)
     basis = np.linalg.qr(np.column_stack([np.empty((length, 0)), *terms.values()]))[0]
-    return basis[1:].copy(), len(terms), -1, *choice, 0
+    return basis[1:].copy(), len(terms), -1, *choice, 0, np.arange(length - 1)
 
 
 def fit_roots(levels: np.ndarray, setting: tuple) -> np.ndarray:
-    """Return the five rows of output for each column; TAU is NaN where the fit is degenerate."""
+    """Return the rows of output for each column; TAU is NaN where the fit is degenerate."""
     length, count = levels.shape
     space = workspace(length, setting[0].shape[1], setting[4], count)
-    out = np.empty((5, count))
+    out = np.empty((6, count))
     _lane_roots(np.array(levels, float, order="C"), setting, np.empty(0, np.int64), space, out)
     return out
 
@@ -62,10 +60,12 @@ def bootstrap_statistics(
     null: tuple[np.ndarray, np.ndarray, np.ndarray],
     setting: tuple,
     wild: bool,
+    reaches: np.ndarray | None = None,
 ) -> np.ndarray:
     """Return the pooled t and the mean t of `count` panels built from the fitted `null`.
 
     The null is each series' first level, its slopes on lagged changes, and its residuals.
+    `reaches` has a row for each series, and gives the replications the holes of the data.
     """
     start, slopes, residuals = null
     periods = residuals.shape[1]
@@ -76,7 +76,8 @@ def bootstrap_statistics(
     else:
         picks = rng.integers(periods, size=shape)
     sums = np.zeros((5, shape[0], LANES))
-    _resample(picks.astype(np.uint32), start, slopes, residuals, setting, sums)
+    reaches = np.tile(setting[-1], (len(start), 1)) if reaches is None else reaches
+    _resample(picks.astype(np.uint32), start, slopes, residuals, setting, reaches, sums)
     rho, error, _ = pooled(sums)
     return np.column_stack([(rho / error).ravel(), sums[4].ravel() / len(start)])[:count]
 
@@ -85,16 +86,16 @@ def bootstrap_statistics(
 def _lane_roots(
     paths: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
 ) -> None:
-    terms, centring, _, rule, most, _ = setting
-    (n, level), (data, gram, work, _, scratch) = terms.shape, space
+    terms, centring, _, rule, most, _, reach = setting
+    level, (data, gram, work, _, scratch) = terms.shape[1], space
     for s in range(paths.shape[1]):
         out[LAGS, s] = most if rule == FIXED else -1
     if rule > T_SIG:
         lane_statistics(paths, setting, pulses, space, out)
     stack(paths, centring, data)
-    fill_gram(data, terms, most, gram)
+    scratch[NOBS, 0] = fill_gram(data, terms, most, reach, gram)
     for k in range(most, -1, -1):
-        count, nobs, waiting = level + k + 1, n - k, 0
+        count, nobs, waiting = level + k + 1, scratch[NOBS, 0], 0
         eliminate(level, level, count, space)
         for s in range(paths.shape[1]):
             ssr, df = work[count, count, s], nobs - count
@@ -105,11 +106,11 @@ def _lane_roots(
                 precision = -nobs / (work[count + 1, count + 1, s] * ssr)
                 out[TAU, s], out[LAGS, s] = rho * np.sqrt(precision * df / nobs), k
                 out[RHO, s], out[PRECISION, s], out[SCALE, s] = rho, precision, ssr / nobs
+                out[ROWS, s] = nobs
             waiting += out[LAGS, s] < k
-            scratch[ROW, s], scratch[WEIGHT, s] = k - 1, 1.0
         if waiting == 0:
             return
-        add_row(terms, k - 1, space)
+        regain_rows(k - 1, pulses, setting, space)
 
 
 @compiled(**INNER)
@@ -137,18 +138,21 @@ def _resample(
     slopes: np.ndarray,
     residuals: np.ndarray,
     setting: tuple,
+    reaches: np.ndarray,
     sums: np.ndarray,
 ) -> None:
     """Add up what `pooled` needs, then TAU. Every series gets the same picks of periods."""
     blocks, periods, lanes = picks.shape
     space = workspace(periods + 1, setting[0].shape[1], setting[4], lanes)
-    paths, out, pulses = np.empty((periods + 1, lanes)), np.empty((5, lanes)), np.empty(0, np.int64)
+    paths, out, pulses = np.empty((periods + 1, lanes)), np.empty((6, lanes)), np.empty(0, np.int64)
+    terms, centring, free, rule, most, first_pulse, _ = setting
     for block in range(blocks):
         for series in range(len(start)):
             _build(picks[block], start[series], slopes[series], residuals[series], paths)
-            _lane_roots(paths, setting, pulses, space, out)
+            own = (terms, centring, free, rule, most, first_pulse, reaches[series])
+            _lane_roots(paths, own, pulses, space, out)
             for s in range(lanes):
-                sums[0, block, s] += periods - out[LAGS, s]
+                sums[0, block, s] += out[ROWS, s]
                 sums[1, block, s] += out[PRECISION, s]
                 sums[2, block, s] += out[PRECISION, s] * out[RHO, s]
                 sums[3, block, s] += out[PRECISION, s] * out[RHO, s] ** 2

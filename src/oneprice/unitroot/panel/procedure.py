@@ -8,20 +8,26 @@ import pandas as pd
 from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import simulated_inference
-from oneprice.core.lags import Lags, lag_choice
-from oneprice.core.least_squares import ols
+from oneprice.core.lags import BIC, FIXED, LagChoice, Lags
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.unitroot.design import TRENDS, check_length, trend_terms
+from oneprice.unitroot.holes import affordable_lags, padded, reach_of
 from oneprice.unitroot.lanes import LANES
 from oneprice.unitroot.panel.asymptotic import im_pesaran_shin_w, levin_lin_z
 from oneprice.unitroot.panel.bias import kendall_corrected, nickell_corrected
 from oneprice.unitroot.panel.kernels import (
+    LAGS,
+    ROWS,
+    TAU,
     bootstrap_statistics,
     fit_roots,
     pooled,
     regression_setting,
 )
+from oneprice.unitroot.panel.null import fitted_null
 from oneprice.unitroot.panel.results import PanelTest
+from oneprice.unitroot.pvalues import SOURCES, replicated_lags
 
 Bootstrap = Literal["resample", "wild"]
 
@@ -33,7 +39,7 @@ def levin_lin(
     lags: Lags = "t-sig",
     max_lags: int | None = None,
     demean: bool = False,
-    bootstrap: Bootstrap = "resample",
+    bootstrap: Bootstrap = "wild",
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
 ) -> PanelTest:
@@ -49,18 +55,18 @@ def levin_lin(
     Parameters
     ----------
     panel : DataFrame or array_like
-        Periods down, series across, without gaps.
+        Periods down, series across. Each series uses the periods for which all its terms exist.
     trend : {"n", "c", "ct"}
         For each series: no deterministic term, a constant, or a constant and a trend.
     lags : int or {"t-sig", "aic", "bic"}
         A rule chooses for each series, and again in each replication.
     max_lags : int, optional
-        For a rule. By default 12 (T / 100)^(1/4), and at most T / 10.
+        For a rule. By default 12 (T / 100)^(1/4), at most T / 10, and fewer with many holes.
     demean : bool
-        First subtract each period's mean across the series.
-    bootstrap : {"resample", "wild"}
-        Draw periods with replacement, or leave each in place and flip its sign at random. Only
-        "wild" holds its size when volatility changes within the sample.
+        First subtract each period's mean across the series. A period that lacks one is left out.
+    bootstrap : {"wild", "resample"}
+        Leave each period in place and flip its sign at random, or draw periods with replacement.
+        Only "wild" holds its size when volatility changes within the sample.
     replications : int
     seed : int, Generator or None
     """
@@ -74,7 +80,7 @@ def im_pesaran_shin(
     lags: Lags = "t-sig",
     max_lags: int | None = None,
     demean: bool = False,
-    bootstrap: Bootstrap = "resample",
+    bootstrap: Bootstrap = "wild",
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
 ) -> PanelTest:
@@ -101,34 +107,34 @@ def panel_tests(
 ) -> tuple[PanelTest, PanelTest]:
     """Return `levin_lin` and `im_pesaran_shin` from one bootstrap."""
     check_choice("bootstrap", bootstrap, ("resample", "wild"))
-    frame = as_panel(panel)
-    length = len(frame)
-    choice = lag_choice(lags, max_lags, length)
-    check_length(frame.iloc[:, 0], choice, len(trend_terms(trend, length)))
-    levels = _demeaned(frame) if demean else frame.to_numpy()
-    setting = regression_setting(trend, choice, length)
-    fits = fit_roots(levels, setting)
-    if (exact := np.isnan(fits[0])).any():
+    frame = as_panel(panel, gaps=True, trim=True)
+    if demean:
+        frame = _demeaned(frame)
+    levels, seen = frame.to_numpy(), frame.notna().to_numpy()
+    checked = [0] if seen.all() else range(frame.shape[1])
+    choice = min(affordable_lags(lags, max_lags, seen[:, column]) for column in checked)
+    for column in checked:
+        check_length(frame.iloc[:, column], choice, len(trend_terms(trend, len(frame))))
+    reaches = np.array([reach_of(column) for column in seen.T])
+    fits = _fits(levels, reaches, trend, choice)
+    if (exact := np.isnan(fits[TAU])).any():
         raise InputError(
             f"There is too little random movement to test in {listing(frame.columns[exact])}. "
             "Leave those series out, or use fewer lags."
         )
-    orders = fits[1].astype(int)
+    orders = fits[LAGS].astype(int)
     draws = np.empty((0, 2))
     if replications != 0:
-        arguments = (_fitted_null(levels, orders, trend), setting, bootstrap == "wild")
-        chunk = LANES * int(np.clip(50_000 // levels.size, 1, 16))
-        draws = simulate(
-            bootstrap_statistics, *arguments, replications=replications, seed=seed, chunk=chunk
-        )
+        draws = _null_draws(levels, reaches, (trend, choice), orders, bootstrap, replications, seed)
     shared: dict[str, Any] = {
         "null": "every series has a unit root",
         "lags": int(orders.max()),
-        "nobs": int((length - 1 - orders).sum()),
+        "nobs": int(fits[ROWS].sum()),
+        "notes": sample_notes(panel, frame),
         "series": pd.DataFrame({"rho": fits[2], "t": fits[0], "lags": orders}, frame.columns),
     }
-    form = f"({TRENDS[trend]}; {choice}{'; demeaned' if demean else ''})"
-    pooled_form, mean_form = _levin_lin(levels, trend, fits), _mean_t(length, trend, fits)
+    form = f"({TRENDS[trend]}; {choice}{'; demeaned' if demean else ''}; {SOURCES[bootstrap]})"
+    pooled_form, mean_form = _levin_lin(levels, trend, fits), _mean_t(trend, fits)
     return (
         PanelTest(
             method=f"Levin-Lin test {form}",
@@ -145,10 +151,10 @@ def panel_tests(
     )
 
 
-def _demeaned(frame: pd.DataFrame) -> np.ndarray:
-    values = frame.to_numpy()
-    levels = values - values.mean(axis=1, keepdims=True)
-    flat = np.ptp(levels, axis=0) <= 16 * np.finfo(float).eps * np.abs(values).max()
+def _demeaned(frame: pd.DataFrame) -> pd.DataFrame:
+    # A mean of whichever series have a price would jump as they come and go.
+    levels = frame.sub(frame.to_numpy().mean(axis=1), axis=0)
+    flat = levels.max() - levels.min() <= 16 * np.finfo(float).eps * frame.abs().max(axis=None)
     if flat.any():
         raise InputError(
             f"Nothing is left of {listing(frame.columns[flat])} once each period's mean is "
@@ -157,27 +163,43 @@ def _demeaned(frame: pd.DataFrame) -> np.ndarray:
     return levels
 
 
-def _fitted_null(
-    levels: np.ndarray, orders: np.ndarray, trend: str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Fit an autoregression to each series' changes, those before the sample taken as zero."""
-    changes = np.diff(levels, axis=0).T.copy()
-    if trend == "ct":
-        changes -= changes.mean(axis=1, keepdims=True)
-    slopes = np.zeros((len(orders), orders.max()))
-    for series in np.flatnonzero(orders):
-        k, change = orders[series], changes[series]
-        lagged = np.column_stack([np.append(np.zeros(j), change[:-j]) for j in range(1, k + 1)])
-        slopes[series, :k] = ols(change[k:], lagged[k:]).coefficients
-        changes[series] = change - lagged @ slopes[series, :k]
-    # Residuals that do not average zero would give the bootstrap's walks a drift.
-    start = levels[0].copy() if trend == "n" else np.zeros(len(orders))
-    return start, slopes, changes - changes.mean(axis=1, keepdims=True)
+def _fits(levels: np.ndarray, reaches: np.ndarray, trend: str, choice: LagChoice) -> np.ndarray:
+    """Return `fit_roots`, each series with its own holes."""
+    setting = regression_setting(trend, choice, len(levels))
+    if reaches.min() >= 0:
+        return fit_roots(levels, setting)
+    pairs = zip(levels.T, reaches, strict=True)
+    return np.hstack([fit_roots(padded(y)[:, None], (*setting[:-1], reach)) for y, reach in pairs])
+
+
+def _null_draws(
+    levels: np.ndarray,
+    reaches: np.ndarray,
+    regression: tuple[str, LagChoice],
+    orders: np.ndarray,
+    bootstrap: Bootstrap,
+    replications: int,
+    seed: Seed,
+) -> np.ndarray:
+    """Return the pooled t and the mean t of each replication."""
+    (trend, choice), wild = regression, bootstrap == "wild"
+    if wild:
+        # Flipping signs is exact for uncorrelated changes, and each needless lag blurs it.
+        orders = _fits(levels, reaches, trend, LagChoice(BIC, choice.most))[LAGS].astype(int)
+        if replicated_lags(choice, len(levels)) != choice:
+            choice = LagChoice(FIXED, int(orders.max()))
+    null = fitted_null(levels, reaches, orders, trend, centred=not wild)
+    return simulate(
+        bootstrap_statistics,
+        *(null, regression_setting(trend, choice, len(levels)), wild, reaches),
+        replications=replications,
+        seed=seed,
+        chunk=LANES * int(np.clip(50_000 // levels.size, 1, 16)),
+    )
 
 
 def _levin_lin(levels: np.ndarray, trend: str, fits: np.ndarray) -> dict[str, Any]:
-    _, orders, own, precision, scale = fits
-    nobs = len(levels) - 1 - orders
+    _, _, own, precision, scale, nobs = fits
     sums = np.array([nobs.sum(), precision.sum(), precision @ own, precision @ own**2])
     rho, error, variance = map(float, pooled(sums))
     corrected = {"n": 1 + rho, "c": nickell_corrected(1 + rho, round(nobs.mean())), "ct": np.nan}
@@ -186,17 +208,17 @@ def _levin_lin(levels: np.ndarray, trend: str, fits: np.ndarray) -> dict[str, An
         "rho": rho,
         "corrected_root": corrected[trend],
         "asymptotic_statistic": levin_lin_z(
-            levels, trend, np.sqrt(scale), nobs.sum(), (rho, error, variance)
+            levels, trend, np.sqrt(scale), int(nobs.sum()), (rho, error, variance)
         ),
     }
 
 
-def _mean_t(length: int, trend: str, fits: np.ndarray) -> dict[str, Any]:
+def _mean_t(trend: str, fits: np.ndarray) -> dict[str, Any]:
     ratios, orders, own = fits[:3]
-    corrected = kendall_corrected(1 + own, length - 1 - orders).mean()
+    corrected = kendall_corrected(1 + own, fits[ROWS]).mean()
     return {
         "statistic": float(ratios.mean()),
         "rho": float(own.mean()),
         "corrected_root": float(corrected) if trend == "c" else np.nan,
-        "asymptotic_statistic": im_pesaran_shin_w(ratios, orders.astype(int), trend, length),
+        "asymptotic_statistic": im_pesaran_shin_w(ratios, orders.astype(int), trend, fits[ROWS]),
     }

@@ -15,7 +15,7 @@ from oneprice.core.least_squares import ols
 from oneprice.core.long_run_variance import AUTOMATIC
 from oneprice.core.simulation import simulate
 from oneprice.unitroot.design import TRENDS, Design, trend_terms
-from oneprice.unitroot.nonparametric import null_statistics
+from oneprice.unitroot.nonparametric import Case, null_statistics
 from oneprice.unitroot.null import random_walk
 from oneprice.unitroot.surfaces import TABLE, covers, features
 
@@ -42,8 +42,8 @@ def null_draws(surface: tuple[str, str, str], length: int, lags: int, count: int
     test, trend, rule = surface
     seed = 1000 * length + lags
     if test in ("kpss", "z-tau"):
-        case = (test, trend, length, AUTOMATIC if rule == "automatic" else lags)
-        return simulate(null_statistics, *case, replications=count, seed=seed, chunk=512)
+        case = Case(test, trend, np.ones(length, bool), AUTOMATIC if rule == "automatic" else lags)
+        return simulate(null_statistics, case, replications=count, seed=seed, chunk=512)
     choice, tested = LagChoice(RULES.index(rule), lags), ("trend",) if test == "phi3" else ()
     design = Design(length, trend_terms(trend, length), choice, tested)
     return design.simulate(random_walk(length), count, seed)
