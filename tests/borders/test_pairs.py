@@ -49,7 +49,7 @@ def test_roots_are_the_adf_regression_on_the_longest_run(ragged):
     prices = 1e6 + 1e-4 * ragged
     runs = {("P0", "P1"): slice(1, None, 2), ("P2", "P4"): slice(26, None, 2)}
     for (a, b), run in (runs | {("P3", "P5"): slice(1, None, 2)}).items():
-        test = op.adf((prices[b] - prices[a]).to_numpy()[run], lags=2)
+        test = op.adf((prices[b] - prices[a]).to_numpy()[run], lags=2, bootstrap="table")
         expected = [test.rho, test.statistic, test.critical_values["5%"], test.nobs]
         assert pairs.loc[(a, b), ["root", "t", "critical", "nobs"]].tolist() == pytest.approx(
             expected
