@@ -10,6 +10,7 @@ from pathlib import Path
 from oneprice.core.files import replacing, write_text
 from oneprice.report import tables
 from oneprice.report.exhibits import Exhibit, Figure, Table
+from oneprice.report.fonts import fit_fonts
 
 _DOTS_PER_INCH = 170
 
@@ -43,13 +44,15 @@ class Gallery:
         entry = {"kind": kind, "name": exhibit.name, "number": number, "caption": caption}
         self.entries[anchor] = entry | {"code": exhibit.code, "alt": getattr(exhibit, "alt", "")}
 
+        remark = exhibit.note
         if isinstance(exhibit, Figure):
+            remark = f"{remark} {fit_fonts(exhibit.figure)}".strip()
             content = self._save_figure(exhibit, data_label)
         else:
             assert isinstance(exhibit, Table)
             content = self._save_table(exhibit, caption)
         heading = f"<strong>{number}.</strong> {escape(caption)}"
-        note = f'<p class="note">{self.linked(exhibit.note)}</p>' if exhibit.note else ""
+        note = f'<p class="note">{self.linked(remark)}</p>' if remark else ""
         source = f'<p class="made-by">Made by {escape(exhibit.code)}</p>'
         body = f'<div class="scroll">{content}</div>{note}{source}'
         if exhibit.folded:

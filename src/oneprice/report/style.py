@@ -10,6 +10,8 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from oneprice.report.fonts import FAMILY
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
@@ -21,7 +23,7 @@ WIDTH_INCHES = 7.5
 _SETTINGS: dict[Any, Any] = {
     # A dollar sign in a market's name is a dollar sign. Write Greek letters as they are.
     "text.parse_math": False,
-    "font.family": "DejaVu Sans",
+    "font.family": FAMILY,
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
