@@ -26,9 +26,13 @@ _READING: dict[str, tuple[Any, str]] = {
     "dayfirst": (bool, "Whether 01/02/2004 is 1 February."),
     "decimal": (str, "The decimal mark, point or comma."),
     "encoding": (str, "The text encoding, such as cp1251."),
-    "frequency": (str, "Annual, quarterly, monthly, weekly, business-daily or daily."),
+    "frequency": (str, "Such as daily, weekly or monthly; hourly prices are averaged."),
     "duplicates": (str, "Of rows that disagree, take the first, last or mean."),
     "missing": (list[str], "A further mark for a missing price."),
+    "year_begins": (str, "The first month of a crop year that is named for its beginning."),
+    "year_ends": (str, "The last month of a fiscal year that is named for its end."),
+    "exclude": (list[str], "A market to leave out; may repeat."),
+    "totals": (str, "Keep or drop totals, such as a country among its provinces; by default drop."),
 }
 
 

@@ -1,6 +1,8 @@
 import pandas as pd
 import pytest
 
+from oneprice.core.calendars import calendar_of
+
 
 def series(dates, heading="date"):
     return "\n".join([f"{heading};A", *(f"{date};{at + 1}" for at, date in enumerate(dates))])
@@ -29,6 +31,13 @@ def series(dates, heading="date"):
         ("2004/05|2005/06", "2004|2005"),
         ("2011/12|2012/13", "2011|2012"),
         ("1700|1701", "1700|1701"),
+        ("FY2004|FY2005", "2004|2005"),
+        ("2004 год|2005 год", "2004|2005"),
+        ("2004/2005|2005/06 1/", "2004|2005"),
+        ("2004年1月|2004年2月", "2004-01|2004-02"),
+        ("2004년 1월 6일|2004년 1월 7일", "2004-01-06|2004-01-07"),
+        ("2004-S1|2004-S2|2005-S1", "2004-01|2004-07|2005-01"),
+        ("2004-06-30|2004-12-31|2005-06-30", "2004-01|2004-07|2005-01"),
         ("2004-W53|2005-W01", "2004-12-27/2005-01-02|2005-01-03/2005-01-09"),
     ],
 )
@@ -65,7 +74,6 @@ def test_years_of_first_days_settle_the_order(read, form, first):
         ("2004-01|2004-02|2004-02-30", {}, "Row 4 has prices"),
         ("2004-01||2004-03", {}, "Row 3 has prices, but no date"),
         ("2003|2004|2005|2005-06", {}, "mix annual and monthly"),
-        ("2004-S1|2004-S2", {}, "half-yearly"),
         ("2004|2005", {"frequency": "monthly"}, "longer periods"),
         ("2004-01-02|2004-01-03", {"frequency": "business-daily"}, "2004-01-03 is not a weekday"),
     ],
@@ -140,6 +148,27 @@ def test_date_columns_can_be_named(cells):
     assert list(cells(text, date=["yy", "mm"])["A"]) == ["2004-12", "2005-01"]
 
 
-def test_a_crop_year_written_once_is_refused(refusal):
-    assert "row 4" in refusal(series(["2004;Nov", ";Dec", ";Jan"], "Year;Month"))
-    assert "column 4" in refusal(";2004;;\n;Nov;Dec;Jan\nA;1;2;3")
+@pytest.mark.parametrize(
+    ("dates", "frequency", "periods"),
+    [
+        (pd.date_range("2004-01-05", periods=9, freq="14D"), "fortnightly", 9),
+        (pd.date_range("2004-01-05", periods=9, freq="14D").delete(4), "fortnightly", 9),
+        (pd.date_range("2004-01-01", periods=9, freq="SMS"), "half-monthly", 9),
+        (pd.date_range("2004-01-15", periods=9, freq="SME").delete(4), "half-monthly", 9),
+        (pd.date_range("2004-04-01", periods=9, freq="6MS").delete(4), "half-yearly", 9),
+        (pd.period_range("2004-01", periods=9, freq="6M"), "half-yearly", 9),
+        (pd.period_range("2004-03", periods=9, freq="3M"), "quarterly", 9),
+    ],
+)
+def test_prices_keep_their_own_spacing(read, dates, frequency, periods):
+    file = read(series(dates.astype(str)))
+    assert (file.frequency, len(file.prices)) == (frequency, periods)
+    assert file.prices["A"].dropna().tolist() == list(range(1, len(dates) + 1))
+    unit = {"quarterly": "quarter"}.get(frequency, frequency.removesuffix("ly"))
+    assert calendar_of(file.prices.index).unit == unit
+
+
+def test_markets_priced_in_alternate_weeks_are_weekly(read):
+    weeks = pd.date_range("2004-01-05", periods=12, freq="7D")
+    rows = [f"{day:%Y-%m-%d},{'AB'[at % 2]},1" for at, day in enumerate(weeks)]
+    assert read("\n".join(["date,market,price", *rows])).frequency == "weekly"

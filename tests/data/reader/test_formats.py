@@ -45,6 +45,11 @@ def workbook(**sheets):
         ("Омская область", "cp866"),
         ("SÃO JOÃO", "cp1252"),
         ("Côte d’Ivoire", "cp1252"),
+        ("東京都中央区", "cp932"),
+        ("さいたま市", "euc-jp"),
+        ("新发地批发市场", "gb18030"),
+        ("高雄市鳳山區", "cp950"),
+        ("가락시장", "cp949"),
         ("東京", "utf-16-le"),
         ("東京", "utf-32"),
     ],
@@ -56,7 +61,12 @@ def test_encodings_are_found(read, name, encoding):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Wrocław", "cp1250"), ("Orléans", "mac-roman"), ("東京都中央区", "shift-jis")],
+    [
+        ("Wrocław", "cp1250"),
+        ("Orléans", "mac-roman"),
+        ("Aydın", "cp1254"),
+        ("Θεσσαλονίκη", "cp1253"),
+    ],
 )
 def test_an_unclear_code_page_is_asked(read, refusal, name, encoding):
     data = TEXT.format(name).encode(encoding)

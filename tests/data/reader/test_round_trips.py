@@ -5,9 +5,10 @@ import io
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import xlwt
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from oneprice.core.errors import InputError
@@ -17,6 +18,10 @@ NAMES = {
     "utf-8": ["Nairobi", "São Tomé", "Москва", "Port, Old", "=1+1", "../up", "May", "NO", "a;b"],
     "cp1252": ["Nairobi", "São Tomé", "Köln", "Orléans", "St. John's"],
     "cp1251": ["Москва", "Санкт-Петербург", "Тверская область", "Казань"],
+    "gb18030": ["北京新发地", "上海江桥市场", "广州江南", "长沙马王堆市场"],
+    "cp932": ["東京都大田", "大阪市本場", "さいたま市", "福岡市中央"],
+    "cp949": ["서울 가락", "부산 엄궁", "대구 북부", "광주 각화"],
+    "cp950": ["台北市一", "台中市場", "高雄市場", "三重區市場"],
 }
 
 
@@ -38,6 +43,8 @@ DATES = {
         _strftime("%Y-%m-%d 00:00:00", days=14),
         *_DAYS,
     ],
+    "6M": [str, lambda p: f"{p.year} H{1 + p.month // 7}", _strftime("%Y-%m-%d"), *_DAYS],
+    "14D": [str, *map(_strftime, ("%d.%m.%Y", "%B %d, %Y", "%Y年%m月%d日"))],
     "W-MON": _DAYS,
     "D": _DAYS,
     "B": _DAYS,
@@ -60,7 +67,7 @@ def panels(draw, names=NAMES["utf-8"], frequencies=tuple(DATES)):
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     size = draw(st.integers(16, 30))
     index = pd.period_range(
-        f"{rng.integers(1975, 1992)}-{rng.integers(1, 13)}",
+        f"{rng.integers(1975, 1992)}-{rng.choice([1, 7]) if freq == '6M' else rng.integers(1, 13)}",
         periods=2 * size,
         freq=freq.replace("B", "D"),
     )
@@ -138,6 +145,7 @@ def test_text_files(folder, data):
         lineterminator=data.draw(st.sampled_from(["\n", "\r\n", "\r"])),
         quoting=data.draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
     )
+    assume(text.encode(encoding, "ignore").decode(encoding) == text)
     (folder / "prices.csv").write_bytes(text.encode(encoding))
     pd.testing.assert_frame_equal(read_prices(folder / "prices.csv"), panel, check_exact=True)
 
@@ -162,12 +170,38 @@ def test_workbooks(folder, table, suffix):
     pd.testing.assert_frame_equal(read_prices(path), panel, check_exact=True)
 
 
+def dated_and_long(panel):
+    how = "start" if panel.index.freqstr == "14D" else "end"
+    dated = panel.set_axis(panel.index.to_timestamp(how=how).normalize().rename("date"))
+    long = dated.melt(ignore_index=False, var_name="market", value_name="price").reset_index()
+    return dated, long
+
+
+@given(panels(), st.data())
+def test_data_frames(drawn, data):
+    panel, _ = drawn
+    dated, long = dated_and_long(panel)
+    forms = {
+        "periods": lambda: panel,
+        "a time zone": lambda: dated.tz_localize("Asia/Tokyo"),
+        "nullable": lambda: dated.reset_index().convert_dtypes(),
+        "objects": lambda: dated.astype(object),
+        "long": lambda: long,
+        "rows left by a selection": lambda: long.set_axis(long.index + 1500),
+        "two levels of rows": lambda: long.set_index(["market", "date"])["price"],
+        "categories": lambda: long.astype({"market": "category"}),
+        "dates across": lambda: dated.T,
+        "Arrow": lambda: pa.Table.from_pandas(long),
+    }
+    frame = forms[data.draw(st.sampled_from(list(forms)))]()
+    pd.testing.assert_frame_equal(read_prices(frame), panel, check_exact=True)
+
+
 @given(panels(), st.sampled_from(["periods", "timestamps", "long", "stata", "csv"]))
 def test_what_pandas_writes(folder, drawn, form):
     panel, freq = drawn
     path = folder / "prices"
-    dated = panel.set_axis(panel.index.to_timestamp(how="end").normalize().rename("date"))
-    long = dated.melt(ignore_index=False, var_name="market", value_name="price").reset_index()
+    dated, long = dated_and_long(panel)
     if form == "stata":
         unit = {"Y": "ty", "Q": "tq", "M": "tm"}.get(freq, "td")
         long.to_stata(path, convert_dates={"date": unit}, version=118)
@@ -176,6 +210,88 @@ def test_what_pandas_writes(folder, drawn, form):
     else:
         {"periods": panel, "timestamps": dated, "long": long}[form].to_parquet(path)
     pd.testing.assert_frame_equal(read_prices(path), panel, check_exact=True)
+
+
+@st.composite
+def years_apart(draw):
+    """Return a monthly panel, and rows that give its years, of any kind, apart from its months."""
+    panel, _ = draw(panels(frequencies=("M",)))
+    first = draw(st.integers(1, 12))
+    plain = [str, "{} год".format, "Year {}".format]
+    split = [lambda y: f"{y}/{(y + 1) % 100:02}", lambda y: f"MY {y}-{y + 1}"]
+    year = draw(st.sampled_from(plain + (split if first > 1 else [])))
+    whole = pd.period_range(panel.index[0] - (panel.index[0].month - first) % 12, periods=48)
+    years = [year((period - first + 1).year) for period in whole]
+    months = list(whole.strftime(draw(st.sampled_from(["%b", "%B"]))))
+    cells = panel.reindex(whole).map(lambda x: "" if np.isnan(x) else f"{x:.2f}")
+    once = [text if at % 12 == 0 else "" for at, text in enumerate(years)]
+    written = draw(st.sampled_from([years, once]))
+    # A table may begin within a year, which is then not written at all.
+    start = draw(st.integers(0, whole.get_loc(panel.index[0])))
+    grids = {name: series.to_numpy().reshape(-1, 12).tolist() for name, series in cells.items()}
+    down = list(map(list, zip(written, months, *map(cells.get, cells), strict=True)))[start:]
+    wide = [["Year", "Month", *panel], *down]
+    by_year = list(zip(years[::12], *grids.values(), strict=True))
+    layouts = {
+        "wide": wide,
+        "dates at both edges": [["", "", *panel, "", ""], *([*row, *row[1::-1]] for row in down)],
+        "years over months": [list(row) for row in zip(["", "", *panel], *down, strict=True)],
+        "long": [["Market", "Year", "Month", "Price"]]
+        + [[name, *row] for name in panel for row in zip(years, months, cells[name], strict=True)],
+        "months across": [["Market", "Crop year", *months[:12]]]
+        + [[name, row[0], *row[at + 1]] for row in by_year for at, name in enumerate(panel)],
+        "months down": [["Market", "Month", *years[::12]]]
+        + [[name, *row] for name in panel for row in zip(months, *grids[name], strict=False)],
+        "blocks": [
+            ["", *(cell for name in panel for cell in [name, *[""] * 11])],
+            ["Year", *months[:12] * panel.shape[1]],
+            *([label, *(cell for block in blocks for cell in block)] for label, *blocks in by_year),
+        ],
+    }
+    return panel, layouts[draw(st.sampled_from(list(layouts)))]
+
+
+@settings(max_examples=100)
+@given(years_apart())
+def test_years_apart_from_their_months(folder, table):
+    panel, rows = table
+    (folder / "prices.csv").write_text(as_text(rows), encoding="utf-8", newline="")
+    pd.testing.assert_frame_equal(read_prices(folder / "prices.csv"), panel, check_exact=True)
+
+
+@settings(max_examples=20)
+@given(panels(frequencies=("D", "B")), st.sampled_from([24, 48]), st.data())
+def test_prices_within_the_day(folder, drawn, parts, data):
+    panel, _ = drawn
+    panel = panel.iloc[[0, *range(-7, 0)]]
+    swing = np.arange(parts) - (parts - 1) / 2
+    clock = [f"{at * 24 // parts:02}:{at * 1440 // parts % 60:02}" for at in range(parts)]
+    when = data.draw(
+        st.sampled_from([
+            (["Time"], lambda day, at: [f"{day} {clock[at]}:00+01:00"]),
+            (["MTU"], lambda day, at: [f"{day} {clock[at]} - {day} {clock[(at + 1) % parts]}"]),
+            (["Date", "Time"], lambda day, at: [day, clock[at]]),
+            (["Delivery day", "Settlement period"], lambda day, at: [day, at + 1]),
+            (["Dag", "Ordning"], lambda day, at: [day, at + 1]),
+        ])
+    )  # fmt: skip
+    quotes = panel.rename(index=str).stack().dropna().items()
+    layouts = {
+        "wide": [[*when[0], *panel, "Volume (MWh)"]]
+        + [
+            [*when[1](str(day), at), *(row + swing[at]).fillna(""), 17_000 + at]
+            for day, row in panel.iterrows()
+            for at in range(parts)
+        ],
+        "hours across": [["Date", "Zone", *clock, "Average"]]
+        + [[day, name, *(price + swing), price] for (day, name), price in quotes],
+    }
+    rows = layouts[data.draw(st.sampled_from(list(layouts)))]
+    (folder / "prices.csv").write_text(as_text(rows), encoding="utf-8", newline="")
+    prices = read_prices(folder / "prices.csv", frequency="daily")
+    pd.testing.assert_frame_equal(
+        prices.dropna(how="all"), panel.dropna(how="all"), check_freq=False
+    )
 
 
 @settings(max_examples=100)

@@ -1,5 +1,7 @@
 """Tables with dates across the top."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from oneprice.core.errors import InputError
@@ -7,22 +9,24 @@ from oneprice.data.reader.body import (
     Body,
     NoTableError,
     check_widths,
-    choose_market,
     note_rows,
-    one_series,
+    select_columns,
     select_rows,
+    split_where,
     unmerged,
 )
 from oneprice.data.reader.cells import GAP, NUMBER, TEXT, numeric_columns
-from oneprice.data.reader.dates import are_years, check_inherited_years, read_dates, within_years
+from oneprice.data.reader.date_rows import DatesAcross
+from oneprice.data.reader.dates import read_dates
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label
-from oneprice.data.reader.locate import DatesAcross
-from oneprice.data.reader.margins import column_headings, label_columns, unpack
+from oneprice.data.reader.margins import block_titles, column_headings, label_columns, unpack
+from oneprice.data.reader.markets import choose_market, one_series
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions
 from oneprice.data.reader.stamps import is_month_name, is_part_of_year, parse
 from oneprice.data.reader.undated import FOOTNOTE
+from oneprice.data.reader.years import are_years, under_heading, within_years
 
 
 def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: list[str]) -> Body:
@@ -32,10 +36,9 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
             "The dates run across the top, so no one column holds the prices. Leave out price "
             "(--price), and choose rows with where (--where)."
         )
-    stamps = read_dates(dates.texts, grid.unnamed, options, notes)
+    stamps = dates.stamps or read_dates(dates.texts, grid.unnamed, options, notes)
     dated = np.array([stamp is not None for stamp in stamps])
     columns = np.flatnonzero(dated)
-    check_inherited_years(stamps, dates.inherited, grid.unnamed)
     below = np.arange(dates.rows[-1] + 1, len(grid.codes))
     note_rows(grid, np.arange(dates.rows[0]), "among the headings", notes)
     rows = _series_rows(grid, below, columns, dates, notes)
@@ -47,16 +50,23 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         for column in described
         for label in unpack(Label.from_column(headings[column], grid, rows, column))
     ]
-    keep, labels = select_rows(labels, options, len(rows), notes)
+    titles = block_titles(grid, dates, stamps, columns)
+    on_rows, on_columns = split_where(options.where, labels, [title.name for title in titles])
+    keep, labels = select_rows(labels, replace(options, where=on_rows), len(rows), notes)
+    chosen, titles = select_columns(titles, on_columns, len(columns), notes)
+    columns = columns[chosen]
     numeric = numeric_columns(grid.kinds[grid.codes[:, described][rows]])
     worded = {column for column, number in zip(described, numeric, strict=True) if not number}
     texts = [label for label in labels if label.column in worded]
     codes = columns[None, :]
     if are_years(stamps) and (months := _months_down(texts)):
-        stamps = within_years(stamps, months.values)
+        stamps = within_years(
+            under_heading(stamps, " ".join(grid.row(dates.rows[0])[:1])), months.values
+        )
         codes = codes * len(months.values) + months.codes[:, None]
         labels, texts = ([one for one in some if one is not months] for some in (labels, texts))
-    market = choose_market(labels, texts or labels, options)
+    first_dates = np.broadcast_to(codes[:, 0], keep.sum())
+    market = choose_market(labels, texts or labels, first_dates, options)
     if market is None:
         market = one_series(keep.sum())
     elif len(labels) > 1:
@@ -70,6 +80,7 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         market=market,
         labels=labels,
         headings=headings,
+        column_labels=titles,
     )
 
 

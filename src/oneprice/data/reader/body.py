@@ -8,11 +8,11 @@ import numpy as np
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
 from oneprice.data.reader.cells import NUMBER
-from oneprice.data.reader.dates import Stamps
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.labels import Label, joined, marked, matching, named
-from oneprice.data.reader.names import key, numbered, quoted, quoted_list, rank
-from oneprice.data.reader.options import ReadOptions
+from oneprice.data.reader.labels import Label, marked, matching
+from oneprice.data.reader.names import key, numbered, quoted, quoted_list
+from oneprice.data.reader.options import ReadOptions, Where
+from oneprice.data.reader.years import Stamps
 
 
 class NoTableError(InputError):
@@ -30,11 +30,11 @@ class Body:
     stamp_codes : ndarray
         Positions in `stamps`, in a shape that broadcasts over the block.
     market : Label
-        A name for each row, or for each column if `layout` is "wide".
+        A name for each row, or for each column if `by_column`.
     labels, column_labels : list of Label
         What else is said of each row, and of each column.
-    headings : sequence of str
-        The name of every column of the grid.
+    headings, figures : sequence of str
+        The name of every column of the grid, and of those that could have been the prices.
     """
 
     layout: str
@@ -46,12 +46,28 @@ class Body:
     labels: list[Label]
     headings: Sequence[str]
     column_labels: Sequence[Label] = ()
+    by_column: bool = False
+    heading_row: int | None = None
     price_name: str = ""
+    figures: Sequence[str] = ()
 
     @property
     def market_codes(self) -> np.ndarray:
         """Positions in ``market.values``, in a shape that broadcasts over the block."""
-        return self.market.codes[None, :] if self.layout == "wide" else self.market.codes[:, None]
+        return self.market.codes[None, :] if self.by_column else self.market.codes[:, None]
+
+    @property
+    def every_label(self) -> list[Label]:
+        """The labels of the rows, then those of the columns."""
+        return [*self.labels, *self.column_labels]
+
+    def is_on_columns(self, label: Label) -> bool:
+        """Say whether a label describes the columns."""
+        return any(label is other for other in self.column_labels)
+
+    def spread(self, label: Label) -> np.ndarray:
+        """Return a label's codes in a shape that broadcasts over the block."""
+        return label.codes[None, :] if self.is_on_columns(label) else label.codes[:, None]
 
 
 def unmerged(label: Label, notes: list[str]) -> Label:
@@ -77,22 +93,21 @@ def select_rows(
     return keep, [label.take(keep) for label in labels]
 
 
-def choose_market(labels: list[Label], texts: list[Label], options: ReadOptions) -> Label | None:
-    """Return the label that names markets: as asked, by its heading, or the most varied text."""
-    if options.market:
-        return joined([named(name, labels, "market") for name in options.market], " / ")
-    known = [label for label in labels if key(label.name) in names.MARKET and not label.blank.all()]
-    known.sort(key=lambda label: rank(label.name, names.MARKET))
-    if known and (len(known[0].present()) > 1 or key(known[0].name) in names.MARKET_ITSELF):
-        return known[0]
-    free = [label for label in texts if key(label.name) not in (*names.KIND, *names.DATE)]
-    free = [label for label in free if label.blank.mean() < 0.5]
-    return max(known + free, key=lambda label: len(label.present()), default=None)
+def select_columns(
+    labels: list[Label], where: Where, size: int, notes: list[str]
+) -> tuple[np.ndarray, list[Label]]:
+    """Apply `where` to the headings; return which of `size` columns are kept, and their labels."""
+    keep = matching(labels, where, size)
+    if not keep.all():
+        notes.append(f"The selection kept {keep.sum():,} of {size:,} columns.")
+    return keep, [label.take(keep) for label in marked(labels, where, "where")]
 
 
-def one_series(size: int) -> Label:
-    """Return the market of a table that names none."""
-    return Label("", np.zeros(size, dtype=int), ["price"])
+def split_where(where: Where, labels: list[Label], corners: list[str]) -> tuple[Where, Where]:
+    """Part the conditions on rows from those on the rows of headings called `corners`."""
+    headings = set(map(key, corners)) - {key(label.name) for label in labels}
+    on_rows = {name: one for name, one in where.items() if key(name) not in headings}
+    return on_rows, {name: one for name, one in where.items() if name not in on_rows}
 
 
 def note_rows(grid: Grid, rows: np.ndarray, reason: str, notes: list[str]) -> None:

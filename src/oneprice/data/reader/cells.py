@@ -14,7 +14,7 @@ _GAP = (
     r"|null|none|missing|no data|not available|н/д|нет данных|#н/д|[-−]9{2,}([.,]9*0*)?)$"
 )
 # Not any three capitals: "12 BAG" is no price.
-_ISO_4217 = (
+ISO_4217 = (
     "AED|AFN|ALL|AMD|AOA|ARS|AUD|AZN|BAM|BDT|BGN|BHD|BIF|BOB|BRL|BTN|BWP|BYN|CAD|CDF|CHF|CLP|CNY|"
     "COP|CRC|CUP|CVE|CZK|DJF|DKK|DOP|DZD|EGP|ERN|ETB|EUR|FJD|GBP|GEL|GHS|GMD|GNF|GTQ|HKD|HNL|HRK|"
     "HTG|HUF|IDR|ILS|INR|IQD|IRR|ISK|JMD|JOD|JPY|KES|KGS|KHR|KRW|KWD|KZT|LAK|LBP|LKR|LRD|LSL|LYD|"
@@ -23,7 +23,7 @@ _ISO_4217 = (
     "TWD|TZS|UAH|UGX|USD|UYU|UZS|VES|VND|XAF|XOF|YER|ZAR|ZMW|ZWL"
 )
 _CURRENCY = (
-    rf"[A-Z]{{0,3}}\p{{Sc}}|{_ISO_4217}"
+    rf"[A-Z]{{0,3}}\p{{Sc}}|{ISO_4217}"
     r"|(?i:[kut]shs?|rs|rp|kr|zł|kč|lei|f?cfa|birr|руб|р|грн|тг)\.?"
 )
 _SPACE = r"[ \x{a0}\x{2009}\x{202f}]"

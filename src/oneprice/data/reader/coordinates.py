@@ -30,7 +30,7 @@ def read_coordinates(grid: Grid, body: Body, markets: pd.Index) -> pd.DataFrame:
 
 
 def _degrees(grid: Grid, body: Body, words: Sequence[str], most: int) -> np.ndarray:
-    if body.layout == "wide":
+    if body.by_column:
         found = [label for label in body.column_labels if key(label.name) in words]
     else:
         columns = [at for at, heading in enumerate(body.headings) if key(heading) in words]

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader import names
+from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import (
     Body,
     NoTableError,
@@ -14,16 +15,18 @@ from oneprice.data.reader.body import (
     note_columns,
     note_rows,
     select_rows,
+    split_where,
     unmerged,
 )
 from oneprice.data.reader.cells import GAP, numeric_columns
-from oneprice.data.reader.dates import Stamps, read_date_columns
+from oneprice.data.reader.dates import read_date_columns
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import Headings, read_headings
 from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesDown
-from oneprice.data.reader.names import key
+from oneprice.data.reader.names import key, mentions
 from oneprice.data.reader.options import ReadOptions, Where
+from oneprice.data.reader.years import Stamps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,7 @@ class DatedRows:
             market=market,
             labels=self.labels,
             headings=self.headings.names,
+            heading_row=self.headings.naming,
             **parts,
         )
 
@@ -85,15 +89,23 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
         raise NoTableError("No dates were found. Name their column with date (--date).")
     if headings.naming is not None:
         check_widths(grid, rows, headings.naming, notes)
-    figures, texts = _sort_columns(grid, rows, dates, headings, notes)
-    coded = _coded_columns(headings, figures, dates, options, len(stamps) < len(rows) / 1.5)
+    years = np.array([stamp.year if stamp else 0 for stamp in stamps])[codes[dated]]
+    figures, texts = _sort_columns(grid, rows, dates, headings, years, notes)
+    repeated = len(pd.unique(codes[dated])) < len(rows) / 1.5
+    coded = _coded_columns(grid, rows, headings, figures, dates, options, repeated)
     labels = [
         unmerged(Label.from_column(headings.names[column], grid, rows, column), notes)
         for column in sorted(texts + coded)
     ]
-    on_rows, on_columns = _split_where(
-        options.where, labels, headings.corners(grid, dates.columns[0])
-    )
+    if repeated:
+        labels = [replace(one, clock=_is_clock(one, one.column in coded)) for one in labels]
+    corners = [
+        *headings.corners(grid, dates.columns[0]),
+        *(f"row {number}" for number in grid.rows[above]),
+        "block",
+        *([] if any(key(one.name) in names.MARKET_ITSELF for one in labels) else ["market"]),
+    ]
+    on_rows, on_columns = split_where(options.where, labels, corners)
     keep, labels = select_rows(labels, replace(options, where=on_rows), len(rows), notes)
     return DatedRows(
         grid=grid,
@@ -112,29 +124,47 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
 
 
 def _coded_columns(
-    headings: Headings, figures: list[int], dates: DatesDown, options: ReadOptions, repeated: bool
+    grid: Grid,
+    rows: np.ndarray,
+    headings: Headings,
+    figures: list[int],
+    dates: DatesDown,
+    options: ReadOptions,
+    repeated: bool,
 ) -> list[int]:
-    """Return the columns of numbers that label rows, such as market codes."""
+    """Return the columns of numbers that label rows, such as market codes and hours."""
     keys = [key(name) for name in headings.names]
     labelling = {key(name) for name in (*options.where, *options.market)}
     if repeated or set(keys) & set(names.PRICE):
         labelling |= {*names.MARKET, *names.KIND}
+
+    def describes(column: int) -> bool:
+        name = headings.names[column]
+        counter = repeated and column == figures[0] and len(figures) > 2
+        if not (counter or mentions(name, (*roles.CODE, *roles.HOUR, *roles.DOWNLOAD, "date"))):
+            return False
+        label = Label.from_column(name, grid, rows, column)
+        if not all(value.isdecimal() for value in label.values if value):
+            return False
+        coded = repeated and (mentions(name, roles.CODE) or _is_clock(label, True))
+        return coded or (min(map(len, label.values)) == 8 and roles.is_date(label))
+
     selected = [column for column in dates.columns if keys[column] in map(key, options.where)]
-    return [column for column in figures if keys[column] in labelling] + selected
+    return [at for at in figures if keys[at] in labelling or describes(at)] + selected
 
 
-def _split_where(where: Where, labels: list[Label], corners: list[str]) -> tuple[Where, Where]:
-    """Part the conditions on rows from those on the headings of a wide table."""
-    columns = {key(label.name) for label in labels}
-    headings = set(map(key, corners)) | (
-        set() if columns & set(names.MARKET_ITSELF) else {"market"}
-    )
-    on_rows = {name: one for name, one in where.items() if key(name) not in headings - columns}
-    return on_rows, {name: one for name, one in where.items() if name not in on_rows}
+def _is_clock(label: Label, numeric: bool) -> bool:
+    counter = numeric and not mentions(label.name, (*roles.CODE, *names.MARKET, *names.KIND))
+    return roles.is_time_of_day(label) or (counter and roles.counts_a_day(label.values))
 
 
 def _sort_columns(
-    grid: Grid, rows: np.ndarray, dates: DatesDown, headings: Headings, notes: list[str]
+    grid: Grid,
+    rows: np.ndarray,
+    dates: DatesDown,
+    headings: Headings,
+    years: np.ndarray,
+    notes: list[str],
 ) -> tuple[list[int], list[int]]:
     """Return the columns of figures and those of text."""
     kinds = grid.kinds[grid.codes[rows]]
@@ -144,7 +174,9 @@ def _sort_columns(
         blank = headings.is_blank(column)
         if blank and empty[column]:
             continue
-        if not numeric[column] and key(headings.names[column]) not in names.PRICE:
+        if blank and _repeats_the_date(grid, rows, column, dates, years):
+            note_columns([headings.names[column]], "it repeats the dates", notes)
+        elif not numeric[column] and key(headings.names[column]) not in names.PRICE:
             texts.append(column)
         elif column == 0 and _counts_rows(grid, rows, blank or key(headings.names[0]) == "index"):
             note_columns([headings.names[0]], "it numbers the rows", notes)
@@ -158,6 +190,17 @@ def _sort_columns(
         else:
             figures.append(column)
     return figures, texts
+
+
+def _repeats_the_date(
+    grid: Grid, rows: np.ndarray, column: int, dates: DatesDown, years: np.ndarray
+) -> bool:
+    """Say whether a column has nothing but each row's date or year again, as wide sheets do."""
+    cells = grid.codes[rows, column]
+    if any(((cells == 0) | (cells == grid.codes[rows, at])).all() for at in dates.columns):
+        return True
+    written = np.flatnonzero(cells)[:200]
+    return grid.texts(cells[written]) == [str(year) for year in years[written]]
 
 
 def _counts_rows(grid: Grid, rows: np.ndarray, nameless: bool) -> bool:

@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from itertools import filterfalse, islice
 
 from oneprice.core.errors import InputError
+from oneprice.data.reader.code_pages import likely_pages
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import hint
 
@@ -15,12 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]|\0\0")
-_CYRILLIC = ("cp1251", "koi8-r", "cp866")
-_COMMON_CYRILLIC = set("оеаинтсрвлкм")
-# What another code page looks like when it is read as the Western one.
-_GARBLED = re.compile(
-    r"\ufffd|[a-z][À-ÞŒŠŽŸ]|[^\W\d][¡-¬¯±µ-¿ƒ‚„†‡ˆ‰‹›˜¹³][a-z]|Ã[\xa0-¿]|[£¥][a-zó]"
-)
+# The second byte of an East Asian character may be ASCII.
+_WORD = re.compile(rb"[A-Za-z]?(?:[\x80-\xff][@-~]?)+[A-Za-z]?")
+_CHUNK = 1 << 20
 
 
 def find_encoding(data: bytes, given: str | None) -> tuple[str, tuple[str, ...]]:
@@ -35,10 +34,12 @@ def find_encoding(data: bytes, given: str | None) -> tuple[str, tuple[str, ...]]
     if (line := _first_bad_line(data, encoding or "utf-8")) is None:
         return encoding or "utf-8", ()
     if encoding is not None or _is_mostly_utf8(data):
-        raise InputError(
-            f"Row {line} is not valid {encoding or 'utf-8'}. Save the file again as UTF-8, or "
-            f"name its encoding, as in {hint('encoding', 'cp1252')}."
-        )
+        remedy = "Correct that row, or save the file again as UTF-8."
+        if given and not marked:
+            is_utf8 = _first_bad_line(data, "utf-8") is None
+            likeliest = "utf-8" if is_utf8 else likely_pages(_odd_words(data))[0][0]
+            remedy = f"Name another encoding, as in {hint('encoding', likeliest)}."
+        raise InputError(f"Row {line} is not valid {encoding or 'utf-8'}. {remedy}")
     encoding = _code_page(data, line)
     return encoding, (
         f"The file is not UTF-8 and was read as {encoding}. If names look wrong, give its "
@@ -54,55 +55,44 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    text = data[: 1 << 20].decode("utf-8", "replace")
+    text = data[:_CHUNK].decode("utf-8", "replace")
     return len(re.findall("[^\0-\x7f\ufffd]", text)) > text.count("\ufffd")
 
 
 def _first_bad_line(data: bytes, encoding: str) -> int | None:
     decoder = codecs.getincrementaldecoder(encoding)()
-    line, size = 1, 1 << 20
-    for start in range(0, len(data), size):
+    line = 1
+    for start in range(0, len(data), _CHUNK):
         try:
-            line += decoder.decode(data[start : start + size], start + size >= len(data)).count(
-                "\n"
-            )
+            text = decoder.decode(data[start : start + _CHUNK], start + _CHUNK >= len(data))
+            line += text.count("\n")
         except UnicodeError as error:
             return line + data.count(b"\n", start, start + getattr(error, "start", 0))
     return None
 
 
-def _code_page(data: bytes, line: int) -> str:
-    """Tell Cyrillic, whose words are all high bytes, from the scattered accents of the West."""
+def _odd_words(data: bytes) -> bytes:
+    """Return a sample of the words that are not ASCII."""
     words: dict[bytes, None] = {}
-    for start in range(0, len(data), 1 << 20):
-        if not (part := data[start : start + (1 << 20)]).isascii() and len(words) < 1000:
-            words.update(dict.fromkeys(re.findall(rb"[A-Za-z]?[\x80-\xff]+[A-Za-z]?", part)))
+    parts = (data[start : start + _CHUNK] for start in range(0, len(data), _CHUNK))
+    for part in islice(filterfalse(bytes.isascii, parts), 8):
+        # A chunk may begin or end within a character.
+        whole = part if len(data) <= _CHUNK else part[part.find(b"\n") : part.rfind(b"\n")] or part
+        words |= dict.fromkeys(_WORD.findall(whole) or _WORD.findall(part))
     # Runs of no-break spaces or dashes are no sign of an alphabet.
-    sample = b" ".join(word for word in words if word.strip(b"\x85\x96\x97\xa0"))
-    high = re.findall(rb"[\x80-\xff]", sample)
-    whole = b"".join(re.findall(rb"(?<![A-Za-z\x80-\xff])[\xc0-\xff\x80-\xaf]{3,}", sample))
-    if 2 * len(whole) > len(high):
-        scores = {page: _cyrillic_share(sample.decode(page, "replace")) for page in _CYRILLIC}
-        best = max(scores, key=scores.__getitem__)
-        # Windows is by far the likeliest source, so the others have to be clearly better.
-        best = "cp1251" if scores[best] < scores["cp1251"] + 0.15 else best
-        if (
-            scores[best] >= (0.45 if len(high) >= 8 else 0.2)
-            and _first_bad_line(data, best) is None
-        ):
-            return best
-    elif not _GARBLED.search(sample.decode("cp1252", "replace")):
-        return "cp1252"
-    raise InputError(
-        f"The file is not UTF-8 (see row {line}), and its code page is unclear: as Western "
-        f"European it has {quoted(sample.decode('cp1252', 'replace'))}. Name it, as in "
-        f"{hint('encoding', 'cp1250')}; cp1251 is Cyrillic, cp1252 Western and cp1250 Central "
-        "European."
+    return b" ".join([word for word in words if word.strip(b"\x85\x96\x97\xa0")][:1000])
+
+
+def _code_page(data: bytes, line: int) -> str:
+    sample = _odd_words(data)
+    pages, sure = likely_pages(sample)
+    if sure and _first_bad_line(data, pages[0]) is None:
+        return pages[0]
+    readings = "; ".join(
+        f"{hint('encoding', page)} for {quoted(sample.decode(page, 'replace')[:30])}"
+        for page in pages[:4]
     )
-
-
-def _cyrillic_share(text: str) -> float:
-    """Return the share of common Russian letters, less that of capitals after small letters."""
-    letters = [letter for letter in text.lower() if letter > "\x7f"]
-    common = sum(letter in _COMMON_CYRILLIC for letter in letters)
-    return (common - 3 * len(re.findall("[а-я][А-Я]", text))) / len(letters)
+    raise InputError(
+        f"The file is not UTF-8 (see row {line}), and its code page is unclear. Give the one in "
+        f"which the names are right: {readings}."
+    )

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader import names
-from oneprice.data.reader.body import Body, NoTableError, choose_market, note_columns, one_series
+from oneprice.data.reader import names, roles
+from oneprice.data.reader.body import Body, NoTableError, note_columns
 from oneprice.data.reader.dated import DatedRows, read_rows
-from oneprice.data.reader.dates import are_years, within_years
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import UNIT
 from oneprice.data.reader.labels import Label, joined, marked, matching, named
 from oneprice.data.reader.locate import DatesDown
+from oneprice.data.reader.markets import choose_market
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
-from oneprice.data.reader.stamps import is_month_name, is_part_of_year
+from oneprice.data.reader.parts_across import read_parts_across
 from oneprice.data.reader.strays import check_one_date_column, with_spoilt_prices
 from oneprice.data.reader.undated import set_aside_undated
 
@@ -25,24 +25,27 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     """Decide which columns hold prices, and where the markets are named."""
     table = read_rows(grid, dates, options, notes)
     prices = [column for column in table.figures if not _is_bookkeeping(table.name(column))]
+    traded = roles.volumes([table.name(column) for column in prices])
+    prices = [column for column, volume in zip(prices, traded, strict=True) if not volume] or prices
     asked = _asked_columns(table, options.price)
     if not (prices or asked):
         raise NoTableError(
             "No column of prices was found beside the dates. Name it with price (--price)."
         )
-    market = choose_market(table.labels, table.texts, options)
-    if _has_months_across(table, prices) and not asked:
-        body = _months_across(table, prices, market)
+    market = choose_market(table.labels, table.texts, table.stamp_codes, options)
+    if not asked and (parts := read_parts_across(table, prices, market, notes)):
+        body = parts
     elif market and _is_long(table, asked or prices, market, options):
         if len(asked) > 1:
             raise InputError("The table is long, so price (--price) must name one column.")
         body = _long(table, asked or prices, market, notes)
+        body = replace(body, figures=[table.name(column) for column in prices])
     else:
         table, spoilt = with_spoilt_prices(table) if not asked else (table, [])
         prices = sorted(prices + spoilt)
         body = _wide(table, prices, asked, notes)
-        check_one_date_column(table, body.columns)
-    if table.where and body.layout != "wide":
+    check_one_date_column(table, body.columns)
+    if table.where and not (body.by_column or body.column_labels):
         named(next(iter(table.where)), table.labels, "where")
     used = {*body.columns.tolist(), *(prices if body.layout == "wide" else ())}
     unused = [table.name(column) for column in table.figures if column not in used]
@@ -85,6 +88,8 @@ def _is_long(table: DatedRows, prices: list[int], market: Label, options: ReadOp
 
 def _long(table: DatedRows, prices: list[int], market: Label, notes: list[str]) -> Body:
     price = _one_price(table, prices, market)
+    if any(map(roles.is_date, table.texts)):
+        notes.append(f"Dates are from {quoted(table.name(table.date_column))}.")
     notes.append(
         f"Markets are from {quoted(market.name)}, prices from {quoted(table.name(price))}."
     )
@@ -102,6 +107,8 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
     if len(worded) == 1:
         return worded[0]
     choices = [table.name(column) for column in worded or prices]
+    if any(roles.is_currency(label) and label.variety > 1 for label in table.labels):
+        choices.sort(key=lambda heading: not roles.is_converted(heading))
     raise InputError(
         f"Several columns could hold the prices: {quoted_list(choices, 10)}. Name one, as in "
         f"{hint('price', choices[0])}. If those columns are the markets, choose one "
@@ -131,23 +138,4 @@ def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str
             notes.append(f"The headings give several units: {quoted_list(units)}.")
     if table.headings.naming is None:
         notes.append("The columns have no headings, so they are named by their places.")
-    return table.body("wide", columns[keep].tolist(), market, column_labels=others)
-
-
-def _has_months_across(table: DatedRows, prices: list[int]) -> bool:
-    headings = [
-        table.name(column) for column in prices if key(table.name(column)) not in names.SUMMARY
-    ]
-    quarters = len(headings) == 4 and all(map(is_part_of_year, headings))
-    return are_years(table.stamps) and (quarters or sum(map(is_month_name, headings)) >= 4)
-
-
-def _months_across(table: DatedRows, prices: list[int], market: Label | None) -> Body:
-    columns = [column for column in prices if is_part_of_year(table.name(column))]
-    return table.body(
-        "months by years",
-        columns,
-        market or one_series(len(table.rows)),
-        stamps=within_years(table.stamps, [table.name(column) for column in columns]),
-        stamp_codes=table.stamp_codes[:, None] * len(columns) + np.arange(len(columns)),
-    )
+    return table.body("wide", columns[keep].tolist(), market, column_labels=others, by_column=True)

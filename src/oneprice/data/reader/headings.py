@@ -12,6 +12,7 @@ from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key
+from oneprice.data.reader.stamps import is_number, is_part_of_year
 
 UNIT = re.compile(r"^[(\[]|/|\bper\b|=|^[$€£]$", re.IGNORECASE)
 
@@ -88,7 +89,14 @@ def _first_data_row(grid: Grid, dates: DatesDown, used: np.ndarray, header: int 
     figures = ((kinds == NUMBER) & (kinds[-1] != TEXT)).sum(axis=1)
     words = ((kinds == TEXT) & (kinds[-1] != TEXT)).sum(axis=1)
     first = dates.first
-    while first > 1 and figures[first - 1] > words[first - 1] and words[: first - 1].any():
+    # A month that comes before the first written year is data even if it has no prices.
+    parts = grid.texts(grid.codes[:first, dates.columns[:2][-1]])
+    months = [
+        is_part_of_year(text) or (len(dates.columns) > 1 and is_number(text)) for text in parts
+    ]
+    while first > 1 and (figures[first - 1] > words[first - 1] or months[first - 1]):
+        if not words[: first - 1].any():
+            break
         corner = key(grid.texts(grid.codes[first - 1, dates.columns[0]])[0])
         if corner in (*names.DATE, *names.MARKET) or grid.rows[first - 1] == header:
             break

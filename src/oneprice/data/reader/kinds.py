@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader import names
+from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import Body
-from oneprice.data.reader.labels import Label, first_rows, joined, named
+from oneprice.data.reader.cells import GAP
+from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.labels import Label, combined, distinct, first_rows, joined
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
 
@@ -28,47 +30,98 @@ class SeveralKindsError(InputError):
     choices: tuple[Choice, ...] = ()
 
 
-def split_by_kind(body: Body, options: ReadOptions, notes: list[str]) -> Body:
+def split_by_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> Body:
     """Give each market a series for each kind that `where` lists, if they share its dates.
 
-    Kinds that follow one another, as when a good is renamed, stay one series.
+    Kinds that follow one another, as when a good is renamed, stay one series; so do those that
+    `duplicates` alone is to blend.
     """
-    if body.layout == "wide":
+    listed = [one for one in body.labels if one.chosen and not one.clock and one.variety > 1]
+    if body.by_column or not listed or (options.duplicates and not options.frequency):
         return body
-    listed = [named(name, body.labels, "where") for name in options.where]
-    market = body.market
-    for label in (label for label in listed if len(label.present()) > 1):
-        slots = market.codes.astype(np.int64) * len(body.stamps) + body.stamp_codes[:, 0]
-        if len(pd.unique(slots * len(label.values) + label.codes)) > len(pd.unique(slots)):
+    cells = grid.codes[np.ix_(body.rows, body.columns)]
+    priced = grid.kinds[cells] != GAP
+    rows = np.nonzero(priced)[0]
+    dates = np.broadcast_to(body.stamp_codes, priced.shape)[priced]
+    for label in listed:
+        slots = combined(body.market.codes[rows], dates)
+        if min(distinct(slots, label.codes[rows]), distinct(slots, cells[priced])) > distinct(
+            slots
+        ):
             notes.append(f"Each market has a series for each {quoted(label.name)} that was listed.")
-            market = joined([market, label], " / ") if market.name else label
-    return replace(body, market=market)
+            market = joined([body.market, label], " / ") if body.market.name else label
+            body = replace(body, market=market, labels=_with_own_units(body.labels, label, notes))
+    return body
+
+
+def _with_own_units(labels: list[Label], good: Label, notes: list[str]) -> list[Label]:
+    """Accept a unit for each of several goods."""
+    accepted = []
+    for label in labels:
+        own = key(label.name) in names.UNIT and label is not good and good.determines(label)
+        if own and label.variety > 1:
+            notes.append(f"The series are in several units: {quoted_list(label.present())}.")
+        accepted.append(replace(label, chosen=True) if own else label)
+    return accepted
 
 
 def check_one_kind(body: Body, priced: np.ndarray, options: ReadOptions) -> None:
     """Refuse prices of several kinds, unless the caller listed them or made them the markets."""
-    wide = body.layout == "wide"
     for axis, labels in ((1, body.labels), (0, body.column_labels)):
-        counts = priced.sum(axis=axis)
-        rows = np.flatnonzero(counts)
-        mixed = [label.take(rows) for label in labels if _must_be_one(label, body, options)]
-        if not (mixed := [label for label in mixed if len(label.present()) > 1]):
+        rows = np.flatnonzero(priced.any(axis=axis))
+        mixed = [label for label in labels if _must_be_one(label, body, options)]
+        if not (mixed := [label for label in mixed if label.take(rows).variety > 1]):
             continue
-        markets = body.market.codes[rows] if wide == (axis == 0) else None
-        choices = _choices(mixed, markets, counts[rows], priced.shape[1])
-        found = "; ".join(
-            f"{quoted(label.name)} has {quoted_list(sorted(label.present()), 12)}"
-            for label in mixed
-        )
-        message = (
-            f"There are several kinds of price, which cannot be mixed: {found}. Choose one, as in "
-            f"{hint('where', _with_earlier(choices[0], options))}."
-        )
-        if axis == 1 and len(body.market.present()) == 1:
-            message += f" To compare them as series, give {hint('market', mixed[0].name)}."
-        error = SeveralKindsError(message)
-        error.choices = choices
+        error = several_kinds(body, priced, mixed, options)
+        converted = [heading for heading in body.figures if roles.is_converted(heading)]
+        if converted and all(map(roles.is_currency, mixed)):
+            raise InputError(
+                f"The prices in {quoted(body.price_name)} are in several currencies: "
+                f"{quoted_list(sorted(mixed[0].present()))}. Take the converted ones, with "
+                f"{hint('price', converted[0])}, or one currency, as in "
+                f"{hint('where', _with_earlier(error.choices[0], options))}."
+            )
+        if axis == 1 and body.market.variety == 1:
+            also = f"To compare them as series, give {hint('market', mixed[0].name)}."
+            error.args = (f"{error} {also}",)
         raise error
+
+
+def several_kinds(
+    body: Body, priced: np.ndarray, labels: list[Label], options: ReadOptions
+) -> SeveralKindsError:
+    """Return the refusal that lists the kinds that `labels`, all on one side, tell apart."""
+    on_columns = body.is_on_columns(labels[0])
+    counts = priced.sum(axis=0 if on_columns else 1)
+    rows = np.flatnonzero(counts)
+    flags = [one for one in body.labels if not on_columns and roles.is_flag(one)]
+    labels = [label.take(rows) for label in labels]
+    codes = combined(*(label.codes for label in labels))
+    prices = np.bincount(codes, weights=counts[rows])
+    if body.by_column == on_columns:
+        markets = pd.Series(body.market.codes[rows]).groupby(codes).nunique().to_numpy()
+    else:
+        markets = np.full(len(prices), body.market.variety)
+    # Of kinds that are equally full, one that is not flagged, as discontinued say, comes first.
+    flagged = np.bincount(codes, sum((~one.blank[rows] for one in flags), np.zeros(len(rows))))
+    first = first_rows(codes)
+    choices = tuple(
+        Choice(
+            {label.name: label.values[label.codes[first[code]]] for label in labels},
+            int(markets[code]),
+            int(prices[code]),
+        )
+        for code in np.lexsort((flagged, -prices))
+    )
+    found = "; ".join(
+        f"{quoted(label.name)} has {quoted_list(sorted(label.present()), 12)}" for label in labels
+    )
+    error = SeveralKindsError(
+        f"There are several kinds of price, which cannot be mixed: {found}. Choose one, as in "
+        f"{hint('where', _with_earlier(choices[0], options))}."
+    )
+    error.choices = choices
+    return error
 
 
 def _with_earlier(choice: Choice, options: ReadOptions) -> dict[str, object]:
@@ -77,33 +130,12 @@ def _with_earlier(choice: Choice, options: ReadOptions) -> dict[str, object]:
 
 
 def _must_be_one(label: Label, body: Body, options: ReadOptions) -> bool:
-    name, price = key(label.name), key(body.price_name)
-    if label.chosen:
+    if label.chosen or label is body.market:
         return False
-    if body.layout == "wide" and options.price and label.column < 0:
+    if body.by_column and options.price and label.column < 0:
         return False
     # A price that the publisher has converted no longer depends on the original's currency or unit.
-    if name in names.CURRENCY and ("usd" in price or "commoncurrency" in price):
-        return False
-    return name in names.KIND and not (name in names.UNIT and "commonunit" in price)
-
-
-def _choices(
-    labels: list[Label], markets: np.ndarray | None, counts: np.ndarray, width: int
-) -> tuple[Choice, ...]:
-    codes = pd.factorize(joined(labels, "\n").codes)[0]
-    prices = np.bincount(codes, weights=counts)
-    spread = (
-        np.full(len(prices), width)
-        if markets is None
-        else pd.Series(markets).groupby(codes).nunique().to_numpy()
-    )
-    first = first_rows(codes)
-    return tuple(
-        Choice(
-            {label.name: label.values[label.codes[first[code]]] for label in labels},
-            int(spread[code]),
-            int(prices[code]),
-        )
-        for code in np.argsort(-prices, kind="stable")
-    )
+    if key(label.name) in names.CURRENCY or (label.column >= 0 and roles.is_currency(label)):
+        return not roles.is_converted(body.price_name)
+    name = key(label.name)
+    return name in names.KIND and not (name in names.UNIT and "commonunit" in key(body.price_name))

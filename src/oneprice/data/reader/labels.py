@@ -17,7 +17,7 @@ class Label:
     """A text for each row, as codes into `values`, in which "" is an empty cell.
 
     Spellings that differ only in letter case or spacing share a code; `respelt` lists them.
-    A label is `chosen` once an option has named it.
+    A label is `chosen` once an option has named it, and a `clock` if it gives the time of day.
     """
 
     name: str
@@ -26,6 +26,7 @@ class Label:
     column: int = -1
     respelt: tuple[str, ...] = ()
     chosen: bool = False
+    clock: bool = False
 
     @classmethod
     def of(cls, name: str, codes: np.ndarray, texts: Sequence[str], column: int = -1) -> Self:
@@ -49,6 +50,15 @@ class Label:
         """Which rows have nothing here."""
         return self.codes == (self.values.index("") if "" in self.values else -1)
 
+    @property
+    def variety(self) -> int:
+        """How many values occur."""
+        return len(pd.unique(self.codes))
+
+    def determines(self, other: "Label") -> bool:
+        """Say whether each value goes with only one of `other`, as a town does with a province."""
+        return distinct(self.codes, other.codes) == self.variety
+
     def present(self) -> list[str]:
         """Return the values that occur, in the order of the rows."""
         return [self.values[code] for code in pd.unique(self.codes)]
@@ -66,14 +76,26 @@ def joined(labels: Sequence[Label], separator: str) -> Label:
     """Return one label from several."""
     if len(labels) == 1:
         return labels[0]
-    codes = np.zeros(len(labels[0].codes), dtype=np.int64)
-    for label in labels:
-        codes = pd.factorize(codes * len(label.values) + label.codes)[0]
+    codes = combined(*(label.codes for label in labels))
     texts = [
         separator.join(filter(None, (label.values[label.codes[row]] for label in labels)))
         for row in first_rows(codes)
     ]
     return Label.of(" and ".join(label.name for label in labels), codes, texts)
+
+
+def combined(*columns: np.ndarray) -> np.ndarray:
+    """Return a code for each combination of values, in the order in which they first occur."""
+    codes = pd.factorize(columns[0])[0]
+    for column in columns[1:]:
+        more, values = pd.factorize(column)
+        codes = pd.factorize(codes * len(values) + more)[0]
+    return codes
+
+
+def distinct(*columns: np.ndarray) -> int:
+    """Count the combinations of values that occur."""
+    return int(combined(*columns).max(initial=-1)) + 1
 
 
 def first_rows(codes: np.ndarray) -> np.ndarray:

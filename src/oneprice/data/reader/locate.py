@@ -2,17 +2,26 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader import names
-from oneprice.data.reader.cells import GAP, NUMBER, TEXT
-from oneprice.data.reader.dates import season_start
+from oneprice.data.reader import names, roles
+from oneprice.data.reader.cells import NUMBER, TEXT
+from oneprice.data.reader.date_rows import (
+    DatesAcross,
+    are_dates,
+    find_across,
+    is_calendar,
+    mostly_parts,
+)
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.names import key, quoted, rank
+from oneprice.data.reader.names import key, mentions, quoted, rank
 from oneprice.data.reader.options import ReadOptions
-from oneprice.data.reader.stamps import is_month_name, is_number, is_part_of_year, parse
+from oneprice.data.reader.stamps import is_month_name, is_number, parse
+from oneprice.data.reader.years import names_years, read_years
 
 # Titles and headings are looked for in this many rows, and dates in this many columns.
 _TOP, _LEFT = 120, 80
@@ -30,20 +39,11 @@ class DatesDown:
     headed: bool = True
 
 
-@dataclass(frozen=True)
-class DatesAcross:
-    """The row of dates (or the rows of years and of months), and a date's text for each column."""
-
-    rows: tuple[int, ...]
-    texts: list[str]
-    certain: bool = True
-    inherited: tuple[bool, ...] = ()
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Column:
     """The top of one column, and the row of its first date."""
 
+    grid: Grid
     at: int
     texts: list[str]
     first: int | None
@@ -52,6 +52,34 @@ class _Column:
         return any(
             key(text) in words for text in self.texts[: self.first if above is None else above]
         )
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Some of its distinct texts, from the first date to the foot of the table."""
+        codes = pd.unique(self.grid.codes[self.first :, self.at])
+        return self.grid.texts(codes[:: 1 + len(codes) // _TOP])
+
+    @property
+    def variety(self) -> int:
+        """How many different dates the sample has, whatever their times."""
+        return len({stamp[:4] for stamp in map(parse, self.sample) if stamp})
+
+    @property
+    def heading(self) -> str:
+        """The text just above the first date."""
+        return self.texts[max((self.first or 0) - 1, 0)]
+
+    @property
+    def is_download(self) -> bool:
+        """Whether its heading says that these are the dates on which the file was made."""
+        return mentions(self.heading, roles.DOWNLOAD)
+
+    @property
+    def holds_years(self) -> bool:
+        """Whether it has years, perhaps with their months between them."""
+        named = self.written or self.headed(names.DATE) or names_years(self.heading)
+        regular = named or self.variety == 1 or is_calendar(self.sample)
+        return regular and read_years(self.sample) is not None
 
     @property
     def written(self) -> bool:
@@ -65,28 +93,20 @@ def locate_dates(grid: Grid, options: ReadOptions) -> DatesDown | DatesAcross | 
     if options.date:
         return _named_columns(grid, options.date)
     down = _find_down(grid)
-    across = _find_across(grid, _TOP if down is None else down.first + 1)
+    across = find_across(grid, _TOP if down is None else down.first + 1)
     if down is None or across is None:
         return across or down
-    plain = across.certain and _dated(across.texts).sum() >= 3
+    plain = across.certain and are_dates(across.texts).sum() >= 3
     if across.rows[-1] < down.first:
         return across if plain or not down.certain else down
     # The first date heads both a row and a column, in which prices may merely look like dates.
-    figures = any(is_number(text) and not _is_date(text) for text in across.texts)
+    figures = any(is_number(text) and not parse(text) for text in across.texts)
     return across if plain and not figures and not down.headed else down
-
-
-def _is_date(text: str) -> bool:
-    return bool(text) and bool(parse(text) or season_start(text))
-
-
-def _dated(texts: list[str]) -> np.ndarray:
-    return np.array([_is_date(text) for text in texts], dtype=bool)
 
 
 def _column(grid: Grid, at: int) -> _Column:
     texts = grid.texts(grid.codes[:_TOP, at])
-    dated = _dated(texts)
+    dated = are_dates(texts)
     for row in np.flatnonzero(dated):
         # A date in a title has no figures beside it and no date below it.
         figures = (grid.kinds[np.delete(grid.codes[row], at)] == NUMBER).any()
@@ -95,9 +115,10 @@ def _column(grid: Grid, at: int) -> _Column:
             expected = (beside & (grid.codes[row:_TOP, at] > 0)) | dated[row:]
             several = dated[row:].sum() > 1 or 0 < row == len(texts) - 1
             mostly = several and 2 * dated[row:].sum() > expected.sum()
-            headed = row > 0 and key(texts[row - 1]) in names.DATE
-            return _Column(at, texts, int(row) if mostly or headed else None)
-    return _Column(at, texts, None)
+            above = texts[row - 1] if row else ""
+            headed = key(above) in names.DATE or names_years(above)
+            return _Column(grid, at, texts, int(row) if mostly or headed else None)
+    return _Column(grid, at, texts, None)
 
 
 def _named_columns(grid: Grid, wanted: tuple[str, ...]) -> DatesDown:
@@ -122,30 +143,32 @@ def _find_down(grid: Grid) -> DatesDown | None:
     dated = [
         column
         for column in columns
-        if column.first is not None
-        and not _NOT_THE_DATE.search(key(column.texts[max(column.first - 1, 0)]))
+        if column.first is not None and not _NOT_THE_DATE.search(key(column.heading))
     ]
     headed = sorted(
         (column for column in dated if column.headed(names.DATE)),
         key=lambda column: min(rank(text, names.DATE) for text in column.texts[: column.first]),
     )
+    # A download's date is the same on every row, or says what it is.
+    written = [column for column in dated if column.written]
+    most = max((column.variety for column in written if not column.is_download), default=0)
+    written.sort(key=lambda column: (column.is_download, 2 * column.variety <= most))
     for column in headed:
-        if column.written or not (column.headed(names.YEAR) or _holds_years(column)):
+        stuck = column.variety == 1 and most > 1
+        if not (stuck or column.holds_years) and (column.written or not column.headed(names.YEAR)):
             return DatesDown((column.at,), column.first or 0)
-    for year in filter(_holds_years, headed + dated):
+    for year in (column for column in headed + dated if column.holds_years):
         if parts := _parts_beside(year, columns):
             return DatesDown((year.at, *parts), year.first or 0)
-    for column in [column for column in dated if column.written] + headed:
+    for column in written + headed:
         return DatesDown((column.at,), column.first or 0, headed=column in headed)
     for column in dated:
-        if column.at == 0 and _is_calendar(column.texts[column.first :]):
+        if column.holds_years and names_years(column.heading):
+            return DatesDown((column.at,), column.first or 0)
+    for column in dated:
+        if column.at == 0 and is_calendar(column.texts[column.first :]):
             return DatesDown((0,), column.first or 0, certain=False, headed=False)
     return None
-
-
-def _holds_years(column: _Column) -> bool:
-    stamp = parse(column.texts[column.first or 0])
-    return stamp is not None and stamp.unit == "Y"
 
 
 def _parts_beside(year: _Column, columns: list[_Column]) -> tuple[int, ...]:
@@ -162,61 +185,6 @@ def _parts_beside(year: _Column, columns: list[_Column]) -> tuple[int, ...]:
     worded = [
         column.at
         for column in columns
-        if not column.headed(names.MARKET, first) and _mostly_parts(column.texts[first:][:13])
+        if not column.headed(names.MARKET, first) and mostly_parts(column.texts[first:][:13])
     ]
     return tuple((headed(_PARTS) + worded)[:1])
-
-
-def _mostly_parts(texts: list[str]) -> bool:
-    parts = [text for text in texts if is_part_of_year(text)]
-    return len(set(parts)) > 1 and 3 * len(parts) > 2 * len(texts)
-
-
-def _is_calendar(texts: list[str]) -> bool:
-    """Say whether bare numbers step like dates, which prices in the same range do not."""
-    numbers = [float(text) for text in texts if is_number(text) and parse(text)]
-    steps = np.diff(list(dict.fromkeys(numbers)))
-    if len(steps) == 0:
-        return False
-    usual = np.abs(steps).min() if numbers[0] < 10_000 else 0
-    if usual:
-        return bool(usual <= 10 and np.mean(np.abs(steps) == usual) >= 0.6)
-    return bool(max(np.mean(steps > 0), np.mean(steps < 0)) >= 0.9)
-
-
-def _find_across(grid: Grid, above: int) -> DatesAcross | None:
-    for row in range(min(above, len(grid.codes) - 1)):
-        # A row of dates has them in most of its cells, so a sample shows whether to read it all.
-        filled = grid.codes[row][grid.kinds[grid.codes[row]] != GAP]
-        if not _dated(grid.texts(filled[:: 1 + len(filled) // 50])).any():
-            continue
-        texts = grid.row(row)
-        if split := _years_over_months(grid, row, texts):
-            return split
-        dated = _dated(texts)
-        dates = [text for text, is_date in zip(texts, dated, strict=True) if is_date]
-        others = sum(map(bool, texts[dated.argmax() :])) - len(dates)
-        written = 3 * sum(map(is_number, dates)) < 2 * len(dates)
-        if len(set(dates)) > 1 and len(dates) >= 2 * others and (written or _is_calendar(dates)):
-            return DatesAcross((row,), texts, certain=written)
-    return None
-
-
-def _years_over_months(grid: Grid, row: int, years: list[str]) -> DatesAcross | None:
-    """Join a row of years, each perhaps written once, to the row of months below or above."""
-    is_year = [(stamp := parse(text)) is not None and stamp.unit == "Y" for text in years]
-    if not any(is_year):
-        return None
-    start = is_year.index(True)
-    for other in (row + 1, row - 1) if row else (row + 1,):
-        parts = grid.row(other)
-        cells = [text for text in parts[start:] if text]
-        counted = {text.lstrip("0") for text in cells} == {str(n) for n in range(1, 13)}
-        if len(cells) > 1 and (counted or _mostly_parts(cells)):
-            texts, year = [""] * start, ""
-            for own, part in zip(years[start:], parts[start:], strict=True):
-                year = own or year
-                texts.append(f"{year} {part}" if part else own)
-            inherited = tuple(not own for own in years)
-            return DatesAcross(tuple(sorted((row, other))), texts, inherited=inherited)
-    return None

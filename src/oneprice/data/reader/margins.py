@@ -12,12 +12,13 @@ from oneprice.data.reader.body import (
     note_columns,
 )
 from oneprice.data.reader.cells import numeric_columns
+from oneprice.data.reader.date_rows import DatesAcross
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label
-from oneprice.data.reader.locate import DatesAcross
 from oneprice.data.reader.names import fold, key, quoted
 from oneprice.data.reader.options import hint
 from oneprice.data.reader.stamps import is_part_of_year
+from oneprice.data.reader.years import Stamps
 
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d")
 
@@ -32,6 +33,19 @@ def column_headings(grid: Grid, dates: DatesAcross, first: int) -> list[str]:
         next((row[column] for row in rows[::-1] if row[column]), "") or grid.unnamed(column)
         for column in range(len(dates.texts))
     ]
+
+
+def block_titles(
+    grid: Grid, dates: DatesAcross, stamps: Stamps, columns: np.ndarray
+) -> list[Label]:
+    """Return the rows that say what each column is, where the same dates come more than once."""
+    if 1.5 * len({stamps[column] for column in columns}) > len(columns):
+        return []
+    titles = []
+    for row in range(max(dates.rows[0] - 2, 0), dates.rows[0]):
+        label = Label.of(f"row {grid.rows[row]}", np.arange(len(stamps)), grid.row(row))
+        titles.append(label.filled().take(columns))
+    return [title for title in titles if title.variety > 1]
 
 
 def label_columns(

@@ -11,6 +11,7 @@ _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*[A-Za-z]|[\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
 )
 _SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
+_WORD, _CAMEL = re.compile(r"[^\W_]+"), re.compile("(?<=[a-z])(?=[A-Z])")
 _DOTS = re.compile(r"^\.{2,} ?(?=\w)")
 
 
@@ -72,19 +73,30 @@ def rank(heading: str, words: Sequence[str]) -> int:
     return words.index(word) if word in words else len(words)
 
 
-def _words(text: str) -> tuple[str, ...]:
+def vocabulary(text: str) -> tuple[str, ...]:
+    """Return the keys of some words."""
     return tuple(key(word) for word in text.split())
 
 
-YEAR = _words("year mp_year yr années année año ano anno jahr год годы")
-MONTH = _words("month months mp_month mon mois mes mese monat месяц period")
-QUARTER = _words("quarter qtr trimestre quartal квартал")
-WEEK = _words("week semaine semana woche неделя")
-DAY = _words("day jour día tag день")
+def mentions(heading: str, words: Sequence[str]) -> bool:
+    """Say whether one of `words` is in a heading such as "Province_Name" or "unitPrice"."""
+    found = {key(word) for word in _WORD.findall(_CAMEL.sub(" ", heading))}
+    if heading.isascii():
+        return not found.isdisjoint(words)
+    # Chinese, Japanese and Korean put no spaces between words.
+    return any(word in found or (word >= "\u1100" and word in key(heading)) for word in words)
+
+
+YEAR = vocabulary("year mp_year yr années année año ano anno jahr год годы 年 年份 年度 년 연도")
+MONTH = vocabulary("month months mp_month mon mois mes mese monat месяц 月 月份 월 period")
+QUARTER = vocabulary("quarter qtr trimestre quartal квартал")
+WEEK = vocabulary("week semaine semana woche неделя")
+DAY = vocabulary("day jour día tag день 日 일")
 DATE = (
-    *_words(
+    *vocabulary(
         "date period_date observation_date price_date time_period ref_date time dates yearmonth "
-        "week_ending week_of fecha datum data дата période periodo период"
+        "week_ending week_of fecha datum data дата période periodo период "
+        "日期 日付 年月 年月日 날짜 일자"
     ),
     *MONTH,
     *QUARTER,
@@ -92,34 +104,41 @@ DATE = (
     *DAY,
     *YEAR,
 )
-MARKET_ITSELF = _words(
-    "market market_name mkt_name #loc+market+name #name+market marché mercado markt рынок"
+MARKET_ITSELF = vocabulary(
+    "market market_name mkt_name #loc+market+name #name+market marché mercado markt рынок "
+    "市场 市場 시장"
 )
-MARKET = MARKET_ITSELF + _words(
+MARKET = MARKET_ITSELF + vocabulary(
     "location place city town ville ciudad stadt город geo geo_(labels) geo_(codes) geolocation "
     "reference_area ref_area region_province district county province state region регион area "
     "country country_name series_id series market_id mkt_id"
 )
-PRICE = _words("price mp_price value obs_value prix precio preço prezzo preis цена значение valor")
-COMMODITY = _words(
+PLACE = tuple(word for word in MARKET if word not in ("series", "seriesid"))
+PRICE = vocabulary(
+    "price mp_price value obs_value prix precio preço prezzo preis цена значение valor "
+    "价格 価格 가격"
+)
+COMMODITY = vocabulary(
     "commodity commodity_name commodity_description cm_name #item+name product product_name "
     "products item good crop variety coicop coicop18 indicator indicator_name element produit "
-    "producto produto produkt товар продукт"
+    "producto produto produkt товар продукт 品种 品名 品目 품목"
 )
-UNIT = _words("unit units um_name #item+unit unit_of_measure uom unité unidad einheit единица")
-CURRENCY = _words("currency cur_name devise moneda währung валюта")
-PRICE_TYPE = _words("price_type pt_name #item+price+type market_type")
+UNIT = vocabulary(
+    "unit units um_name #item+unit unit_of_measure uom unité unidad einheit единица 单位 単位 단위"
+)
+CURRENCY = vocabulary("currency cur_name devise moneda währung валюта")
+PRICE_TYPE = vocabulary("price_type pt_name #item+price+type market_type")
 # Prices that differ in one of these cannot be compared.
 KIND = (*COMMODITY, *UNIT, *CURRENCY, *PRICE_TYPE)
-SUMMARY = _words(
+SUMMARY = vocabulary(
     "annual ave avg average averages mean total sum median min max minimum maximum year yearly "
     "moyenne promedio durchschnitt год среднее итого всего"
 )
-REMARKS = _words("note notes remark remarks comment comments flag flags source status footnote")
+REMARKS = vocabulary("note notes remark remarks comment comments flag flags source status footnote")
 # Numbers that are not prices.
-LATITUDE = _words("latitude lat #geo+lat geo_lat latitud latitudine breitengrad широта")
-LONGITUDE = _words(
+LATITUDE = vocabulary("latitude lat #geo+lat geo_lat latitud latitudine breitengrad широта")
+LONGITUDE = vocabulary(
     "longitude lon lng long #geo+lon geo_lon longitud longitudine längengrad долгота"
 )
-ATTRIBUTES = (*_words("id code distance weight weights"), *LATITUDE, *LONGITUDE)
-BOOKKEEPING = (*_words("no nr n obs row rownames unnamed:0"), *ATTRIBUTES, *DATE)
+ATTRIBUTES = (*vocabulary("id code distance weight weights"), *LATITUDE, *LONGITUDE)
+BOOKKEEPING = (*vocabulary("no nr n obs row rownames unnamed:0"), *ATTRIBUTES, *DATE)

@@ -123,9 +123,14 @@ def _decimal_mark(
         if crosses and other == usual and grouped:
             return other
         if (hundreds.any() and grouped) or mark == "," or delimiter == ";":
+            readings = [
+                f"{hint('decimal', mark)} for decimals",
+                f"{hint('decimal', other)} for thousands",
+            ]
+            if mark != usual or (hundreds.any() and grouped):
+                readings.reverse()
             raise InputError(
                 f"In {example(doubtful)}, '{mark}' could mark decimals or thousands, and no other "
-                f"number settles it. Give {hint('decimal', mark)} for decimals, or "
-                f"{hint('decimal', other)} for thousands."
+                f"number settles it. Give {readings[0]}, or {readings[1]}."
             )
     return "."

@@ -8,9 +8,21 @@ from typing import Any, Self
 
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.errors import InputError, nearest
+from oneprice.data.reader.names import key
+from oneprice.data.reader.stamps import MONTHS
 
 Where = Mapping[str, tuple[str, ...]]
-FREQUENCIES = ("annual", "quarterly", "monthly", "weekly", "business-daily", "daily")
+UNITS = {
+    "annual": "Y",
+    "half-yearly": "H",
+    "quarterly": "Q",
+    "monthly": "M",
+    "half-monthly": "S",
+    "fortnightly": "F",
+    "weekly": "W",
+    "daily": "D",
+}
+FREQUENCIES = (*UNITS, "business-daily")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +41,10 @@ class ReadOptions:
     frequency: str | None = None
     duplicates: str | None = None
     missing: tuple[str, ...] = ()
+    year_begins: str | int | None = None
+    year_ends: str | int | None = None
+    exclude: tuple[str, ...] = ()
+    totals: str | None = None
 
     @classmethod
     def of(cls, **given: Any) -> Self:
@@ -39,7 +55,7 @@ class ReadOptions:
                 f"There is no reading option {name!r}. Did you mean '{nearest(name, names)}'?"
             )
         given = {name: value for name, value in given.items() if value is not None}
-        for name in given.keys() & {"date", "market", "price", "missing"}:
+        for name in given.keys() & {"date", "market", "price", "missing", "exclude"}:
             given[name] = _texts(given[name])
         where = given.get("where") or {}
         if not isinstance(where, Mapping):
@@ -54,9 +70,17 @@ class ReadOptions:
             ("decimal", (".", ",")),
             ("frequency", FREQUENCIES),
             ("duplicates", ("first", "last", "mean")),
+            ("totals", ("keep", "drop")),
         ):
             if (value := getattr(self, name)) is not None:
                 check_choice(name, value, choices)
+        if self.year_begins is not None and self.year_ends is not None:
+            raise InputError(
+                "Give year_begins (--year-begins) or year_ends (--year-ends), not both."
+            )
+        for name in ("year_begins", "year_ends"):
+            if (value := getattr(self, name)) is not None and not _month(value):
+                raise InputError(f"{name} must be a month, such as July or 7; got {value!r}.")
         if self.header is not None:
             check_count("header", self.header, 1)
         if self.encoding is not None:
@@ -67,6 +91,16 @@ class ReadOptions:
                     f"encoding={self.encoding!r} is not known. Try utf-8, cp1252 or cp1251."
                 ) from None
 
+    @property
+    def first_month(self) -> int:
+        """The month in which the file's years were said to begin, or zero."""
+        return _month(self.year_ends) % 12 + 1 if self.year_ends else _month(self.year_begins)
+
+
+def _month(value: object) -> int:
+    text = key(str(value))
+    return int(text) if text.isdecimal() and int(text) <= 12 else MONTHS.get(text, 0)
+
 
 def hint(name: str, value: Any) -> str:
     """Write an option both ways, for a message: ``decimal=',' (--decimal ,)``."""
@@ -75,6 +109,7 @@ def hint(name: str, value: Any) -> str:
 
 def flags(name: str, value: Any) -> str:
     """Write an option as command-line flags that are safe to paste into a shell."""
+    name = name.replace("_", "-")
     if isinstance(value, bool):
         return f"--{name}" if value else f"--no-{name}"
     if isinstance(value, Mapping):

@@ -14,22 +14,23 @@ from oneprice.data.reader.labels import Label, joined, matching, named
 from oneprice.data.reader.names import key
 from oneprice.data.reader.numbers import read_numbers
 from oneprice.data.reader.options import ReadOptions
-from oneprice.data.reader.periods import positions_in
 
 
 def read_other_goods(
     grid: Grid,
     chosen: Body,
     index: pd.PeriodIndex,
+    positions: np.ndarray,
     options: ReadOptions,
     read_body: Callable[[ReadOptions], Body],
 ) -> pd.DataFrame | None:
     """Return the other goods' prices on the calendar `index`, with columns (good, market).
 
-    Each good comes in one unit, currency and price type: those asked for if it has them, or else
-    those with the most prices. Every other condition of `where` holds as given.
+    `positions` has the row of `index` for each of the file's stamps. Each good comes in one unit,
+    currency and price type: those asked for if it has them, or else those with the most prices.
+    Every other condition of `where` holds as given.
     """
-    if chosen.layout == "wide":
+    if chosen.by_column or chosen.column_labels:
         return None
     asked = {name: key(named(name, chosen.labels, "where").name) for name in options.where}
     on_goods = [name for name, heading in asked.items() if heading in names.COMMODITY]
@@ -40,13 +41,17 @@ def read_other_goods(
         return None
     firm = {name: one for name, one in options.where.items() if name not in on_goods + wishes}
     body = read_body(replace(options, where=firm))
+    if len(body.stamps) != len(positions):
+        return None
     size = len(body.rows)
 
     def meets(name: str) -> np.ndarray:
         return matching(body.labels, {name: options.where[name]}, size)
 
-    good = max((named(name, body.labels, "where") for name in on_goods), key=_variety)
-    periods = positions_in(index, body.stamps, like=chosen)[body.stamp_codes]
+    good = max(
+        (named(name, body.labels, "where") for name in on_goods), key=lambda one: one.variety
+    )
+    periods = positions[body.stamp_codes]
     priced = (grid.kinds == NUMBER)[grid.codes[np.ix_(body.rows, body.columns)]] & (periods >= 0)
     other = ~np.all([meets(name) for name in on_goods], axis=0) & ~body.market.blank & ~good.blank
     counts = priced.sum(axis=1) * other
@@ -64,11 +69,9 @@ def read_other_goods(
             "price": values[row, column],
         }
     )
-    return _table(cells, index, good, body.market, options.duplicates)
-
-
-def _variety(label: Label) -> int:
-    return len(label.values)
+    hourly = any(one.clock for one in body.labels) or any(one and one.time for one in body.stamps)
+    rule = options.duplicates or ("mean" if hourly and options.frequency else None)
+    return _table(cells, index, good, body.market, rule)
 
 
 def _one_kind_of_each(

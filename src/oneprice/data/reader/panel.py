@@ -7,22 +7,24 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
-from oneprice.data.reader import limits
+from oneprice.data.reader import limits, roles
 from oneprice.data.reader.body import Body, NoTableError, note_columns
 from oneprice.data.reader.cells import GAP, NUMBER
-from oneprice.data.reader.duplicates import Cells, merge
+from oneprice.data.reader.clashes import Cells
+from oneprice.data.reader.duplicates import merge
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import check_one_kind
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.numbers import read_numbers
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.periods import place_on_calendar
+from oneprice.data.reader.stamps import SPLIT
 
 
 def build_panel(
     grid: Grid, body: Body, options: ReadOptions, notes: list[str]
-) -> tuple[pd.DataFrame, str]:
-    """Return the prices, periods down and markets across, and the name of their frequency."""
+) -> tuple[pd.DataFrame, str, np.ndarray]:
+    """Return the prices, the name of their frequency, and the row of each stamp (-1 if none)."""
     priced = (grid.kinds != GAP)[grid.codes[np.ix_(body.rows, body.columns)]]
     if not priced.any():
         raise NoTableError("Every price is missing.")
@@ -35,8 +37,14 @@ def build_panel(
         body.stamps, dates, columns, options.frequency, notes
     )
     limits.check_cells(len(index), len(markets))
-    cells = Cells(grid, body, priced, index, markets, positions[dates], columns, values)
-    table = merge(cells, options, notes)
+    periods, placed = positions[dates], priced
+    if not (kept := periods >= 0).all():
+        placed = priced & (positions >= 0)[body.stamp_codes]
+        periods, columns, values = periods[kept], columns[kept], values[kept]
+    cells = Cells(grid, body, placed, index, markets, periods, columns, values)
+    table = merge(cells, frequency, options, notes)
+    if frequency == "annual" and any(stamp and stamp.span == SPLIT for stamp in body.stamps):
+        notes.append("Years such as 2004/05 are labelled by the year in which they start.")
     _note_labels(body, priced, notes)
     _note_unpriced_dates(body, priced, notes)
     _note_long_gap(table, index, notes)
@@ -44,14 +52,14 @@ def build_panel(
     if (empty := np.isnan(table).all(axis=0)).any():
         notes.append(f"Set aside {quoted_list(prices.columns[empty])}: no {frequency} prices.")
         prices = prices.loc[:, ~empty]
-    return prices, frequency
+    return prices, frequency, positions
 
 
 def _markets(
     grid: Grid, body: Body, priced: np.ndarray, notes: list[str]
 ) -> tuple[list[str], np.ndarray]:
     """Return the markets that have prices, in the file's order, and each code's place in them."""
-    has_prices = priced.any(axis=0 if body.layout == "wide" else 1)
+    has_prices = priced.any(axis=0 if body.by_column else 1)
     market = body.market
     if (nameless := market.blank & has_prices).any():
         raise InputError(
@@ -90,7 +98,7 @@ def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> n
         row, column = np.unravel_index(numbers.unreadable.argmax(), numbers.values.shape)
         code = grid.codes[body.rows[row], body.columns[column]]
         text = grid.texts(code)[0]
-        market = body.market.values[body.market.codes[column if body.layout == "wide" else row]]
+        market = body.market.values[body.market.codes[column if body.by_column else row]]
         place = f"Row {grid.rows[body.rows[row]]}, {grid.unnamed(body.columns[column])}"
         others = int(numbers.unreadable.sum()) - 1
         more = f" ({count(others, 'more cell')} cannot be read)" if others else ""
@@ -119,15 +127,20 @@ def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> n
 
 def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:
     """List the descriptive columns that went unused, and those that change within a series."""
-    used = [] if body.layout == "wide" else [body.market.name, *body.market.name.split(" and ")]
+    used = [] if body.by_column else [body.market.name, *body.market.name.split(" and ")]
     rows = np.flatnonzero(priced.any(axis=1))
     labels = [label.take(rows) for label in body.labels if label.name not in used]
-    note_columns([label.name for label in labels if not label.chosen], "not prices", notes)
-    if body.layout == "wide":
+    note_columns(
+        [label.name for label in labels if not (label.chosen or label.clock)], "not prices", notes
+    )
+    if body.by_column:
         return
     markets = body.market.codes[rows].astype(np.int64)
     series = len(pd.unique(markets))
+    converted = roles.is_converted(body.price_name)
     for label in labels:
+        if label.clock or roles.is_date(label) or (converted and roles.is_currency(label)):
+            continue
         values = label.present()
         if (
             1 < len(values) <= 10

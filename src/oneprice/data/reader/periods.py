@@ -9,67 +9,61 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader import limits
-from oneprice.data.reader.body import Body
-from oneprice.data.reader.dates import Stamps
-from oneprice.data.reader.options import hint
+from oneprice.data.reader.options import UNITS, hint
+from oneprice.data.reader.spacing import in_second_half, infer_unit, months_of
 from oneprice.data.reader.stamps import Stamp
+from oneprice.data.reader.years import Stamps
 
-_UNITS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "weekly": "W", "daily": "D"}
-_FREQUENCY = {unit: name for name, unit in _UNITS.items()} | {"H": "half-yearly"}
-_COARSE_TO_FINE = "YHQMWD"
+_FREQUENCY = {unit: name for name, unit in UNITS.items()}
+_COARSE_TO_FINE = "YHQMSFWD"
 _MONTHS_IN = {"Y": 12, "H": 6, "Q": 3, "M": 1}
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _EPOCH = date(1970, 1, 1).toordinal()
+# Fewer months than this, evenly spaced, may be so by chance.
+_LEAST_SPACED_MONTHS = 6
 
 
 def place_on_calendar(
     stamps: Stamps, dates: np.ndarray, markets: np.ndarray, frequency: str | None, notes: list[str]
 ) -> tuple[pd.PeriodIndex, np.ndarray, str]:
-    """Return the calendar, each stamp's position in it (-1 if set aside), and the frequency.
+    """Return the calendar, each stamp's position in it (-1 if it has none), and the frequency.
 
     `dates` and `markets` give the stamp and the market of every price.
     """
     counts = np.bincount(dates, minlength=len(stamps))
-    used = {at: stamp for at in np.flatnonzero(counts).tolist() if (stamp := stamps[at])}
-    days = np.zeros(len(stamps), dtype=np.int64)
-    days[list(used)] = [_day(stamp) for stamp in used.values()]
-    units = np.full(len(stamps), "", dtype="U7")
-    units[list(used)] = [stamp.unit for stamp in used.values()]
-    if (daily := units == "D").any():
+    used = counts > 0
+    days = np.array([_day(stamp) if stamp else 0 for stamp in stamps], dtype=np.int64)
+    units = np.array([stamp.unit if stamp else "" for stamp in stamps], dtype="U7")
+    daily, monthly = units == "D", units == "M"
+    if not (frequency or (daily & used).any()) and (monthly & used).sum() >= _LEAST_SPACED_MONTHS:
+        daily, monthly = monthly, daily
+    found = units
+    if (spaced := daily & used).any():
         sample = daily[dates] & (markets < markets[daily[dates]].min() + 50)
-        spacing = _spacing(days[dates[sample]], markets[sample], days[daily])
+        spacing = infer_unit(days[dates[sample]], markets[sample], days[spaced])
         # A few months written as days, among months, are months.
-        stray = spacing in "YQ" and (units == "M").sum() > daily.sum()
-        spacing = "M" if stray else spacing
-    else:
-        spacing = "D"
-    found = np.where(daily, spacing, units)
+        stray = spacing in "YHQ" and (monthly & used).sum() > spaced.sum()
+        found = np.where(daily, "M" if stray else spacing, units)
     unit = _choose_unit(found, counts, frequency)
-    keep = _kept(found, daily, unit, frequency)
+    keep = _kept(found, used, daily, unit, frequency)
     if (aside := counts[~keep].sum()) > 0:
-        kinds = {_FREQUENCY.get(other, "annual") for other in found[~keep & (counts > 0)]}
+        kinds = {_FREQUENCY.get(other, "annual") for other in found[~keep & used]}
         notes.append(
             f"Set aside {count(int(aside), ' or '.join(sorted(kinds)) + ' figure')} among the "
             f"{_FREQUENCY[unit]} prices."
         )
-    index, places = _calendar(days[keep], unit, frequency, notes)
-    positions = np.full(len(stamps), -1, dtype=np.int32)
-    positions[keep] = places
-    weekdays = unit == "D" and len(index) < index[-1].ordinal - index[0].ordinal + 1
+    freq, ordinals, whole = _periods(days, keep & used, unit, notes)
+    if unit == "D" and frequency != "daily":
+        whole = _without_weekends(whole, days[keep & used], frequency)
+    index = pd.PeriodIndex.from_ordinals(whole, freq=freq, name="period")
+    if len(index) > limits.MAX_PERIODS:
+        raise limits.TooLargeError(
+            f"The dates span {len(index):,} periods, from {index[0]} to {index[-1]}, and the limit "
+            f"is {limits.MAX_PERIODS:,}. Look for a mistyped year, or shorten the file."
+        )
+    positions = np.where(keep, pd.Index(whole).get_indexer(ordinals), -1).astype(np.int32)
+    weekdays = unit == "D" and len(whole) <= whole[-1] - whole[0]
     return index, positions, frequency or ("business-daily" if weekdays else _FREQUENCY[unit])
-
-
-def positions_in(index: pd.PeriodIndex, stamps: Stamps, like: Body) -> np.ndarray:
-    """Return each stamp's position in a calendar made for the prices of `like`, or -1."""
-    units = Counter(stamp.unit for at in np.unique(like.stamp_codes) if (stamp := like.stamps[at]))
-    unit = units.most_common(1)[0][0]
-    fits = np.array([stamp is not None and stamp.unit == unit for stamp in stamps])
-    days = np.array([_day(stamp) if stamp else 0 for stamp in stamps])
-    # A week takes the dates nearest to its last day.
-    days -= 3 if index.freqstr.startswith("W") else 0
-    first, last = (index.asfreq("D", how).asi8 for how in ("start", "end"))
-    positions = np.searchsorted(first, days, side="right") - 1
-    return np.where(fits & (days <= last[positions]), positions, -1)
 
 
 def _day(stamp: Stamp) -> int:
@@ -80,93 +74,73 @@ def _day(stamp: Stamp) -> int:
     return date(stamp.year, month, 1).toordinal() + max(stamp.day - 1, 0) - _EPOCH
 
 
-def _months(days: np.ndarray) -> np.ndarray:
-    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-
-
-def _spacing(days: np.ndarray, markets: np.ndarray, every_day: np.ndarray) -> str:
-    """Infer the frequency of days from the steps within each market."""
-    steps = np.diff(np.unique(markets.astype(np.int64) * 10**7 + days))
-    steps = steps[steps < 10**6]
-    if len(steps) == 0:
-        steps = np.diff(np.unique(every_day))
-    # The lower quartile, since gaps lengthen steps and little shortens them.
-    step = np.quantile(steps, 0.25, method="lower") if len(steps) else 30
-    if step < 5:
-        return "D"
-    if step < 20:
-        return "W"
-    months = _months(every_day)
-    if step > 300 and np.ptp(months % 12) == 0:
-        return "Y"
-    return "Q" if step > 75 and np.ptp(months % 3) == 0 else "M"
-
-
 def _choose_unit(found: np.ndarray, counts: np.ndarray, frequency: str | None) -> str:
     if frequency:
-        return _UNITS[frequency.removeprefix("business-")]
+        return UNITS[frequency.removeprefix("business-")]
     prices = Counter({unit: counts[found == unit].sum() for unit in _COARSE_TO_FINE})
     present = [unit for unit in _COARSE_TO_FINE if prices[unit]] or ["Y"]
     commonest = prices.most_common(1)[0][0]
-    if present[-1] == "H":
-        raise InputError(
-            "The prices are half-yearly, which no study takes. For annual means, give "
-            f"{hint('frequency', 'annual')} with {hint('duplicates', 'mean')}."
-        )
-    if prices[commonest] > prices[present[-1]] or set(present[-2:]) in (
-        {"M", "W"},
-        {"W", "D"},
-        {"M", "D"},
-    ):
+    # Years, halves and quarters among finer periods are their averages; months are not.
+    rivals = len(present) > 1 and present[-2] not in "YHQ"
+    if prices[commonest] > prices[present[-1]] or rivals:
         other = present[-2] if commonest == present[-1] else commonest
         raise InputError(
             f"The dates mix {_FREQUENCY[other]} and {_FREQUENCY[present[-1]]} periods. Correct "
-            f"the odd ones, or choose, as in {hint('frequency', _FREQUENCY[present[-1]])}."
+            f"the odd ones, or choose, as in {hint('frequency', _FREQUENCY[commonest])}."
         )
     return present[-1]
 
 
-def _kept(found: np.ndarray, daily: np.ndarray, unit: str, frequency: str | None) -> np.ndarray:
+def _kept(
+    found: np.ndarray, used: np.ndarray, daily: np.ndarray, unit: str, frequency: str | None
+) -> np.ndarray:
     """Keep the stamps of `unit`; failing any, the finest there are, if they fit inside it."""
-    if (found == unit).any():
-        return found == unit
-    if unit == "Y" and (found == "average").any():
-        return found == "average"
-    finer = [other for other in _COARSE_TO_FINE.partition(unit)[2] if (found == other).any()]
-    if finer or daily.any():
-        return found == finer[-1] if finer else daily
+    finer = _COARSE_TO_FINE.partition(unit)[2][::-1]
+    for other in (unit, *(["average"] if unit == "Y" else []), *finer):
+        if (found[used] == other).any():
+            return found == other
+    if (daily & used).any():
+        return daily
     raise InputError(
         f"The dates name longer periods than frequency={frequency!r} (--frequency). Leave it out."
     )
 
 
-def _calendar(
-    days: np.ndarray, unit: str, frequency: str | None, notes: list[str]
-) -> tuple[pd.PeriodIndex, np.ndarray]:
-    """Return every period from the first to the last, and the position of each day."""
-    weekday = (days + 3) % 7
-    if unit in _MONTHS_IN:
-        freq, ordinals = unit, _months(days) // _MONTHS_IN[unit]
-    elif unit == "W":
-        usual = int(np.bincount(weekday).argmax())
-        shifts = (usual - weekday + 3) % 7 - 3
-        if moved := int(np.count_nonzero(shifts)):
-            notes.append(f"Put {count(moved, 'date')} off the usual weekday in the nearest week.")
-        freq = f"W-{_WEEKDAYS[usual]}"
-        ordinals = pd.PeriodIndex.from_ordinals(days + shifts, freq="D").asfreq(freq).asi8
-    else:
-        freq, ordinals = "D", days
-    whole = np.arange(ordinals.min(), ordinals.max() + 1)
-    if unit == "D" and frequency != "daily":
-        if (weekday < 5).all():
-            whole = whole[(whole + 3) % 7 < 5]
-        elif frequency:
-            weekend = days[weekday >= 5][0].astype("datetime64[D]")
-            raise InputError(f"{weekend} is not a weekday. Give {hint('frequency', 'daily')}.")
-    index = pd.PeriodIndex.from_ordinals(whole, freq=freq, name="period")
-    if len(index) > limits.MAX_PERIODS:
-        raise limits.TooLargeError(
-            f"The dates span {len(index):,} periods, from {index[0]} to {index[-1]}, and the limit "
-            f"is {limits.MAX_PERIODS:,}. Look for a mistyped year, or shorten the file."
-        )
-    return index, np.searchsorted(whole, ordinals)
+def _periods(
+    days: np.ndarray, used: np.ndarray, unit: str, notes: list[str]
+) -> tuple[str, np.ndarray, np.ndarray]:
+    """Return pandas' frequency, each day's ordinal in it, and those from the first to the last."""
+    freq, ordinals, step = "D", days, 1
+    if unit == "H":
+        freq, ordinals, step = "6M", months_of(days) // 6 * 6, 6
+    elif unit in _MONTHS_IN:
+        freq, ordinals = unit, months_of(days) // _MONTHS_IN[unit]
+    elif unit == "S":
+        halves = 2 * months_of(days) + in_second_half(days, days[used])
+        whole = np.arange(halves[used].min(), halves[used].max() + 1)
+        return freq, _first_or_sixteenth(halves), _first_or_sixteenth(whole)
+    elif unit in "FW":
+        length, noun = (14, "fortnight") if unit == "F" else (7, "week")
+        usual = int(np.bincount((days[used] + 3) % length).argmax())
+        shifts = (usual - (days + 3) + length // 2) % length - length // 2
+        if moved := int(np.count_nonzero(shifts[used])):
+            notes.append(f"Put {count(moved, 'date')} off the usual weekday in the nearest {noun}.")
+        if unit == "F":
+            freq, ordinals, step = "14D", days + shifts, 14
+        else:
+            freq = f"W-{_WEEKDAYS[usual]}"
+            ordinals = pd.PeriodIndex.from_ordinals(days + shifts, freq="D").asfreq(freq).asi8
+    return freq, ordinals, np.arange(ordinals[used].min(), ordinals[used].max() + 1, step)
+
+
+def _first_or_sixteenth(halves: np.ndarray) -> np.ndarray:
+    firsts = (halves // 2).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    return firsts + 15 * (halves % 2)
+
+
+def _without_weekends(whole: np.ndarray, days: np.ndarray, frequency: str | None) -> np.ndarray:
+    """Leave the weekends out of the `whole` calendar if none of `days` is on one."""
+    weekend = days[(days + 3) % 7 >= 5].astype("datetime64[D]")
+    if len(weekend) and frequency:
+        raise InputError(f"{weekend[0]} is not a weekday. Give {hint('frequency', 'daily')}.")
+    return whole if len(weekend) else whole[(whole + 3) % 7 < 5]

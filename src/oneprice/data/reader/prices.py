@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -13,18 +13,31 @@ from oneprice.core.errors import InputError
 from oneprice.data.reader.across import read_across
 from oneprice.data.reader.body import Body, NoTableError
 from oneprice.data.reader.coordinates import read_coordinates
+from oneprice.data.reader.crop_years import roll_years
+from oneprice.data.reader.date_rows import DatesAcross
 from oneprice.data.reader.down import read_down
+from oneprice.data.reader.exclusion import excluded_markets, totals_to_drop
 from oneprice.data.reader.formats import naming, open_ends, open_grids
+from oneprice.data.reader.frames import as_pandas, from_frame
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import split_by_kind
 from oneprice.data.reader.labels import first_rows
 from oneprice.data.reader.limits import TooLargeError
-from oneprice.data.reader.locate import DatesAcross, locate_dates
+from oneprice.data.reader.locate import locate_dates
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.other_goods import read_other_goods
 from oneprice.data.reader.panel import build_panel
+from oneprice.data.totals import Totals, find_totals
 
+
+class _Convertible(Protocol):
+    """A table of another library, such as polars."""
+
+    def to_pandas(self) -> pd.DataFrame: ...
+
+
+Source = str | os.PathLike[str] | pd.DataFrame | pd.Series | _Convertible
 Names = str | Sequence[str] | None
 
 
@@ -36,9 +49,10 @@ class PriceFile:
     ----------
     prices : DataFrame
         As `read_prices` returns them.
-    format : {"text", "workbook", "Parquet", "Stata"}
-    layout : {"wide", "long", "dates across", "months by years"}
-    frequency : {"annual", "quarterly", "monthly", "weekly", "business-daily", "daily"}
+    format : {"text", "workbook", "Parquet", "Stata", "DataFrame"}
+    layout : {"wide", "long", "dates across", "months by years", "hours across"}
+    frequency : str
+        One of those that `read_prices` takes.
     notes : tuple of str
         A sentence on each guess, and on whatever was set aside and why.
     indents : mapping
@@ -48,6 +62,10 @@ class PriceFile:
     other_goods : DataFrame or None
         If asked for, the prices of the goods that `where` did not choose, on the same calendar,
         with columns (good, market).
+    excluded, totals : DataFrame
+        The series that `exclude` and ``totals="drop"`` took out of `prices`.
+    national : str or None
+        Which of `totals` stands over all the places.
     """
 
     prices: pd.DataFrame = field(repr=False)
@@ -61,10 +79,13 @@ class PriceFile:
     indents: Mapping[str, int] = field(repr=False)
     coordinates: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     other_goods: pd.DataFrame | None = field(default=None, repr=False)
+    excluded: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    totals: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    national: str | None = None
 
 
 def read_prices(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
     where: Mapping[str, Any] | None = None,
     date: Names = None,
@@ -78,16 +99,20 @@ def read_prices(
     frequency: str | None = None,
     duplicates: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
+    year_begins: str | int | None = None,
+    year_ends: str | int | None = None,
+    exclude: Names = None,
+    totals: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, Excel, Parquet or Stata file of prices, in any common layout.
+    """Read a CSV, TSV, Excel, Parquet or Stata file of prices, or a DataFrame, in any layout.
 
     Options are needed only to select, or to settle what the file leaves open; an `InputError`
     then says which. `read_price_file` also tells what was understood and what was set aside.
 
     Parameters
     ----------
-    path : path-like
-        The file, which may be zipped or gzipped.
+    path : path-like or DataFrame
+        The file, which may be zipped or gzipped; or a pandas or polars frame, long or wide.
     where : mapping, optional
         Keeps the rows in which each column has the value, or one of the values, given:
         ``{"commodity": "Maize"}``. Letter case is ignored.
@@ -107,12 +132,21 @@ def read_prices(
         The decimal mark.
     encoding : str, optional
         Such as "cp1250", for a text file that is not Unicode.
-    frequency : {"annual", "quarterly", "monthly", "weekly", "business-daily", "daily"}, optional
-        The periods to put the dates in.
+    frequency : str, optional
+        The periods to put the dates in: "annual", "half-yearly", "quarterly", "monthly",
+        "half-monthly", "fortnightly", "weekly", "business-daily" or "daily". Hourly prices are
+        averaged over them.
     duplicates : {"first", "last", "mean"}, optional
         What to keep of differing prices for one market and period. By default they are refused.
     missing : list, optional
         More marks that stand for a gap, such as ``["closed", 0]``.
+    year_begins, year_ends : str or int, optional
+        For crop or fiscal years, one of these: the month in which the year written as 2008
+        begins in 2008, or that in which it ends in 2008.
+    exclude : str or list of str, optional
+        Markets to leave out.
+    totals : {"keep", "drop"}, optional
+        Whether totals, such as a country among its provinces, stay. By default they do.
 
     Returns
     -------
@@ -123,31 +157,45 @@ def read_prices(
     return read_price_file(**locals()).prices
 
 
-def read_price_file(
-    path: str | os.PathLike[str], *, other_goods: bool = False, **options: Any
-) -> PriceFile:
+def read_price_file(path: Source, *, other_goods: bool = False, **options: Any) -> PriceFile:
     """Read a file as `read_prices` does, with the same options, and say what was understood.
 
     With `other_goods`, the goods that `where` did not choose are read as well.
     """
     checked = ReadOptions.of(**options)
+    if not isinstance(path, str | os.PathLike):
+        return _read_frame(as_pandas(path), checked, other_goods)
     file = Path(path).expanduser()
     with naming(file):
         _refuse_early(file, checked)
-        failures = []
+        failures, sparse = [], None
         for grid in open_grids(file, checked):
             try:
-                return _read_grid(file.name, grid, checked, other_goods)
+                read = _read_grid(file.name, grid, checked, other_goods)
             except NoTableError as error:
                 failures.append(error)
+                continue
+            # A workbook's list of contents can pass for a table with one price for each series.
+            if read.prices.count().max() > 1:
+                return read
+            sparse = sparse or read
+        if sparse:
+            return sparse
         raise failures[0]
+
+
+def _read_frame(frame: pd.DataFrame, options: ReadOptions, other_goods: bool) -> PriceFile:
+    if frame.empty:
+        raise InputError("The DataFrame is empty.")
+    grid = replace(from_frame(frame, "DataFrame"), missing=options.missing)
+    return _read_grid("DataFrame", grid, options, other_goods)
 
 
 def _refuse_early(path: Path, options: ReadOptions) -> None:
     """Refuse at once a large file whose two ends already have too many series or periods."""
     try:
         if (ends := open_ends(path, options)) is not None and ends.codes.size:
-            _read_grid(path.name, ends, options)
+            _read_grid(path.name, ends, replace(options, totals=None))
     except TooLargeError:
         raise
     except (InputError, OSError):
@@ -170,18 +218,23 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = 
             return read_across(grid, dates, options, notes)
         return read_down(grid, dates, options, notes)
 
-    body = split_by_kind(read_body(options, notes), options, notes)
-    prices, frequency = build_panel(grid, body, options, notes)
+    body = split_by_kind(grid, read_body(options, notes), options, notes)
+    body = roll_years(grid, body, options, notes)
+    prices, frequency, positions = build_panel(grid, body, options, notes)
+    indents = _indents(grid, body, prices.columns)
+    totals = find_totals(prices, indents) if options.totals == "drop" else Totals({})
+    excluded = excluded_markets(prices.columns, options.exclude, notes)
+    dropped = totals_to_drop(totals, excluded, notes)
     others = None
     if other_goods:
         try:
             others = read_other_goods(
-                grid, body, prices.index, options, partial(read_body, notes=[])
+                grid, body, prices.index, positions, options, partial(read_body, notes=[])
             )
         except InputError as error:
             notes.append(f"The other goods could not be read for comparison. {error}")
     return PriceFile(
-        prices=prices,
+        prices=prices.drop(columns=excluded + dropped) if excluded or dropped else prices,
         name=name,
         format=grid.format,
         encoding=grid.encoding,
@@ -189,19 +242,22 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = 
         layout=body.layout,
         frequency=frequency,
         notes=tuple(notes),
-        indents=dict.fromkeys(prices.columns, 0) | _indents(grid, body, prices.columns),
+        indents=indents,
         coordinates=read_coordinates(grid, body, prices.columns),
         other_goods=others,
+        excluded=prices[excluded],
+        totals=prices[dropped],
+        national=totals.national if totals.national in dropped else None,
     )
 
 
 def _indents(grid: Grid, body: Body, markets: pd.Index) -> dict[str, int]:
-    if body.market.column < 0:
-        return {}
-    rows = body.rows[first_rows(body.market.codes)]
-    saved = grid.raw.take(grid.codes[rows, body.market.column]).to_pylist()
-    return {
-        name: len(text) - len(text.lstrip(". \xa0"))
-        for name, text in zip(body.market.values, saved, strict=False)
-        if name in markets
-    }
+    first = first_rows(body.market.codes)
+    if body.layout == "wide" and body.heading_row is not None:
+        cells = grid.codes[body.heading_row, body.columns[first]]
+    elif body.market.column >= 0:
+        cells = grid.codes[body.rows[first], body.market.column]
+    else:
+        return dict.fromkeys(markets, 0)
+    saved = dict(zip(body.market.values, grid.raw.take(cells).to_pylist(), strict=False))
+    return {name: len(saved[name]) - len(saved[name].lstrip(". \xa0\u3000")) for name in markets}

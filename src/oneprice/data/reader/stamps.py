@@ -12,13 +12,18 @@ class Stamp(NamedTuple):
 
     The units are Y, H, Q, M, W and D; "average" for a year's summary; and "?" for a date such as
     01/02/2004, whose `part` and `day` are as written. A `year` below 100 still lacks its century.
+    `span` says how the year was written if it stood apart from its part: PLAIN, FISCAL or SPLIT.
     """
 
     unit: str
     year: int
     part: int = 0
     day: int = 0
+    time: str = ""
+    span: str = ""
 
+
+PLAIN, FISCAL, SPLIT = "2008", "FY2008", "2007/08"
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
@@ -30,13 +35,17 @@ _MONTH_NAMES = (
     "januar februar märz april mai juni juli august september oktober november dezember",
     "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
 )
-MONTHS = {
-    key(name)[:length]: number
-    for names in _MONTH_NAMES
-    for number, name in enumerate(names.split(), start=1)
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-} | {"mrz": 3}
+MONTHS = (
+    {
+        key(name)[:length]: number
+        for names in _MONTH_NAMES
+        for number, name in enumerate(names.split(), start=1)
+        for length in range(3, len(name) + 1)
+        if name[:length] != "jui"
+    }
+    | {f"{number}{key(mark)}": number for number in range(1, 13) for mark in "月월"}
+    | {"mrz": 3}
+)
 _UNITS = {
     key(word): unit
     for unit, words in {
@@ -49,9 +58,27 @@ _UNITS = {
 }
 _PARTS_IN_YEAR = {"H": 2, "Q": 4, "M": 12, "W": 53}
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_FILLERS = {"г", "года", "de", "of", "st", "nd", "rd", "th", "p", "r", "yr", "value"}
+_FILLERS = {
+    "г",
+    "года",
+    "de",
+    "of",
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "p",
+    "r",
+    "yr",
+    "value",
+    *"年月日년월일",
+}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_TIME = re.compile(r"(?<=\d)[t ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m|z|utc|gmt|[-+]\d\d:?\d\d)?$")
+_TIME = re.compile(
+    r"(?<=[\d日일])(?:t|,? )(\d\d?:\d\d)(:\d\d(\.\d+)?)? ?([ap]m|z|utc|gmt|[-+]\d\d(:?\d\d)?)?"
+    r"( ?[-–] [\d./: -]+| ?[-–]\d\d?:\d\d)?( \(?[a-z]{1,3}t\)?)?$"
+)
+_SEASON = re.compile(r"(\d{4}) ?[/–-] ?(\d{4}|\d\d?)")
 _ISO_DAY = re.compile(r"(?:\d{4}-\d\d-\d\d/)?(\d{4})-(\d\d)-(\d\d)")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _NUMBER = re.compile(r"([0-9]+)(?:\.([0-9]+))?")
@@ -72,20 +99,37 @@ def is_part_of_year(text: str) -> bool:
 
     "M1" and "S2" are not, being likelier names of markets.
     """
-    if is_number(text) or re.fullmatch(r"(?i)[mkt]\d", text):
+    if not text or is_number(text) or re.fullmatch(r"(?i)[mkt]\d", text):
         return False
     return (stamp := parse(f"2000 {text}")) is not None and stamp.unit in ("M", "Q")
 
 
+def season_start(text: str) -> int | None:
+    """Return 2004 for a crop or fiscal year such as 2004/05."""
+    found = _SEASON.fullmatch(text)
+    return int(found[1]) if found and str(int(found[1]) + 1).endswith(found[2]) else None
+
+
 def parse(text: str) -> Stamp | None:
     """Return the date that `text` stands for, or None."""
-    if len(text) > 40:
+    if len(text) > 48:
         return None
     if found := _ISO_DAY.fullmatch(text):
         return day_stamp(*map(int, found.groups()))
     if found := _NUMBER.fullmatch(text):
         return _from_number(found[1], found[2] or "")
-    text = _TIME.sub("", _WEEKDAY.sub("", text.casefold()))
+    text = _WEEKDAY.sub("", text.casefold())
+    if found := _TIME.search(text):
+        stamp = _from_text(text[: found.start()])
+        return stamp and stamp._replace(time=found[0][1:].strip())
+    if (found := _SEASON.search(text)) and (start := season_start(found[0])):
+        part = text.replace(found[0], "").strip(" ,-")
+        if is_part_of_year(part) and (stamp := _from_text(f"{start} {part}")):
+            return stamp._replace(span=SPLIT)
+    return _from_text(text)
+
+
+def _from_text(text: str) -> Stamp | None:
     if re.search(r"[^\w\s./:,()*'’\[\]–-]", text):
         return None
     tokens = [_ROMAN.get(token, token) for token in _TOKEN.findall(text) if token not in _FILLERS]

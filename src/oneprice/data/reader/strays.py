@@ -7,10 +7,11 @@ import numpy as np
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
 from oneprice.data.reader.body import has_numbers
+from oneprice.data.reader.date_rows import is_calendar
 from oneprice.data.reader.dated import DatedRows
 from oneprice.data.reader.labels import Label
 from oneprice.data.reader.names import key
-from oneprice.data.reader.stamps import parse
+from oneprice.data.reader.stamps import is_number, parse
 
 
 def with_spoilt_prices(table: DatedRows) -> tuple[DatedRows, list[int]]:
@@ -27,12 +28,19 @@ def check_one_date_column(table: DatedRows, prices: np.ndarray) -> None:
     for column in set(range(prices.min(), prices.max())) - {*prices.tolist(), table.date_column}:
         cells = grid.codes[table.rows, column]
         differs = (cells != dates) & (cells > 0)
-        if differs.any() and parse(grid.texts(cells[differs.argmax()])[0]):
+        if differs.any() and _holds_dates(table, column, grid.texts(cells[differs][:50])):
             raise InputError(
                 f"There are other dates in {grid.unnamed(column)} (see row "
                 f"{grid.rows[table.rows[differs.argmax()]]}), as if tables stood side by side. "
                 "Put all the prices beside one column of dates."
             )
+
+
+def _holds_dates(table: DatedRows, column: int, texts: list[str]) -> bool:
+    """Say whether `texts` are dates, and not prices that could pass for Excel's or for years."""
+    if not parse(texts[0]):
+        return False
+    return not is_number(texts[0]) or key(table.name(column)) in names.DATE or is_calendar(texts)
 
 
 def _is_spoilt(table: DatedRows, label: Label) -> bool:
