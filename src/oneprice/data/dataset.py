@@ -63,6 +63,8 @@ class StudyData:
         The files whose absence brought in the stand-in.
     notes : tuple of str
         What the reader did with a user's file, in words.
+    left_out : tuple of str
+        Which of that file's prices no study sees, and how many; these join the findings.
     """
 
     title: str
@@ -72,6 +74,7 @@ class StudyData:
     simulated: bool = False
     missing: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

@@ -18,17 +18,14 @@ _MOST_ROWS = 40
 _WIDTH = 100
 
 
-def describe_prices(file: PriceFile) -> str:
+def describe_prices(file: PriceFile, left_out: Sequence[str] = ()) -> str:
     """Give the layout, frequency, span, markets, gaps, suspected typos and notes of a file."""
     sections = {
         "": _overview(file),
         "Markets": _markets(file.prices),
         "Suspected typos": _typos(file.prices) or ["None found."],
-        "Notes": [
-            line
-            for note in file.notes
-            for line in textwrap.wrap(f"- {clean(note)}", _WIDTH, subsequent_indent="  ")
-        ],
+        "Notes": _bullets(file.notes),
+        "For the studies": _bullets(left_out),
     }
     return "\n\n".join(
         "\n".join([title or clean(file.name), *(f"  {line}" for line in lines)])
@@ -47,16 +44,25 @@ def describe_choices(name: str, error: SeveralKindsError) -> str:
     return "\n".join([title, "", *(f"  {line}" for line in _cut(lines, 200))])
 
 
+def _bullets(sentences: Iterable[str]) -> list[str]:
+    return [
+        line
+        for sentence in sentences
+        for line in textwrap.wrap(f"- {clean(sentence)}", _WIDTH, subsequent_indent="  ")
+    ]
+
+
 def _overview(file: PriceFile) -> list[str]:
     prices = file.prices
     gaps = int(prices.isna().to_numpy().sum())
+    located = f" ({len(file.coordinates):,} with coordinates)" if len(file.coordinates) else ""
     details = [file.format, file.encoding, file.sheet and f"sheet '{clean(file.sheet)}'"]
     rows = [
         ("Format", ", ".join(filter(None, details))),
         ("Layout", file.layout),
         ("Frequency", file.frequency),
         ("Span", _span(prices.index)),
-        ("Markets", f"{prices.shape[1]:,}"),
+        ("Markets", f"{prices.shape[1]:,}{located}"),
         (
             "Gaps",
             f"{gaps:,} of {prices.size:,} ({percent(gaps / prices.size, 1)})" if gaps else "none",
@@ -80,7 +86,7 @@ def _markets(prices: pd.DataFrame) -> list[str]:
         figures = f"{len(at):,}", f"{gaps:,}", _figure(series.min()), _figure(series.max())
         rows.append((clean(str(name)), first, last, *figures))
     more = prices.shape[1] - _MOST_ROWS
-    return _columns(rows, right={3, 4, 5, 6}) + [f"and {more:,} more"] * (more > 0)
+    return _columns(rows, right={3, 4, 5, 6}) + ([f"and {more:,} more"] if more > 0 else [])
 
 
 def _typos(prices: pd.DataFrame) -> list[str]:
@@ -112,7 +118,7 @@ def _figure(value: float) -> str:
 
 
 def _cut(lines: list[str], most: int) -> list[str]:
-    return lines[:most] + [f"and {len(lines) - most:,} more"] * (len(lines) > most)
+    return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more"]
 
 
 def _columns(rows: Sequence[Sequence[str]], right: Iterable[int] = ()) -> list[str]:

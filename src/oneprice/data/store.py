@@ -29,4 +29,5 @@ def load_data(folder: Path) -> StudyData:
         simulated=record["simulated"],
         missing=tuple(record["missing"]),
         notes=tuple(record["notes"]),
+        left_out=tuple(record.get("left_out", ())),
     )

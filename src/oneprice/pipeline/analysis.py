@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
@@ -12,22 +13,22 @@ from oneprice.core.files import read_record, replacing
 from oneprice.core.formats import count
 from oneprice.data.inspection import describe_choices, describe_prices
 from oneprice.data.reader.kinds import SeveralKindsError
-from oneprice.data.reader.prices import read_price_file
 from oneprice.data.store import save_data
+from oneprice.data.usable import usable_prices
 from oneprice.pipeline.scaffold import all_studies, shipped
 from oneprice.studies.definition import Study
-from oneprice.studies.inputs import own_files, study_data
+from oneprice.studies.inputs import own_data, own_files, read_own_file, study_data
+from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project, merged
+
+_MOST_COMPARED = 200
 
 
 def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> str:
     """Write the report of study `name` on `file` to `output`, and return its answer."""
     project = Project.around()
     study = project.study(name)
-    values = merged(study.parameters.defaults(), study.own_file_defaults)
-    parameters = study.parameters.checked(
-        merged(values, {**changes, "data": str(file.absolute())}), name
-    )
+    parameters = _own_parameters(study, file, changes)
     files = own_files(study, parameters, Path.cwd())
     _check_output(output, list(files.values()))
     data = study_data(study, parameters, Path.cwd())
@@ -58,26 +59,42 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
 def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
     """Describe a price file, and say which studies it can carry."""
     try:
-        read = read_price_file(file, **options)
+        read = read_own_file(file, options)
     except SeveralKindsError as error:
         return describe_choices(file.name, error)
     lines = []
     for study in all_studies(Project.around()):
-        reason = why_not(study, read.prices)
+        reading = {f"read.{name}": value for name, value in options.items()}
+        data = own_data(study, _own_parameters(study, file, reading), read)
+        reason = why_not(study, data["prices"])
         extra = f" ({study.also_needs})" if study.also_needs else ""
         lines.append(f"  {study.name:<12} {f'no: it {reason}' if reason else f'yes{extra}'}")
-    return "\n".join([describe_prices(read), "", "Studies that these prices can carry", *lines])
+    left_out = usable_prices(read, coarsen=not options.get("frequency")).left_out
+    description = describe_prices(read, left_out)
+    return "\n".join([description, "", "Studies that these prices can carry", *lines])
 
 
 def why_not(study: Study, prices: pd.DataFrame) -> str:
     """Say why a panel is too small for a study; nothing if it is not."""
-    long_enough = int((prices.count() >= study.least_periods).sum())
-    if long_enough >= study.least_markets:
-        return ""
-    return (
-        f"needs {count(study.least_markets, 'market')} with {study.least_periods} prices or more, "
-        f"and has {long_enough}"
-    )
+    least = study.least_periods
+    long_enough = prices.loc[:, prices.count() >= least]
+    needs = f"needs {count(study.least_markets, 'market')} with {least} prices or more"
+    if long_enough.shape[1] < study.least_markets:
+        return f"{needs}, and has {long_enough.shape[1]}"
+    seen = long_enough.loc[:, long_enough.max() > long_enough.min()].notna()
+    if seen.shape[1] < study.least_markets:
+        return f"{needs} that vary, and has {seen.shape[1]}"
+    if study.least_markets > 1:
+        fullest = seen[seen.sum().nlargest(_MOST_COMPARED).index].to_numpy(dtype=np.float32)
+        if (shared := int(np.triu(fullest.T @ fullest, 1).max())) < least:
+            return f"{needs} in the same periods, and no two share more than {shared}"
+    return ""
+
+
+def _own_parameters(study: Study, file: Path, changes: Mapping[str, Any]) -> StudyParameters:
+    values = merged(study.parameters.defaults(), study.own_file_defaults)
+    values = merged(values, {**changes, "data": str(file.absolute())})
+    return study.parameters.checked(values, study.name)
 
 
 def _check_output(output: Path, inputs: list[Path]) -> None:

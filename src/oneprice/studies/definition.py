@@ -39,6 +39,8 @@ class Study:
         found in the data under the parameter's name.
     wants_other_goods : bool
         Whether a user's file also yields the table "other_goods": the goods that were not chosen.
+    works_in_levels : bool
+        It takes no logs, so a user's prices of zero or less are not turned into gaps.
     least_periods, least_markets, also_needs
         What a price file must hold to carry the study.
     """
@@ -56,6 +58,7 @@ class Study:
     own_file_defaults: Mapping[str, Any] = field(default_factory=dict)
     companion_files: Mapping[str, Literal["series", "table"]] = field(default_factory=dict)
     wants_other_goods: bool = False
+    works_in_levels: bool = False
     least_periods: int = 20
     least_markets: int = 1
     also_needs: str = ""

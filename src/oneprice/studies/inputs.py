@@ -1,15 +1,21 @@
 """From a study's parameters to its data: a data set, its stand-in, or the user's own files."""
 
 import inspect
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.files import sha256
-from oneprice.data import read_price_file, read_prices, read_table
+from oneprice.data import PriceFile, read_price_file, read_prices, read_table
 from oneprice.data.catalogue import dataset_names, load_dataset
-from oneprice.data.dataset import Origin, StudyData
+from oneprice.data.dataset import Origin, StudyData, Tables
 from oneprice.data.fetch import given_folder
+from oneprice.data.reader.names import fold
+from oneprice.data.usable import averaged, usable_prices
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
 
@@ -34,36 +40,91 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
     files = own_files(study, parameters, base)
     if path := files.pop("data", None):
         _check_read_options(study.name, parameters)
-        file = read_price_file(path, other_goods=study.wants_other_goods, **parameters.read)
-        extras = {"coordinates": file.coordinates, "other_goods": file.other_goods}
-        found = {name: one for name, one in extras.items() if one is not None and not one.empty}
-        data = StudyData(
-            title=_title(path, parameters),
-            kind="own",
-            tables={"prices": file.prices} | found,
-            origins=(_origin(path, "Your own price file"),),
-            notes=tuple(file.notes),
-        )
+        file = read_own_file(path, parameters.read, other_goods=study.wants_other_goods)
+        companions = {name: _companion(study, name, other) for name, other in files.items()}
+        data = own_data(study, parameters, file, companions)
+        data = replace(data, origins=(_origin(path, "Your own price file"),))
     else:
         folder = given_folder()
         data = load_dataset(parameters.data, base / "data" / "raw", [folder] if folder else [])
-    for name, path in files.items():
-        read = read_prices if study.companion_files[name] == "series" else read_table
-        origin = _origin(path, f"Your own file of {name.replace('_', ' ')}")
-        data = replace(
-            data, tables=data.tables | {name: read(path)}, origins=(*data.origins, origin)
-        )
-    return data
+        companions = {name: _companion(study, name, other) for name, other in files.items()}
+        data = replace(data, tables=data.tables | companions)
+    origins = [
+        _origin(other, f"Your own file of {name.replace('_', ' ')}")
+        for name, other in files.items()
+    ]
+    return replace(data, origins=(*data.origins, *origins))
 
 
-def _title(path: Path, parameters: StudyParameters) -> str:
+def read_own_file(
+    path: Path, options: Mapping[str, Any], *, other_goods: bool = False
+) -> PriceFile:
+    """Read a user's prices for a study, which does not want totals unless it is told to."""
+    return read_price_file(path, other_goods=other_goods, **{"totals": "drop", **options})
+
+
+def own_data(
+    study: Study, parameters: StudyParameters, file: PriceFile, companions: Tables | None = None
+) -> StudyData:
+    """Return what a study runs on, given a user's prices; `inspect` judges by the same."""
+    usable = usable_prices(
+        file,
+        keep=list(_texts_in(parameters.model_dump(exclude={"data", "read", "robustness"}))),
+        levels=study.works_in_levels,
+        coarsen=not parameters.read.get("frequency"),
+    )
+    gone = {fold(name) for name in (*file.excluded, *usable.totals)}
+
+    def in_step(series: pd.DataFrame) -> pd.DataFrame:
+        return series if usable.frequency == file.frequency else averaged(series, usable.frequency)
+
+    extras = {
+        "coordinates": file.coordinates,
+        "totals": usable.totals,
+        "national_total": usable.national,
+    }
+    if file.other_goods is not None:
+        extras["other_goods"] = in_step(file.other_goods)
+    tables = {"prices": usable.prices} | {
+        name: one for name, one in extras.items() if not one.empty
+    }
+    for name, table in (companions or {}).items():
+        if study.companion_files[name] == "series":
+            # One series alone, such as a national deflator, may serve every place.
+            wanted = [column for column in table if fold(column) not in gone] or list(table)
+            table = in_step(table[wanted])
+        tables[name] = table
+    return StudyData(
+        title=_title(file.name, parameters),
+        kind="own",
+        tables=tables,
+        origins=(),
+        notes=file.notes,
+        left_out=usable.left_out,
+    )
+
+
+def _companion(study: Study, name: str, path: Path) -> pd.DataFrame:
+    return read_prices(path) if study.companion_files[name] == "series" else read_table(path)
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    """Yield every text among some parameters, since any of them may name a market."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(item)
+
+
+def _title(name: str, parameters: StudyParameters) -> str:
     """Name the file, and which of its prices were chosen."""
     where = parameters.read.get("where") or {}
     chosen = [
         f"{column}: {listing(values if isinstance(values, list) else [values])}"
         for column, values in where.items()
     ]
-    return f"{path.name} ({'; '.join(chosen)})" if chosen else path.name
+    return f"{name} ({'; '.join(chosen)})" if chosen else name
 
 
 def _origin(path: Path, citation: str) -> Origin:

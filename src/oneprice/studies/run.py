@@ -124,6 +124,7 @@ class Run:
         metrics : mapping
             Headline numbers, for ``dvc metrics show``.
         """
+        findings = (*findings, *self.data.left_out)
         points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in findings if text)
         verdict = f'<p>Data: {escape(self.data.title)}.</p><p class="answer">{escape(answer)}</p>'
         _show_html(f'<div class="mathjax_ignore">{verdict}<ul>{points}</ul></div>')
