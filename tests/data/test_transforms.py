@@ -115,3 +115,44 @@ def test_what_the_block_leaves_out_is_explained():
 def test_longest_run_counts_skipped_dates_as_gaps():
     series = panel(A=[1, 2, 0, 4, 5, None, 7])["A"].drop(pd.Period("2004-03"))
     assert longest_run(series).tolist() == [4, 5]
+
+
+@pytest.mark.parametrize("dtype", ["Float64", "double[pyarrow]", object, "UInt16"])
+def test_logs_of_any_numeric_type_keep_their_gaps(dtype):
+    logs = log_prices(panel(A=[1, 2, None]).astype(dtype))
+    pd.testing.assert_frame_equal(logs, np.log(panel(A=[1, 2, None])))
+
+
+def test_logs_come_back_in_the_shape_that_the_prices_had():
+    assert log_prices(np.ones(3)).shape == (3,)
+    levels = pd.concat({"Rice": panel(A=[1, 2], B=[3, 4])}, axis=1)
+    assert log_prices(levels).columns.equals(levels.columns)
+    dated = log_prices(panel(A=[1, 2, 3]).to_timestamp().reset_index())
+    assert (list(dated), dated.index[0].year) == (["A"], 2004)
+    with pytest.raises(InputError, match="'A' has text"):
+        log_prices(pd.DataFrame({"A": [1, "n.a."]}))
+
+
+def test_timestamps_are_deflated_and_selected_as_periods_are():
+    prices, cpi = panel("Q", A=range(1, 9)), panel(cpi=range(1, 25))
+    stamped, ends = prices.to_timestamp().tz_localize("Asia/Manila"), cpi.to_timestamp(how="end")
+    real = deflate(stamped, ends[::-1], base=2005)
+    assert real.index.equals(stamped.index)
+    np.testing.assert_allclose(real, deflate(prices, cpi, base=2005))
+    assert select(stamped, start="2004Q3", end=2004)["A"].tolist() == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("index", "per_year", "divisors"),
+    [
+        (pd.period_range("2004-01", periods=6, freq="6M"), 2, [3.5, 9.5, 15.5]),
+        (pd.period_range("2004-01-10", periods=6, freq="14D"), 26, [1, 1, 2]),
+        (pd.date_range("2004-01-01", periods=24, freq="SMS").to_period("D"), 24, [1, 1, 2]),
+    ],
+)
+def test_half_years_fortnights_and_half_months(index, per_year, divisors):
+    ones = pd.Series(1.0, index)
+    assert periods_per_year(ones) == per_year
+    assert (1 / deflate(ones, panel(cpi=range(1, 37))))[:3].tolist() == pytest.approx(divisors)
+    assert deflate(ones, 2 * ones).eq(0.5).all()
+    assert len(select(ones, end=2004)) == min(per_year, len(ones))

@@ -107,6 +107,9 @@ def _too_few_to_tell(index: pd.Index, dates: pd.DatetimeIndex) -> Calendar:
     if isinstance(index, pd.PeriodIndex) and (len(index) == 1 or index[0] + 1 == index[1]):
         three = calendar_of(pd.period_range(index[0], periods=3))
         return replace(three, dates=dates, positions=rows)  # type: ignore[type-var,return-value]
+    months = int(np.ptp(month_numbers(dates)))
+    if months in _MONTH_UNITS and (dates[0].day == dates[1].day or dates.is_month_end.all()):
+        return _by_months(dates, np.ones(1, dtype=int), months)
     days = (dates[-1] - dates[0]) / _DAY
     return Calendar(dates, rows, "period", days or 1.0, even=False)
 

@@ -61,7 +61,7 @@ def as_series(values: Any, *, least: int = 3, gaps: bool = False, trim: bool = F
     series = frame.iloc[:, 0]
     if is_one_series(values):
         series = series.rename(None if getattr(values, "name", None) in (None, "") else series.name)
-    numbers = _finite(series)
+    numbers = check_numbers(series)
     if trim or not gaps:
         numbers = numbers.iloc[_span(numbers.notna().to_numpy())]
     _check_usable(numbers, least, gaps=gaps, constant=False)
@@ -98,7 +98,7 @@ def as_panel(
     frame = as_frame(values, least_series=least_series)
     if any(dtype.kind != "f" for dtype in frame.dtypes) or np.isinf(frame.to_numpy()).any():
         for _, column in frame.items():
-            _finite(column)
+            check_numbers(column)
     if trim or not gaps:
         frame = _common_span(frame, least)
     # Screened all at once, since checking each column in turn can outlast the estimator.
@@ -126,7 +126,8 @@ def locate(index: pd.Index, label: object, name: str) -> int:
     return int(found[0])
 
 
-def _finite(series: pd.Series) -> pd.Series:
+def check_numbers(series: pd.Series) -> pd.Series:
+    """Return a column as floats, refusing text and infinities."""
     numbers = series
     if series.dtype.kind != "f":
         numbers = as_numbers(series)

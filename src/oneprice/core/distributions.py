@@ -23,18 +23,19 @@ class Gamma(NamedTuple):
 
 
 class F(NamedTuple):
-    """Fisher's F distribution."""
+    """Fisher's F distribution, times `scale`."""
 
     numerator: float
     denominator: float
+    scale: float = 1.0
 
     def sf(self, value: float) -> float:
         """Return the probability above `value`."""
-        return float(special.fdtrc(*self, max(value, 0.0)))
+        return float(special.fdtrc(self.numerator, self.denominator, max(value, 0.0) / self.scale))
 
     def isf(self, probability: float) -> float:
         """Return the value with `probability` above it."""
-        return float(special.fdtri(*self, 1 - probability))
+        return self.scale * float(special.fdtri(self.numerator, self.denominator, 1 - probability))
 
 
 def chi2(df: int) -> Gamma:

@@ -77,7 +77,7 @@ def rows_named(index: pd.Index, label: object) -> np.ndarray:
     if len(within := np.flatnonzero((dates >= start) & (dates <= end))):
         return within
     if calendar.months:
-        months = month_numbers(pd.DatetimeIndex([start]))[0] - _first_months(calendar, index)
+        months = month_numbers(pd.DatetimeIndex([start]))[0] - first_months(calendar, index)
         return np.flatnonzero((months >= 0) & (months < calendar.months))
     if _is_weeks(index):
         return np.flatnonzero((dates >= start) & (dates - pd.Timedelta(days=6) <= end))
@@ -116,8 +116,8 @@ def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -
     assert theirs is not None
     mine, its = (c.dates[c.positions].to_numpy() for c in (ours, theirs))
     if ours.months and ours.months == theirs.months:
-        wanted = pd.Index(_first_months(theirs, other))
-        rows = wanted.get_indexer(_first_months(ours, index))
+        wanted = pd.Index(first_months(theirs, other))
+        rows = wanted.get_indexer(first_months(ours, index))
     elif min(ours.days, theirs.days) < 1:
         rows = pd.Index(its).get_indexer(mine)
     elif ours.days > 5 and abs(ours.days / theirs.days - 1) < 0.05:
@@ -136,7 +136,7 @@ def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -
     return np.asarray(rows)
 
 
-def _first_months(calendar: Calendar, index: pd.Index) -> np.ndarray:
+def first_months(calendar: Calendar, index: pd.Index) -> np.ndarray:
     """Return the month in which each row's quarter, half-year or year begins."""
     months = calendar.month_numbers[calendar.positions]
     if isinstance(index, pd.PeriodIndex) and index.freqstr[0] in "YQ":

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core import formats
+from oneprice.core.latex import latex_text
 
 _SHOWN_ROWS = 60
 
@@ -38,6 +39,19 @@ class Result(ABC):
     @abstractmethod
     def conclusion(self) -> str:
         """What the numbers say, in a sentence or two."""
+
+    def to_latex(self) -> str:
+        """Return the tidy frame as a LaTeX table, its text escaped. It needs ``booktabs``."""
+
+        def text(value: object) -> str:
+            if isinstance(value, float):
+                return "" if math.isnan(value) else latex_text(formats.number(value))
+            return latex_text(str(value))
+
+        frame = self.to_frame().rename(index=text, columns=text)
+        for axis in (frame.index, frame.columns):
+            axis.names = [None if name is None else text(name) for name in axis.names]
+        return frame.map(text).to_latex(escape=False, multirow=False)
 
     def _shown(self) -> pd.DataFrame:
         """Return the table that is printed; by default the tidy frame."""

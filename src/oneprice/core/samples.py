@@ -67,6 +67,23 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
     return tuple(notes)
 
 
+def shared_periods(prices: Any, *, least: int = 3, least_series: int = 2) -> pd.DataFrame:
+    """Return a panel that is blank in every period in which any of its prices is missing."""
+    panel = as_panel(prices, least=least, least_series=least_series, gaps=True, trim=True)
+    if (complete := panel.notna().all(axis=1)).all():
+        return panel
+    if complete.sum() < least:
+        raise InputError(
+            f"The series share only {complete.sum()} periods, and at least {least} are needed. "
+            f"Leave out those with most missing values, first '{panel.count().idxmin()}'."
+        )
+    return as_panel(
+        panel.where(complete.to_numpy()[:, None] & panel.notna()),
+        least_series=least_series,
+        gaps=True,
+    )
+
+
 def as_gaps(gaps: Any, spare: int) -> pd.DataFrame:
     """Return one or more checked gaps, with `spare` more periods than there are gaps."""
     frame = as_frame(gaps)

@@ -6,9 +6,13 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_frame, check_count, describe
+from oneprice.core.calendars import Calendar, calendar_of
+from oneprice.core.checks import as_frame, check_count, check_numbers, describe
+from oneprice.core.date_labels import read_dates
 from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.formats import count
+from oneprice.core.matching import first_months, matched
+from oneprice.core.tables import is_one_series, to_frame
 
 Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
 
@@ -18,7 +22,7 @@ _WEEKDAYS_PER_YEAR = 260
 
 def log_prices(prices: Prices) -> Prices:
     """Return natural logs, refusing prices of zero or less. Gaps stay gaps."""
-    frame = prices.to_frame() if isinstance(prices, pd.Series) else pd.DataFrame(prices)
+    frame = _numbers(prices)
     bad = (frame <= 0).to_numpy()
     if bad.any():
         places = [
@@ -30,12 +34,23 @@ def log_prices(prices: Prices) -> Prices:
             "those series out. If 0 stands for no price, read the file with missing=[0] "
             "(--missing 0)."
         )
-    return np.log(prices)
+    return _like(prices, np.log(frame))
 
 
 def periods_per_year(data: pd.Series | pd.DataFrame | pd.Index) -> int:
-    """Return 1, 4, 12, 52 or 365 by the calendar of `data`, or 260 if it has weekdays only."""
-    index = _calendar(data)
+    """Return the periods in a year by the dates of `data`: 12 for months, 260 for weekdays.
+
+    A PeriodIndex of weeks or longer counts in its own frequency, whichever periods it skips.
+    """
+    index = data if isinstance(data, pd.Index) else _table(data).index
+    if not _is_plain(index):
+        return _calendar(index).per_year
+    if (
+        index.freqstr == "D"
+        and len(index) > 5
+        and (step := _calendar(index.sort_values())).days > 5
+    ):
+        return step.per_year
     if index.freqstr == "D" and len(index) > 5 and (index.day_of_week < 5).all():
         return _WEEKDAYS_PER_YEAR
     return _PER_YEAR[index.freqstr[0]]
@@ -49,7 +64,7 @@ def deflate(
     Parameters
     ----------
     prices : Series or DataFrame
-        Nominal prices on a PeriodIndex.
+        Nominal prices, indexed by date.
     deflator : Series or DataFrame
         One index for all markets, or a column for each. One of higher frequency is averaged
         over each period of `prices` that it covers in full. A monthly one serves the days of each
@@ -59,10 +74,9 @@ def deflate(
     strict : bool
         Refuse prices that the deflator does not cover. If false, they become gaps.
     """
-    frame = pd.DataFrame(prices)
-    index = _calendar(prices)
-    _calendar(deflator)
-    levels = as_frame(deflator)
+    frame, levels = _numbers(prices), _oldest_first(_numbers(deflator))
+    index, given = _periods(frame.index), levels.index
+    levels = levels.set_axis(_periods(given))
     if levels.shape[1] > 1:
         if absent := [name for name in frame.columns if name not in levels.columns]:
             raise InputError(
@@ -75,7 +89,11 @@ def deflate(
             f"The deflator is zero or less at {listing(levels.index[bad])}. "
             "Give a price index, not a rate of change."
         )
-    divisor = _averaged(levels, index.freqstr).reindex(index).to_numpy()
+    if _same_step(frame.index, given) and not (_is_plain(frame.index) and _is_plain(given)):
+        divisor = matched(levels.set_axis(given), frame.index, "the deflator", gaps=True).to_numpy()
+    else:
+        means, parts = _averaged(levels, index.freqstr), range(_parts(frame.index, index))
+        divisor = np.mean([means.reindex(index + part).to_numpy() for part in parts], axis=0)
     uncovered = (frame.notna().to_numpy() & np.isnan(divisor)).any(axis=1)
     if uncovered.any() and (strict or np.isnan(divisor).all()):
         raise InputError(
@@ -88,7 +106,7 @@ def deflate(
         if np.isnan(level).any():
             raise InputError(f"The deflator does not cover base={base!r}. Choose another period.")
         divisor = divisor / level
-    return prices / (divisor[:, 0] if prices.ndim == 1 else np.broadcast_to(divisor, frame.shape))
+    return _like(prices, frame / np.broadcast_to(divisor, frame.shape))
 
 
 def select(
@@ -102,12 +120,13 @@ def select(
 
     Names match whatever their letter case. A year as `start` or `end` takes in the whole year.
     """
+    prices = _table(prices)
     if markets is not None:
         names = [markets] if isinstance(markets, str) else markets
         prices = prices[list(dict.fromkeys(_market(prices.columns, name) for name in names))]
     if start is None and end is None:
         return prices
-    index = _calendar(prices)
+    index = _periods(prices.index)
     # A week belongs to the date that names it, its last day.
     days = index.asfreq("D", "end")
     inside = np.ones(len(index), dtype=bool)
@@ -167,10 +186,12 @@ def balanced_block(
 
 def longest_run(series: pd.Series) -> pd.Series:
     """Return the longest stretch of one series without a gap; the latest, if several tie."""
-    if series.count() == 0:
-        raise InputError(f"{describe(series)} has no observations. Leave it out.")
-    block, _ = balanced_block(series.to_frame(), least_periods=1, least_markets=1)
-    return block.iloc[:, 0].rename(series.name)
+    frame = as_frame(series)
+    only = frame.iloc[:, 0].rename(getattr(series, "name", frame.columns[0]))
+    if only.count() == 0:
+        raise InputError(f"{describe(only)} has no observations. Leave it out.")
+    block, _ = balanced_block(only.to_frame(), least_periods=1, least_markets=1)
+    return block.iloc[:, 0].rename(only.name)
 
 
 def _left_out(prices: pd.DataFrame, block: pd.DataFrame) -> pd.DataFrame:
@@ -188,14 +209,77 @@ def _left_out(prices: pd.DataFrame, block: pd.DataFrame) -> pd.DataFrame:
     return frame.astype({"kept": bool, "observations": int})
 
 
-def _calendar(data: Any) -> pd.PeriodIndex:
-    index = data if isinstance(data, pd.Index) else getattr(data, "index", None)
-    if not isinstance(index, pd.PeriodIndex) or index.freqstr[0] not in _PER_YEAR:
+def _table(data: Any) -> Any:
+    """Return a pandas object that has its dates as it is, and anything else as a frame."""
+    if isinstance(data, pd.Series | pd.DataFrame) and read_dates(data.index) is not None:
+        return data
+    return data if isinstance(data, pd.Series) else to_frame(data)
+
+
+def _numbers(values: Any) -> pd.DataFrame:
+    frame = to_frame(values)
+    for name, dtype in frame.dtypes.items():
+        if dtype.kind != "f":
+            check_numbers(frame[name])
+    return frame
+
+
+def _like(given: Any, frame: pd.DataFrame) -> Any:
+    """Return `frame` in the shape, and under the names, that the caller's data had."""
+    if isinstance(given, pd.DataFrame) and given.shape == frame.shape:
+        return frame.set_axis(given.columns, axis=1).set_axis(given.index)
+    if isinstance(given, pd.Series):
+        return frame.iloc[:, 0].rename(given.name).set_axis(given.index)
+    bare = isinstance(given, np.ndarray | list | tuple) and frame.shape[0] == len(given)
+    if is_one_series(given):
+        return frame.iloc[:, 0].to_numpy() if bare else frame.iloc[:, 0]
+    return frame.to_numpy() if bare else frame
+
+
+def _oldest_first(frame: pd.DataFrame) -> pd.DataFrame:
+    dated = read_dates(frame.index)
+    return as_frame(frame if dated is None else frame.iloc[dated.dates.argsort()])
+
+
+def _is_plain(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex) and index.freqstr[0] in _PER_YEAR
+
+
+def _same_step(first: pd.Index, second: pd.Index) -> bool:
+    one, other = (
+        calendar_of(first.sort_values() if _is_plain(first) else first),
+        calendar_of(second),
+    )
+    return one is not None and other is not None and abs(one.days / other.days - 1) < 0.05
+
+
+def _calendar(index: pd.Index) -> Calendar:
+    if (calendar := calendar_of(index)) is None:
         raise InputError(
-            "The data need a PeriodIndex of years, quarters, months, weeks or days. "
-            "Read them with read_prices, or call .to_period()."
+            "The data have no dates. Index them by date, as with a PeriodIndex, or read them "
+            "with read_prices."
         )
-    return index
+    return calendar
+
+
+def _parts(index: pd.Index, periods: pd.PeriodIndex) -> int:
+    """Return how many of `periods` make one step of `index`: two quarters for a half-year."""
+    months = 0 if _is_plain(index) else _calendar(index).months
+    return max(months * _PER_YEAR[periods.freqstr[0]] // 12, 1)
+
+
+def _periods(index: pd.Index) -> pd.PeriodIndex:
+    """Return the year, quarter, month, week or day with which each row's period begins."""
+    if _is_plain(index):
+        return index
+    calendar = _calendar(index)
+    dates = calendar.dates[calendar.positions]
+    if calendar.months:
+        months = pd.PeriodIndex.from_ordinals(first_months(calendar, index), freq="M")
+        return months.asfreq({0: "Y", 3: "Q", 6: "Q"}.get(calendar.months % 12, "M"))
+    if calendar.unit == "week":
+        return dates.to_period(f"W-{dates.day_name().value_counts().index[0][:3].upper()}")
+    return dates.to_period("D")
 
 
 def _period(label: Any, name: str) -> pd.Period:
@@ -223,6 +307,8 @@ def _market(columns: pd.Index, name: object) -> object:
 def _averaged(levels: pd.DataFrame, freq: str) -> pd.DataFrame:
     """Average over the periods of `freq`, leaving out those that are covered only in part."""
     index = levels.index
+    if index.has_duplicates:
+        levels = levels.groupby(level=0).mean()
     if index.freqstr[0] == "M" and freq[0] in "WD":
         # No finer price index is published, so a day or a week takes that of its month.
         finer = pd.period_range(index[0].start_time, index[-1].end_time, freq=freq)
