@@ -216,3 +216,11 @@ def test_an_impulse_is_a_dummy_among_the_regressors(denmark):
 def test_bad_input_is_explained(denmark, change, options, message):
     with pytest.raises(op.InputError, match=message):
         op.johansen(change(denmark), replications=0, **options)
+
+
+def test_a_large_system_with_a_short_turbulent_spell_is_warned_of():
+    shocks = np.random.default_rng(11).standard_normal((100, 10))
+    turbulent = shocks * np.where(np.arange(100) < 30, 3.5, 1)[:, None]
+    samples = (turbulent, shocks, turbulent[:, :2])
+    notes = ["".join(op.johansen(x.cumsum(axis=0), replications=0).notes) for x in samples]
+    assert ["Volatility is so uneven" in note for note in notes] == [True, False, False]

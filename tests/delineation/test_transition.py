@@ -78,7 +78,7 @@ def test_a_diverging_gap_has_no_limit():
 
 def test_the_first_order_models_residual_check_is_breusch_and_godfreys():
     gap = 0.1 + 0.5 * 0.9**TIME + autoregression(noise(5)[:, 0], 0.7)
-    fit = convergence_model(gap, order=1)
+    fit = convergence_model(gap, order=1, robust=False)
     theirs = sm.OLS(gap[1:], np.column_stack([TIME**0, fit.phi**TIME, np.roll(gap, 1)])[1:]).fit()
     expected = acorr_breusch_godfrey(theirs, 4, result_object=False)[3]
     assert fit.autocorrelation_pvalue == pytest.approx(expected)
@@ -110,3 +110,15 @@ def test_a_fit_that_fails_says_so(monkeypatch):
 def test_bad_input_is_explained(gap, message):
     with pytest.raises(op.InputError, match=message):
         convergence_model(gap)
+
+
+def test_the_terminal_test_measures_the_volatility_at_the_end():
+    shocks = np.random.default_rng(10).standard_normal(len(TIME))
+    shocks[-len(TIME) // 5 :] *= 3.5
+    points = [
+        [trend_cycle(gap, robust=r).terminal_test.critical_values["5%"] for r in (True, False)]
+        for gap in (shocks, shocks[::-1])
+    ]
+    (rising, constant), (falling, same) = points
+    assert rising > 1.5 * constant
+    assert falling < same

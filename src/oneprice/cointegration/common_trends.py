@@ -1,21 +1,22 @@
 """The Nyblom-Harvey test that several price gaps are all stationary."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
+from oneprice.core.half_lives import half_life
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import BIC, LagChoice, choose_lags, default_max_lags
 from oneprice.core.least_squares import back_solve, cholesky, cross_products, ols
 from oneprice.core.long_run_variance import long_run_covariance, newey_west_bandwidth
 from oneprice.core.regressors import as_matrix, lagged
 from oneprice.core.results import HypothesisTest
-from oneprice.core.samples import as_gaps, short_sample_notes
+from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 
-Correction = Literal["autoregressive", "bartlett"]
+Correction = Literal["autoregressive", "bartlett", "paper"]
 
 # Past this length the null distribution has settled, so longer series would only cost time.
 _LONGEST_SIMULATED = 3000
@@ -24,11 +25,22 @@ _MOST_LAGS = 4
 _GRID, _HALVINGS = 12, 7
 
 
+class _Steps(NamedTuple):
+    """How the statistic is computed, from the data and from each replication alike."""
+
+    canonical: bool
+    orders: tuple[int, ...]
+    most_persistence: float
+    evidence: float
+    bandwidth: int | None
+
+
 def nyblom_harvey(
     gaps: Any,
     *,
     correction: Correction = "autoregressive",
     lags: int | Literal["auto"] = "auto",
+    bootstrap: Literal["wild", "gaussian"] = "wild",
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
 ) -> HypothesisTest:
@@ -37,48 +49,82 @@ def nyblom_harvey(
     The statistic is :math:`\operatorname{tr}(S^{-1} C)`, where S is the gaps' long-run covariance
     and :math:`C = T^{-2} \sum_t s_t s_t'` for the cumulated deviations from the mean,
     :math:`s_t`. With one gap it is the KPSS statistic. The p-value comes from the same steps
-    on Gaussian gaps that follow the fitted autoregressions or, with Bartlett weights, are noise.
+    on gaps that follow the fitted autoregressions or, with Bartlett weights, are noise.
+
+    The gaps are first mixed into uncorrelated series, from the most persistent to the least.
+    These are the same for every base, and so is the result.
 
     Parameters
     ----------
     gaps : Series, DataFrame or array_like
         Such as `price_gaps` returns.
-    correction : {"autoregressive", "bartlett"}
+    correction : {"autoregressive", "bartlett", "paper"}
         For serial correlation. The first fits :math:`\alpha(L) \Delta d_t = (1 - \theta L)
-        \zeta_t` to each gap and tests :math:`\alpha(L) d_t`. The second puts Bartlett weights in S.
+        \zeta_t` to each series and tests :math:`\alpha(L) d_t`, holding :math:`\alpha(1)` to
+        :math:`T^{-1/2}` or more so that it cannot difference a random walk away, and θ to one
+        unless that raises :math:`-2 \ln L` by :math:`2 \ln T`. The second puts Bartlett weights in
+        S. "paper" filters the gaps as given, with neither rule, as Haldrup does; its result
+        depends on the base.
     lags : int or "auto"
-        The order of :math:`\alpha(L)`, by default each gap's by BIC up to 4; or the bandwidth, by
-        default Newey and West's.
+        The order of :math:`\alpha(L)`, by default each series' by BIC up to 4; or the bandwidth,
+        by default the largest of Newey and West's.
+    bootstrap : {"wild", "gaussian"}
+        The shocks of the replications: the data's own with drawn signs, or normal ones.
     replications : int
     seed : int, Generator or None
     """
-    check_choice("correction", correction, ("autoregressive", "bartlett"))
+    check_choice("correction", correction, get_args(Correction))
+    check_choice("bootstrap", bootstrap, ("wild", "gaussian"))
     given = None if lags == "auto" else check_count("lags, if not 'auto',", lags)
     panel = as_gaps(gaps, spare=3 * (given or 1) + 4)
-    length, series = panel.shape
+    (length, series), paper = panel.shape, correction == "paper"
     rows = np.ascontiguousarray((panel - panel.mean()).to_numpy().T)
     ols(np.arange(length), rows.T, [f"'{name}'" for name in panel])
-    orders, bandwidth = (0,) * series, given
-    if correction == "autoregressive":
-        orders, bandwidth = tuple(_order(row) if given is None else given for row in rows), 0
-    statistic, filters = _statistic(rows, orders, bandwidth)
-    case = (min(length, _LONGEST_SIMULATED), tuple(map(_stable, filters)), bandwidth)
+    # With a persistent gap θ is barely identified, so θ = 1 stands unless it fits far worse.
+    steps = _Steps(True, (0,) * series, 1 - length**-0.5, 2 * np.log(length), given)
+    if paper:
+        steps = steps._replace(canonical=False, most_persistence=np.inf, evidence=0.0)
+    if correction != "bartlett":
+        orders = (_order(row) if given is None else given for row in _mixed(rows, steps))
+        steps = steps._replace(orders=tuple(orders), bandwidth=0)
+    shocks, filters = _filtered(rows, steps)
+    statistic = _statistic(shocks, steps)
+    thinned = shocks[:: -(-length // _LONGEST_SIMULATED)]
+    case = (thinned, bootstrap == "wild", tuple(map(_stable, filters)), steps)
     draws = simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=64)
+    notes = sample_notes(gaps, panel) + short_sample_notes(length)
+    if any(np.isclose(1 - polynomial.sum(), steps.most_persistence) for polynomial in filters):
+        slowest = half_life(steps.most_persistence - 1)
+        notes += (
+            "Some gap is very slow to close. In this sample, one whose half-life is above "
+            f"{slowest:.0f} periods counts against stationarity, even if it closes in the end.",
+        )
+    how = "Haldrup's" if paper else correction
     return HypothesisTest(
-        method=f"Nyblom-Harvey test ({correction} correction)",
+        method=f"Nyblom-Harvey test ({how} correction)",
         null="every gap is stationary",
         alternative="some gap has a unit root",
         statistic=statistic,
-        lags=max(orders) + (_automatic_bandwidth(rows.T) if bandwidth is None else bandwidth),
-        nobs=length - max(orders),
-        notes=short_sample_notes(length),
+        lags=max(steps.orders) + _bandwidth(shocks, steps),
+        nobs=len(shocks),
+        notes=notes,
         **simulated_inference(statistic, draws, "upper"),
     )
 
 
-def _automatic_bandwidth(deviations: np.ndarray) -> int:
-    """Return Newey and West's bandwidth for the sum of the standardised gaps."""
-    return newey_west_bandwidth(deviations @ (1 / np.linalg.norm(deviations, axis=0)))
+def _mixed(rows: np.ndarray, steps: _Steps) -> np.ndarray:
+    """Return uncorrelated mixes of the gaps whose changes are uncorrelated too, slowest first."""
+    if not steps.canonical or len(rows) == 1:
+        return rows
+    white = np.linalg.qr((rows - rows.mean(axis=1, keepdims=True)).T)[0].T
+    changes = np.diff(white)
+    return np.asarray(np.linalg.eigh(changes @ changes.T)[1].T @ white)
+
+
+def _bandwidth(shocks: np.ndarray, steps: _Steps) -> int:
+    if steps.bandwidth is not None:
+        return steps.bandwidth
+    return int(max(newey_west_bandwidth(column.copy()) for column in shocks.T))
 
 
 def _order(gap: np.ndarray) -> int:
@@ -92,21 +138,23 @@ def _order(gap: np.ndarray) -> int:
     return 1 + choose_lags(fit, LagChoice(BIC, most - 1))
 
 
-def _statistic(
-    rows: np.ndarray, orders: tuple[int, ...], bandwidth: int | None
-) -> tuple[float, list[np.ndarray]]:
-    """Return the statistic of gaps, one a row, and each one's polynomial α(L)."""
-    kept = rows.shape[1] - max(orders)
-    filters, deviations = [np.ones(order + 1) for order in orders], np.empty((kept, len(rows)))
-    for j, (row, polynomial) in enumerate(zip(rows, filters, strict=True)):
-        if orders[j]:
-            polynomial[1:] = -autoregressive_part(row, orders[j])
-        deviations[:, j] = np.convolve(row, polynomial, "valid")[-kept:]
-    deviations -= deviations.mean(axis=0)
-    sums = deviations.cumsum(axis=0) / kept
-    weights = _automatic_bandwidth(deviations) if bandwidth is None else bandwidth
-    ratio = np.linalg.solve(long_run_covariance(deviations, weights), sums.T @ sums)
-    return float(np.trace(ratio)), filters
+def _filtered(rows: np.ndarray, steps: _Steps) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return α(L) d less its mean, periods down, and each polynomial α(L), for gaps in rows."""
+    kept = rows.shape[1] - max(steps.orders)
+    filters, shocks = [np.ones(order + 1) for order in steps.orders], np.empty((kept, len(rows)))
+    for j, (row, polynomial) in enumerate(zip(_mixed(rows, steps), filters, strict=True)):
+        if steps.orders[j]:
+            slopes = autoregressive_part(row, steps.orders[j], steps.evidence)
+            slopes[0] -= max(slopes.sum() - steps.most_persistence, 0)
+            polynomial[1:] = -slopes
+        shocks[:, j] = np.convolve(row, polynomial, "valid")[-kept:]
+    return shocks - shocks.mean(axis=0), filters
+
+
+def _statistic(shocks: np.ndarray, steps: _Steps) -> float:
+    sums = shocks.cumsum(axis=0) / len(shocks)
+    covariance = long_run_covariance(shocks, _bandwidth(shocks, steps))
+    return float(np.trace(np.linalg.solve(covariance, sums.T @ sums)))
 
 
 def _stable(polynomial: np.ndarray) -> np.ndarray:
@@ -118,16 +166,21 @@ def _stable(polynomial: np.ndarray) -> np.ndarray:
 def _null_statistics(
     rng: np.random.Generator,
     count: int,
-    length: int,
+    shocks: np.ndarray,
+    wild: bool,
     filters: tuple[np.ndarray, ...],
-    bandwidth: int | None,
+    steps: _Steps,
 ) -> np.ndarray:
     from scipy.signal import lfilter
 
-    paths = (lfilter([1.0], f, rng.standard_normal((count, _BURN_IN + length))) for f in filters)
-    samples = np.stack([path[:, _BURN_IN:] for path in paths], axis=1)
-    orders = tuple(len(polynomial) - 1 for polynomial in filters)
-    return np.array([_statistic(rows, orders, bandwidth)[0] for rows in samples])
+    # The paths leave from a mirror image of the first shocks, so as to start at their volatility.
+    sizes = np.pad(shocks, ((_BURN_IN + max(steps.orders), 0), (0, 0)), "symmetric").T
+    if wild:
+        draws = sizes * rng.choice([-1.0, 1.0], (count, 1, sizes.shape[1]))
+    else:
+        draws = rng.standard_normal((count, *sizes.shape))
+    paths = [lfilter([1.0], f, draws[:, j])[:, _BURN_IN:] for j, f in enumerate(filters)]
+    return np.array([_statistic(_filtered(r, steps)[0], steps) for r in np.stack(paths, axis=1)])
 
 
 @compiled
@@ -152,8 +205,11 @@ def _deviance(gap: np.ndarray, theta: float, work: np.ndarray, gram: np.ndarray)
 
 
 @compiled
-def autoregressive_part(gap: np.ndarray, order: int) -> np.ndarray:
-    """Return the AR coefficients of an ARIMA(order, 1, 1), by likelihood given its first values."""
+def autoregressive_part(gap: np.ndarray, order: int, evidence: float) -> np.ndarray:
+    """Return the AR coefficients of an ARIMA(order, 1, 1), by likelihood given its first values.
+
+    θ is one unless another value lowers −2 ln L by more than `evidence`.
+    """
     work, gram = np.empty((order + 1, len(gap) - order - 1)), np.empty((order + 1, order + 1))
     # θ = 1 − u², which is finest near the null, θ = 1.
     best, least, step = 0.0, np.inf, 1 / _GRID
@@ -165,7 +221,8 @@ def autoregressive_part(gap: np.ndarray, order: int) -> np.ndarray:
         value = _deviance(gap, 1 - u * u, work, gram)
         if value < least:
             best, least = u, value
-    _deviance(gap, 1 - best * best, work, gram)
+    if _deviance(gap, 1.0, work, gram) > least + evidence:
+        _deviance(gap, 1 - best * best, work, gram)
     slopes = gram[order, :order].copy()
     back_solve(gram, order, slopes)
     return slopes

@@ -1,25 +1,33 @@
 """The Engle-Granger two-step test for cointegration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_panel, check_count
 from oneprice.core.draws import normals
-from oneprice.core.inference import LEVELS, Inference, simulated_inference
-from oneprice.core.lags import LagChoice, Lags, lag_choice
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import p_equals
+from oneprice.core.inference import LEVELS, Inference
+from oneprice.core.lags import LagChoice, Lags
 from oneprice.core.least_squares import Fit
+from oneprice.core.regressors import as_matrix
+from oneprice.core.samples import sample_notes, shared_periods
+from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed, simulate
-from oneprice.unitroot.design import TRENDS, Design, check_length, fit_series, trend_terms
+from oneprice.unitroot import pvalues
+from oneprice.unitroot.design import TRENDS, Design, check_length, fit_levels, trend_terms
+from oneprice.unitroot.holes import affordable_lags, observed
 from oneprice.unitroot.lanes import LANES
-from oneprice.unitroot.results import DEFAULT_REPLICATIONS, UnitRootTest
+from oneprice.unitroot.null import WildNull, draw_flips, wild_null
+from oneprice.unitroot.results import UnitRootTest
 
 # Past this length the null distribution has settled, so longer walks would only cost time.
 _LONGEST_WALK = 1000
 _MOST_TABULATED = 6
+_LEVEL = 0.05
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -32,10 +40,17 @@ class EngleGrangerTest(UnitRootTest):
         The first step. Its standard errors are not valid for integrated prices.
     slopes : Series
         Its coefficients on the other prices.
+    orders : DataFrame
+        The ``statistic`` and ``pvalue`` with each price in turn regressed on the rest.
     """
 
     relation: Fit
     slopes: pd.Series
+    orders: pd.DataFrame
+
+    def order_matters(self, level: float = _LEVEL) -> bool:
+        """Say whether the verdict at `level` depends on which price comes first."""
+        return _order_matters(self.orders, level)
 
 
 def engle_granger(
@@ -44,7 +59,8 @@ def engle_granger(
     trend: str = "c",
     lags: Lags = "aic",
     max_lags: int | None = None,
-    replications: int = DEFAULT_REPLICATIONS,
+    bootstrap: Literal["wild", "gaussian", "table"] = "wild",
+    replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
 ) -> EngleGrangerTest:
     r"""Test for cointegration (Engle and Granger 1987; Haldrup 2003, section 3.3.2).
@@ -54,77 +70,169 @@ def engle_granger(
               + \sum_{j=1}^k \gamma_j \Delta \hat v_{t-j} + u_t
 
     The statistic is the t ratio of :math:`\delta`. Its p-value comes from both steps, and the
-    choice of lags, repeated on independent random walks as long as the sample.
+    choice of lags, repeated on random walks with the sample's length and holes. A note says when
+    putting another price first would change the verdict.
 
     Parameters
     ----------
     prices : DataFrame or array_like
-        The first column is regressed on the rest.
+        The first column is regressed on the rest, in the periods in which all have a value.
     trend : {"n", "c", "ct"}
         The deterministic terms of the first step.
     lags : int or {"t-sig", "aic", "bic"}
     max_lags : int, optional
-    replications : int
-        With zero, the p-value is MacKinnon's asymptotic one, which covers up to six series.
+    bootstrap : {"wild", "gaussian", "table"}
+        "wild" gives all the changes of a period one random sign, which holds under changing
+        volatility and heavy tails. "gaussian" draws independent normal walks. "table" is
+        MacKinnon's asymptotic p-value, which covers up to six series.
+    replications : int, optional
+        By default 1,999 for the wild bootstrap and 4,999 for normal walks. Zero is "table".
     seed : int, Generator or None
     """
-    panel = as_panel(prices)
-    (length, count), first = panel.shape, panel.iloc[:, 0]
-    terms, choice = trend_terms(trend, length), lag_choice(lags, max_lags, length)
-    check_length(first, choice, len(terms) + count - 1)
-    others = {f"'{name}'": series.to_numpy() for name, series in panel.iloc[:, 1:].items()}
-    relation = fit_series(first, first.to_numpy(), terms | others)
-    design = Design(length, {}, choice)
-    fit, chosen = design.fit(pd.Series(relation.residuals, name=first.name))
-    statistic = design.statistic(fit)
-    if check_count("replications", replications):
-        walk = min(length, max(_LONGEST_WALK, 20 * choice.most, 20 * count))
-        draws = _null_draws((walk, count, trend, choice), replications, resolve_seed(seed))
-        inference = simulated_inference(statistic, draws, "lower")
+    panel = shared_periods(prices)
+    source = pvalues.source_named(bootstrap, (pvalues.WILD, pvalues.GAUSSIAN, pvalues.TABLE))
+    source, draws = pvalues.source_and_count(source, replications, tabulated=True)
+    (length, count), seen = panel.shape, observed(panel.iloc[:, 0])
+    terms, choice = trend_terms(trend, length), affordable_lags(lags, max_lags, seen)
+    check_length(panel.iloc[:, 0], choice, len(terms) + count - 1)
+    design = Design(length, {}, choice, seen=None if seen.all() else seen)
+    relation, fit, chosen = _two_steps(panel, 0, terms, design)
+    others = (_statistic_or_nan(panel, first, terms, design) for first in range(1, count))
+    statistics = [design.statistic(fit), *others]
+    if source == pvalues.TABLE:
+        inferences = [_asymptotic_inference(value, trend, count) for value in statistics]
     else:
-        inference = _asymptotic_inference(statistic, trend, count)
+        null = _null_draws(panel, trend, design, source, draws, resolve_seed(seed))
+        inferences = [
+            pvalues.drawn_inference(value, column, "lower")
+            for value, column in zip(statistics, null.T, strict=True)
+        ]
+    each = {"statistic": statistics, "pvalue": [found["pvalue"] for found in inferences]}
+    orders = pd.DataFrame(each, panel.columns)
     return EngleGrangerTest(
-        method=f"Engle-Granger test ({TRENDS[trend]}; {choice})",
+        method=f"Engle-Granger test ({TRENDS[trend]}; {choice}; {pvalues.SOURCES[source]})",
         null="no cointegration",
         alternative="a stationary combination of the prices",
-        statistic=statistic,
+        statistic=statistics[0],
         lags=chosen,
         nobs=fit.nobs,
+        notes=sample_notes(prices, panel) + _order_notes(orders),
         regression=fit,
         relation=relation,
         slopes=pd.Series(relation.coefficients[len(terms) :], panel.columns[1:], name="slope"),
-        **inference,
+        orders=orders,
+        **inferences[0],
     )
 
 
+def _two_steps(
+    panel: pd.DataFrame, first: int, terms: Terms, design: Design
+) -> tuple[Fit, Fit, int]:
+    """Return the relation of one price to the rest, the test regression, and its lags."""
+    price, rest = panel.iloc[:, first], panel.drop(columns=panel.columns[[first]])
+    others = {f"'{name}'": series.to_numpy() for name, series in rest.items()}
+    relation, residuals = fit_levels(price, terms | others)
+    return relation, *design.fit(pd.Series(residuals, name=price.name))
+
+
+def _statistic_or_nan(panel: pd.DataFrame, first: int, terms: Terms, design: Design) -> float:
+    try:
+        return design.statistic(_two_steps(panel, first, terms, design)[1])
+    except InputError:
+        return np.nan
+
+
+def _order_matters(orders: pd.DataFrame, level: float) -> bool:
+    return bool((orders["pvalue"].dropna() <= level).nunique() > 1)
+
+
+def _order_notes(orders: pd.DataFrame) -> tuple[str, ...]:
+    if not _order_matters(orders, _LEVEL):
+        return ()
+    found = orders["pvalue"].dropna()
+    contrary = found[(found <= _LEVEL) != (found.iloc[0] <= _LEVEL)]
+    cases = listing(f"'{name}' first ({p_equals(pvalue)})" for name, pvalue in contrary.items())
+    return (
+        f"The order of the columns changes the verdict at the 5% level: it is the opposite with "
+        f"{cases}. Johansen's test does not depend on the order.",
+    )
+
+
+def _null_draws(
+    panel: pd.DataFrame, trend: str, design: Design, source: str, replications: int, seed: int
+) -> np.ndarray:
+    """Return statistics under the null, in a column for each price that may come first."""
+    (length, count), periods = panel.shape, int(panel.iloc[:, 0].count())
+    if source == pvalues.GAUSSIAN and design.seen is None:
+        walk = min(length, max(_LONGEST_WALK, 20 * design.choice.most, 20 * count))
+        return _gaussian_draws(walk, count, trend, design.choice, replications, seed)
+    design = replace(design, choice=pvalues.replicated_lags(design.choice, periods))
+    terms, nulls = trend_terms(trend, length), None
+    if source == pvalues.WILD:
+        nulls = tuple(wild_null(values, terms) for values in panel.to_numpy().T)
+    chunk = LANES * int(np.clip(2000 // length, 1, 8))
+    case = (design, trend, count, nulls)
+    return simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=chunk)
+
+
 @lru_cache(maxsize=256)
-def _null_draws(case: tuple[int, int, str, LagChoice], replications: int, seed: int) -> np.ndarray:
+def _gaussian_draws(
+    length: int, count: int, trend: str, choice: LagChoice, replications: int, seed: int
+) -> np.ndarray:
     """Simulate once for all the pairs of a panel, which share one null distribution."""
+    case = (Design(length, {}, choice), trend, count, None)
     return simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=4 * LANES)
 
 
 def _null_statistics(
-    rng: np.random.Generator, count: int, length: int, series: int, trend: str, choice: LagChoice
+    rng: np.random.Generator,
+    count: int,
+    design: Design,
+    trend: str,
+    series: int,
+    nulls: tuple[WildNull, ...] | None,
 ) -> np.ndarray:
-    walks = normals(rng, (-(-count // LANES) * LANES, series, length)).cumsum(axis=2)
-    if terms := trend_terms(trend, length):
-        basis = np.linalg.qr(np.column_stack(list(terms.values())))[0]
-        walks -= walks @ basis @ basis.T
-    gram = walks @ walks.transpose(0, 2, 1)
-    slopes = np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])
-    residuals = walks[:, :1] - slopes.transpose(0, 2, 1) @ walks[:, 1:]
-    blocks = residuals.reshape(-1, LANES, length).transpose(0, 2, 1).copy()
-    return Design(length, {}, choice).statistics(blocks)[0][:count]
+    length = design.length
+    if nulls is None:
+        walks = normals(rng, (-(-count // LANES) * LANES, series, length)).cumsum(axis=2)
+    else:
+        flips = draw_flips(rng, count, length)
+        paths = [null.flipped(flips).mT.reshape(-1, length) for null in nulls]
+        walks = np.stack(paths, axis=1)
+    terms = as_matrix(trend_terms(trend, length), length)
+    if design.seen is not None:
+        walks, terms = walks * design.seen, terms * design.seen[:, None]
+    basis = np.linalg.qr(terms)[0]
+    walks -= walks @ basis @ basis.T
+    # Row i of the inverse Gram matrix is, up to scale, the regression of walk i on the rest.
+    # Normal walks are alike, so one row serves for all.
+    weights = np.linalg.inv(walks @ walks.mT)[:, : 1 if nulls is None else series]
+    residuals = weights / np.linalg.norm(weights, axis=2, keepdims=True) @ walks
+    columns = [
+        design.statistics(rows.reshape(-1, LANES, length).mT.copy())[0][:count]
+        for rows in residuals.transpose(1, 0, 2)
+    ]
+    return np.broadcast_to(np.column_stack(columns), (count, series))
 
 
 def _asymptotic_inference(statistic: float, trend: str, count: int) -> Inference:
-    if count > _MOST_TABULATED:
+    if count > _MOST_TABULATED or np.isnan(statistic):
         return Inference(pvalue=np.nan, critical_values={})
-    from scipy.optimize import brentq
+    critical = dict(zip(LEVELS, _critical_values(trend, count), strict=True))
+    return Inference(pvalue=_mackinnon(statistic, trend, count), critical_values=critical)
+
+
+def _mackinnon(statistic: float, trend: str, count: int) -> float:
     from statsmodels.tsa.adfvalues import mackinnonp
 
-    def beyond(value: float, level: float = 0.0) -> float:
-        return float(mackinnonp(value, trend, count)) - level
+    return float(mackinnonp(statistic, trend, count))
 
-    critical = {name: brentq(beyond, -10, 0, args=(level,)) for name, level in LEVELS.items()}
-    return Inference(pvalue=beyond(statistic), critical_values=critical)
+
+@lru_cache
+def _critical_values(trend: str, count: int) -> tuple[float, ...]:
+    from scipy.optimize import brentq
+
+    def beyond(value: float, level: float) -> float:
+        return _mackinnon(value, trend, count) - level
+
+    return tuple(brentq(beyond, -10, 0, args=(level,)) for level in LEVELS.values())

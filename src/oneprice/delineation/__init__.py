@@ -19,6 +19,7 @@ from oneprice.delineation.comovement.components import (
     principal_components,
 )
 from oneprice.delineation.comovement.correlation import Correlations, correlations
+from oneprice.delineation.comovement.loadings import LoadingTest, loading_test
 from oneprice.delineation.means import ZeroMeanTest, zero_mean_test
 from oneprice.delineation.preparation import price_gaps, remove_factors
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
@@ -35,6 +36,7 @@ __all__ = [
     "FactorModel",
     "GrangerTest",
     "JohansenFit",
+    "LoadingTest",
     "PrincipalComponents",
     "RestrictionTest",
     "Transition",
@@ -48,6 +50,7 @@ __all__ = [
     "factor_analysis",
     "granger",
     "johansen",
+    "loading_test",
     "nyblom_harvey",
     "price_gaps",
     "principal_components",

@@ -10,9 +10,10 @@ from oneprice.core.distributions import F
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.core.samples import as_gaps
+from oneprice.core.samples import as_gaps, sample_notes
 
 _SPARE_COSINES = 3
+_LEAST_SPELL = 20
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -31,10 +32,29 @@ def mean_errors(values: np.ndarray) -> np.ndarray:
     from scipy.fft import dct
 
     (length, series), centred = values.shape, values - values.mean(axis=0)
-    root = np.max((centred[1:] * centred[:-1]).sum(axis=0) / (centred**2).sum(axis=0))
+    # The autocorrelation of the most persistent mix, which no choice of base changes.
+    white = np.linalg.qr(centred)[0]
+    lagged = white[1:].T @ white[:-1]
+    root = np.linalg.eigvalsh(lagged + lagged.T)[-1] / 2
     flat = min(0.4 * length ** (2 / 3), length * (1 - root) / (2 * np.pi))
     count = max(int(flat), series + _SPARE_COSINES)
     return dct(centred, axis=0, norm="ortho")[1 : count + 1] / np.sqrt(length)
+
+
+def even_share(variances: np.ndarray) -> float:
+    """Return the share of the cosines that count, given each period's variance up to scale.
+
+    In a turbulent spell neighbouring cosines look alike, so they are fewer than they seem.
+    """
+    return float(variances.mean() ** 2 / (variances**2).mean())
+
+
+def volatility(values: np.ndarray) -> np.ndarray:
+    """Return the columns' joint variance in each period, up to scale, from the periods near it."""
+    from scipy.ndimage import uniform_filter1d
+
+    sizes = (np.linalg.qr(values - values.mean(axis=0))[0] ** 2).sum(axis=1)
+    return np.asarray(uniform_filter1d(sizes, max(len(sizes) // 10, _LEAST_SPELL)))
 
 
 def zero_mean_test(gaps: Any) -> ZeroMeanTest:
@@ -66,6 +86,7 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
         statistic=statistic,
         df=series,
         nobs=length,
+        notes=sample_notes(gaps, panel),
         means=pd.DataFrame(each, index=panel.columns),
         **distribution_inference(statistic, F(series, cosines - series + 1), "upper"),
     )

@@ -3,20 +3,22 @@
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_frame, as_panel
+from oneprice.core.checks import as_panel
+from oneprice.core.errors import InputError, listing
 from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix, controls
 from oneprice.core.samples import position_of
-from oneprice.core.seasons import Seasons
+from oneprice.core.seasons import Seasons, Terms
 
 
 def remove_factors(prices: Any, *, seasons: Seasons = None, factors: Any = None) -> pd.DataFrame:
     r"""Return prices net of seasonality and common factors (Haldrup 2003, equations 7 and 8).
 
     These are the residuals :math:`p^*_{it}` of :math:`p_{it} = b_{i0} + b_i' x_t + p^*_{it}`.
-    Pass changes where prices or factors are integrated.
+    Pass changes where prices or factors are integrated. Missing prices stay missing.
 
     Parameters
     ----------
@@ -26,15 +28,29 @@ def remove_factors(prices: Any, *, seasons: Seasons = None, factors: Any = None)
     factors : Series, DataFrame or array_like, optional
         Such as the price of an input, transformed as the prices are.
     """
-    panel = as_panel(prices, least_series=1)
-    terms = controls(panel.index, seasons, factors)
-    regressors = as_matrix(terms, len(panel))
-    return panel.apply(lambda series: ols(series, regressors, list(terms)).residuals)
+    panel = as_panel(prices, least_series=1, gaps=True)
+    seen = panel.notna().to_numpy()
+    terms = controls(panel.index, seasons, factors, gaps=True, given=prices)
+    check_covered(terms, panel.index, seen.any(axis=1))
+    regressors, net = as_matrix(terms, len(panel)), np.full(panel.shape, np.nan)
+    for position, (values, rows) in enumerate(zip(panel.to_numpy().T, seen.T, strict=True)):
+        net[rows, position] = ols(values[rows], regressors[rows], list(terms)).residuals
+    return pd.DataFrame(net, panel.index, panel.columns)
+
+
+def check_covered(terms: Terms, index: pd.Index, needed: np.ndarray) -> None:
+    """Refuse factors that lack a value in one of the `needed` periods."""
+    for name, values in terms.items():
+        if (absent := np.isnan(values) & needed).any():
+            raise InputError(
+                f"The {name} has missing values at {listing(index[absent])}, where the prices "
+                "have values. Shorten the sample, or cover those dates."
+            )
 
 
 def price_gaps(prices: Any, *, base: Hashable = None) -> pd.DataFrame:
     """Return every other price less that of `base`, by default the first column."""
-    frame = as_frame(prices, least_series=2)
+    frame = as_panel(prices, least=0, gaps=True, constant=True)
     name = frame.columns[0 if base is None else position_of(frame.columns, base, "base")]
     others = frame.drop(columns=name)
     return others.sub(frame[name], axis=0).rename(columns=lambda other: f"{other} − {name}")

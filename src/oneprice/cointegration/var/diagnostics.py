@@ -13,6 +13,7 @@ from oneprice.core.distributions import F
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference, simulated_inference
 from oneprice.core.results import HypothesisTest
+from oneprice.core.robust_f import wild_f_inference
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import Seed, resolve_seed, simulate
 
@@ -31,21 +32,33 @@ def _log_determinant(residuals: np.ndarray) -> float:
     return 2 * float(np.log(np.abs(np.diag(triangle_of(residuals)))).sum())
 
 
-def _rao(
-    regressors: np.ndarray, responses: np.ndarray, lags: int | None = None
-) -> tuple[int, float, float]:
-    """Return both degrees of freedom and the LM statistic for autocorrelation, in Rao's F form.
+def _lagged_residuals(
+    regressors: np.ndarray, responses: np.ndarray, lags: int | None, periods: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the residuals and their lags, which are zero before the sample and in its holes.
 
-    The lagged residuals, zero before the sample, are added to every equation. By default there are
-    four lags, or as many as use half the degrees of freedom.
+    By default there are four lags, or as many as use half the degrees of freedom.
     """
     (nobs, series), spare = responses.shape, len(responses) - regressors.shape[1]
     lags = int(np.clip(spare // (2 * series), 1, _LM_LAGS)) if lags is None else lags
     if spare < (lags + 1) * series + 1:
         raise InputError(f"{nobs} observations are too few to test {lags} lags of the residuals.")
-    residuals, added = _net_of(regressors, responses), lags * series
-    padded = np.pad(residuals, ((lags, 0), (0, 0)))
-    wider = np.column_stack([regressors, *(padded[lags - j : -j] for j in range(1, lags + 1))])
+    rows = lags + (np.arange(nobs) if periods is None else periods)
+    padded = np.zeros((rows[-1] + 1, series))
+    padded[rows] = residuals = _net_of(regressors, responses)
+    return residuals, np.column_stack([padded[rows - j] for j in range(1, lags + 1)])
+
+
+def _rao(
+    regressors: np.ndarray,
+    responses: np.ndarray,
+    lags: int | None = None,
+    periods: np.ndarray | None = None,
+) -> tuple[int, float, float]:
+    """Return both degrees of freedom and the LM statistic for autocorrelation, in Rao's F form."""
+    residuals, earlier = _lagged_residuals(regressors, responses, lags, periods)
+    series, added = responses.shape[1], earlier.shape[1]
+    spare, wider = len(responses) - regressors.shape[1], np.column_stack([regressors, earlier])
     gain = _log_determinant(residuals) - _log_determinant(_net_of(wider, residuals))
     squares, df = series**2 + added**2 - 5, series * added
     power = np.sqrt((df**2 - 4) / squares) if squares > 0 else 1.0
@@ -58,6 +71,24 @@ def autocorrelation_pvalue(regressors: np.ndarray, responses: np.ndarray) -> flo
     from scipy.special import fdtrc
 
     return float(fdtrc(*_rao(regressors, responses)))
+
+
+def equation_autocorrelation(
+    regressors: np.ndarray,
+    response: np.ndarray,
+    replications: int,
+    seed: Seed,
+    periods: np.ndarray | None = None,
+) -> float:
+    """Return the LM test's p-value for one equation: by wild bootstrap, or with none from F.
+
+    `periods` numbers the rows, where the sample has holes.
+    """
+    if not replications:
+        df, denominator, statistic = _rao(regressors, response[:, None], None, periods)
+        return F(df, denominator).sf(statistic)
+    earlier = _lagged_residuals(regressors, response[:, None], None, periods)[1]
+    return wild_f_inference(response, regressors, earlier, replications, seed)["pvalue"]
 
 
 def _var_rao(model: Model, lags: int | None) -> tuple[int, float, float]:
@@ -123,7 +154,7 @@ def equation_checks(model: Model, replications: int, seed: int) -> pd.DataFrame:
     rows = [
         {
             "sd": np.sqrt(errors @ errors / (model.nobs - regressors.shape[1])),
-            "autocorrelation": autocorrelation_pvalue(regressors, errors[:, None]),
+            "autocorrelation": equation_autocorrelation(regressors, errors, replications, seed),
             "arch": _arch_pvalue(errors, replications, seed),
             "normality": jarque_bera(errors).pvalue,
         }

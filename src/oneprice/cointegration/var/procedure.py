@@ -3,13 +3,15 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
+import numpy as np
+
 from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
 from oneprice.cointegration.var.model import CASES, Model, build_model
 from oneprice.cointegration.var.rank import rank_tests
 from oneprice.cointegration.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
 from oneprice.core.checks import as_panel, check_between, check_choice, check_count
 from oneprice.core.regressors import factor_terms
-from oneprice.core.samples import short_sample_notes
+from oneprice.core.samples import sample_notes, short_sample_notes
 from oneprice.core.seasons import Seasons, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.unitroot.dickey_fuller import impulse_terms
@@ -18,6 +20,9 @@ _MANY_SERIES, _MANY_PERIODS = 12, 5000
 _FEWER_REPLICATIONS = 199
 # Products in one replication of every rank, at which the bootstrap takes about a minute.
 _MOST_WORK = 1.5e9
+# Volatility is averaged over a spell, and is uneven if it leaves under this share of the periods.
+_SPELL, _EVEN_SHARE = 10, 0.8
+_PERIODS_A_COEFFICIENT = 5
 
 
 def johansen(
@@ -66,7 +71,7 @@ def johansen(
     panel = as_panel(prices)
     length, series = panel.shape
     check_between("level", level, 0.0001, 0.5)
-    dummies = seasonal_terms(panel.index, seasons) | factor_terms(panel.index, exog)
+    dummies = seasonal_terms(panel.index, seasons) | factor_terms(panel.index, exog, given=prices)
     dummies |= impulse_terms(panel.index, impulses)
     orders = None
     if isinstance(order, str):
@@ -79,7 +84,8 @@ def johansen(
         replications = _default_replications(model)
     count, seed = check_count("replications", replications), resolve_seed(seed)
     tests = [rank_tests(model, rank, count, seed) for rank in range(series)]
-    notes = short_sample_notes(length)
+    notes = sample_notes(prices, panel, regressors=exog) + short_sample_notes(length)
+    notes += _turbulence_notes(model)
     if not count and not _near_the_limit(model):
         notes += ("For this many series and lags the asymptotic test finds too high a rank.",)
     how = f"wild bootstrap, {count:,} replications" if count else "asymptotic p-values"
@@ -91,6 +97,23 @@ def johansen(
         orders=orders,
         notes=notes,
         _model=model,
+    )
+
+
+def _turbulence_notes(model: Model) -> tuple[str, ...]:
+    """Warn where a few turbulent periods carry a large VAR, which then fits their shocks away."""
+    changes = np.diff(model.prices.to_numpy(), axis=0)
+    changes -= changes.mean(axis=0)
+    sizes = (changes**2 / (changes**2).mean(axis=0)).mean(axis=1)
+    volatility = np.convolve(sizes, np.ones(_SPELL), "valid")
+    share = volatility.mean() ** 2 / (volatility**2).mean()
+    coefficients = model.series * model.order
+    if share >= _EVEN_SHARE or share * model.nobs >= _PERIODS_A_COEFFICIENT * coefficients:
+        return ()
+    return (
+        f"Volatility is so uneven that the sample counts for about {share * model.nobs:.0f} "
+        f"periods, too few for {coefficients} coefficients an equation: the tests find too high "
+        "a rank. Use fewer series or lags.",
     )
 
 

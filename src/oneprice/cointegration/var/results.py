@@ -203,8 +203,8 @@ class JohansenFit(Result):
     def diagnostics(self, *, replications: int = 1999, seed: Seed = DEFAULT_SEED) -> pd.DataFrame:
         """Return each equation's residual s.d. and p-values: autocorrelation, ARCH, normality.
 
-        The p-value for ARCH is from shuffles of the squared residuals or, with no replications,
-        from the F form of Engle's test, which rejects too seldom in short samples.
+        The p-value for autocorrelation is from a wild bootstrap, and that for ARCH from shuffles
+        of the squared residuals. With no replications both are from F.
         """
         count = check_count("replications", replications)
         return equation_checks(self._model, count, resolve_seed(seed))

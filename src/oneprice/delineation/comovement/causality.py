@@ -2,23 +2,27 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from oneprice.cointegration.var.diagnostics import autocorrelation_pvalue
-from oneprice.core.checks import as_panel, check_count
+from oneprice.cointegration.var.diagnostics import equation_autocorrelation
+from oneprice.core.checks import as_panel, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.errors import InputError, listing
-from oneprice.core.inference import distribution_inference
+from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.least_squares import Fit
-from oneprice.core.regressors import as_matrix, controls, factor_terms, lagged
+from oneprice.core.regressors import controls, factor_terms, lagged
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.core.samples import position_of
+from oneprice.core.robust_f import WILD_REPLICATIONS, robust_errors, wild_f_inference
+from oneprice.core.samples import position_of, sample_notes
 from oneprice.core.seasons import Seasons, Terms
-from oneprice.delineation.preparation import price_gaps
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.delineation.preparation import check_covered, price_gaps
 from oneprice.unitroot.design import fit_series
+
+Bootstrap = Literal["wild", "table", False]
 
 _LEAST_DF = 3
 
@@ -32,12 +36,15 @@ class GrangerTest(HypothesisTest):
     regression : Fit
     partial_r2 : float
         The share of the otherwise unexplained variance that the causes explain.
+    classical_pvalue : float
+        From the F distribution, which takes the variance to be constant.
     autocorrelation_pvalue : float
         Of the LM test on the residuals. If it is small, use more lags.
     """
 
     regression: Fit
     partial_r2: float
+    classical_pvalue: float
     autocorrelation_pvalue: float
 
 
@@ -54,6 +61,44 @@ def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms
     return {name: term[lags:] for name, term in terms.items()} | lagged(series, lags)
 
 
+def _factors(prices: Any, panel: pd.DataFrame, factors: Any) -> Terms:
+    terms = factor_terms(panel.index, factors, gaps=True, given=prices)
+    check_covered(terms, panel.index, panel.notna().all(axis=1).to_numpy())
+    return terms
+
+
+def _complete_rows(response: np.ndarray, columns: Terms) -> np.ndarray:
+    """Return the rows that have every term, so that nothing is joined across a hole."""
+    whole = ~np.isnan(np.column_stack([response, *columns.values()])).any(axis=1)
+    if whole.sum() < (needed := len(columns) + _LEAST_DF):
+        raise InputError(
+            f"The prices have too many gaps: only {whole.sum()} periods have every term of the "
+            f"regression, and {needed} are needed. Use fewer lags or series."
+        )
+    return np.flatnonzero(whole)
+
+
+def _replications(bootstrap: Bootstrap, replications: int) -> int:
+    check_choice("bootstrap", bootstrap, ("wild", "table", False))
+    return check_count("replications", replications) if bootstrap == "wild" else 0
+
+
+def _inference(
+    fit: Fit, response: np.ndarray, tested: Terms, replications: int, seed: int
+) -> Inference:
+    """Test that the `tested` terms have no effect: by wild bootstrap or, with none, by F."""
+    if not replications:
+        statistic = fit.f_statistic(list(tested))
+        return distribution_inference(statistic, F(len(tested), fit.df), "upper")
+    chosen = np.isin(fit.names, list(tested))
+    kept, added = fit.regressors[:, ~chosen], fit.regressors[:, chosen]
+    return wild_f_inference(response, kept, added, replications, seed)
+
+
+def _source(replications: int) -> str:
+    return "wild bootstrap" if replications else "F distribution"
+
+
 def granger(
     prices: Any,
     *,
@@ -63,12 +108,16 @@ def granger(
     contemporaneous: bool = False,
     seasons: Seasons = None,
     factors: Any = None,
+    bootstrap: Bootstrap = "wild",
+    replications: int = WILD_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
 ) -> GrangerTest:
     r"""Test that one price does not Granger-cause another (Haldrup 2003, sections 3.2, 4.1.3).
 
     .. math:: p_{1t} = a + \sum_{j=1}^k \alpha_j p_{1,t-j} + \sum_{j=1}^k \beta_j p_{2,t-j} + u_t
 
     The null is that every :math:`\beta_j` is zero. Pass changes where prices are integrated.
+    The statistic is the usual F, on the periods that have every term.
 
     Parameters
     ----------
@@ -83,31 +132,42 @@ def granger(
         Add the cause's current value, and test it along with its lags.
     seasons, factors
         Further regressors, as in `remove_factors`; factors enter with their lags.
+    bootstrap : {"wild", "table"}
+        The wild bootstrap holds under changing volatility and heavy tails. "table" gives the
+        p-value of the F distribution, as other software does, and so does ``replications=0``.
+    replications : int
+    seed : int, Generator or None
     """
-    panel, lags = as_panel(prices), check_count("lags", lags, 1)
+    panel, lags = as_panel(prices, gaps=True, trim=True), check_count("lags", lags, 1)
+    count, seed = _replications(bootstrap, replications), resolve_seed(seed)
     response = panel.iloc[:, 0 if effect is None else position_of(panel.columns, effect, "effect")]
     others = panel.drop(columns=[response.name])
     causes = cause if isinstance(cause, list) else [others.columns[0] if cause is None else cause]
     chosen = others.iloc[:, [position_of(others.columns, name, "cause") for name in causes or [""]]]
     series = {f"'{name}'": values.to_numpy() for name, values in chosen.items()}
     tested = lagged(series, lags, first=0 if contemporaneous else 1)
-    columns = _regressors(panel, lags, seasons, factor_terms(panel.index, factors)) | tested
-    y = response.to_numpy()[lags:]
-    fit = fit_series(response, y, columns)
+    columns = _regressors(panel, lags, seasons, _factors(prices, panel, factors)) | tested
+    rows = _complete_rows(response.to_numpy()[lags:], columns)
+    y = response.to_numpy()[lags:][rows]
+    fit = fit_series(response, y, {name: x[rows] for name, x in columns.items()})
     statistic, df = fit.f_statistic(list(tested)), len(tested)
-    link = "lead or move with" if contemporaneous else "lead"
+    link, current = "lead", ""
+    if contemporaneous:
+        link, current = "lead or move with", ", with the current price"
     return GrangerTest(
-        method="Granger causality test" + ", with the current price" * contemporaneous,
-        null=f"{listing(causes)} does not {link} {response.name}",
+        method=f"Granger causality test{current} ({_source(count)})",
+        null=f"{listing(chosen.columns)} does not {link} {response.name}",
         alternative="it does",
         statistic=statistic,
         df=df,
         lags=lags,
         nobs=fit.nobs,
+        notes=sample_notes(prices, panel, factors=factors),
         regression=fit,
         partial_r2=df * statistic / (df * statistic + fit.df),
-        autocorrelation_pvalue=autocorrelation_pvalue(as_matrix(columns, len(y)), y[:, None]),
-        **distribution_inference(statistic, F(df, fit.df), "upper"),
+        classical_pvalue=F(df, fit.df).sf(statistic),
+        autocorrelation_pvalue=equation_autocorrelation(fit.regressors, y, count, seed, rows),
+        **_inference(fit, y, tested, count, seed),
     )
 
 
@@ -119,6 +179,7 @@ class ErrorCorrection(Result):
     ----------
     adjustment, errors : DataFrame
         Coefficients and their standard errors: a row for each price, a column for each gap.
+        With the wild bootstrap the errors are robust too (HC3).
     pvalues : Series
         Of the F test that a price responds to no gap.
     equations : mapping
@@ -148,6 +209,9 @@ def error_correction(
     base: Hashable = None,
     seasons: Seasons = None,
     factors: Any = None,
+    bootstrap: Bootstrap = "wild",
+    replications: int = WILD_REPLICATIONS,
+    seed: Seed = DEFAULT_SEED,
 ) -> ErrorCorrection:
     r"""Regress each price change on the lagged gaps (Haldrup 2003, sections 3.2.3 and 4.1.3).
 
@@ -165,27 +229,31 @@ def error_correction(
         The gaps are the other prices less this one, by default the first.
     seasons, factors
         As in `remove_factors`. Factors are given in levels, and enter as changes.
+    bootstrap, replications, seed
+        As in `granger`.
     """
-    panel, lags = as_panel(prices), check_count("lags", lags)
+    panel, lags = as_panel(prices, gaps=True, trim=True), check_count("lags", lags)
+    count, seed = _replications(bootstrap, replications), resolve_seed(seed)
     changes, gaps = panel.diff().iloc[1:], price_gaps(panel, base=base)
-    moves = {name: np.diff(x) for name, x in factor_terms(panel.index, factors).items()}
-    columns = _regressors(changes, lags, seasons, moves)
+    moves = {name: np.diff(x) for name, x in _factors(prices, panel, factors).items()}
     levels = {f"gap {name}": gap.to_numpy()[lags:-1] for name, gap in gaps.items()}
-    fits = {
-        name: fit_series(panel[name], change.to_numpy()[lags:], columns | levels)
-        for name, change in changes.items()
-    }
-    count = len(levels)
-    pvalues = [F(count, fit.df).sf(fit.f_statistic(list(levels))) for fit in fits.values()]
+    columns = _regressors(changes, lags, seasons, moves) | levels
+    fits, tests = {}, []
+    for name, change in zip(panel.columns, changes.to_numpy()[lags:].T, strict=True):
+        rows = _complete_rows(change, columns)
+        present = {term: x[rows] for term, x in columns.items()}
+        fits[name] = fit_series(panel[name], change[rows], present)
+        tests.append(_inference(fits[name], change[rows], levels, count, seed))
+    errors = [robust_errors(fit) if count else fit.standard_errors for fit in fits.values()]
 
-    def table(field: str) -> pd.DataFrame:
-        rows = np.array([getattr(fit, field)[-count:] for fit in fits.values()])
-        return pd.DataFrame(rows, panel.columns, gaps.columns)
+    def table(values: list[np.ndarray]) -> pd.DataFrame:
+        return pd.DataFrame(np.array(values)[:, -len(levels) :], panel.columns, gaps.columns)
 
     return ErrorCorrection(
-        method="Error-correction model",
-        adjustment=table("coefficients"),
-        errors=table("standard_errors"),
-        pvalues=pd.Series(pvalues, panel.columns),
+        method=f"Error-correction model ({_source(count)})",
+        notes=sample_notes(prices, panel, factors=factors),
+        adjustment=table([fit.coefficients for fit in fits.values()]),
+        errors=table(errors),
+        pvalues=pd.Series([test["pvalue"] for test in tests], panel.columns),
         equations=fits,
     )

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_panel, check_count
-from oneprice.core.distributions import chi2
+from oneprice.core.checks import check_count
+from oneprice.core.distributions import Gamma
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import percent
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.samples import sample_notes, shared_periods
+from oneprice.delineation.comovement.fourth_moments import chi2_scale, free_directions
 
 # The lower end of Haldrup's pragmatic 80 or 90 percent.
 ONE_MARKET_SHARE = 0.8
 
-_LEAST_UNIQUENESS = 0.005
+LEAST_UNIQUENESS = 0.005
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -46,7 +48,7 @@ class PrincipalComponents(Result):
         return pd.DataFrame({"eigenvalue": self.eigenvalues, **shares})
 
 
-def _oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
+def oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
     """Label loadings, with the arbitrary signs set so that each column's sum is positive."""
     numbers = pd.RangeIndex(1, loadings.shape[1] + 1, name=what)
     return pd.DataFrame(loadings * np.where(loadings.sum(axis=0) < 0, -1, 1), names, numbers)
@@ -62,11 +64,12 @@ def principal_components(prices: Any, *, standardise: bool = True) -> PrincipalC
     standardise : bool
         Use the correlation matrix, and not the covariance matrix.
     """
-    panel = as_panel(prices)
+    panel = shared_periods(prices)
     values, vectors = np.linalg.eigh(panel.corr() if standardise else panel.cov())
-    loadings = _oriented(vectors[:, ::-1], panel.columns, "component")
+    loadings = oriented(vectors[:, ::-1], panel.columns, "component")
     return PrincipalComponents(
         method=f"Principal components of the {'correlations' if standardise else 'covariances'}",
+        notes=sample_notes(prices, panel),
         eigenvalues=pd.Series(values[::-1].clip(0), loadings.columns),
         loadings=loadings,
     )
@@ -93,55 +96,89 @@ def most_factors(series: int) -> int:
     return max(m for m in range(series) if (series - m) ** 2 >= series + m)
 
 
-def factor_analysis(prices: Any, *, count: int = 1) -> FactorModel:
+def factor_analysis(prices: Any, *, count: int = 1, robust: bool = True) -> FactorModel:
     r"""Fit :math:`R = LL' + \Psi` by maximum likelihood (Haldrup 2003, equation 15).
 
     The statistic is the likelihood ratio against a free correlation matrix, with Bartlett's
-    correction. It takes the periods to be independent.
+    correction. It takes the periods to be uncorrelated.
 
     Parameters
     ----------
     prices : DataFrame or array_like
-        Stationary prices, or changes.
+        Stationary prices, or changes. The periods in which all have a value are used.
     count : int
-        The number of factors.
+        The number of factors. Zero tests that the prices have nothing in common.
+    robust : bool
+        Scale χ² by the data's fourth moments (Satorra and Bentler 1994), so that the p-value
+        holds under changing volatility. If false, the prices are taken to be normal.
     """
-    from scipy.optimize import minimize
     from statsmodels.multivariate.factor_rotation import rotate_factors
 
-    panel = as_panel(prices, least_series=3)
-    (length, series), r = panel.shape, panel.corr().to_numpy()
-    if check_count("count", count, 1) > most_factors(series):
+    panel = shared_periods(prices, least_series=3)
+    scores, series = standard_scores(panel), panel.shape[1]
+    if check_count("count", count) > most_factors(series):
         raise InputError(f"{series} series identify at most {most_factors(series)} factors.")
-    if np.linalg.matrix_rank(r, tol=1e-10) < series:
-        raise InputError("The prices are collinear, or outnumber the periods. Leave some out.")
-    alone, bounds = 1 / np.diag(np.linalg.inv(r)), [(np.log(_LEAST_UNIQUENESS), 0)] * series
-    starts = np.log([alone * (1 - count / (2 * series)), np.full(series, 0.5)])
-    options = {"jac": True, "bounds": bounds, "tol": 1e-12}
-    fit = min((minimize(_misfit, x, (r, count), **options) for x in starts), key=lambda f: f.fun)
-    uniqueness = pd.Series(np.exp(fit.x), panel.columns)
-    loadings = _loadings(fit.x, r, count)[0]
+    misfit, loadings, own = free_factors(scores, count)
+    uniqueness = pd.Series(own, panel.columns)
     loadings = rotate_factors(loadings, "varimax")[0] if count > 1 else loadings
     loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0))]
-    statistic = float((length - 1 - (2 * series + 5) / 6 - 2 * count / 3) * fit.fun)
+    statistic = likelihood_ratio(misfit, scores, count)
     inference = Inference(pvalue=1.0, critical_values={})
     notes = ["These factors fit any correlations of so few prices, so there is nothing to test."]
     if df := ((series - count) ** 2 - series - count) // 2:
-        inference, notes = distribution_inference(statistic, chi2(df), "upper"), []
-    if len(edge := uniqueness.index[uniqueness < 1.001 * _LEAST_UNIQUENESS]):
-        notes.append(f"The fit leaves {listing(edge)} no variance of its own, and is on its edge.")
+        fitted, model = loadings @ loadings.T + np.diag(own), free_directions(loadings)
+        scale = chi2_scale(scores, fitted, model, None, df) if robust else 1.0
+        inference, notes = distribution_inference(statistic, Gamma(df / 2, 2 * scale), "upper"), []
     return FactorModel(
         method="Maximum-likelihood factor analysis",
         null=f"{count} {'factor is' if count == 1 else 'factors are'} enough",
         alternative="more are needed",
         statistic=statistic,
         df=df,
-        nobs=length,
-        loadings=_oriented(loadings, panel.columns, "factor"),
+        nobs=len(scores),
+        loadings=oriented(loadings, panel.columns, "factor"),
         uniqueness=uniqueness,
-        notes=tuple(notes),
+        notes=(*sample_notes(prices, panel), *notes, *edge_notes(uniqueness)),
         **inference,
     )
+
+
+def standard_scores(panel: pd.DataFrame) -> np.ndarray:
+    """Return the complete periods with zero means and unit variances, refusing collinear prices."""
+    values = panel.dropna().to_numpy()
+    scores = (values - values.mean(axis=0)) / values.std(axis=0)
+    if np.linalg.matrix_rank(scores.T @ scores / len(scores), tol=1e-10) < panel.shape[1]:
+        raise InputError("The prices are collinear, or outnumber the periods. Leave some out.")
+    return np.asarray(scores)
+
+
+def free_factors(
+    scores: np.ndarray, count: int, *starts: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """Return the least misfit, its loadings and uniquenesses; `starts` are more of the last."""
+    from scipy.optimize import minimize
+
+    r, series = scores.T @ scores / len(scores), scores.shape[1]
+    if count == 0:
+        return float(-np.linalg.slogdet(r)[1]), np.empty((series, 0)), np.ones(series)
+    alone, bounds = 1 / np.diag(np.linalg.inv(r)), [(np.log(LEAST_UNIQUENESS), 0)] * series
+    points = np.log([alone * (1 - count / (2 * series)), np.full(series, 0.5), *starts])
+    options = {"jac": True, "bounds": bounds, "tol": 1e-12}
+    fit = min((minimize(_misfit, x, (r, count), **options) for x in points), key=lambda f: f.fun)
+    return float(fit.fun), _loadings(fit.x, r, count)[0], np.exp(fit.x)
+
+
+def likelihood_ratio(misfit: float, scores: np.ndarray, count: int) -> float:
+    """Return the statistic of a difference in misfit, with Bartlett's correction."""
+    length, series = scores.shape
+    return float((length - 1 - (2 * series + 5) / 6 - 2 * count / 3) * max(misfit, 0))
+
+
+def edge_notes(uniqueness: pd.Series) -> tuple[str, ...]:
+    """Warn of a fit that leaves a price no variance of its own."""
+    if len(edge := uniqueness.index[uniqueness < 1.001 * LEAST_UNIQUENESS]) == 0:
+        return ()
+    return (f"The fit leaves {listing(edge)} no variance of its own, and is on its edge.",)
 
 
 def _loadings(logs: np.ndarray, r: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
+from oneprice.core.matching import matched
 from oneprice.core.results import Result
-from oneprice.core.samples import position_of
+from oneprice.core.samples import position_of, sample_notes, shared_periods
 from oneprice.core.seasons import Seasons
-from oneprice.delineation.means import mean_errors
+from oneprice.delineation.means import even_share, mean_errors, volatility
 from oneprice.delineation.preparation import remove_factors
 
 
@@ -69,10 +69,12 @@ def correlations(
         What the partial correlations remove; see `remove_factors`.
     benchmark : pair of names, optional
         Two places known to share a market. Each pair's Fisher z is compared with theirs, by a
-        standard error that allows for autocorrelation and for the places that they share.
+        standard error that allows for autocorrelation, changing volatility and shared places.
     """
-    panel = as_panel(prices, least=8)
-    net = remove_factors(panel, seasons=seasons, factors=factors)
+    panel, aligned = shared_periods(prices, least=8), None
+    if factors is not None:
+        aligned = matched(factors, panel.index, "the factors", gaps=True, given=prices)
+    net = remove_factors(panel, seasons=seasons, factors=aligned).dropna()
     partial = net.corr()
     conditional = partial * np.nan
     if np.linalg.matrix_rank(partial.fillna(0), tol=1e-10) == len(partial):
@@ -81,6 +83,7 @@ def correlations(
         conditional.iloc[:] = 2 * np.eye(len(scale)) - precision / np.outer(scale, scale)
     return Correlations(
         method="Simple and partial correlations",
+        notes=sample_notes(prices, panel, factors=factors),
         simple=panel.corr(),
         partial=partial,
         conditional=conditional,
@@ -101,10 +104,12 @@ def _below(net: pd.DataFrame, partial: pd.DataFrame, benchmark: Sequence[Hashabl
         influence = unit[:, i] * unit[:, j] - r[i, j] * (unit[:, i] ** 2 + unit[:, j] ** 2) / 2
         return np.arctanh(r[i, j]) + influence / (1 - r[i, j] ** 2)
 
+    # The variance of a product of two prices goes with the square of theirs.
+    share = even_share(volatility(unit) ** 2)
     pvalues, reference = np.full(r.shape, np.nan), fisher_z(a, b)
     for i, j in combinations(range(len(r)), 2):
         if (i, j) != (a, b) and (difference := fisher_z(i, j) - reference).any():
             errors = mean_errors(difference[:, None])
             ratio = difference.mean() / np.sqrt(np.mean(errors**2))
-            pvalues[i, j] = pvalues[j, i] = t.cdf(ratio, len(errors))
+            pvalues[i, j] = pvalues[j, i] = t.cdf(ratio, share * len(errors))
     return pd.DataFrame(pvalues, partial.index, partial.columns)

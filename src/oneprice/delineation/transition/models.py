@@ -5,25 +5,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.cointegration.var.diagnostics import autocorrelation_pvalue
+from oneprice.cointegration.var.diagnostics import equation_autocorrelation
 from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.distributions import F
-from oneprice.core.half_lives import half_life
+from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.inference import Inference, distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.core.samples import as_gaps, short_sample_notes
+from oneprice.core.robust_f import WILD_REPLICATIONS
+from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
+from oneprice.core.simulation import DEFAULT_SEED
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.transition.state_space import (
     Components,
     Fitted,
     Range,
     estimate,
+    last_weights,
     smoothed_trend,
 )
 
 _LEAST_PERIODS = 15
 _NO_ROOT = 0.01
+# The fewest periods from which the volatility at the end of the sample is measured.
+_LEAST_RECENT = 20
 # Log variances, relative to the cycle's shocks or, with no cycle, to the irregular.
 _LOG_VARIANCE = (-22.0, 10.0)
 # The cycle's partial autocorrelations. It is a slow swing, so the first is not negative.
@@ -38,10 +43,10 @@ def _short_run(cycle: int) -> list[Range]:
 
 def _with_short_run(paths: np.ndarray, transition: Any, variances: Any, rest: Any) -> Components:
     cycle = (rest[1:], 1.0, np.exp(rest[0])) if len(rest) else ((), 0.0, 1.0)
-    return Components(paths, np.array(transition), np.array(variances), *cycle)
+    return Components(paths, np.array(transition, float), np.array(variances, float), *cycle)
 
 
-def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
+def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0, robust: bool = True) -> TrendCycle:
     r"""Split gaps into trend, cycle and noise, and test that they have closed (Haldrup 5.2.1).
 
     .. math:: d_t = \mu_t + \psi_t + \varepsilon_t, \quad
@@ -57,6 +62,9 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
         The order of the autoregression :math:`\psi_t`.
     horizon : int
         Periods to forecast.
+    robust : bool
+        Let the p-values allow for changing volatility. The terminal test then measures the
+        variance in the periods that decide :math:`\mu_T`. If false, the variance is constant.
     """
     panel = _checked(gaps)
     (length, series), values = panel.shape, panel.to_numpy()
@@ -75,9 +83,11 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
     # The fit cannot take a negative root, and so overstates the long-run variance that has one.
     wald *= (1 - min(root, 0)) / (1 + min(root, 0))
     statistic = float(wald * spare / (series * (length - 2)))
-    inference = distribution_inference(
-        statistic, F(series, _effective(spare, series, root) if cycle else spare), "upper"
-    )
+    null = F(series, _effective(spare, series, root) if cycle else spare)
+    if robust:
+        null = _at_recent_volatility(null, fit)
+    inference = distribution_inference(statistic, null, "upper")
+    notes = sample_notes(gaps, panel) + short_sample_notes(length)
     test = HypothesisTest(
         method="Terminal-gap test",
         null="absolute convergence: the trend of each gap ends at zero",
@@ -85,12 +95,25 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0) -> TrendCycle:
         statistic=statistic,
         df=series,
         lags=cycle,
+        notes=notes,
         nobs=length,
         **(inference if converged else Inference(pvalue=np.nan, critical_values={})),
     )
     own = dict(zip(("level variance", "slope variance"), fit.model.variances, strict=True))
-    fields = _fields(panel, fit, own, (trend, error), converged)
-    return TrendCycle(method="Trend-cycle model", terminal_test=test, **fields)
+    fields = _fields(panel, fit, own, (trend, error), converged, robust)
+    return TrendCycle(method="Trend-cycle model", notes=notes, terminal_test=test, **fields)
+
+
+def _at_recent_volatility(null: F, fit: Fitted) -> F:
+    """Rescale F by the one-step errors' variance, weighted as they weigh on the last trend."""
+    length, weights = len(fit.errors), last_weights(fit.model, len(fit.errors)) ** 2
+    if weights.sum() ** 2 < _LEAST_RECENT * (weights**2).sum():
+        weights = (np.arange(length) >= length - _LEAST_RECENT).astype(float)
+    weights /= weights.sum()
+    sizes = (np.linalg.qr(fit.errors)[0] ** 2).mean(axis=1)
+    # A variance from fewer periods than the whole sample costs degrees of freedom.
+    added = ((weights**2).sum() - 1 / length) / null.numerator
+    return F(null.numerator, 1 / (1 / null.denominator + added), length * weights @ sizes)
 
 
 def _short_run_root(fit: Fitted) -> float:
@@ -116,7 +139,9 @@ def _effective(spare: int, series: int, root: float) -> float:
     return max(spare / (1 + 2 * (1 + root) / (1 - root) / series), 2.0)
 
 
-def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int = 0) -> Transition:
+def convergence_model(
+    gap: Any, *, order: int = 2, cycle: int = 1, horizon: int = 0, robust: bool = True
+) -> Transition:
     r"""Fit the path of a gap towards its limit (Haldrup 2003, sections 5.2.2 and 5.2.3).
 
     The first-order model is :math:`d_t = \alpha + \mu_t`, :math:`\mu_t = \phi \mu_{t-1} + \eta_t`.
@@ -135,6 +160,8 @@ def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int 
         The order of the autoregression :math:`\psi_t`, in the second-order model.
     horizon : int
         Periods to forecast.
+    robust : bool
+        Let the p-value of the residual check allow for changing volatility.
     """
     check_choice("order", order, (1, 2))
     series = as_series(gap)
@@ -164,7 +191,9 @@ def convergence_model(gap: Any, *, order: int = 2, cycle: int = 1, horizon: int 
         limit=float(fit.coefficients[0, 0]) if pulled else np.nan,
         limit_error=float(spread) if pulled else np.nan,
         half_life=_half_life(phi, order) if pulled else np.inf,
-        **_fields(panel, fit, own, smoothed_trend(fit, values), converged),
+        notes=sample_notes(gap, panel) + short_sample_notes(length),
+        unit=period_unit(panel.index),
+        **_fields(panel, fit, own, smoothed_trend(fit, values), converged, robust),
     )
 
 
@@ -185,7 +214,7 @@ def _checked(gaps: Any) -> pd.DataFrame:
     return panel
 
 
-def _leftover_autocorrelation(gaps: np.ndarray, fit: Fitted) -> float:
+def _leftover_autocorrelation(gaps: np.ndarray, fit: Fitted, replications: int) -> float:
     """Return the least LM p-value of the gaps' one-step errors, with Šidák's adjustment.
 
     The paths and lagged gaps stand for what was fitted. Ljung and Box's test has no right degrees
@@ -195,7 +224,9 @@ def _leftover_autocorrelation(gaps: np.ndarray, fit: Fitted) -> float:
     for gap, errors in zip((gaps - gaps[0]).T, fit.errors.T, strict=True):
         lags = [gap[skipped - j : -j] for j in range(1, skipped + 1)]
         regressors = np.column_stack([fit.model.paths[skipped : len(gap)], *lags])
-        pvalues.append(autocorrelation_pvalue(regressors, errors[skipped:, None]))
+        pvalues.append(
+            equation_autocorrelation(regressors, errors[skipped:], replications, DEFAULT_SEED)
+        )
     return float(1 - (1 - min(pvalues)) ** len(pvalues))
 
 
@@ -205,6 +236,7 @@ def _fields(
     own: dict[str, float],
     smoothed: tuple[np.ndarray, np.ndarray],
     converged: bool,
+    robust: bool,
 ) -> dict[str, Any]:
     """Return the fields that every `GapModel` has."""
     (trend, error), length, model = smoothed, len(panel), fit.model
@@ -220,6 +252,7 @@ def _fields(
         "parameters": pd.Series(own | short | roots),
         "loglik": float(fit.loglik),
         "converged": bool(converged),
-        "autocorrelation_pvalue": _leftover_autocorrelation(panel.to_numpy(), fit),
-        "notes": short_sample_notes(length),
+        "autocorrelation_pvalue": _leftover_autocorrelation(
+            panel.to_numpy(), fit, WILD_REPLICATIONS if robust else 0
+        ),
     }

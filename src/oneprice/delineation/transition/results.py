@@ -69,12 +69,15 @@ class Transition(GapModel):
         The permanent gap α, and its standard error given `phi`. NaN if `phi` is on its bound.
     half_life : float
         Periods until a gap that starts at rest has halved; infinite if `phi` is on its bound.
+    unit : str
+        What a period is: "month", "week" and so on.
     """
 
     phi: float
     limit: float
     limit_error: float
     half_life: float
+    unit: str
 
     @property
     def conclusion(self) -> str:
@@ -85,5 +88,5 @@ class Transition(GapModel):
             return "The gap shows no pull towards any level, so no convergence is identified."
         return (
             f"The gap heads for {number(self.limit)} (s.e. {number(self.limit_error)}), with a "
-            f"half-life of {number(self.half_life, 1)} periods."
+            f"half-life of {number(self.half_life, 1)} {self.unit}s."
         )

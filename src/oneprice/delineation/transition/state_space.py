@@ -5,9 +5,11 @@ all, and that matrix and the regression are concentrated out of the likelihood. 
 maximum runs a compiled filter; paths and forecasts come from statsmodels' smoother.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,8 @@ Range = tuple[float, float, Sequence[float]]
 
 _SEARCHES = 2
 # The likelihood is nearly flat in the log of a small variance, where a looser search stops short.
-_STOPPING = {"eps": 1e-6, "ftol": 1e-13, "gtol": 1e-8}
+_STOPPING = {"ftol": 1e-13, "gtol": 1e-8}
+_STEP = 1e-6
 _FLAT, _NO_GAIN = 1e-4, 1e-10
 _SCAN = 17
 
@@ -49,16 +52,29 @@ class Components:
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Return the design, the transition, and the covariances of shocks and first states."""
-        at = len(self.variances)
         first, second = (*self.cycle, 0.0, 0.0)[:2]
-        transition, design = np.zeros((at + 2, at + 2)), np.zeros(at + 2)
-        transition[:at, :at] = self.transition
-        transition[at:, at:] = np.array([[first * (1 - second), second], [1, 0]])
-        design[[0, at]] = 1
-        shocks = np.diag([*self.variances, self.cycle_variance, 0])
-        initial, spread = shocks.copy(), self.cycle_variance / (1 - first**2) / (1 - second**2)
-        initial[at:, at:] = spread * np.array([[1, first], [first, 1]])
-        return design, transition, shocks, initial
+        cycle = (float(first), float(second), float(self.cycle_variance))
+        return _matrices(self.transition, self.variances, *cycle)  # type: ignore[no-any-return]
+
+
+@compiled
+def _matrices(
+    trend: np.ndarray, variances: np.ndarray, first: float, second: float, cycle_variance: float
+) -> tuple:
+    at = len(variances)
+    design, transition = np.zeros(at + 2), np.zeros((at + 2, at + 2))
+    shocks = np.zeros((at + 2, at + 2))
+    for i in range(at):
+        shocks[i, i] = variances[i]
+        for j in range(at):
+            transition[i, j] = trend[i, j]
+    transition[at, at], transition[at, at + 1] = first * (1 - second), second
+    design[0] = design[at] = transition[at + 1, at] = 1.0
+    shocks[at, at] = cycle_variance
+    initial, spread = shocks.copy(), cycle_variance / (1 - first**2) / (1 - second**2)
+    initial[at, at] = initial[at + 1, at + 1] = spread
+    initial[at, at + 1] = initial[at + 1, at] = spread * first
+    return design, transition, shocks, initial
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,25 +131,39 @@ def _whiten(columns: np.ndarray, matrices: tuple, noise: float) -> float:
     return total
 
 
-def _likelihood(
-    model: Components, gaps: np.ndarray, diffuse: bool
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """Return the concentrated log likelihood, the whitened paths and gaps, and their triangle.
+@compiled
+def _log_likelihood(white: np.ndarray, terms: int, log_variances: float, diffuse: bool) -> float:
+    """Concentrate the regression on the first `terms` columns, and the covariance, out."""
+    (length, width), rest = white.shape, white.copy()
+    series, count = width - terms, length - terms * diffuse
+    total = -series * (count * (1 + np.log(2 * np.pi / count)) + log_variances) / 2
+    for i in range(width):
+        squares = 0.0
+        for t in range(length):
+            squares += rest[t, i] ** 2
+        total -= (series * diffuse if i < terms else count) * np.log(squares) / 2
+        for j in range(i + 1, width):
+            shared = 0.0
+            for t in range(length):
+                shared += rest[t, i] * rest[t, j]
+            for t in range(length):
+                rest[t, j] -= shared / squares * rest[t, i]
+    return total
+
+
+def _likelihood(model: Components, gaps: np.ndarray, diffuse: bool) -> tuple[float, np.ndarray]:
+    """Return the concentrated log likelihood, and the whitened paths and gaps.
 
     `diffuse` integrates δ out, instead of fixing it.
     """
-    (length, series), terms = gaps.shape, model.paths.shape[1]
-    white = np.ascontiguousarray(np.concatenate([model.paths[:length], gaps], axis=1))
+    white = np.ascontiguousarray(np.concatenate([model.paths[: len(gaps)], gaps], axis=1))
     log_variances = _whiten(white, model.matrices(), float(model.noise))
-    triangle = triangle_of(white)
-    logs, count = np.log(np.abs(triangle.diagonal())), length - terms * diffuse
-    each = count * (1 + np.log(2 * np.pi / count)) + log_variances
-    loglik = -series * (each / 2 + diffuse * logs[:terms].sum()) - count * logs[terms:].sum()
-    return loglik, white, triangle
+    return _log_likelihood(white, model.paths.shape[1], log_variances, diffuse), white
 
 
 def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
-    loglik, white, triangle = _likelihood(model, gaps, diffuse)
+    loglik, white = _likelihood(model, gaps, diffuse)
+    triangle = triangle_of(white)
     terms = model.paths.shape[1]
     inverse, rest = np.linalg.inv(triangle[:terms, :terms]), triangle[terms:, terms:]
     coefficients = inverse @ triangle[:terms, terms:]
@@ -151,20 +181,26 @@ def estimate(
     trials = [np.array(point) for point in product(*(values for _, _, values in ranges))]
 
     def cost(point: np.ndarray) -> float:
-        with np.errstate(all="ignore"):
-            value = -_likelihood(build(point), gaps, diffuse)[0]
-        return value / gaps.size if np.isfinite(value) else 1e6
+        value = -_likelihood(build(point), gaps, diffuse)[0]
+        return value / gaps.size if math.isfinite(value) else 1e6
+
+    def cost_and_slope(point: np.ndarray) -> tuple[float, np.ndarray]:
+        # SciPy's own differences cost more than the filter does.
+        value, steps = cost(point), np.where(point + _STEP > bounds[:, 1], -_STEP, _STEP)
+        return value, np.array([cost(point + step) - value for step in np.diag(steps)]) / steps
+
+    def search_from(start: np.ndarray) -> Any:
+        return minimize(cost_and_slope, start, jac=True, bounds=bounds, options=_STOPPING)
 
     bounds = np.array([limits[:2] for limits in ranges])
-    starts = sorted(trials, key=cost)[:_SEARCHES]
-    searches = [minimize(cost, start, bounds=bounds, options=_STOPPING) for start in starts]
+    searches = [search_from(start) for start in sorted(trials, key=cost)[:_SEARCHES]]
     best = min(searches, key=lambda search: search.fun)
     for _ in bounds:
         # A search that strays to a variance near zero finds no slope to bring it back.
         start = min(_along_each_axis(best.x, bounds), key=cost)
         if cost(start) > best.fun - _NO_GAIN:
             break
-        searches.append(best := minimize(cost, start, bounds=bounds, options=_STOPPING))
+        searches.append(best := search_from(start))
     # A line search that fails at the limit of precision has still arrived, if the slope is gone.
     slope = np.clip(best.x - best.jac, *bounds.T) - best.x
     agreed = any(search.success and search.fun < best.fun + 1e-5 for search in searches)
@@ -199,3 +235,12 @@ def smoothed_trend(fit: Fitted, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarra
     missed = paths - np.array(trends[series:]).T
     error = smoothed.smoothed_state_cov[0, 0] + ((missed @ fit.inverse_gram) * missed).sum(axis=1)
     return np.array(trends[:series]).T + missed @ fit.coefficients, error.clip(0)
+
+
+def last_weights(model: Components, length: int) -> np.ndarray:
+    """Return how much each period weighs in the trend at the last one.
+
+    The smoother is nearly symmetric, so this is the trend of a single unit in the last period.
+    """
+    unit = np.eye(length, 1, 1 - length)
+    return smoothed_trend(_evaluate(model, unit, diffuse=True), unit)[0][:length, 0]
