@@ -1,25 +1,34 @@
 """The tools for stationary prices: correlations, principal components and factors."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from matplotlib.artist import setp
 
+from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, p_equals
 from oneprice.delineation.comovement.components import (
     ONE_MARKET_SHARE,
+    FactorModel,
     PrincipalComponents,
     factor_analysis,
     most_factors,
     principal_components,
 )
 from oneprice.delineation.comovement.correlation import Correlations, correlations
+from oneprice.delineation.comovement.loadings import LoadingTest, loading_test
 from oneprice.report import style
 from oneprice.report.exhibits import Figure, Table
 from oneprice.studies.delineation.block import Block, Shown, section
 from oneprice.studies.delineation.figures import name_ticks
+from oneprice.studies.delineation.rejections import rejections
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.delineation.tables import titled
 
 _MOST_FACTORS, _MOST_SLANTED = 4, 7
+_LEAST_PLACES = 3
 
 
 @section
@@ -40,11 +49,12 @@ def correlation(block: Block, sample: Sample, level: float) -> Shown:
     headings = {"simple": "Simple", "partial": "Partial", "conditional": "Net of other places"}
     if benchmark and len(pairs) > 1:
         headings["below_benchmark"] = "As high as benchmark: p"
+        below = rejections(pairs["below_benchmark"], level)
         text += (
             f"The benchmark, {' with '.join(benchmark)}, has a partial correlation of "
             f"{number(found.partial.loc[*benchmark], 2)}, and "
-            f"{int((pairs['below_benchmark'] <= level).sum())} of the other {len(pairs) - 1} pairs "
-            "fall significantly below it ([[table-correlations]])."
+            f"{below.firm} of the other {below.tests} pairs fall below it by more than chance, "
+            "given their number ([[table-correlations]])."
         )
     else:
         text += "No threshold makes a correlation high; a benchmark pair would give a yardstick."
@@ -82,22 +92,36 @@ def _heat_maps(found: Correlations, block: Block) -> Figure:
     )
 
 
-@section
-def components(block: Block, level: float) -> Shown:
-    """Show principal components, and the fewest factors that fit."""
-    net = block.net_movements
-    found = principal_components(net)
-    text = f"{found.conclusion[:-1]} ([[figure-scree]])."
-    frame = found.loadings.iloc[:, :2].add_prefix("Component ")
-    model = None
-    for factors in range(1, min(most_factors(net.shape[1]), _MOST_FACTORS) + 1):
+def fewest_factors(net: pd.DataFrame, level: float) -> FactorModel | None:
+    """Return the first model that is not rejected, or the largest; None for two places."""
+    if net.shape[1] < _LEAST_PLACES:
+        return None
+    for factors in range(min(most_factors(net.shape[1]), _MOST_FACTORS) + 1):
         if not (model := factor_analysis(net, count=factors)).rejects(level):
             break
+    return model
+
+
+def _factor_reading(model: FactorModel, level: float) -> str:
+    factors, evidence = model.loadings.shape[1], p_equals(model.pvalue)
+    if factors == 0:
+        return f"No common factor is found ({evidence})"
+    if not model.df:
+        return f"It takes at least {count(factors, 'factor')}, which is the most that can be fitted"
+    fits = "is still rejected" if model.rejects(level) else "is the smallest that fits"
+    return f"A model with {count(factors, 'factor')} {fits} ({evidence})"
+
+
+@section
+def components(block: Block, level: float) -> Shown:
+    """Show principal components, the fewest factors that fit, and whom each factor reaches."""
+    net = block.net_movements
+    found, model = principal_components(net), fewest_factors(net, level)
+    text = f"{found.conclusion[:-1]} ([[figure-scree]])."
+    frame = found.loadings.iloc[:, :2].add_prefix("Component ")
     if model is not None:
         frame = frame.join(model.loadings.add_prefix("Factor ")).assign(Own=model.uniqueness)
-        fits = "is still rejected" if model.rejects(level) else "is the smallest that fits"
-        verdict = f"{fits} ({p_equals(model.pvalue)})" if model.df else "cannot be tested"
-        text += f" A model with {count(factors, 'factor')} {verdict}; see [[table-loadings]]."
+        text += f" {_factor_reading(model, level)}; see [[table-loadings]]."
     table = Table(
         name="loadings",
         frame=frame.rename_axis(index="Place", columns=None),
@@ -107,7 +131,63 @@ def components(block: Block, level: float) -> Shown:
         decimals=2,
         folded=True,
     )
-    return [text, _scree(found, block), table]
+    shown: Shown = [text, _scree(found, block), table]
+    if model is None or model.loadings.empty:
+        return shown
+    return shown + zero_loadings(block, level)
+
+
+@dataclass(frozen=True)
+class Reach:
+    """For each place, the test that a single common factor does not move it."""
+
+    tests: dict[Any, LoadingTest]
+    level: float
+
+    @property
+    def unreached(self) -> list[Any]:
+        """The places whose loading may be zero."""
+        return [place for place, test in self.tests.items() if not test.rejects(self.level)]
+
+
+def reach(net: pd.DataFrame, level: float) -> Reach:
+    """Test each place's loading on one common factor."""
+    others = {place: [name for name in net if name != place] for place in net}
+    return Reach({place: loading_test(net, [rest]) for place, rest in others.items()}, level)
+
+
+@section
+def zero_loadings(block: Block, level: float) -> Shown:
+    """Show Haldrup's zero restrictions: by market if there are several, or else place by place."""
+    net, markets = block.net_movements, [market for market in block.markets if len(market) > 1]
+    if len(markets) > 1:
+        test = loading_test(net[[place for market in markets for place in market]], markets)
+        tests = {"Every place, on the other markets' factors": test}
+        verdict = "is rejected" if test.rejects(level) else "is not rejected"
+        text = (
+            f"That each of the {len(markets)} markets has a factor which moves only its own "
+            f"places {verdict} ({p_equals(test.pvalue, test.pvalue_bound)})"
+        )
+        note = "The factors may be correlated. The markets were found in the same prices."
+    else:
+        found = reach(net, level)
+        tests = {str(place): test for place, test in found.tests.items()}
+        text = "A common factor moves every place"
+        if found.unreached:
+            text = f"A common factor is not shown to move {listing(found.unreached)}"
+        note = "Each row tests one place's loading in a model with one factor."
+    rows = [(test.statistic, test.df, test.pvalue) for test in tests.values()]
+    table = Table(
+        name="zero-loadings",
+        frame=pd.DataFrame(
+            rows, pd.Index(tests, name="Zero loading of"), ["LR", "Restrictions", "p"]
+        ),
+        caption=f"Tests of zero loadings, for {block.moving}",
+        note=f"{note} P-values allow for changing volatility, and not for autocorrelation.",
+        formats={"p": "p", "LR": 1},
+        folded=True,
+    )
+    return [f"{text}; see [[table-zero-loadings]].", table]
 
 
 def _scree(found: PrincipalComponents, block: Block) -> Figure:

@@ -1,5 +1,6 @@
 """How prices lead and follow: Granger causality and error correction."""
 
+from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
@@ -7,25 +8,29 @@ import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import chosen_order, order_table
+from oneprice.core.errors import listing
 from oneprice.core.formats import count, number
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.comovement.causality import error_correction, granger
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block, Shown, section
+from oneprice.studies.delineation.rejections import Rejections, rejections
 
 _MOST_LAGS = 4
+_GIVEN = "Given the other places"
 
 
 def _causality(net: pd.DataFrame, cause: str, effect: str, lags: int) -> dict[Any, Any]:
     pair = granger(net[[effect, cause]], lags=lags)
     conditional = granger(net, effect=effect, cause=cause, lags=lags)
     joint = granger(net[[effect, cause]], lags=lags, contemporaneous=True)
-    tests = {"Pairwise": pair, "Given the other places": conditional}
+    tests = {"Pairwise": pair, _GIVEN: conditional}
     row: dict[Any, Any] = {}
     for name, test in tests.items():
         row |= {(name, "F"): test.statistic, (name, "p"): test.pvalue}
         row |= {(name, "Partial R²"): test.partial_r2}
     return row | {
+        ("Pairwise, constant variance", "p"): pair.classical_pvalue,
         ("With current price", "p"): joint.pvalue,
         ("Residual LM", "p"): pair.autocorrelation_pvalue,
     }
@@ -37,6 +42,56 @@ def _lags(block: Block, level: float) -> int:
     return chosen_order(order_table(block.net_movements, "constant", {}, most), "lm", level)
 
 
+@dataclass(frozen=True)
+class Leads:
+    """In how many directions one price helps to forecast another.
+
+    Attributes
+    ----------
+    pairwise, classical, given_others : Rejections
+        For two prices alone; the same if the variance were constant; and given the other places.
+    strongest : tuple or None
+        The cause, the effect and the partial R² of the strongest lead given the other places, if
+        any lead is more than chance.
+    """
+
+    pairwise: Rejections
+    classical: Rejections
+    given_others: Rejections
+    strongest: tuple[Any, Any, float] | None
+
+
+def leads(tests: pd.DataFrame, level: float) -> Leads:
+    """Count the rejections in the table of Granger's tests."""
+    kinds = ("Pairwise", "Pairwise, constant variance", _GIVEN)
+    pairwise, classical, given = (rejections(tests[kind, "p"], level) for kind in kinds)
+    firm = tests[_GIVEN].nsmallest(given.firm, "p", keep="all")["Partial R²"]
+    strongest = (*firm.idxmax(), float(firm.max())) if given.firm else None
+    return Leads(pairwise, classical, given, strongest)
+
+
+def _leads_reading(found: Leads, lags: int) -> str:
+    if not (found.pairwise.firm or found.strongest):
+        return (
+            f"With {count(lags, 'lag')}, no price helps to forecast another by more than chance, "
+            f"given the {found.pairwise.tests} directions tried ([[table-granger]])."
+        )
+    text = (
+        f"With {count(lags, 'lag')}, one price helps to forecast another in "
+        f"{found.pairwise.singly} of the {found.pairwise.tests} directions, of which "
+        f"{found.pairwise.firm} stand when their number is allowed for ([[table-granger]])."
+    )
+    if found.classical.singly != found.pairwise.singly:
+        text += f" Tests that ignore changing volatility count {found.classical.singly}."
+    if found.strongest is None:
+        return f"{text} None stands once the other places are allowed for."
+    cause, effect, share = found.strongest
+    return (
+        f"{text} Given the other places, the count that stands is {found.given_others.firm}; the "
+        f"strongest is {cause} leading {effect}, with a partial R² of {number(share, 2)}."
+    )
+
+
 @section
 def causality(block: Block, level: float) -> Shown:
     """Show Granger's tests for every ordered pair."""
@@ -45,25 +100,17 @@ def causality(block: Block, level: float) -> Shown:
     rows = run_tasks(_causality, [(net, *pair, lags) for pair in pairs], "Granger tests")
     frame = pd.DataFrame(list(rows), pd.MultiIndex.from_tuples(pairs, names=["Cause", "Effect"]))
     frame.columns = pd.MultiIndex.from_tuples(frame.columns)
-    pairwise, given, joint, _ = (frame.xs("p", axis=1, level=1) <= level).sum()
-    strength = frame["Given the other places", "Partial R²"]
-    cause, effect = strength.idxmax()
-    text = (
-        f"With {count(lags, 'lag')}, one price helps to forecast another in {pairwise} of the "
-        f"{len(pairs)} directions, and in {given} once the other places are allowed for "
-        f"([[table-granger]]). The strongest is {cause} on {effect}, with a partial R² of "
-        f"{number(strength.max(), 2)}. Adding the current price shows dependence in {joint}."
-    )
     table = Table(
         name="granger",
         frame=frame,
         caption=f"Granger causality among {block.moving}",
-        note="Seasons and input prices are removed first. P-values are not adjusted for their "
-        "number. A small residual LM p-value says that the pairwise test needs more lags.",
+        note="Seasons and input prices are removed first. P-values are from a wild bootstrap, but "
+        "for the column with constant variance, and are not adjusted for their number. A small "
+        "residual LM p-value says that the pairwise test needs more lags.",
         formats={"p": "p", "F": 2},
         folded=True,
     )
-    return [text, table]
+    return [_leads_reading(leads(frame, level), lags), table]
 
 
 @section
@@ -79,10 +126,13 @@ def adjustment(block: Block, level: float) -> Shown:
         frame=frame.rename_axis("Change in"),
         caption=f"Response of each price to last period's gaps to {market[0]}",
         note=f"Each column is that place's log price less {market[0]}'s. A price that closes its "
-        "own gap has a negative entry in its own column. The F test assumes constant variance.",
+        "own gap has a negative entry in its own column. P-values are from a wild bootstrap.",
         formats={"No response: p": "p"},
         folded=True,
     )
-    responding = f"{int((fit.pvalues <= level).sum())} of the {len(market)} prices"
-    text = f"By least squares, {responding} in the largest market respond to its gaps"
+    still = fit.pvalues.index[fit.pvalues > level]
+    text = f"In the largest market, {len(market) - len(still)} of the {len(market)} prices "
+    text += "are shown to respond to its gaps"
+    if 0 < len(still) < len(market):
+        text += f": all but {listing(still)}"
     return [f"{text} ([[table-error-correction]]).", table]

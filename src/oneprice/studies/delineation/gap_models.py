@@ -8,8 +8,10 @@ import pandas as pd
 from oneprice.cointegration.common_trends import nyblom_harvey
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, p_equals
+from oneprice.core.half_lives import period_unit
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.means import zero_mean_test
+from oneprice.delineation.preparation import price_gaps
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.report import style
@@ -39,7 +41,8 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
         groups |= {names(market, 4): market for market in block.markets if len(market) > 1}
     rows: dict[str, tuple[float, ...]] = {}
     for name, places in groups.items():
-        gaps = block.gaps(_within(places))
+        # Every price is adjusted alike, so that the base of the gaps cannot matter.
+        gaps = price_gaps(block.adjusted(places))
         test = nyblom_harvey(gaps, replications=params.replications, seed=params.seed)
         follows = not (test.rejects(params.level) or sample.incomparable)
         mean = zero_mean_test(gaps) if follows else None
@@ -69,7 +72,8 @@ def stationarity(block: Block, sample: Sample, params: Parameters) -> Shown:
         name="nyblom-harvey",
         frame=frame,
         caption="Nyblom and Harvey's test that all the gaps are stationary, then their mean",
-        note="One gap that drifts is enough to reject. The mean is tested only where stationarity "
+        note="One gap that drifts, or closes very slowly, is enough to reject; which place is "
+        "the base does not matter. The mean is tested only where stationarity "
         "stands and the levels of the prices can be compared.",
         formats={"p": "p", "Zero mean: p": "p"},
         decimals=2,
@@ -113,10 +117,7 @@ def convergence(block: Block, found: Delineation, sample: Sample, level: float) 
             verdict = _outcome(joint.pvalue, level)
             text += f", and that all have closed is {verdict} ({p_equals(joint.pvalue)})"
         text += ". "
-    pulled = int(np.isfinite(frame["First order", "Half-life"]).sum())
-    text += (
-        f"The first-order model finds a pull towards a limit in {pulled} ([[table-convergence]])."
-    )
+    text += "[[table-convergence]] has each gap's estimated limit and half-life."
     failed = [
         f"{name} ({m.method.lower()})" for name in fits for m in fits[name] if not m.converged
     ]
@@ -125,12 +126,14 @@ def convergence(block: Block, found: Delineation, sample: Sample, level: float) 
         name="convergence",
         frame=frame,
         caption="Convergence in progress: where each gap stands, and where it is heading",
-        note="Gaps and limits are in log points, half-lives in periods; ∞ means no pull towards "
-        "any level. A finite half-life is an estimate, not a test: a random walk yields one too. "
+        note=f"Gaps and limits are in log points, half-lives in {period_unit(block.dates)}s; ∞ "
+        "means no pull towards any level. A finite half-life is an estimate, not a test: a random "
+        "walk yields one too. "
         f"The trend-cycle model leaves autocorrelation in {misfit} of the gaps.",
         formats={"p": "p", "Half-life": 1},
     )
-    text += f" The fit failed, and is left blank, for {listing(failed)}." * bool(failed)
+    if failed:
+        text += f" The fit failed, and is left blank, for {listing(failed)}."
     return [text, _paths(gaps, fits, block.dates[-len(gaps) :]), table]
 
 

@@ -1,11 +1,12 @@
 """Cointegration in the block: pair by pair, and the rank of its VAR."""
 
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import pandas as pd
 
-from oneprice.cointegration.two_step import engle_granger
+from oneprice.cointegration.two_step import EngleGrangerTest, engle_granger
 from oneprice.cointegration.var.model import CASES
 from oneprice.cointegration.var.procedure import johansen
 from oneprice.cointegration.var.results import JohansenFit
@@ -14,6 +15,7 @@ from oneprice.core.formats import count, p_equals
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.block import Block, Shown, section
 from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.rejections import Rejections, rejections
 from oneprice.studies.delineation.tables import titled
 
 
@@ -45,8 +47,9 @@ def rank(block: Block, params: Parameters) -> Shown:
     text = (
         f"In a VAR of order {fit.order} the trace test finds rank {fit.rank} ([[table-rank]]). The "
         f"grouping of these {places} places into {count(len(block.markets), 'market')} implies "
-        f"{implied}. "
+        f"{implied}, so the two {'agree' if fit.rank == implied else 'differ'}. "
     )
+    text += "".join(f"{note} " for note in fit.notes)
     if fit.rank == places:
         text += (
             "A full rank would make the prices themselves stationary, which speaks "
@@ -78,8 +81,8 @@ def _residuals(fit: JohansenFit, level: float, seed: int) -> Shown:
     remains = "remains, which weakens these tests" if whole.rejects(level) else "is not found"
     text = (
         f"Autocorrelation in the residuals {remains} ({p_equals(whole.pvalue)}). Of {len(checks)} "
-        f"equations, {arch} show changing volatility and {normality} non-normal errors, for which "
-        "the wild bootstrap is the remedy ([[table-residuals]])."
+        f"equations, {arch} show changing volatility and {normality} non-normal errors, which "
+        "the wild bootstrap allows for ([[table-residuals]])."
     )
     headings = {"sd": "Residual s.d.", "autocorrelation": "Autocorrelation p", "arch": "ARCH p"}
     headings |= {"normality": "Normality p"}
@@ -103,29 +106,57 @@ def _residuals(fit: JohansenFit, level: float, seed: int) -> Shown:
     return [text, residuals, orders]
 
 
+@dataclass(frozen=True)
+class Cointegrated:
+    """The pairs that are cointegrated in `either_order`, and those whose verdict it changes."""
+
+    either_order: Rejections
+    by_order: list[tuple[Any, Any]]
+
+
+def cointegrated(tests: dict[tuple[Any, Any], EngleGrangerTest], level: float) -> Cointegrated:
+    """Judge each pair by the weaker of its two tests, so that the order of places cannot matter."""
+    weaker = pd.Series([test.orders["pvalue"].max() for test in tests.values()])
+    by_order = [pair for pair, test in tests.items() if test.order_matters(level)]
+    return Cointegrated(rejections(weaker, level), by_order)
+
+
+def _cointegrated_reading(found: Cointegrated, stationary: bool) -> str:
+    if stationary:
+        return (
+            "The prices are stationary themselves, so Engle and Granger's test says nothing about "
+            "a link between them ([[table-engle-granger]])."
+        )
+    text = (
+        "With the slope free, Engle and Granger's test finds cointegration in "
+        f"{found.either_order.firm} of {count(found.either_order.tests, 'pair')}, whichever price "
+        "is regressed on the other and given their number ([[table-engle-granger]])."
+    )
+    if found.by_order:
+        pairs = listing((f"{first} with {second}" for first, second in found.by_order), 3)
+        text += f" That choice changes the verdict for {pairs}."
+    return text
+
+
 @section
 def two_step(block: Block, params: Parameters) -> Shown:
-    """Show Engle and Granger's test for each pair."""
+    """Show Engle and Granger's test for each pair, both ways round."""
     most = None if params.max_lags == "auto" else params.max_lags
     options: dict[str, Any] = {"lags": params.lags, "max_lags": most, "seed": params.seed}
     tests = {
-        pair: engle_granger(block.logs[list(pair)], **options)
+        pair: engle_granger(block.logs[list(pair)], replications=params.replications, **options)
         for pair in combinations(block.logs, 2)
     }
-    rows = [(t.slopes.iloc[0], t.statistic, t.lags, t.pvalue) for t in tests.values()]
+    rows = [(t.slopes.iloc[0], t.statistic, t.lags, *t.orders["pvalue"]) for t in tests.values()]
     index = pd.MultiIndex.from_tuples(tests, names=["Price", "Regressed on"])
     table = Table(
         name="engle-granger",
-        frame=pd.DataFrame(rows, index, ["Slope", "τ", "Lags", "p"]),
+        frame=pd.DataFrame(rows, index, ["Slope", "τ", "Lags", "p", "Reversed: p"]),
         caption="Engle-Granger tests of each pair",
-        note="Prices are not seasonally adjusted, nor p-values adjusted for their number.",
-        formats={"p": "p"},
+        note="P-values are from a wild bootstrap, and are not adjusted for their number. Prices "
+        "are not seasonally adjusted.",
+        formats={"p": "p", "Reversed: p": "p"},
         decimals=2,
         folded=True,
     )
-    found = sum(test.rejects(params.level) for test in tests.values())
-    return [
-        f"With the slope free, Engle and Granger's test finds cointegration in {found} of "
-        f"{count(len(tests), 'pair')} ([[table-engle-granger]]).",
-        table,
-    ]
+    return [_cointegrated_reading(cointegrated(tests, params.level), block.stationary), table]

@@ -1,0 +1,186 @@
+"""What the joint analyses conclude from planted prices, from their reverse, and from a placebo."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from oneprice.report.exhibits import Table
+from oneprice.studies.delineation import comovement, dynamics, gap_models, system
+from oneprice.studies.delineation.block import Block
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.rejections import Rejections, rejections
+from tests.planted import autoregression, markets, partition
+
+PARAMS = Parameters(replications=199, order=1)
+SAMPLE = SimpleNamespace(benchmark=[], incomparable="")
+
+
+def block_of(logs, groups=None):
+    numbered = logs.reset_index(drop=True)
+    return Block(
+        logs=numbered,
+        dates=logs.index,
+        seasonals=numbered.iloc[:, :0],
+        inputs=numbered.iloc[:, :0],
+        markets=groups or partition(logs),
+        stationary=False,
+        impulses=[],
+    )
+
+
+def text_of(shown):
+    return " ".join(item for item in shown if isinstance(item, str))
+
+
+def table_of(shown, name):
+    return next(item.frame for item in shown if isinstance(item, Table) and item.name == name)
+
+
+def placebo():
+    """Four unrelated walks that share a turbulent spell."""
+    logs = markets([1] * 4, 200, seed=1, root=1.0)
+    return block_of(logs.diff().fillna(0).mul(1 + 3 * (np.arange(200) > 160), axis=0).cumsum())
+
+
+def one_market():
+    return block_of(markets([3], 300, seed=2, leader=True, root=0.4))
+
+
+def two_markets():
+    return block_of(markets([3, 3], 300, seed=3, root=0.4))
+
+
+def test_rejections_are_counted_singly_and_given_their_number():
+    pvalues = pd.Series([0.001, 0.04, 0.05, 0.5, 0.9, np.nan])
+    assert rejections(pvalues, 0.05) == Rejections(tests=5, singly=3, firm=1)
+
+
+@pytest.mark.parametrize(("cause", "effect"), [("A1", "C1"), ("C1", "A1")])
+def test_a_planted_lead_is_found_in_its_direction(cause, effect):
+    logs = markets([1] * 3, 300, seed=4, root=1.0)
+    logs[effect] += 0.6 * logs[cause].shift().bfill()
+    shown = dynamics.causality(block_of(logs), 0.05)
+    found = dynamics.leads(table_of(shown, "granger"), 0.05)
+    assert (found.pairwise.tests, found.pairwise.firm, found.given_others.firm) == (6, 1, 1)
+    assert found.strongest == (cause, effect, pytest.approx(0.36 / 1.36, abs=0.08))
+    assert table_of(shown, "granger")["Pairwise", "F"].idxmax() == (cause, effect)
+    assert f"the strongest is {cause} leading {effect}" in text_of(shown)
+
+
+def test_the_strongest_of_two_leads_is_named():
+    logs = markets([1] * 3, 300, seed=4, root=1.0)
+    logs[["B1", "C1"]] += np.outer(logs["A1"].shift().bfill(), [0.4, 1.0])
+    assert "strongest is A1 leading C1" in text_of(dynamics.causality(block_of(logs), 0.05))
+
+
+def test_shared_turbulence_is_not_taken_for_leads():
+    shown = dynamics.causality(placebo(), 0.05)
+    found = dynamics.leads(table_of(shown, "granger"), 0.05)
+    assert found.strongest is None
+    assert found.classical.singly > found.pairwise.singly
+    assert "no price helps to forecast another" in text_of(shown)
+
+
+def test_followers_close_the_gaps_and_the_leader_does_not():
+    shown = dynamics.adjustment(one_market(), 0.05)
+    assert "2 of the 3 prices are shown to respond to its gaps: all but A1" in text_of(shown)
+    responses = table_of(shown, "error-correction")[["A2", "A3"]]
+    closing = (responses - responses.loc["A1"]).iloc[1:]
+    np.testing.assert_allclose(closing, -0.6 * np.eye(2), atol=0.15)
+    assert dynamics.adjustment(placebo(), 0.05) == []
+
+
+def test_cointegration_is_found_within_markets_only_and_in_any_order():
+    block = block_of(markets([2, 2], 300, seed=5, root=0.4))
+    for logs in (block.logs, block.logs.iloc[:, ::-1]):
+        assert "in 2 of 6 pairs" in text_of(system.two_step(replace(block, logs=logs), PARAMS))
+    assert "in 0 of 6 pairs" in text_of(system.two_step(placebo(), PARAMS))
+    assert "says nothing" in text_of(system.two_step(replace(block, stationary=True), PARAMS))
+
+
+def test_a_pair_whose_verdict_depends_on_the_order_is_named_and_not_counted():
+    logs = markets([1], 100, seed=6)
+    logs["A2"] = 0.2 * logs["A1"] + np.random.default_rng(6).normal(0, 0.1, 100)
+    shown = system.two_step(block_of(logs), PARAMS)
+    assert "in 0 of 1 pair," in text_of(shown)
+    assert "changes the verdict for A1 with A2" in text_of(shown)
+    row = table_of(shown, "engle-granger").iloc[0]
+    assert row["Reversed: p"] < 0.05 < row["p"]
+
+
+def test_the_rank_is_compared_with_the_grouping():
+    block = one_market()
+    right = text_of(system.rank(block, PARAMS))
+    assert "finds rank 2" in right
+    assert "implies 2, so the two agree" in right
+    assert "Autocorrelation in the residuals is not found" in right
+    apart = replace(block, markets=[["A1", "A2"], ["A3"]])
+    assert "implies 1, so the two differ" in text_of(system.rank(apart, PARAMS))
+
+
+def test_the_rank_section_finds_no_relation_in_a_placebo_but_its_faults():
+    block = placebo()
+    text = text_of(system.rank(block, PARAMS))
+    assert "finds rank 0" in text
+    assert "4 show changing volatility" in text
+    echoing = replace(block, logs=block.logs.apply(autoregression, root=0.6))
+    assert "residuals remains" in text_of(system.rank(echoing, PARAMS))
+
+
+def test_gaps_are_stationary_within_markets_and_not_across_whatever_the_base():
+    block = block_of(markets([2, 2], 600, seed=7, root=0.4))
+    shown = gap_models.stationarity(block, SAMPLE, PARAMS)
+    assert "stationary is rejected for the places as a whole" in text_of(shown)
+    assert "not rejected for A1 and A2" in text_of(shown)
+    assert "a mean gap of zero is rejected for A1 and A2" in text_of(shown)
+    table = table_of(shown, "nyblom-harvey")
+    assert table["Zero mean: p"].isna().to_list() == [True, False, False]
+    turned = replace(block, logs=block.logs.iloc[:, ::-1], markets=[m[::-1] for m in block.markets])
+    again = table_of(gap_models.stationarity(turned, SAMPLE, PARAMS), "nyblom-harvey")
+    np.testing.assert_allclose(again, table, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("last", "remaining", "verdict"), [(0, 0, "not "), (0.1, 2, "")])
+def test_a_gap_that_remains_is_told_from_one_that_has_closed(last, remaining, verdict):
+    logs = markets([3], 120, seed=8, root=0.2, leader=True) - [0, 0.1, 0.2]
+    logs[["A2", "A3"]] += np.linspace([0.3, 0.4], last, 120)
+    found = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
+    shown = gap_models.convergence(block_of(logs), found, SAMPLE, 0.05)
+    assert f"differs from zero in {remaining} of them" in text_of(shown)
+    assert f"all have closed is {verdict}rejected" in text_of(shown)
+    ends = table_of(shown, "convergence")["Trend at the end", "Gap"]
+    assert ends.to_list() == pytest.approx([last, last], abs=0.015)
+
+
+def test_pairs_across_markets_fall_below_a_benchmark_within_one():
+    sample = SimpleNamespace(benchmark=["A1", "A2"])
+    shown = comovement.correlation(two_markets(), sample, 0.05)
+    assert "9 of the other 14 pairs fall below it" in text_of(shown)
+    sample.benchmark = ["A1", "B1"]
+    assert "0 of the other 5 pairs" in text_of(comovement.correlation(placebo(), sample, 0.05))
+
+
+def test_each_market_has_a_factor_of_its_own_and_a_wrong_grouping_is_rejected():
+    block = two_markets()
+    text = text_of(comovement.components(block, 0.05))
+    assert "A model with 2 factors is the smallest that fits" in text
+    assert "only its own places is not rejected" in text
+    mixed = replace(block, markets=[["A1", "A2", "B1"], ["A3", "B2", "B3"]])
+    assert "only its own places is rejected" in text_of(comovement.zero_loadings(mixed, 0.05))
+
+
+def test_the_common_factor_reaches_its_market_and_not_an_outsider():
+    block = block_of(markets([4, 1], 300, seed=9))
+    assert comovement.reach(block.net_movements, 0.05).unreached == ["B1"]
+    assert "not shown to move B1;" in text_of(comovement.components(block, 0.05))
+    assert "moves every place" in text_of(comovement.components(one_market(), 0.05))
+
+
+def test_a_placebo_has_no_factor():
+    text = text_of(comovement.components(placebo(), 0.05))
+    assert "No common factor is found" in text
+    assert "falls short of" in text
+    assert "moves" not in text
