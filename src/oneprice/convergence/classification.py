@@ -7,22 +7,40 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.convergence import observed
 from oneprice.convergence.estimation import (
     DEFAULT_REPLICATIONS,
-    LEAST_REGIME,
+    Gap,
     as_gap,
+    observed_splits,
     window_positions,
 )
 from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.null import Bandwidth, Testing, TrendStatistic
+from oneprice.convergence.panels import share_a_base
 from oneprice.convergence.paper_tables import LENGTH, LEVELS
-from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, RULES, STATES, Region
+from oneprice.convergence.steps import (
+    CONVERGING,
+    INTEGRATED,
+    NOT_INTEGRATED,
+    RULES,
+    STATES,
+    CalibratedRegion,
+    IndexRegion,
+    Region,
+    Verdict,
+)
 from oneprice.core import formats
 from oneprice.core.checks import as_frame, check_between, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Result
+from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.workers import run_tasks
+
+DEFAULT_TOLERANCE = 0.02
+
+_FLAGS = ["in_form_only", "conventional", "lasting_gap", "diverging", "seasonal"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -36,11 +54,14 @@ class Classification(Result):
     skipped : dict
         By region, why it could not be classified. Its state is missing.
     level : float
+    indices : bool
+        The gaps are between index numbers, which cannot show where parity lies.
     """
 
     fits: dict[Hashable, GapFit]
     skipped: dict[Hashable, str]
     level: float
+    indices: bool
     _table: pd.DataFrame
 
     @property
@@ -63,9 +84,13 @@ class Classification(Result):
 
         Beside the accepted model's estimates, ``steps`` are the paper's steps that the region went
         through. ``conventional`` says if a test against parity alone would call it integrated.
+        ``first_gap`` and ``last_gap`` are the median log gaps over the first and the last seventh
+        of its periods; without a fitted trend, ``starting_gap`` comes from the former.
+
         For a region that is not integrated, ``lasting_gap`` says if a unit root is rejected once
-        the model has a constant. ``in_form_only`` marks an integrated region whose half-life
-        exceeds a quarter of the sample, or whose gap has a constant that is significant at 1%.
+        the model has a constant, and ``diverging`` if it is rejected around a trend that grows.
+        ``in_form_only`` marks a region that is integrated although it is not at parity, which
+        only the paper's rule allows.
         """
         return self._table.copy()
 
@@ -87,6 +112,9 @@ def classify_convergence(
     *,
     level: float = 0.10,
     rule: Literal["calibrated", "paper"] = "calibrated",
+    tolerance: float = DEFAULT_TOLERANCE,
+    seasons: Seasons = "calendar",
+    indices: bool | None = None,
     lags: Bandwidth = "auto",
     trend_statistic: TrendStatistic = "z-alpha",
     replications: int = DEFAULT_REPLICATIONS,
@@ -99,11 +127,15 @@ def classify_convergence(
     stationary around zero; and otherwise *not integrated*. Each model is first tried with a break,
     if there is a window for one.
 
+    The default rule also holds each state against the gap's own values. An integrated gap has
+    lately been at parity. A converging one began plainly away from it, and ended at least a tenth
+    nearer; its fitted path begins within the data.
+
     Parameters
     ----------
     log_gaps : DataFrame or array_like
-        Logs of each region's price over the benchmark's, periods down. A region may begin late or
-        end early. One that has gaps, or is too short or constant, is skipped with its reason.
+        Logs of each region's price over the benchmark's, periods down. Each region is fitted on
+        the periods that it has. One that is too short or constant is skipped with its reason.
     break_window : (first, last) or one period, optional
         Where the new regime may begin.
     level : float
@@ -111,6 +143,14 @@ def classify_convergence(
     rule : {"calibrated", "paper"}
         Unit-root p-values from each region's own simulated null, as in `fit_gap`, or from the
         paper's tables, which reject too often at the scale of real prices.
+    tolerance : float
+        A log gap so small counts as parity. It never replaces the unit-root test.
+    seasons : int, "calendar" or None
+        As in `fit_gap`. The paper's rule takes out no seasons.
+    indices : bool, optional
+        The prices are index numbers. The default rule then tests no parity: "integrated" means
+        stationary around any constant. By default, true if the gaps vanish together in one period
+        or year, which takes three series or more to see.
     lags, trend_statistic, seed
         As in `fit_gap`.
     replications : int
@@ -125,9 +165,12 @@ def classify_convergence(
             f"{replications} replications can never reject at level={level:g}. "
             f"Use {int(np.ceil(1 / level)) - 1} or more."
         )
+    tolerance = check_between("tolerance", tolerance, 0, 1)
     frame = as_frame(log_gaps)
+    indices = share_a_base(frame) if indices is None else bool(indices)
     window = window_positions(frame.index, break_window)
-    tasks = [(column, window, testing, level, rule) for _, column in frame.items()]
+    plan = _Plan(window, testing, level, rule, tolerance, seasons, indices)
+    tasks = [(column, plan) for _, column in frame.items()]
     outcomes = dict(zip(frame, run_tasks(_classify, tasks, "Classifying"), strict=True))
     fits = {name: fit for name, (fit, _) in outcomes.items() if fit is not None}
     skipped = {name: row["note"] for name, (fit, row) in outcomes.items() if fit is None}
@@ -135,62 +178,93 @@ def classify_convergence(
         raise InputError(" ".join(["No series can be classified.", *list(skipped.values())[:3]]))
     columns = list(outcomes[next(iter(fits))][1])
     table = pd.DataFrame([row for _, row in outcomes.values()], frame.columns, columns)
-    table = table.astype(dict.fromkeys(["in_form_only", "conventional", "lasting_gap"], "boolean"))
+    table = table.astype(dict.fromkeys(_FLAGS, "boolean"))
     return Classification(
         method=f"Convergence to the benchmark ({rule} rule)",
         fits=fits,
         skipped=skipped,
         level=level,
+        indices=indices,
         _table=table.rename_axis(index="region"),
-        notes=_notes(table, rule, len(frame)),
+        notes=_notes(table, plan, len(frame)),
     )
 
 
-def _classify(
-    column: pd.Series, window: tuple[int, ...], testing: Testing, level: float, rule: str
-) -> tuple[GapFit | None, dict[str, Any]]:
-    seen = np.flatnonzero(column.notna())
-    first, last = (int(seen[0]), int(seen[-1])) if len(seen) else (0, -1)
+@dataclass(frozen=True)
+class _Plan:
+    window: tuple[int, ...]
+    testing: Testing
+    level: float
+    rule: str
+    tolerance: float
+    seasons: Seasons
+    indices: bool
+
+
+def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, Any]]:
     try:
-        series = as_gap(column.iloc[first : last + 1], testing.bandwidth)
+        series = as_gap(column, plan.testing.bandwidth)
     except InputError as error:
         return None, {"note": str(error)}
-    inside = range(first + LEAST_REGIME, last + 2 - LEAST_REGIME)
-    region = Region(series, tuple(at - first for at in window if at in inside), testing, level)
-    verdict = region.classify(rule)
+    first = int(column.notna().argmax())
+    splits = observed_splits(series, (at - first for at in plan.window))
+    how = (splits, plan.testing, plan.level, plan.tolerance)
+    region = by_paper = Region(Gap(series), *how)
+    if plan.rule == "calibrated":
+        kind = IndexRegion if plan.indices else CalibratedRegion
+        region = kind(Gap.adjusted(series, plan.seasons, splits), *how)
+    verdict = region.classify()
     fit = verdict.fit
     if not fit.converged:
         reason = f"Series '{column.name}': the fit of model ({fit.model}) did not converge."
         return None, {"note": f"{reason} Is the series an exact curve, with no noise?"}
-    with_breaks = {False, bool(region.splits)}
-    at_parity = verdict.state == INTEGRATED or (
-        verdict.state == CONVERGING and any(region.is_stationary("n", b, rule) for b in with_breaks)
-    )
-    lasting = None
-    if verdict.state == NOT_INTEGRATED:
-        # The paper prints no table for these models.
-        lasting = region.is_stationary("c", bool(fit.breaks), "calibrated")
-    return fit, {
+    first_gap, last_gap = observed.ends(fit.gap.to_numpy())
+    row = {
         "state": verdict.state,
-        "paper_state": region.classify("paper").state,
+        "paper_state": by_paper.classify().state,
         "model": fit.model,
         "steps": ", ".join(map(str, verdict.steps)),
         **{name: getattr(fit, name) for name in ("statistic", "pvalue", "pvalue_error")},
         "pvalue_bound": fit.pvalue_bound or "",
         **fit.parameters(),
         **{name: getattr(fit, name) for name in _DERIVED},
-        "in_form_only": verdict.state == INTEGRATED and region.misses_parity(fit),
-        "conventional": at_parity,
-        "lasting_gap": lasting if testing.replications else None,
+        **_checks(region, verdict),
         "failed_replications": region.failed_replications(),
         "note": " ".join([*fit.notes, *region.failures()]),
+        "first_gap": first_gap,
+        "last_gap": last_gap,
+        "seasonal": fit.seasonal,
+        "nobs": fit.nobs,
     }
+    if plan.rule == "calibrated" and verdict.state != CONVERGING:
+        row["starting_gap"] = np.expm1(first_gap)
+    if isinstance(region, IndexRegion):
+        row["break_effect"] = ""
+    return fit, row
 
 
 _DERIVED = ("break_date", "break_effect", "half_life", "speed", "starting_gap", "direction", "ssr")
 
 
-def _notes(table: pd.DataFrame, rule: str, length: int) -> tuple[str, ...]:
+def _checks(region: Region, verdict: Verdict) -> dict[str, bool | None]:
+    """Return the flags that qualify a state; None where the question does not arise."""
+    checks: dict[str, bool | None] = dict.fromkeys(_FLAGS[:-1]) | {"in_form_only": False}
+    if isinstance(region, IndexRegion):
+        return checks
+    with_break = bool(verdict.fit.breaks)
+    tried = {False, bool(region.splits)} if verdict.state == CONVERGING else {with_break}
+    checks["conventional"] = any(region.is_stationary("n", breaks) for breaks in tried)
+    if verdict.state == INTEGRATED:
+        checks["in_form_only"] = not region.is_at_parity(with_break)
+    elif verdict.state == NOT_INTEGRATED:
+        checks["diverging"] = region.has_trend(subsiding=False)
+        if region.testing.replications:
+            is_steady = not checks["diverging"] and region.is_stationary("c", with_break)
+            checks["lasting_gap"] = is_steady
+    return checks
+
+
+def _notes(table: pd.DataFrame, plan: _Plan, length: int) -> tuple[str, ...]:
     notes = [
         note if note.startswith("Series") else f"{name}: {note}"
         for name, note in table["note"].items()
@@ -198,12 +272,21 @@ def _notes(table: pd.DataFrame, rule: str, length: int) -> tuple[str, ...]:
     ]
     if len(notes) > 5:
         notes = [*notes[:4], f"{len(notes) - 4:,} more regions have notes; see .to_frame()."]
-    if len(doubtful := table.index[table["in_form_only"].fillna(False)]):
-        notes.append(
-            f"Integrated in form only: {listing(doubtful)}. A unit root is rejected, but the gap "
-            "returns very slowly, or to a level other than parity."
+    if len(seasonal := table.index[table["seasonal"].fillna(False)]):
+        notes.append(f"A seasonal pattern was taken out of {listing(seasonal)}.")
+    if plan.indices:
+        reading = (
+            "The paper's rule tests it all the same, so these states mean nothing."
+            if plan.rule == "paper"
+            else "It is not tested: 'integrated' means that a gap returns to some constant."
         )
-    if rule == "paper":
+        notes.append(
+            f"These are index numbers with a common base, which cannot show parity. {reading} "
+            "If they are prices, pass indices=False."
+        )
+    if len(doubtful := table.index[table["in_form_only"].fillna(False)]):
+        notes.append(f"Integrated by the paper's rule, but not at parity: {listing(doubtful)}.")
+    if plan.rule == "paper":
         other = f" They are for {LENGTH} periods, not {length:,}." if length != LENGTH else ""
         notes.append(f"The paper's tables reject too often at the scale of real prices.{other}")
     return tuple(notes)

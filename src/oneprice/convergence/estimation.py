@@ -1,8 +1,9 @@
 """Estimate one of Gluschenko's models, and test it for a unit root."""
 
 import math
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,22 @@ from oneprice.convergence import search
 from oneprice.convergence.gap_fit import PARAMETERS, GapFit
 from oneprice.convergence.models import PATHS, Model
 from oneprice.convergence.null import Bandwidth, Testing, TrendStatistic
-from oneprice.convergence.surface import AFTER, BEFORE, DELTA, DEVIATION, LAMBDA, RESIDUAL
+from oneprice.convergence.seasonal import Season, find_season
+from oneprice.convergence.surface import (
+    AFTER,
+    BEFORE,
+    DELTA,
+    DEVIATION,
+    GAP,
+    INSIDE,
+    LAMBDA,
+    RESIDUAL,
+)
 from oneprice.core.checks import as_series, check_choice, describe, locate
 from oneprice.core.errors import InputError
+from oneprice.core.formats import count
 from oneprice.core.least_squares import ols
+from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 
 LEAST_PERIODS = 20
@@ -23,6 +36,10 @@ DEFAULT_REPLICATIONS = 999
 # A price ratio of 20,000: beyond it the caller has surely passed prices, or their differences.
 _LARGEST_GAP = 10
 _SPIKE = "The path halves or doubles within a period, so it is more a spike than a trend."
+_OUTSIDE = (
+    "The path begins far outside the data, so its starting gap means nothing. "
+    "Pass within_data=True."
+)
 
 
 def fit_gap(
@@ -30,6 +47,8 @@ def fit_gap(
     *,
     trend: str = "subsiding",
     break_window: Any = None,
+    seasons: Seasons = None,
+    within_data: bool = False,
     lags: Bandwidth = "auto",
     trend_statistic: TrendStatistic = "z-alpha",
     replications: int = DEFAULT_REPLICATIONS,
@@ -47,11 +66,18 @@ def fit_gap(
     Parameters
     ----------
     log_gap : Series or array_like
-        The log of a market's price over the benchmark's.
+        The log of a market's price over the benchmark's. Missing values at the ends are
+        trimmed; a change into or out of a hole is left out, here and in the simulated walks.
     trend : {"subsiding", "n", "c"}
         The path: a subsiding trend, parity, or a constant gap.
     break_window : (first, last) or one period, optional
         Where the new regime may begin. The date with the least SSR is taken.
+    seasons : int, "calendar" or None
+        Take out a seasonal pattern of so many periods, or the calendar's, if it is significant
+        at 1%. `classify_convergence` does so by default.
+    within_data : bool
+        Keep a trend's widest point within the range of the series, as `classify_convergence`
+        does. Plain least squares can prefer a path far from the data.
     lags : int or "auto"
         The Bartlett bandwidth of the Phillips (1987) transformation; by default that of Newey and
         West (1994). Zero leaves the statistic as it is.
@@ -65,13 +91,43 @@ def fit_gap(
     check_choice("trend", trend, PATHS)
     testing = Testing.checked(lags, trend_statistic, replications, seed)
     series = as_gap(log_gap, testing.bandwidth)
-    model = Model(trend, window_positions(series.index, break_window))
-    return tested(estimate(series, model, testing), series, model, testing)
+    splits = observed_splits(series, window_positions(series.index, break_window))
+    if np.size(break_window) and break_window is not None and not splits:
+        raise InputError(
+            f"{describe(series)} has under {LEAST_REGIME} values on one side of break_window. "
+            "Move the window, or leave it out."
+        )
+    gap, model = Gap.adjusted(series, seasons, splits), Model(trend, splits, within_data)
+    return tested(estimate(gap, model, testing), gap, model, testing)
+
+
+@dataclass(frozen=True, eq=False)
+class Gap:
+    """A checked series, less its seasonal pattern if it has one."""
+
+    series: pd.Series
+    season: Season | None = None
+
+    @classmethod
+    def adjusted(cls, series: pd.Series, seasons: Seasons, splits: tuple[int, ...]) -> Self:
+        """Look for a seasonal pattern, and take it out."""
+        if (season := find_season(series, seasons, splits)) is None:
+            return cls(series)
+        values = season.removed(series.to_numpy()[None])[0]
+        return cls(pd.Series(values, series.index, name=series.name), season)
 
 
 def as_gap(values: Any, bandwidth: int) -> pd.Series:
     """Return a series that the models can be fitted to, or say why they cannot."""
-    series = as_series(values, least=max(LEAST_PERIODS, bandwidth + 3))
+    least = max(LEAST_PERIODS, bandwidth + 3)
+    series = as_series(values, least=least, gaps=True)
+    seen = np.flatnonzero(series.notna())
+    series = series.iloc[seen[0] : seen[-1] + 1]
+    if (changes := series.diff().count()) < least - 1:
+        raise InputError(
+            f"{describe(series)} has too many gaps: {count(changes, 'pair')} of neighbouring "
+            f"periods, and at least {least - 1} are needed. Use a lower frequency."
+        )
     if (largest := series.abs().max()) > _LARGEST_GAP:
         raise InputError(
             f"{describe(series)} reaches {largest:,.4g}, which is no log price gap. "
@@ -98,24 +154,37 @@ def window_positions(index: pd.Index, window: Any) -> tuple[int, ...]:
     return tuple(range(first, last + 1))
 
 
-def estimate(series: pd.Series, model: Model, testing: Testing) -> GapFit:
-    """Fit a model to a checked series, with no p-value yet."""
-    gap, length = series.to_numpy(), len(series)
-    fits, work = model.fit(gap[None], testing.bandwidth)
+def observed_splits(series: pd.Series, positions: Iterable[int]) -> tuple[int, ...]:
+    """Move each position on to a period with a value; drop those that leave a regime too few."""
+    seen = np.flatnonzero(series.notna())
+    ranks = np.unique(np.searchsorted(seen, list(positions)))
+    return tuple(int(seen[k]) for k in ranks if LEAST_REGIME <= k <= len(seen) - LEAST_REGIME)
+
+
+def estimate(gap: Gap, model: Model, testing: Testing) -> GapFit:
+    """Fit a model, with no p-value yet."""
+    series, length = gap.series, len(gap.series)
+    fits, work = model.fit(series.to_numpy()[None], testing.bandwidth)
     fit, split = fits[0], int(fits[0, search.SPLIT])
     # Measured at t = 0, the gamma of a spike after the break is too large for a float.
     with np.errstate(over="ignore", invalid="ignore"):
         estimates, errors = _published_form(model, fit, work[:, :length])
-    is_spike = abs(fit[DELTA]) > math.log(2)
+    path, nobs = (work[GAP] - work[DEVIATION])[:length], int(work[INSIDE].sum())
+    notes = [_SPIKE] if abs(fit[DELTA]) > math.log(2) else []
+    low, high = np.nanmin(series.to_numpy()), np.nanmax(series.to_numpy())
+    if fit[DELTA] < 0 and not low - (high - low) / 2 <= path[0] <= high + (high - low) / 2:
+        notes.append(_OUTSIDE)
+    if holes := int(np.isnan(series.to_numpy()).sum()):
+        notes.append(f"With {count(holes, 'period')} missing, the fit uses {nobs:,} changes.")
     return GapFit(
-        method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' * bool(split)}",
+        method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' if split else ''}",
         null="a unit root",
         alternative=f"stationary around {PATHS[model.trend]}",
         statistic=float(fit[testing.column(model)]),
         pvalue=math.nan,
         critical_values={},
         lags=int(fit[search.BANDWIDTH]),
-        nobs=length - 1,
+        nobs=nobs,
         breaks=(series.index[split - 1],) if split else (),
         model=model.number,
         estimates=estimates,
@@ -123,16 +192,19 @@ def estimate(series: pd.Series, model: Model, testing: Testing) -> GapFit:
         ssr=float(work[RESIDUAL] @ work[RESIDUAL]),
         tau=float(fit[search.TAU]),
         z_tau=float(fit[search.Z_TAU]),
-        path=pd.Series(gap - work[DEVIATION, :length], series.index, name=series.name),
+        gap=series,
+        seasonal=gap.season is not None,
+        path=pd.Series(path, series.index, name=series.name),
         break_date=series.index[split] if split else None,
         converged=bool(fit[search.CONVERGED]),
-        notes=(_SPIKE,) if is_spike else (),
+        notes=tuple(notes),
     )
 
 
-def tested(fit: GapFit, series: pd.Series, model: Model, testing: Testing) -> GapFit:
+def tested(fit: GapFit, gap: Gap, model: Model, testing: Testing) -> GapFit:
     """Return `fit` with its calibrated p-value."""
-    return replace(fit, **testing.inference(series.to_numpy(), model, fit.statistic))
+    values = gap.series.to_numpy()
+    return replace(fit, **testing.inference(values, model, fit.statistic, gap.season))
 
 
 def _published_form(
@@ -155,8 +227,9 @@ def _published_form(
     if fit[search.CONVERGED]:
         derivatives = work[:LAMBDA, 1:] - (1 + fit[LAMBDA]) * work[:LAMBDA, :-1]
         jacobian = np.vstack([derivatives, work[DEVIATION, :-1]])[free].T
+        used = work[INSIDE, 1:] > 0
         try:
-            covariance = ols(work[RESIDUAL, 1:], jacobian).covariance
+            covariance = ols(work[RESIDUAL, 1:][used], jacobian[used]).covariance
         except InputError:
             covariance = np.full((free.sum(), free.sum()), np.nan)
         variances = np.einsum("ij,jk,ik->i", gradients[:, free], covariance, gradients[:, free])

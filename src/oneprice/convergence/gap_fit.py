@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from oneprice.convergence import observed
 from oneprice.core import formats
 from oneprice.core.half_lives import half_life
 from oneprice.core.results import HypothesisTest
@@ -28,6 +29,8 @@ class GapFit(HypothesisTest):
         "gamma" is that constant. It overflows if the path is a spike after the break.
     tau, z_tau : float
         The t ratio of lambda, before and after the Phillips transformation.
+    gap : Series
+        The log gap that was fitted: less its seasonal pattern, if `seasonal`.
     path : Series
         The fitted long-run path of the log gap.
     break_date : index label or None
@@ -42,6 +45,8 @@ class GapFit(HypothesisTest):
     ssr: float
     tau: float
     z_tau: float
+    gap: pd.Series
+    seasonal: bool
     path: pd.Series
     break_date: Hashable | None
     converged: bool
@@ -75,14 +80,13 @@ class GapFit(HypothesisTest):
 
     @property
     def break_effect(self) -> str:
-        """Whether the break moved the path "towards parity", "away from parity" or across it."""
+        """How the gap itself moved: "towards", "away from" or "across parity", or "unclear".
+
+        The path cannot say, since that of model (7*) leads to parity whatever the data do.
+        """
         if self.break_date is None:
             return ""
-        after = self.estimates.get("gamma", 0.0)
-        before = after + self.estimates["gamma_b"]
-        if before * after < 0:
-            return "across parity"
-        return "towards parity" if abs(after) < abs(before) else "away from parity"
+        return observed.break_effect(self.gap.to_numpy(), self.gap.index.get_loc(self.break_date))
 
     @property
     def conclusion(self) -> str:

@@ -20,6 +20,7 @@ _FAR = [
     for side in (-1, 1)
 ]
 TREND_STARTS = np.array([(*start, start[2]) for start in _SLOW + _QUICK + _FAR], dtype=float)
+_NEAR_STARTS = TREND_STARTS[: len(_SLOW + _QUICK)]
 _LEVEL_STARTS = np.array([(MEAN, 0, 0, 0), (JUMP, 0, 0, 0), (ANCHOR, 0, 0, 0)], dtype=float)
 
 
@@ -30,15 +31,19 @@ def single_start(gamma: float, delta: float, length: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Model:
-    """A path (a key of `PATHS`), and the positions at which a new regime may begin."""
+    """A path (a key of `PATHS`), and the positions at which a new regime may begin.
+
+    With `within_data`, a trend's widest point lies between the least and the most of the series.
+    """
 
     trend: str
     splits: tuple[int, ...] = ()
+    within_data: bool = False
 
     @property
     def number(self) -> str:
         """The paper's equation: "5", "5*", "7" or "7*", with a "c" for a constant."""
-        return _NUMBERS[self.trend] + "*" * bool(self.splits)
+        return _NUMBERS[self.trend] + ("*" if self.splits else "")
 
     @property
     def free(self) -> Free:
@@ -49,7 +54,10 @@ class Model:
         self, series: np.ndarray, bandwidth: int, starts: np.ndarray | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """Fit each row of `series`; see `best_fits`."""
-        if starts is None:
-            levels = _LEVEL_STARTS if self.splits else _LEVEL_STARTS[:1]
-            starts = TREND_STARTS if self.trend == "subsiding" else levels
-        return best_fits(series, self.free, np.array(self.splits or (0,)), starts, bandwidth)
+        limited = self.within_data and self.trend == "subsiding"
+        if starts is None and self.trend == "subsiding":
+            starts = _NEAR_STARTS if limited else TREND_STARTS
+        elif starts is None:
+            starts = _LEVEL_STARTS if self.splits else _LEVEL_STARTS[:1]
+        splits = np.array(self.splits or (0,))
+        return best_fits(series, self.free, splits, starts, bandwidth, limited)

@@ -17,10 +17,6 @@ from oneprice.convergence.surface import (
 )
 from oneprice.core.least_squares import back_solve, cholesky, forward_solve
 
-# Without limits on delta the least SSR need not be attained. At the lower one the path is a spike,
-# to rounding; the upper one is for delta times the number of changes, and keeps powers finite.
-_LEAST_DELTA, _MOST_GROWTH = -30.0, 80.0
-
 _MOST_STEPS = 200
 _TOLERANCE = 1e-12
 _GAUSS_NEWTON_STEPS = 10
@@ -29,6 +25,8 @@ _LEAST_STEPS, _HOPE = 3, 60.0
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 1e-2, 1e-9, 1e12
 
 Free = tuple[bool, bool, bool]
+# The least and the most for the heights, then for delta.
+Limits = tuple[float, float, float, float]
 
 
 def scratch() -> np.ndarray:
@@ -38,7 +36,13 @@ def scratch() -> np.ndarray:
 
 @kernel
 def descend(
-    work: np.ndarray, frame: Frame, free: Free, point: np.ndarray, rival: float, room: np.ndarray
+    work: np.ndarray,
+    frame: Frame,
+    free: Free,
+    limits: Limits,
+    point: np.ndarray,
+    rival: float,
+    room: np.ndarray,
 ) -> tuple[float, bool]:
     """Move `point` to a local minimum in its free parameters; return the SSR and success.
 
@@ -47,7 +51,9 @@ def descend(
     the residuals are too large for Gauss-Newton to finish quickly. `rival` is the SSR to beat.
     """
     hessian, system, scales = room[0], room[1], room[2, 0]
-    step, most = system[4], _MOST_GROWTH / (frame.length - 1)
+    step, (low, high, least, most) = system[4], limits
+    point[BEFORE] = min(max(point[BEFORE], low), high)
+    point[AFTER] = min(max(point[AFTER], low), high)
     ssr, point[LAMBDA] = evaluate(work, frame, point[BEFORE], point[AFTER], point[DELTA])
     if not ssr < math.inf:
         return math.inf, False
@@ -59,8 +65,11 @@ def descend(
                 scales[j] = hessian[j, j] + 1e-12 * ssr
             if steps >= _GAUSS_NEWTON_STEPS:
                 add_curvature(work, frame, point[LAMBDA], hessian)
-        held = not _LEAST_DELTA < point[DELTA] < most and hessian[4, DELTA] * point[DELTA] > 0
-        moving = (free[BEFORE], free[AFTER], free[DELTA] and not held)
+        moving = (
+            free[BEFORE] and _has_room(point[BEFORE], hessian[4, BEFORE], low, high),
+            free[AFTER] and _has_room(point[AFTER], hessian[4, AFTER], low, high),
+            free[DELTA] and _has_room(point[DELTA], hessian[4, DELTA], least, most),
+        )
         while not solve(hessian, scales, damping, moving, system):
             damping = max(damping * 8, _FIRST_DAMPING)
             if damping > _MOST_DAMPING:
@@ -70,8 +79,9 @@ def descend(
             return ssr, True
         if steps >= _LEAST_STEPS and ssr - _HOPE * gain > rival:
             break
-        before, after = point[BEFORE] + step[BEFORE], point[AFTER] + step[AFTER]
-        delta = min(max(point[DELTA] + step[DELTA], _LEAST_DELTA), most)
+        before = min(max(point[BEFORE] + step[BEFORE], low), high)
+        after = min(max(point[AFTER] + step[AFTER], low), high)
+        delta = min(max(point[DELTA] + step[DELTA], least), most)
         trial, slope = evaluate(work, frame, before, after, delta)
         moved = trial < ssr
         if moved:
@@ -79,6 +89,11 @@ def descend(
             point[BEFORE], point[AFTER], point[DELTA], point[LAMBDA] = before, after, delta, slope
         damping = max(damping / 6, _LEAST_DAMPING) if moved else max(damping * 6, 1e-4)
     return ssr, False
+
+
+@kernel
+def _has_room(value: float, pull: float, least: float, most: float) -> bool:
+    return not ((value <= least and pull < 0) or (value >= most and pull > 0))
 
 
 @kernel

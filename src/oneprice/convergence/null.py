@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from oneprice.convergence.models import Model
-from oneprice.convergence.search import Z_ALPHA, Z_TAU
+from oneprice.convergence.search import Z_ALPHA, Z_TAU, carried_forward
+from oneprice.convergence.seasonal import Season, possible_jumps
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.inference import Inference, simulated_inference
 from oneprice.core.long_run_variance import AUTOMATIC
@@ -52,15 +53,20 @@ class Testing:
         by_coefficient = model.trend == "subsiding" and self.trend_statistic == "z-alpha"
         return Z_ALPHA if by_coefficient else Z_TAU
 
-    def inference(self, gap: np.ndarray, model: Model, statistic: float) -> Inference:
-        """Compare `statistic` with those of walks made from the series' own changes."""
+    def inference(
+        self, gap: np.ndarray, model: Model, statistic: float, season: Season | None = None
+    ) -> Inference:
+        """Compare `statistic` with those of walks made from the series' own changes.
+
+        The walks have its holes, and if a `season` was taken out of it, so is one out of them.
+        """
         count = 0 if np.isnan(statistic) else self.replications
         enough, chunk = count, _CHUNK
         if self.level is not None:
             enough, chunk = max(int(self.level * (count + 1) + 1e-9), 1), max(count, 1)
         draws = simulate(
             _null_statistics,
-            *(gap, model, self.bandwidth, self.column(model), statistic, enough),
+            *(gap, model, season, self.bandwidth, self.column(model), statistic, enough),
             replications=count,
             seed=self.seed,
             chunk=chunk,
@@ -75,14 +81,15 @@ def own_walks(
     """Return random walks from the series' first value: its changes, with random signs.
 
     A break is allowed under the null, so the changes in the break window keep their signs; in a
-    window wider than a tenth of the sample, only the largest do.
+    window wider than a tenth of the sample, only the largest do. Holes stay holes, and the change
+    across one is a single step.
     """
-    steps = np.diff(gap, prepend=0.0)
-    window = np.array(splits, dtype=int)
-    kept = window[np.argsort(-np.abs(steps[window]), kind="stable")][: max(len(gap) // 10, 1)]
+    steps = np.diff(carried_forward(gap[None])[0], prepend=0.0)
     signs = np.where(rng.random((count, len(gap))) < 0.5, -1.0, 1.0)
-    signs[:, 0] = signs[:, kept] = 1
-    return np.cumsum(signs * steps, axis=1)
+    signs[:, 0] = signs[:, possible_jumps(gap, splits)] = 1
+    walks = np.cumsum(signs * steps, axis=1)
+    walks[:, np.isnan(gap)] = np.nan
+    return walks
 
 
 def _null_statistics(
@@ -90,6 +97,7 @@ def _null_statistics(
     count: int,
     gap: np.ndarray,
     model: Model,
+    season: Season | None,
     bandwidth: int,
     column: int,
     statistic: float,
@@ -100,6 +108,8 @@ def _null_statistics(
     while done < count and extreme < enough:
         batch = min(max(enough - extreme, _BATCH), _CHUNK, count - done)
         walks = own_walks(rng, batch, gap, model.splits)
+        if season is not None:
+            walks = season.removed(walks)
         draws[done : done + batch] = model.fit(walks, bandwidth)[0][:, column]
         done += batch
         extreme = int(np.count_nonzero(draws[:done] <= statistic))

@@ -1,4 +1,4 @@
-"""Panels without gaps: checking for them, and filling by a related index."""
+"""Panels: checking for gaps and for a common base, and filling by a related index."""
 
 from typing import Any
 
@@ -7,6 +7,10 @@ import pandas as pd
 
 from oneprice.core.checks import as_frame, as_series
 from oneprice.core.errors import InputError, listing
+
+# How near zero the mean gap of a base period, or of a base year, is: indices are rounded.
+_BASE_PERIODS = {1: 1e-9, 4: 1e-3, 12: 1e-3, 52: 1e-3}
+_COINCIDENCE, _RARE = 1e-3, 0.15
 
 
 def complete_panel(values: Any, least_series: int, least: int = 2) -> pd.DataFrame:
@@ -19,6 +23,21 @@ def complete_panel(values: Any, least_series: int, least: int = 2) -> pd.DataFra
     for name in frame.columns[~np.isfinite(numbers.to_numpy()).all(axis=0) | (len(frame) < least)]:
         as_series(frame[name], least=least)
     return numbers
+
+
+def share_a_base(log_gaps: pd.DataFrame) -> bool:
+    """Say whether all gaps vanish together in one period or year, as chance would not have it."""
+    gaps = log_gaps.apply(pd.to_numeric, errors="coerce").astype(float)
+    gaps = gaps.loc[:, gaps.std() > 0]
+    for periods, slack in _BASE_PERIODS.items():
+        means = gaps.rolling(periods).mean().to_numpy()
+        zero, seen = np.abs(means) <= slack, ~np.isnan(means)
+        shares = zero.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+        for row in np.flatnonzero((zero == seen).all(axis=1) & zero.any(axis=1)):
+            chances = shares[seen[row]]
+            if np.median(chances) < _RARE and len(gaps) * chances.prod() < _COINCIDENCE:
+                return True
+    return False
 
 
 def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:

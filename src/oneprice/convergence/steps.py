@@ -1,10 +1,12 @@
-"""Gluschenko's four steps, for one region."""
+"""Gluschenko's four steps for one region: as he gives them, and held against the gap itself."""
 
+import math
 from dataclasses import dataclass, field, replace
 
-import pandas as pd
+import numpy as np
 
-from oneprice.convergence.estimation import estimate, tested
+from oneprice.convergence import observed
+from oneprice.convergence.estimation import Gap, estimate, tested
 from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.models import Model
 from oneprice.convergence.null import Testing
@@ -14,6 +16,9 @@ STATES = INTEGRATED, CONVERGING, NOT_INTEGRATED = ("integrated", "converging", "
 RULES = ("calibrated", "paper")
 
 _PLAINLY_SIGNIFICANT = 0.01
+_STANDARD_ERRORS = 3
+# Over the whole sample, a trend worth the name changes the gap by this share.
+_LEAST_CHANGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,59 +32,77 @@ class Verdict:
 
 @dataclass
 class Region:
-    """One gap's models, each fitted and simulated only if a step asks for it."""
+    """One gap's models under the paper's rule, each fitted and tested only if a step asks.
 
-    series: pd.Series
+    Attributes
+    ----------
+    tolerance : float
+        A log gap so small counts as parity.
+    """
+
+    gap: Gap
     splits: tuple[int, ...]
     testing: Testing
     level: float
-    _fits: dict[tuple[Model, str], GapFit] = field(default_factory=dict)
+    tolerance: float
+    _fits: dict[Model, GapFit] = field(default_factory=dict)
+    _tests: dict[Model, GapFit] = field(default_factory=dict)
 
-    def fit(self, trend: str, with_break: bool, rule: str = "") -> GapFit:
-        """Return a fitted model, with the unit-root p-value of `rule` if one is named."""
-        model = Model(trend, self.splits if with_break else ())
-        if (model, rule) not in self._fits:
-            if not rule:
-                fit = estimate(self.series, model, self.testing)
-            elif rule == "paper":
-                fit = self.fit(trend, with_break)
-                fit = replace(fit, statistic=fit.z_tau, **printed_inference(fit))
-            else:
-                fit = tested(self.fit(trend, with_break), self.series, model, self.testing)
-            self._fits[model, rule] = fit
-        return self._fits[model, rule]
+    def fit(self, trend: str, with_break: bool) -> GapFit:
+        """Return a fitted model, with no p-value."""
+        if (model := self._model(trend, with_break)) not in self._fits:
+            self._fits[model] = estimate(self.gap, model, self.testing)
+        return self._fits[model]
 
-    def is_stationary(self, trend: str, with_break: bool, rule: str) -> bool:
+    def test(self, trend: str, with_break: bool) -> GapFit:
+        """Return a fitted model with its unit-root p-value."""
+        if (model := self._model(trend, with_break)) not in self._tests:
+            self._tests[model] = self._tested(self.fit(trend, with_break), model)
+        return self._tests[model]
+
+    def is_stationary(self, trend: str, with_break: bool) -> bool:
         """Say whether a unit root is rejected in a model."""
-        return self.fit(trend, with_break, rule).rejects(self.level)
+        return self.test(trend, with_break).rejects(self.level)
 
-    def classify(self, rule: str) -> Verdict:
+    def classify(self) -> Verdict:
         """Go through the steps. Without a break window, only steps 2 and 4 remain."""
-        steps, trend_breaks = [], False
-        if self.splits:
-            steps.append(1)
-            trend_breaks = self._breaks("subsiding", rule)
-        if not trend_breaks:
-            steps.append(2)
-        if self._converges(trend_breaks, rule):
-            return Verdict(CONVERGING, self.fit("subsiding", trend_breaks, rule), tuple(steps))
-        level_breaks = False
-        if self.splits:
-            steps.append(3)
-            level_breaks = self._breaks("n", rule)
-        if not level_breaks:
-            steps.append(4)
-        state = INTEGRATED if self.is_stationary("n", level_breaks, rule) else NOT_INTEGRATED
-        return Verdict(state, self.fit("n", level_breaks, rule), tuple(steps))
+        trend_breaks = self.breaks("subsiding")
+        steps = _steps(1, bool(self.splits), trend_breaks)
+        if self.has_trend(subsiding=True):
+            return Verdict(CONVERGING, self.test("subsiding", trend_breaks), steps)
+        level_breaks = self.breaks("n")
+        steps += _steps(3, bool(self.splits), level_breaks)
+        state = INTEGRATED if self._is_integrated(level_breaks) else NOT_INTEGRATED
+        return Verdict(state, self.test("n", level_breaks), steps)
 
-    def misses_parity(self, fit: GapFit) -> bool:
-        """Say whether a gap that rejects a unit root in (7) or (7*) nonetheless stays off parity.
+    def breaks(self, trend: str) -> bool:
+        """Say whether a model's break is significant."""
+        return bool(self.splits) and self._break_pvalue(self.fit(trend, True)) <= self.level
 
-        A steady drift towards parity is enough to reject, and so is wide noise about a constant.
+    def has_trend(self, *, subsiding: bool) -> bool:
+        """Say whether the gap is stationary around a trend that subsides, or one that grows."""
+        with_break = self.breaks("subsiding")
+        fit = self.fit("subsiding", with_break)
+        # The three hypotheses must all fall, so the costly one comes last.
+        return (
+            (fit.estimates["delta"] < 0) == subsiding
+            and self._shows_trend(fit)
+            and (with_break or fit.t_pvalue("gamma") <= self.level)
+            and self.is_stationary("subsiding", with_break)
+        )
+
+    def is_at_parity(self, with_break: bool) -> bool:
+        """Say whether the gap has lately been within the tolerance, or has swung about zero.
+
+        Rejecting a unit root in (7) does not show that: a steady drift far from parity rejects,
+        and so does wide noise about a constant.
         """
-        if fit.half_life > len(self.series) / 4:
+        date, series = self.fit("n", with_break).break_date, self.gap.series
+        recent = observed.lately(series.to_numpy(), series.index.get_loc(date) if with_break else 0)
+        if abs(np.median(recent)) <= self.tolerance:
             return True
-        return self.fit("c", bool(fit.breaks)).t_pvalue("gamma") <= _PLAINLY_SIGNIFICANT
+        has_constant = self.fit("c", with_break).t_pvalue("gamma") <= _PLAINLY_SIGNIFICANT
+        return observed.straddles_parity(recent) and not has_constant
 
     def failures(self) -> list[str]:
         """Say which of the models that were tried did not converge."""
@@ -88,22 +111,75 @@ class Region:
 
     def failed_replications(self) -> int:
         """Count the simulated walks whose fit did not converge."""
-        return sum(fit.failed_replications for fit in self._fits.values())
+        return sum(fit.failed_replications for fit in self._tests.values())
 
-    def _breaks(self, trend: str, rule: str) -> bool:
+    def _model(self, trend: str, with_break: bool) -> Model:
+        return Model(trend, self.splits if with_break else ())
+
+    def _tested(self, fit: GapFit, model: Model) -> GapFit:
+        if model.trend == "c":
+            # The paper prints no table for a constant.
+            return tested(fit, self.gap, model, self.testing)
+        return replace(fit, statistic=fit.z_tau, **printed_inference(fit))
+
+    def _break_pvalue(self, fit: GapFit) -> float:
+        return fit.t_pvalue("gamma_b")
+
+    def _shows_trend(self, fit: GapFit) -> bool:
+        return fit.t_pvalue("delta") / 2 <= self.level
+
+    def _is_integrated(self, with_break: bool) -> bool:
+        return self.is_stationary("n", with_break)
+
+
+class CalibratedRegion(Region):
+    """The same steps with simulated p-values, and no state that the gap's own values belie."""
+
+    def _model(self, trend: str, with_break: bool) -> Model:
+        return replace(super()._model(trend, with_break), within_data=True)
+
+    def _tested(self, fit: GapFit, model: Model) -> GapFit:
+        return tested(fit, self.gap, model, self.testing)
+
+    def _break_pvalue(self, fit: GapFit) -> float:
         # The date is the best of several, which the paper's t test ignores: Bonferroni's bound.
-        dates = 1 if rule == "paper" else len(self.splits)
-        return self.fit(trend, True).t_pvalue("gamma_b") * dates <= self.level
+        return fit.t_pvalue("gamma_b") * len(self.splits)
 
-    def _converges(self, with_break: bool, rule: str) -> bool:
-        fit = self.fit("subsiding", with_break)
-        # The paper's one-sided t test of delta takes about one constant gap in six for a trend at
-        # the 10% level. The calibrated rule makes it two-sided.
-        delta_level = 2 * self.level if rule == "paper" else self.level
-        # The three hypotheses must all fall, so the costly one comes last.
+    def _shows_trend(self, fit: GapFit) -> bool:
+        """Ask that the gap itself be plainly off parity at the wide end, and less at the other."""
+        delta, gap = fit.estimates["delta"], fit.gap.to_numpy()
+        first, last = observed.ends(gap)
+        wide, narrow = (abs(first), abs(last)) if delta < 0 else (abs(last), abs(first))
         return (
-            fit.estimates["delta"] < 0
-            and fit.t_pvalue("delta") <= delta_level
-            and (with_break or fit.t_pvalue("gamma") <= self.level)
-            and self.is_stationary("subsiding", with_break, rule)
+            # Two-sided: the paper's test takes one constant gap in six for a trend.
+            fit.t_pvalue("delta") <= self.level
+            and wide > max(self.tolerance, _STANDARD_ERRORS * _stretch_error(fit))
+            and max(narrow / wide, math.exp(-abs(delta) * (len(gap) - 1))) <= 1 - _LEAST_CHANGE
         )
+
+    def _is_integrated(self, with_break: bool) -> bool:
+        return self.is_stationary("n", with_break) and self.is_at_parity(with_break)
+
+
+class IndexRegion(CalibratedRegion):
+    """A gap between index numbers. Where parity lies is unknown, so any constant may be it."""
+
+    def classify(self) -> Verdict:
+        """Take steps 3 and 4 alone, with a constant."""
+        with_break = self.breaks("c")
+        state = INTEGRATED if self.is_stationary("c", with_break) else NOT_INTEGRATED
+        return Verdict(state, self.test("c", with_break), _steps(3, bool(self.splits), with_break))
+
+
+def _steps(first: int, has_window: bool, breaks: bool) -> tuple[int, ...]:
+    if not has_window:
+        return (first + 1,)
+    return (first,) if breaks else (first, first + 1)
+
+
+def _stretch_error(fit: GapFit) -> float:
+    """Return the standard error of the mean deviation from the path over one stretch."""
+    size = observed.stretch(fit.gap.count())
+    root, lags = min(max(1 + fit.estimates["lambda"], 0), 1), np.arange(1, size)
+    variance = np.nanmean((fit.gap.to_numpy() - fit.path.to_numpy()) ** 2)
+    return math.sqrt(variance * (1 + 2 * (1 - lags / size) @ root**lags) / size)
