@@ -34,6 +34,7 @@ from oneprice.core import formats
 from oneprice.core.checks import as_frame, check_between, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Result
+from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.workers import run_tasks
@@ -54,6 +55,7 @@ class Classification(Result):
     skipped : dict
         By region, why it could not be classified. Its state is missing.
     level : float
+    rule : {"calibrated", "paper"}
     indices : bool
         The gaps are between index numbers, which cannot show where parity lies.
     """
@@ -61,6 +63,7 @@ class Classification(Result):
     fits: dict[Hashable, GapFit]
     skipped: dict[Hashable, str]
     level: float
+    rule: str
     indices: bool
     _table: pd.DataFrame
 
@@ -88,7 +91,8 @@ class Classification(Result):
         of its periods; without a fitted trend, ``starting_gap`` comes from the former.
 
         For a region that is not integrated, ``lasting_gap`` says if a unit root is rejected once
-        the model has a constant, and ``diverging`` if it is rejected around a trend that grows.
+        the model has a constant, and ``diverging`` if it is rejected around a trend that grows;
+        ``flag_pvalue`` is that of whichever holds.
         ``in_form_only`` marks a region that is integrated although it is not at parity, which
         only the paper's rule allows.
         """
@@ -184,9 +188,10 @@ def classify_convergence(
         fits=fits,
         skipped=skipped,
         level=level,
+        rule=rule,
         indices=indices,
         _table=table.rename_axis(index="region"),
-        notes=_notes(table, plan, len(frame)),
+        notes=sample_notes(log_gaps, frame) + _notes(table, plan, len(frame)),
     )
 
 
@@ -246,9 +251,10 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
 _DERIVED = ("break_date", "break_effect", "half_life", "speed", "starting_gap", "direction", "ssr")
 
 
-def _checks(region: Region, verdict: Verdict) -> dict[str, bool | None]:
+def _checks(region: Region, verdict: Verdict) -> dict[str, Any]:
     """Return the flags that qualify a state; None where the question does not arise."""
-    checks: dict[str, bool | None] = dict.fromkeys(_FLAGS[:-1]) | {"in_form_only": False}
+    checks: dict[str, Any] = dict.fromkeys(["conventional", "lasting_gap", "diverging"])
+    checks |= {"in_form_only": False, "flag_pvalue": np.nan}
     if isinstance(region, IndexRegion):
         return checks
     with_break = bool(verdict.fit.breaks)
@@ -259,8 +265,11 @@ def _checks(region: Region, verdict: Verdict) -> dict[str, bool | None]:
     elif verdict.state == NOT_INTEGRATED:
         checks["diverging"] = region.has_trend(subsiding=False)
         if region.testing.replications:
-            is_steady = not checks["diverging"] and region.is_stationary("c", with_break)
-            checks["lasting_gap"] = is_steady
+            checks["lasting_gap"] = not checks["diverging"] and region.has_lasting_gap(with_break)
+        if checks["diverging"]:
+            checks["flag_pvalue"] = region.test("subsiding", region.breaks("subsiding")).pvalue
+        elif checks["lasting_gap"]:
+            checks["flag_pvalue"] = region.test("c", with_break).pvalue
     return checks
 
 

@@ -9,7 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import norm
 
-from oneprice.convergence.transition import LogT, log_t_of, log_t_regression, positive_panel
+from oneprice.convergence.transition import (
+    LogT,
+    log_t_of,
+    log_t_regression,
+    panel_notes,
+    positive_panel,
+)
 from oneprice.core import formats
 from oneprice.core.checks import check_between
 from oneprice.core.errors import listing
@@ -90,12 +96,14 @@ def convergence_clubs(
         rest = [member for member in rest if member not in club]
     if merge:
         clubs = _merged(clubs, ratio, critical)
+    overall = log_t_of(values, trim)
     return Clubs(
         method="Convergence clubs (Phillips and Sul)",
         clubs=[list(panel.columns[club]) for club in clubs],
         tests=[log_t_of(values[:, club], trim) for club in clubs],
         divergent=list(panel.columns[rest]),
-        overall=log_t_of(values, trim),
+        overall=overall,
+        notes=panel_notes(prices, panel, trim, overall),
     )
 
 

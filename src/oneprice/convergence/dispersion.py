@@ -1,19 +1,23 @@
 """Convergence of a whole cross-section: sigma and beta."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from scipy.stats import t as student
 
-from oneprice.convergence.panels import complete_panel
+from oneprice.convergence.observed import stretch
+from oneprice.convergence.panels import COMMON_BASE, share_a_base
 from oneprice.core import formats
-from oneprice.core.checks import as_frame
+from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError, listing
-from oneprice.core.inference import distribution_inference
+from oneprice.core.inference import Tail, distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.samples import sample_notes
+from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 
 ALL = "all"
 LEAST_FOR_BETA = 5
@@ -29,22 +33,50 @@ class Dispersion(Result):
         Periods down; the column "all", then one for each group.
     sizes : Series
         The regions behind each column.
+    early, late : Series
+        For each column, the spread of the regions' mean gaps over the first and the last `stretch`
+        periods.
+    falls, rises : HypothesisTest
+        One-sided tests of the overall change from `early` to `late`.
+    decisive : list of names
+        The fewest regions, taken greedily, without which that change would have the other sign.
     """
 
     paths: pd.DataFrame
     sizes: pd.Series
+    early: pd.Series
+    late: pd.Series
+    stretch: int
+    falls: HypothesisTest
+    rises: HypothesisTest
+    decisive: list[Hashable]
+
+    @property
+    def trend(self) -> Literal["falls", "rises", "none"]:
+        """The change in the overall spread that is significant at 5%, if any."""
+        return "falls" if self.falls.rejects() else "rises" if self.rises.rejects() else "none"
+
+    @property
+    def pvalue(self) -> float:
+        """That of the test that the spread falls."""
+        return self.falls.pvalue
 
     @property
     def conclusion(self) -> str:
         """How the overall spread changed."""
-        first, last = self.paths[ALL].iloc[[0, -1]]
-        verdict = "σ-convergence" if last < first else "no σ-convergence"
-        return f"The spread went from {formats.number(first)} to {formats.number(last)}: {verdict}."
+        early, late = (formats.number(end[ALL]) for end in (self.early, self.late))
+        test = self.rises if self.trend == "rises" else self.falls
+        if np.isnan(test.pvalue):
+            return f"The spread went from {early} to {late}, which was not tested."
+        verdict = {"falls": "σ-convergence", "rises": "σ-divergence", "none": "no σ-convergence"}
+        evidence = formats.p_equals(test.pvalue, test.pvalue_bound)
+        return f"The spread went from {early} to {late}: {verdict[self.trend]} ({evidence})."
 
     def to_frame(self) -> pd.DataFrame:
-        """Return each group's size, its first and last spread, and their ratio."""
+        """Return each group's size, and its spread in the end periods and the end stretches."""
         first, last = self.paths.iloc[0], self.paths.iloc[-1]
         columns = {"regions": self.sizes, "first": first, "last": last, "ratio": last / first}
+        columns |= {"early": self.early, "late": self.late}
         return pd.DataFrame(columns).rename_axis(index="group")
 
 
@@ -61,7 +93,9 @@ class BetaConvergence(HypothesisTest):
         return super().to_frame().assign(beta=self.beta, beta_error=self.beta_error)
 
 
-def sigma_convergence(log_gaps: Any, *, groups: Any = None) -> Dispersion:
+def sigma_convergence(
+    log_gaps: Any, *, groups: Any = None, replications: int = 1999, seed: Seed = DEFAULT_SEED
+) -> Dispersion:
     r"""Follow the cross-sectional standard deviation of log prices (Gluschenko, section 3).
 
     .. math:: \sigma_{gt}^2 = \frac{1}{R_g} \sum_{r \in g} (P_{rt} - \bar P_t)^2
@@ -69,15 +103,25 @@ def sigma_convergence(log_gaps: Any, *, groups: Any = None) -> Dispersion:
     Every group is measured from the mean :math:`\bar P_t` of all regions, so the overall variance
     is the mean of the groups' variances, weighted by their sizes.
 
+    The test compares the regions' mean gaps over the first and the last seventh of the periods. If
+    nothing has changed, each region is as likely to have had them the other way round, so the null
+    swaps them at random. Regions count as independent, and a change that a few of them make is not
+    significant; nor is any among fewer than five.
+
     Parameters
     ----------
     log_gaps : DataFrame or array_like
         Log prices, or log gaps from any common benchmark; periods down.
     groups : Series or mapping, optional
         A label for each region, such as ``classify_convergence(...).states``.
+    replications : int
+    seed : int, Generator or None
     """
-    panel = complete_panel(log_gaps, 2)
-    squares = panel.sub(panel.mean(axis=1), axis=0) ** 2
+    panel = as_panel(log_gaps, least=2, constant=True)
+    gaps, size = panel.sub(panel.mean(axis=1), axis=0), stretch(len(panel))
+    squares, early, late = gaps**2, gaps.iloc[:size].mean(), gaps.iloc[-size:].mean()
+    changes = (late**2 - early**2).to_numpy()
+    draws = simulate(_swapped, changes, replications=replications, seed=seed)
     members = {ALL: panel.columns}
     if groups is not None:
         labels = pd.Series(groups).dropna()
@@ -90,7 +134,44 @@ def sigma_convergence(log_gaps: Any, *, groups: Any = None) -> Dispersion:
         method="σ-convergence",
         paths=pd.DataFrame({g: squares[names].mean(axis=1) ** 0.5 for g, names in members.items()}),
         sizes=pd.Series({group: len(names) for group, names in members.items()}),
+        early=pd.Series({g: np.mean(early[names] ** 2) ** 0.5 for g, names in members.items()}),
+        late=pd.Series({g: np.mean(late[names] ** 2) ** 0.5 for g, names in members.items()}),
+        stretch=size,
+        falls=_change_test(changes, draws, "lower"),
+        rises=_change_test(changes, draws, "upper"),
+        decisive=list(panel.columns[_decisive(early.to_numpy(), late.to_numpy())]),
+        notes=sample_notes(log_gaps, panel) + ((COMMON_BASE,) if share_a_base(gaps) else ()),
     )
+
+
+def _swapped(rng: np.random.Generator, count: int, changes: np.ndarray) -> np.ndarray:
+    return np.where(rng.random((count, len(changes))) < 0.5, -changes, changes).mean(axis=1)
+
+
+def _change_test(changes: np.ndarray, draws: np.ndarray, tail: Tail) -> HypothesisTest:
+    # Summed as the draws are, so that the draw that swaps nothing ties with it exactly.
+    statistic = float(changes[None].mean(axis=1)[0])
+    return HypothesisTest(
+        method="Change in the variance of the gaps",
+        null="the spread is unchanged",
+        alternative="it falls" if tail == "lower" else "it rises",
+        statistic=statistic,
+        nobs=len(changes),
+        **simulated_inference(statistic, draws, tail),
+    )
+
+
+def _decisive(early: np.ndarray, late: np.ndarray) -> list[int]:
+    """Return none if the change survives the loss of half the regions."""
+    sign, kept = np.sign(late.var() - early.var()), np.ones(len(early), dtype=bool)
+    left_out: list[int] = []
+    while len(left_out) < len(early) // 2 and kept.sum() > 2:
+        shares = sign * ((late - late[kept].mean()) ** 2 - (early - early[kept].mean()) ** 2)
+        left_out.append(int(np.where(kept, shares, -np.inf).argmax()))
+        kept[left_out[-1]] = False
+        if sign * (late[kept].var() - early[kept].var()) <= 0:
+            return left_out
+    return []
 
 
 def beta_convergence(log_gaps: Any) -> BetaConvergence:
@@ -103,10 +184,12 @@ def beta_convergence(log_gaps: Any) -> BetaConvergence:
     Parameters
     ----------
     log_gaps : DataFrame or array_like
-        Periods down; only the first and the last are used.
+        Periods down; only the first and the last that all series share are used.
     """
-    panel = complete_panel(as_frame(log_gaps).iloc[[0, -1]], LEAST_FOR_BETA)
-    first, last = panel.to_numpy()
+    panel = as_panel(
+        log_gaps, least=2, least_series=LEAST_FOR_BETA, gaps=True, trim=True, constant=True
+    )
+    first, last = panel.to_numpy()[[0, -1]]
     regressors = np.column_stack([np.ones_like(first), first])
     fit = ols(last, regressors, ["the constant", "the first gap"])
     weights = regressors @ fit.inverse_gram
@@ -123,5 +206,6 @@ def beta_convergence(log_gaps: Any) -> BetaConvergence:
         beta=float(fit.coefficients[1]),
         beta_error=float(error),
         regression=fit,
+        notes=sample_notes(log_gaps, panel) + ((COMMON_BASE,) if share_a_base(panel) else ()),
         **distribution_inference(statistic, student(fit.df), "lower"),
     )

@@ -27,6 +27,7 @@ from oneprice.core.checks import as_series, check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.core.least_squares import ols
+from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 
@@ -91,14 +92,15 @@ def fit_gap(
     check_choice("trend", trend, PATHS)
     testing = Testing.checked(lags, trend_statistic, replications, seed)
     series = as_gap(log_gap, testing.bandwidth)
-    splits = observed_splits(series, window_positions(series.index, break_window))
-    if np.size(break_window) and break_window is not None and not splits:
+    window = window_positions(series.index, break_window)
+    if not (splits := observed_splits(series, window)) and window:
         raise InputError(
             f"{describe(series)} has under {LEAST_REGIME} values on one side of break_window. "
             "Move the window, or leave it out."
         )
     gap, model = Gap.adjusted(series, seasons, splits), Model(trend, splits, within_data)
-    return tested(estimate(gap, model, testing), gap, model, testing)
+    fit = tested(estimate(gap, model, testing), gap, model, testing)
+    return replace(fit, notes=sample_notes(log_gap, series) + fit.notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +122,7 @@ class Gap:
 def as_gap(values: Any, bandwidth: int) -> pd.Series:
     """Return a series that the models can be fitted to, or say why they cannot."""
     least = max(LEAST_PERIODS, bandwidth + 3)
-    series = as_series(values, least=least, gaps=True)
-    seen = np.flatnonzero(series.notna())
-    series = series.iloc[seen[0] : seen[-1] + 1]
+    series = as_series(values, least=least, gaps=True, trim=True)
     if (changes := series.diff().count()) < least - 1:
         raise InputError(
             f"{describe(series)} has too many gaps: {count(changes, 'pair')} of neighbouring "
@@ -138,8 +138,12 @@ def as_gap(values: Any, bandwidth: int) -> pd.Series:
 
 def window_positions(index: pd.Index, window: Any) -> tuple[int, ...]:
     """Return the positions from the first period of a break window to its last."""
-    labels = [] if window is None else [window] if np.ndim(window) == 0 else list(window)
-    if not labels:
+    if window is None:
+        return ()
+    is_one = np.ndim(window) == 0 or (
+        isinstance(index, pd.MultiIndex) and np.ndim(window) == 1 and tuple(window) in index
+    )
+    if not (labels := [window] if is_one else list(window)):
         return ()
     first, last = (locate(index, label, "break_window") for label in (labels[0], labels[-1]))
     if first > last:
@@ -174,8 +178,6 @@ def estimate(gap: Gap, model: Model, testing: Testing) -> GapFit:
     low, high = np.nanmin(series.to_numpy()), np.nanmax(series.to_numpy())
     if fit[DELTA] < 0 and not low - (high - low) / 2 <= path[0] <= high + (high - low) / 2:
         notes.append(_OUTSIDE)
-    if holes := int(np.isnan(series.to_numpy()).sum()):
-        notes.append(f"With {count(holes, 'period')} missing, the fit uses {nobs:,} changes.")
     return GapFit(
         method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' if split else ''}",
         null="a unit root",

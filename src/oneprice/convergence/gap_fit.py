@@ -86,7 +86,8 @@ class GapFit(HypothesisTest):
         """
         if self.break_date is None:
             return ""
-        return observed.break_effect(self.gap.to_numpy(), self.gap.index.get_loc(self.break_date))
+        split = self.gap.index.get_loc(self.break_date)
+        return observed.break_effect(self.gap.to_numpy(), split, trending="delta" in self.estimates)
 
     @property
     def conclusion(self) -> str:

@@ -25,20 +25,23 @@ def lately(gap: np.ndarray, split: int) -> np.ndarray:
     return since[-(len(values) // 2) :]
 
 
-def straddles_parity(values: np.ndarray) -> bool:
-    """Say whether the gap spends a fair share of its time on each side of zero."""
+def straddles_zero(values: np.ndarray) -> bool:
+    """Say whether a series spends a fair share of its time on each side of zero."""
     return bool(min(np.mean(values >= 0), np.mean(values <= 0)) >= _LEAST_SHARE_ON_A_SIDE)
 
 
-def break_effect(gap: np.ndarray, split: int) -> str:
-    """Say where a break took the gap, if the jump and the stretches on either side of it agree."""
+def break_effect(gap: np.ndarray, split: int, *, trending: bool) -> str:
+    """Say where a break took the gap, if the jump and the stretches on either side of it agree.
+
+    Without a trend to tell them apart, the two regimes as a whole must agree too.
+    """
     old, new = (part[~np.isnan(part)] for part in (gap[:split], gap[split:]))
-    size = stretch(len(old) + len(new))
-    before, after = np.median(old[-size:]), np.median(new[:size])
-    if (new[0] - old[-1]) * (after - before) <= 0:
-        return "unclear"
+    sizes = [1, stretch(len(old) + len(new))] + ([] if trending else [len(gap)])
+    effects = {_effect(np.median(old[-size:]), np.median(new[:size])) for size in sizes}
+    return effects.pop() if len(effects) == 1 else "unclear"
+
+
+def _effect(before: float, after: float) -> str:
     if abs(after) < abs(before):
-        return "towards parity" if abs(new[0]) < abs(old[-1]) else "unclear"
-    if before * after < 0:
-        return "across parity"
-    return "away from parity" if abs(new[0]) > abs(old[-1]) else "unclear"
+        return "towards parity"
+    return "across parity" if before * after < 0 else "away from parity"

@@ -1,33 +1,27 @@
-"""Panels: checking for gaps and for a common base, and filling by a related index."""
+"""Panels: recognising a common base, and filling gaps by a related index."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_frame, as_series
+from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError, listing
+from oneprice.core.matching import matched
 
 # How near zero the mean gap of a base period, or of a base year, is: indices are rounded.
 _BASE_PERIODS = {1: 1e-9, 4: 1e-3, 12: 1e-3, 52: 1e-3}
 _COINCIDENCE, _RARE = 1e-3, 0.15
 
-
-def complete_panel(values: Any, least_series: int, least: int = 2) -> pd.DataFrame:
-    """Check a panel as `as_panel` does, but allow a constant column: a benchmark's own gap."""
-    frame = as_frame(values, least_series=least_series)
-    try:
-        numbers = frame.astype(float)
-    except (TypeError, ValueError):
-        numbers = frame.apply(pd.to_numeric, errors="coerce").astype(float)
-    for name in frame.columns[~np.isfinite(numbers.to_numpy()).all(axis=0) | (len(frame) < least)]:
-        as_series(frame[name], least=least)
-    return numbers
+COMMON_BASE = (
+    "These look like index numbers with a common base, whose spread is zero there by construction. "
+    "The result says nothing about price levels."
+)
 
 
 def share_a_base(log_gaps: pd.DataFrame) -> bool:
     """Say whether all gaps vanish together in one period or year, as chance would not have it."""
-    gaps = log_gaps.apply(pd.to_numeric, errors="coerce").astype(float)
+    gaps = log_gaps.select_dtypes(float)
     gaps = gaps.loc[:, gaps.std() > 0]
     for periods, slack in _BASE_PERIODS.items():
         means = gaps.rolling(periods).mean().to_numpy()
@@ -56,7 +50,8 @@ def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:
     related : Series or DataFrame
         The index in levels: one for all markets, or a column for each.
     """
-    frame, index = as_frame(prices).astype(float), as_frame(related).astype(float)
+    frame = _numbers(prices)
+    index = _numbers(matched(related, frame.index, "the related index", gaps=True, given=prices))
     if index.shape[1] == 1:
         index = pd.concat([index.iloc[:, 0]] * frame.shape[1], axis=1, keys=frame.columns)
     if len(absent := frame.columns[frame.isna().any()].difference(index.columns, sort=False)):
@@ -64,12 +59,7 @@ def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:
             f"The related index has several columns, but none for {listing(absent)}. "
             "Give one index, or one for each market."
         )
-    if not frame.index.isin(index.index).any():
-        raise InputError(
-            f"The related index ({index.index[0]} to {index.index[-1]}) shares no period with the "
-            f"prices ({frame.index[0]} to {frame.index[-1]}). Give one of the same frequency."
-        )
-    index = index.reindex(index=frame.index, columns=frame.columns)
+    index = index.reindex(columns=frame.columns)
     if (bad := (index <= 0).any(axis=1)).any():
         raise InputError(
             f"The related index is zero or less at {listing(index.index[bad])}. "
@@ -77,3 +67,7 @@ def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:
         )
     relative = frame / index
     return frame.fillna(index * (relative.ffill() + relative.bfill()) / 2)
+
+
+def _numbers(values: Any) -> pd.DataFrame:
+    return as_panel(values, least=0, least_series=1, gaps=True, constant=True)

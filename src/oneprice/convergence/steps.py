@@ -11,14 +11,18 @@ from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.models import Model
 from oneprice.convergence.null import Testing
 from oneprice.convergence.paper_tables import printed_inference
+from oneprice.core.inference import Inference
 
 STATES = INTEGRATED, CONVERGING, NOT_INTEGRATED = ("integrated", "converging", "not integrated")
 RULES = ("calibrated", "paper")
 
 _PLAINLY_SIGNIFICANT = 0.01
 _STANDARD_ERRORS = 3
+# The longest half-life of a gap at parity, as a share of the sample.
+_SLOWEST = 0.25
 # Over the whole sample, a trend worth the name changes the gap by this share.
 _LEAST_CHANGE = 0.1
+_MOSTLY_CLOSED = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -92,17 +96,27 @@ class Region:
         )
 
     def is_at_parity(self, with_break: bool) -> bool:
-        """Say whether the gap has lately been within the tolerance, or has swung about zero.
+        """Say whether the gap returns briskly, and has lately been near zero or swung about it.
 
         Rejecting a unit root in (7) does not show that: a steady drift far from parity rejects,
         and so does wide noise about a constant.
         """
-        date, series = self.fit("n", with_break).break_date, self.gap.series
-        recent = observed.lately(series.to_numpy(), series.index.get_loc(date) if with_break else 0)
+        fit = self.fit("n", with_break)
+        if fit.half_life > _SLOWEST * len(fit.gap):
+            return False
+        split = fit.gap.index.get_loc(fit.break_date) if with_break else 0
+        recent = observed.lately(fit.gap.to_numpy(), split)
         if abs(np.median(recent)) <= self.tolerance:
             return True
         has_constant = self.fit("c", with_break).t_pvalue("gamma") <= _PLAINLY_SIGNIFICANT
-        return observed.straddles_parity(recent) and not has_constant
+        return observed.straddles_zero(recent) and not has_constant
+
+    def has_lasting_gap(self, with_break: bool) -> bool:
+        """Say whether the gap is stationary around a constant that it is near from the start."""
+        fit = self.fit("c", with_break)
+        deviations = fit.gap.to_numpy() - fit.path.to_numpy()
+        halves = np.array_split(deviations[~np.isnan(deviations)], 2)
+        return all(map(observed.straddles_zero, halves)) and self.is_stationary("c", with_break)
 
     def failures(self) -> list[str]:
         """Say which of the models that were tried did not converge."""
@@ -135,6 +149,26 @@ class Region:
 class CalibratedRegion(Region):
     """The same steps with simulated p-values, and no state that the gap's own values belie."""
 
+    def classify(self) -> Verdict:
+        """Go through the steps, and then look again at a gap that is still short of parity.
+
+        If it rejects a unit root in (7), its expected value decays to zero. Once most of it has
+        closed, that is convergence, though slow deviations hide it from the test in (5).
+        """
+        verdict = super().classify()
+        if verdict.state != NOT_INTEGRATED or not verdict.fit.rejects(self.level):
+            return verdict
+        trend = self.fit("subsiding", self.breaks("subsiding"))
+        if not (trend.estimates["delta"] < 0 and self._shows_trend(trend, _MOSTLY_CLOSED)):
+            return verdict
+        test = {
+            name: getattr(verdict.fit, name) for name in ["statistic", *Inference.__annotations__]
+        }
+        note = f"The unit-root test is that of model ({verdict.fit.model})."
+        return Verdict(
+            CONVERGING, replace(trend, **test, notes=(*trend.notes, note)), verdict.steps
+        )
+
     def _model(self, trend: str, with_break: bool) -> Model:
         return replace(super()._model(trend, with_break), within_data=True)
 
@@ -145,7 +179,7 @@ class CalibratedRegion(Region):
         # The date is the best of several, which the paper's t test ignores: Bonferroni's bound.
         return fit.t_pvalue("gamma_b") * len(self.splits)
 
-    def _shows_trend(self, fit: GapFit) -> bool:
+    def _shows_trend(self, fit: GapFit, change: float = _LEAST_CHANGE) -> bool:
         """Ask that the gap itself be plainly off parity at the wide end, and less at the other."""
         delta, gap = fit.estimates["delta"], fit.gap.to_numpy()
         first, last = observed.ends(gap)
@@ -154,7 +188,7 @@ class CalibratedRegion(Region):
             # Two-sided: the paper's test takes one constant gap in six for a trend.
             fit.t_pvalue("delta") <= self.level
             and wide > max(self.tolerance, _STANDARD_ERRORS * _stretch_error(fit))
-            and max(narrow / wide, math.exp(-abs(delta) * (len(gap) - 1))) <= 1 - _LEAST_CHANGE
+            and max(narrow / wide, math.exp(-abs(delta) * (len(gap) - 1))) <= 1 - change
         )
 
     def _is_integrated(self, with_break: bool) -> bool:

@@ -1,6 +1,6 @@
 """The log t test of Phillips and Sul, on the regions' relative transition paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +8,17 @@ import pandas as pd
 from scipy.signal import correlate
 from scipy.stats import t as student
 
-from oneprice.convergence.panels import complete_panel
-from oneprice.core.checks import check_between
+from oneprice.convergence.panels import COMMON_BASE, share_a_base
+from oneprice.core.checks import as_panel, check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
+from oneprice.core.samples import sample_notes
 
 _LEAST_PERIODS = 10
+# The later half's variance of the changes over the earlier half's.
+_TURBULENT = 1.25
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -47,13 +50,31 @@ def log_t(prices: Any, *, trim: float = 1 / 3) -> LogT:
     trim : float
         The share of the first periods that the regression leaves out.
     """
-    return log_t_of(positive_panel(prices, trim).to_numpy(), trim)
+    panel = positive_panel(prices, trim)
+    test = log_t_of(panel.to_numpy(), trim)
+    return replace(test, notes=panel_notes(prices, panel, trim, test))
+
+
+def panel_notes(given: Any, panel: pd.DataFrame, trim: float, test: LogT) -> tuple[str, ...]:
+    """Say what the door did, and what in the data would make the test reject in error."""
+    notes, logs = list(sample_notes(given, panel)), np.log(panel)
+    gaps = logs.sub(logs.mean(axis=1), axis=0)
+    if share_a_base(gaps):
+        notes.append(COMMON_BASE)
+    changes = np.diff(gaps.to_numpy()[round(len(gaps) * trim) :], axis=0)
+    early, late = (np.mean(half**2) for half in np.array_split(changes, 2))
+    if test.rejects() and late > _TURBULENT * early:
+        notes.append(
+            "Relative prices move more in the later periods than in the earlier. The log t test "
+            "takes rising volatility for divergence, so its rejection may be spurious."
+        )
+    return tuple(notes)
 
 
 def positive_panel(prices: Any, trim: float) -> pd.DataFrame:
     """Check the arguments of the test."""
     check_between("trim", trim, 0.1, 0.5)
-    panel = complete_panel(prices, 2, _LEAST_PERIODS)
+    panel = as_panel(prices, least=_LEAST_PERIODS, constant=True)
     if (bad := (panel <= 0).any()).any():
         raise InputError(
             f"The log t test needs positive values, and {listing(panel.columns[bad])} has others. "

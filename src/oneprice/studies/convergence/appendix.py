@@ -12,11 +12,12 @@ from oneprice.convergence.paper_tables import (
     LEVELS,
     SPLITS,
     design_draws,
-    gaussian_walks,
     printed_values,
 )
-from oneprice.core.simulation import simulate
+from oneprice.core.lags import lag_choice
 from oneprice.studies.convergence.parameters import Parameters
+from oneprice.unitroot.design import Design
+from oneprice.unitroot.null import random_walk
 
 PAPER_WALKS = 500_000
 DATES = dict(zip(SPLITS, pd.period_range("1998-08", "1999-02", freq="M").astype(str), strict=True))
@@ -31,6 +32,8 @@ _OPTIMISERS = {
 # The standard deviation of the shocks, and the first log gap. The paper's come first.
 _WALKS = ((1.0, 0.0), (0.007, 0.0), (0.007, -0.2), (0.007, 0.2))
 _MOST_FOR_SENSITIVITY = 20_000
+# The models without a trend are quick, and a break moves their critical values only a little.
+_MORE_WITHOUT_TREND = 5
 
 
 @dataclass(frozen=True)
@@ -52,14 +55,14 @@ class Appendix:
 
 def draw(params: Parameters) -> Appendix:
     """Simulate both tables under the paper's design."""
-    how: Any = {"replications": params.table_replications, "seed": params.seed}
-    standard = simulate(_dickey_fuller, **how, chunk=500)
+    count, seed = params.table_replications, params.seed
+    more = max(min(_MORE_WITHOUT_TREND * count, PAPER_WALKS), count)
     return Appendix(
-        plain={"τNL": design_draws(Model("subsiding"), **how)}
-        | dict(zip(DICKEY_FULLER, standard.T, strict=True)),
+        plain={"τNL": design_draws(Model("subsiding"), replications=count, seed=seed)}
+        | {name: _dickey_fuller(terms, more, seed) for terms, name in enumerate(DICKEY_FULLER)},
         broken={
-            f"{name}({date})": design_draws(Model(trend, (split,)), **how)
-            for name, trend in (("τNL", "subsiding"), ("τ0", "n"))
+            f"{name}({date})": design_draws(Model(trend, (split,)), replications=walks, seed=seed)
+            for name, trend, walks in (("τNL", "subsiding", count), ("τ0", "n", more))
             for split, date in DATES.items()
         },
         sensitivity=_sensitivity(params),
@@ -71,28 +74,22 @@ def critical_values(draws: np.ndarray) -> np.ndarray:
     return np.nanquantile(draws, LEVELS)
 
 
-def tolerances(draws: np.ndarray) -> np.ndarray:
-    """Return three Monte Carlo errors of our points and the paper's together, plus its rounding.
+def errors(draws: np.ndarray) -> np.ndarray:
+    """Return the Monte Carlo error of each of our points less the paper's.
 
     It is NaN for a point so far in the tail that the draws cannot bracket it.
     """
     levels = np.array(LEVELS)
-    reach = 3 * np.sqrt(levels * (1 - levels) * (1 / len(draws) + 1 / PAPER_WALKS))
+    reach = 2 * np.sqrt(levels * (1 - levels) * (1 / len(draws) + 1 / PAPER_WALKS))
     low, high = np.nanquantile(draws, [np.maximum(levels - reach, 0), levels + reach])
-    return np.where(levels > reach, (high - low) / 2 + 0.0005, np.nan)
+    return np.where(levels > 1.5 * reach, (high - low) / 4, np.nan)
 
 
-def _dickey_fuller(rng: np.random.Generator, count: int) -> np.ndarray:
-    """Return t ratios with no deterministic term, a constant, a trend, and a squared trend too."""
-    walks = gaussian_walks(rng, count, LENGTH)
-    changes, levels = np.diff(walks), walks[:, :-1]
-    basis = np.linalg.qr(np.vander(np.linspace(-1, 1, LENGTH - 1), 3, increasing=True))[0]
-    ratios = []
-    for terms in range(len(DICKEY_FULLER)):
-        y, x = (rows - rows @ basis[:, :terms] @ basis[:, :terms].T for rows in (changes, levels))
-        cosine = (x * y).sum(axis=1) / np.sqrt((x * x).sum(axis=1) * (y * y).sum(axis=1))
-        ratios.append(cosine * np.sqrt((LENGTH - 2 - terms) / (1 - cosine**2)))
-    return np.column_stack(ratios)
+def _dickey_fuller(terms: int, replications: int, seed: int) -> np.ndarray:
+    """Return the null draws of `adf`'s own regression, with so many powers of time and no lags."""
+    powers = {f"power {k}": np.linspace(-1, 1, LENGTH) ** k for k in range(terms)}
+    design = Design(LENGTH, powers, lag_choice(0, None, LENGTH))
+    return design.simulate(random_walk(LENGTH), replications, seed)
 
 
 def _sensitivity(params: Parameters) -> pd.DataFrame:

@@ -38,7 +38,7 @@ def _reading(appendix: Appendix) -> str:
     table = appendix.sensitivity
     own_design = table.loc[table.index[0][0], "10% point"]
     rejected = table.xs(ALL_STARTS, level="Optimiser")["Rejected at “10%”"].iloc[1:]
-    failed = np.isnan([appendix.plain["τNL"], *appendix.broken.values()])
+    failed = np.isnan(np.concatenate([*appendix.plain.values(), *appendix.broken.values()]))
     return (
         "The statistics of the models without a trend each have one null distribution "
         "([[table-a1]], [[table-a2]]). That of τNL, for the subsiding trend, is not unique. On the "
@@ -56,7 +56,10 @@ def _table(name: str, draws: Mapping[str, np.ndarray], printed: Printed, what: s
     rows = {}
     for statistic, values in draws.items():
         ours = dict(zip(HEADINGS, critical_values(values), strict=True))
-        rows[statistic, "simulated"] = ours | {"Failed fits": np.isnan(values).sum()}
+        rows[statistic, "simulated"] = ours | {
+            "Walks": len(values),
+            "Failed fits": np.isnan(values).sum(),
+        }
         if statistic in printed:
             rows[statistic, "printed"] = dict(zip(HEADINGS, printed[statistic], strict=True))
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis(index=["Statistic", "Source"])
@@ -64,10 +67,10 @@ def _table(name: str, draws: Mapping[str, np.ndarray], printed: Printed, what: s
         name=name,
         frame=frame if printed else frame.droplevel("Source"),
         caption=f"Critical values of the t ratio of λ, {what}",
-        note=f"{len(values):,} random walks of {LENGTH} periods, from zero, with standard normal "
+        note=f"Random walks of {LENGTH} periods, from zero, with standard normal "
         "shocks. τNL is for a subsiding trend; τ0, τc, τct and τctt are for no deterministic term, "
         "a constant, a linear and a quadratic trend. Failed fits are left out of the quantiles.",
-        formats={"Failed fits": 0},
+        formats={"Walks": 0, "Failed fits": 0},
         simulated=True,
         folded=len(frame) > 14,
     )

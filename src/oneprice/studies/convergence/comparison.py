@@ -10,16 +10,19 @@ from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, S
 from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import Ours, OurValues
 from oneprice.studies.convergence import STUDY
-from oneprice.studies.convergence.appendix import Appendix, critical_values, tolerances
+from oneprice.studies.convergence.appendix import Appendix, critical_values, errors
 from oneprice.studies.convergence.appendix_exhibits import HEADINGS
 
 TEXT = "Section 3"
 TOO_FEW = "Too few walks for so extreme a point; raise table_replications."
+ROUNDING = 0.0005
+# For each statistic of table A1, its nearest neighbour. For table A2, it is the one with no break.
+_RIVALS = {"τNL": "τct", "τ0": "τc", "τc": "τ0", "τct": "τc", "τctt": "τct"}
 
 
 def printed_tables(data: StudyData) -> dict[str, np.ndarray]:
-    """Return the paper's critical values by statistic, to stand beside results on the real data."""
-    if data.kind != "real":
+    """Return the paper's critical values by statistic. They need no data."""
+    if data.kind == "own":
         return {}
     rows = _published().query("exhibit in ('Table A1', 'Table A2')")
     statistics = rows["quantity"].str.split(",").str[0]
@@ -27,7 +30,7 @@ def printed_tables(data: StudyData) -> dict[str, np.ndarray]:
 
 
 def printed_shares(data: StudyData) -> dict[str, float]:
-    """Return the paper's share of regions in each state, likewise."""
+    """Return the paper's share of regions in each state, to stand beside the real data's."""
     if data.kind != "real":
         return {}
     values = _published().set_index("quantity")["published"]
@@ -36,19 +39,21 @@ def printed_shares(data: StudyData) -> dict[str, float]:
 
 def our_values(data: StudyData, result: Classification, appendix: Appendix | None) -> OurValues:
     """Return every number that has a published counterpart."""
-    if data.kind != "real" or appendix is None:
-        return {}
-    ours: dict[tuple[str, str], float | Ours] = {
-        (TEXT, quantity): value for quantity, value in _pattern(result.to_frame()).items()
-    }
+    ours: dict[tuple[str, str], float | Ours] = {}
+    if data.kind == "real":
+        ours |= {(TEXT, quantity): value for quantity, value in _pattern(result.to_frame()).items()}
+    if appendix is None:
+        return ours
+    printed = printed_tables(data)
     for exhibit, statistics in (("Table A1", appendix.plain), ("Table A2", appendix.broken)):
         for name, draws in statistics.items():
-            points = zip(HEADINGS, critical_values(draws), tolerances(draws), strict=True)
-            for level, value, tolerance in points:
+            rivals = printed[_RIVALS.get(name) or name.split("(")[0]]
+            points = zip(HEADINGS, critical_values(draws), errors(draws), rivals, strict=True)
+            for level, value, error, rival in points:
                 ours[exhibit, f"{name}, {level} point"] = (
-                    Ours(math.nan, note=TOO_FEW)
-                    if math.isnan(tolerance)
-                    else Ours(value, tolerance)
+                    Ours(value, math.inf, TOO_FEW, cannot_tell=True)
+                    if math.isnan(error)
+                    else Ours(value, ROUNDING, error=error, rival=rival)
                 )
     return ours
 
@@ -60,6 +65,7 @@ def _pattern(table: pd.DataFrame) -> dict[str, float]:
     )
     values = {f"Regions {state}, %": _share(table["state"] == state) for state in STATES} | {
         "Regions integrated by the conventional test, %": _share(table["conventional"]),
+        "Diverging regions, %": _share(table["diverging"].fillna(False)),
         "Regions without a break, %": _share(table["break_date"].isna()),
         "Integrated regions with a break, %": _share(integrated["break_date"].notna()),
         "Converging regions that move upward, %": _share(converging["direction"] == "upward"),

@@ -6,14 +6,13 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from oneprice.convergence.classification import Classification
-from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
+from oneprice.convergence.steps import NOT_INTEGRATED, STATES
 from oneprice.report import style
 from oneprice.report.exhibits import Figure
 from oneprice.studies.convergence.figures import COLOURS, MARKERS
 from oneprice.studies.convergence.sample import Sample
 
-_IN_FORM_ONLY = "integrated in form only"
-_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF", _IN_FORM_ONLY: "#A9D7F2"}
+_FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF"}
 # Regions under this share of the whole area would vanish, so they get a dot.
 _SMALLEST_SHARE = 2e-4
 _MOST_NAMED = 100
@@ -23,9 +22,8 @@ def pattern(result: Classification, sample: Sample) -> Figure:
     """Show each market's state: the paper's figure 2."""
     states = result.states.dropna()
     if sample.outlines is None:
-        return _dots(states, sample)
-    shown = states.mask(result.to_frame()["in_form_only"].dropna().astype(bool), _IN_FORM_ONLY)
-    return _map(shown, sample.outlines[sample.outlines["region"].isin(states.index)])
+        return _dots(result.to_frame().dropna(subset="state"), sample)
+    return _map(states, sample.outlines[sample.outlines["region"].isin(states.index)])
 
 
 def albers(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
@@ -63,7 +61,7 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
     axes.set_axis_off()
     keys = [
         Patch(facecolor=_FILLS[state], label=f"{state.capitalize()} ({(states == state).sum()})")
-        for state in (INTEGRATED, _IN_FORM_ONLY, CONVERGING, NOT_INTEGRATED)
+        for state in STATES
         if (states == state).any()
     ]
     style.legend_below(figure, keys)
@@ -74,19 +72,19 @@ def _map(states: pd.Series, outlines: pd.DataFrame) -> Figure:
         note="Albers equal-area projection of Natural Earth's outlines, in which the border of "
         "Karelia and Murmansk is missing and has been approximated. Only the sample's regions "
         "are drawn; autonomous districts take the colour of the region that contains them. Dots "
-        "mark regions too small to see. In form only: a unit root is rejected, but the gap "
-        "stays away from parity.",
+        "mark regions too small to see.",
         alt="A map with each region coloured as integrated, converging or not integrated.",
     )
 
 
-def _dots(states: pd.Series, sample: Sample) -> Figure:
-    last = sample.gaps.iloc[-1][states.index].sort_values()
-    first, rows = sample.gaps.iloc[0][last.index], np.arange(len(last))
+def _dots(table: pd.DataFrame, sample: Sample) -> Figure:
+    table = table.sort_values("last_gap")
+    states, first, last = (table[name] for name in ("state", "first_gap", "last_gap"))
+    rows = np.arange(len(last))
     figure, axes = style.canvas(height=1.4 + 0.14 * min(max(len(last), 6), _MOST_NAMED))
     axes.axvline(0, color=style.BLACK, linewidth=0.6, linestyle=":")
     axes.hlines(rows, first, last, color=style.GREY, linewidth=0.6)
-    axes.plot(first, rows, "|", color=style.BLACK, ms=5, label="First period")
+    axes.plot(first, rows, "|", color=style.BLACK, ms=5, label="At the start")
     for state, colour in COLOURS.items():
         if (chosen := (states[last.index] == state).to_numpy()).any():
             label = f"{state.capitalize()} ({chosen.sum()})"
@@ -99,7 +97,7 @@ def _dots(states: pd.Series, sample: Sample) -> Figure:
     return Figure(
         name="pattern",
         figure=figure,
-        caption=f"Each {sample.noun}'s state, at its gap in the last period",
-        note="The line runs from the gap in the first period.",
+        caption=f"Each {sample.noun}'s state, at its gap at the end of the sample",
+        note="The line runs from its gap at the start. Both are medians over a seventh of its periods.",
         alt="A dot plot of the last log gaps, sorted, with a marker for each state.",
     )

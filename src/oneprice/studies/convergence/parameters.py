@@ -38,6 +38,15 @@ class Parameters(StudyParameters):
     rule: Literal["calibrated", "paper"] = Field(
         "calibrated", description="P-values from each region's own null, or the paper's tables"
     )
+    tolerance: float = Field(0.02, ge=0, le=0.2, description="A log gap so small counts as parity")
+    seasons: bool = Field(True, description="Take out a gap's seasonal pattern, if it has one")
+    indices: bool | Literal["auto"] = Field(
+        "auto", description="The prices are index numbers; auto if they share a base of 100"
+    )
+    remote: list[str] | Literal["auto"] = Field(
+        "auto",
+        description="Hard-to-reach regions, to show the spread without; auto for the paper's",
+    )
     trend_statistic: Literal["z-alpha", "z-tau"] = Field(
         "z-alpha", description="The calibrated test of a trend: by λ, or by its t ratio"
     )
@@ -53,7 +62,7 @@ class Parameters(StudyParameters):
         10_000, ge=1000, description="Walks for each of the paper's tables of critical values"
     )
     walks: int = Field(
-        300, ge=20, description="Random walks classified, from each start, to count false verdicts"
+        300, ge=20, description="A third of the random walks that the placebo classifies"
     )
     robustness: dict[str, list[Any]] = Field(
         {

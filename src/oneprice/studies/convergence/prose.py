@@ -2,11 +2,13 @@
 
 import pandas as pd
 
-from oneprice.convergence.dispersion import ALL, BetaConvergence, Dispersion
+from oneprice.convergence.classification import Classification
+from oneprice.convergence.dispersion import ALL, LEAST_FOR_BETA, BetaConvergence, Dispersion
 from oneprice.convergence.steps import CONVERGING, INTEGRATED
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals
-from oneprice.studies.convergence.estimates import LEAST_FOR_CLUBS, Transitions
+from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.studies.convergence import conclusions
+from oneprice.studies.convergence.estimates import LEAST_FOR_CLUBS, Spread, Transitions
 from oneprice.studies.convergence.sample import Sample
 from oneprice.studies.convergence.verdicts import span
 
@@ -22,64 +24,100 @@ def data(sample: Sample) -> str:
         f"{number(sample.scale, 4)} a {sample.unit}.",
         f"A new regime may begin between {sample.window[0]} and {sample.window[1]}."
         if sample.window
-        else "No break is allowed for (break_window), so only steps 2 and 4 apply.",
+        else "No break is allowed for, so only steps 2 and 4 apply.",
     ]
     if sample.filled:
         text.append(f"Filled by a related index: {count(sample.filled, 'missing price')}.")
-    if not sample.left_out.empty:
+    if missing := int(gaps.isna().sum(axis=None)):
         text.append(
-            "The sample is the largest block of periods and series that has no gap"
-            + ("." if sample.filled else "; fill_gaps = true may keep more.")
+            f"Of the {gaps.size:,} gaps, {missing:,} are missing, and each {sample.noun} is fitted "
+            "on the periods that it has."
+        )
+    if not (block := sample.block).empty and block.shape != gaps.shape:
+        text.append(
+            f"The spread and the clubs need a full panel: {count(block.shape[1], sample.noun)} from "
+            f"{block.index[0]} to {block.index[-1]}."
+        )
+    if sample.indices:
+        text.append(
+            "The series are index numbers, so a gap is known only up to a constant. Parity is not "
+            "tested, and “integrated” means that a gap returns to some constant."
         )
     if gaps.shape[1] == 2 and (gaps.sum(axis=1).abs() < 1e-12).all():
         text.append("The gaps of two prices from their mean mirror each other: they are one test.")
     return " ".join(text)
 
 
-def dispersion(spread: Dispersion | None, beta: BetaConvergence | None, level: float) -> str:
-    """Say whether the cross-section as a whole converges."""
+def seasons(result: Classification) -> str:
+    """Say which gaps lost a seasonal pattern."""
+    names = [name for name, fit in result.fits.items() if fit.seasonal]
+    return f"A seasonal pattern is taken out of the gap of {listing(names)}." if names else ""
+
+
+def _change(spread: Dispersion) -> str:
+    early, late = (number(end[ALL]) for end in (spread.early, spread.late))
+    test = spread.falls if spread.late[ALL] < spread.early[ALL] else spread.rises
+    return f"from {early} to {late} ({p_equals(test.pvalue, test.pvalue_bound)})"
+
+
+def dispersion(spread: Spread | None, *_unused: object) -> str:
+    """Say whether the cross-section as a whole converges. Released notebooks pass more."""
     if spread is None:
-        return "One series has no cross-section, so there is no dispersion to follow."
-    first, last = spread.paths[ALL].iloc[[0, -1]]
-    verdict = "σ-convergence" if last < first else "no σ-convergence"
-    text = (
-        f"The standard deviation of log prices went from {number(first)} to {number(last)}: "
-        f"{verdict} ([[figure-dispersion]])."
-    )
-    if beta is None:
-        return text
-    found = "β-convergence" if beta.rejects(level) else "no evidence of β-convergence"
-    return (
-        f"{text} Last gaps regressed on first gaps have a slope of {number(beta.beta, 2)} "
-        f"(standard error {number(beta.beta_error, 2)}; {p_equals(beta.pvalue)} against one): "
-        f"{found}."
-    )
+        return "The spread takes two series of price levels, over a common span without gaps."
+    verdict = {"falls": "σ-convergence", "rises": "σ-divergence", "none": "no significant change"}
+    text = f"The spread of log prices went {_change(spread)}: {verdict[spread.trend]}"
+    if spread.sizes[ALL] < LEAST_FOR_BETA:
+        text = f"The spread of log prices went {_change(spread)}, but so few series cannot tell"
+    if spread.accessible is not None:
+        left_out = count(spread.sizes[ALL] - spread.accessible.sizes[ALL], f"remote {spread.noun}")
+        text += f". Without {left_out} it went {_change(spread.accessible)}"
+    return f"{text} ([[figure-dispersion]])."
+
+
+def catching_up(spread: Spread | None, beta: BetaConvergence | None) -> str:
+    """Say who decides the change in the spread, and whether dear markets got cheaper."""
+    text = []
+    if spread is not None and spread.decisive:
+        text.append(f"The change has the other sign without {listing(spread.decisive)}.")
+    if spread is not None and beta is not None:
+        found = (
+            "β-convergence"
+            if conclusions.catches_up(beta, spread)
+            else "no evidence of catching up"
+        )
+        if beta.rejects() and not conclusions.catches_up(beta, spread):
+            found = "below one, but noise alone gives that, and the spread has not clearly fallen"
+        text.append(
+            f"Last gaps regressed on first gaps have a slope of {number(beta.beta, 2)} (standard "
+            f"error {number(beta.beta_error, 2)}; {p_equals(beta.pvalue)} against one): {found}."
+        )
+    return " ".join(text)
+
+
+def _grouping(found: Transitions, tolerance: float) -> str:
+    ratio = f"(t = {number(found.clubs.overall.statistic, 1)})"
+    return {
+        "one price": f"all stay within {percent(tolerance)} of their mean",
+        "one club": f"form a single club {ratio}",
+        "clubs": f"form {count(len(found.clubs.clubs), 'club')} {ratio}",
+        "no club": f"form no club {ratio}",
+    }[conclusions.grouping(found, tolerance)]
 
 
 def clubs(found: Transitions | None, sample: Sample) -> str:
-    """Say whether the markets converge together, or in clubs."""
+    """Say whether the markets converge together, or in clubs, in each span."""
     if found is None:
-        return f"Clubs are sought among {LEAST_FOR_CLUBS} series or more."
-    overall, index = found.clubs.overall, found.relative.index
-    outcome = "rejects" if overall.rejects() else "does not reject"
-    test = (
-        f"From {index[0]} to {index[-1]}, the log t test {outcome} "
-        f"that all {len(found.relative.T):,} {sample.noun}s converge "
-        f"(b = {number(overall.slope, 2)}, t = {number(overall.statistic, 1)}; "
-        "[[figure-clubs]])."
-    )
-    if found.is_one_club:
-        return (
-            f"{test} They form a single club. That asks only for a spread that narrows as a whole, "
-            "however slowly, which is far less than each price reaching parity."
-        )
-    sizes = [len(club) for club in found.clubs.clubs]
-    formed = (
-        f"The clustering finds {count(len(sizes), 'club')}, with {listing(sizes, 10)} members "
-        "([[table-clubs]])."
-    )
-    outside = f" In no club: {listing(found.clubs.divergent)}." if found.clubs.divergent else ""
-    return f"{test} {formed + outside if found.clubs.clubs else 'No club is found.'}"
+        return f"Clubs are sought among {LEAST_FOR_CLUBS} series of price levels or more."
+    tolerance = sample.params.tolerance
+    finding = conclusions.clubs(found, tolerance)
+    text = f"From {found.span}, smoothed prices {_grouping(found, tolerance)}"
+    if finding.stands:
+        text += f", unlike all {finding.panels} panels of random walks"
+    elif finding.grouping != "no club":
+        text += f"; {finding.by_chance} of {finding.panels} random-walk panels group so too"
+    if found.longer is not None:
+        text += f". From {found.longer.span} they {_grouping(found.longer, tolerance)}"
+    return f"{text} ([[figure-clubs]])."
 
 
 def robustness(variations: pd.DataFrame, sample: Sample) -> str:
@@ -89,7 +127,7 @@ def robustness(variations: pd.DataFrame, sample: Sample) -> str:
     moved = variations["Changed state"].iloc[1:]
     spans = [span(variations[state.capitalize()], str) for state in (INTEGRATED, CONVERGING)]
     most = (
-        f" The largest change, with {moved.idxmax()}, moves {count(moved.max(), sample.noun)}."
+        f" The largest change moves {count(moved.max(), sample.noun)}."
         if moved.max()
         else f" No {sample.noun} changes state."
     )

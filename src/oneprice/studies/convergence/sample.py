@@ -9,6 +9,7 @@ from oneprice.convergence.estimation import LEAST_PERIODS, LEAST_REGIME
 from oneprice.convergence.panels import fill_gaps
 from oneprice.core.errors import InputError
 from oneprice.core.half_lives import period_unit
+from oneprice.core.samples import looks_like_indices
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import balanced_block, log_prices, select
 from oneprice.studies.convergence.parameters import Parameters
@@ -17,11 +18,16 @@ from oneprice.studies.sample import screened
 # The paper's sample and break window, ten years later.
 SPAN = ("2004-01", "2010-12")
 WINDOW = ["2008-08", "2009-02"]
+# The five that the paper calls difficult to access, and Chukotka, for which it had no prices.
+REMOTE = ["Murmansk", "Magadan", "Sakhalin", "Kamchatka", "Sakha (Yakutia)", "Chukotka"]
+
+_NATIONAL = ("national", "national_total")
+_MOST_ROUNDS = 300
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sample:
-    """Log gaps from the benchmark, with no missing value.
+    """Log gaps from the benchmark, each in the periods that it has.
 
     Attributes
     ----------
@@ -29,8 +35,13 @@ class Sample:
         In words.
     window : tuple
         The first and last period in which a new regime may begin; empty for no break.
+    block : DataFrame
+        The largest part of `gaps` with nothing missing, for the cross-section. It is empty if
+        there is none, or if the prices are index numbers.
     whole : DataFrame
-        The same markets' log prices over the longer span that the clubs are sought in.
+        Log prices of the block's markets over a longer span, if there is one; else `block`.
+    remote : list
+        The markets that are hard to reach.
     filled : int
         How many of the sample's prices were filled in.
     noun : str
@@ -40,12 +51,16 @@ class Sample:
     gaps: pd.DataFrame
     benchmark: str
     window: tuple[pd.Period, ...]
+    block: pd.DataFrame
     whole: pd.DataFrame
+    indices: bool
+    remote: list[str]
     filled: int
     noun: str
     outlines: pd.DataFrame | None
     spikes: pd.DataFrame
     left_out: pd.DataFrame
+    params: Parameters
 
     @property
     def unit(self) -> str:
@@ -57,9 +72,15 @@ class Sample:
         """The standard deviation of the changes in the median market's gap."""
         return float(self.gaps.diff().std().median())
 
+    @property
+    def splits(self) -> tuple[int, ...]:
+        """The positions of the break window's periods."""
+        ends = [self.gaps.index.get_loc(period) for period in self.window]
+        return tuple(range(ends[0], ends[1] + 1)) if ends else ()
+
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
-    """Screen, fill and cut the prices, and keep the largest block of them that has no gap."""
+    """Screen, fill and cut the prices, and take each market's gap from the benchmark."""
     catalogued = data.kind != "own" and params.data == Parameters.defaults()["data"]
     start, end = (
         given if given != "auto" else usual if catalogued else None
@@ -70,30 +91,96 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     prices = fill_gaps(quoted, _related_index(data, quoted)) if params.fill_gaps else quoted
     benchmark, words = _benchmark(data, prices, params.benchmark)
     chosen = select(prices, markets=params.markets or None)
-    block, left_out = _block(select(chosen, start=start, end=end), benchmark)
-    logs = log_prices(block)
-    if benchmark is None:
-        gaps = logs.sub(logs.mean(axis=1), axis=0)
-    else:
-        gaps = logs.sub(log_prices(benchmark[block.index]), axis=0)
-        gaps = gaps.drop(columns=benchmark.name, errors="ignore")
-    longer = catalogued and params.start == params.end == "auto"
-    whole = chosen[block.columns] if longer else block
+    logs = log_prices(select(chosen, start=start, end=end))
+    if benchmark is not None:
+        logs = logs.drop(columns=benchmark.name, errors="ignore")
+    gaps = _gaps(logs, benchmark)
+    indices = looks_like_indices(quoted) if params.indices == "auto" else params.indices
+    block = gaps.iloc[:0, :0] if indices else _block(gaps)
+    longer = chosen[block.columns]
+    is_longer = catalogued and params.start == params.end == "auto" and not block.empty
+    remote = REMOTE if params.remote == "auto" and data.kind == "real" else []
+    if params.remote not in ("auto", []):
+        remote = list(select(prices, markets=params.remote))
     return Sample(
         gaps=gaps,
         benchmark=words,
         window=_window(gaps.index, params.break_window, catalogued),
-        whole=log_prices(whole if whole.notna().all(axis=None) else block),
-        filled=int(quoted.reindex_like(block).isna().sum(axis=None)),
+        block=block,
+        whole=log_prices(longer) if is_longer and longer.notna().all(axis=None) else block,
+        indices=indices,
+        remote=[name for name in remote if name in block],
+        filled=int((quoted.reindex_like(gaps).isna() & gaps.notna()).sum(axis=None)),
         noun="region" if data.kind == "real" else "market",
         outlines=data.tables.get("outlines"),
         spikes=spikes[spikes["market"].isin(chosen.columns)],
-        left_out=left_out,
+        left_out=_left_out(logs, gaps),
+        params=params,
     )
 
 
+def mean_log_price(logs: pd.DataFrame) -> pd.Series:
+    """Return the mean of the log prices, free of the jumps that a missing market would cause.
+
+    An absent market counts at the gap that it has in the periods nearest. A period with one price
+    has no mean.
+    """
+    mean = logs.mean(axis=1).where(logs.count(axis=1) > 1)
+    values, level, time = logs.to_numpy(), mean.to_numpy(copy=True), np.arange(len(logs))
+    seen = ~np.isnan(values - level[:, None])
+    for _ in range(_MOST_ROUNDS):
+        gaps = [
+            np.interp(time, time[has], (column - level)[has])
+            for column, has in zip(values.T, seen.T, strict=True)
+            if has.any()
+        ]
+        if not gaps or np.abs(shift := np.mean(gaps, axis=0))[seen.any(axis=1)].max() < 1e-9:
+            break
+        level += shift
+    return pd.Series(level, logs.index)
+
+
+def _gaps(logs: pd.DataFrame, benchmark: pd.Series | None) -> pd.DataFrame:
+    if benchmark is None:
+        logs = _long_enough(logs)
+        level = mean_log_price(logs)
+    else:
+        level = log_prices(benchmark.reindex(logs.index))
+    gaps = _long_enough(logs.sub(level, axis=0))
+    if gaps.empty:
+        raise InputError(
+            f"The prices have too many gaps or too few periods: a market and its benchmark need "
+            f"{LEAST_PERIODS} in a row, or as many changes between neighbouring periods. Use a "
+            "longer sample or a lower frequency."
+        )
+    return gaps.loc[gaps.first_valid_index() : gaps.last_valid_index()]
+
+
+def _long_enough(values: pd.DataFrame) -> pd.DataFrame:
+    return values.loc[:, values.diff().count() >= LEAST_PERIODS - 1]
+
+
+def _left_out(logs: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for market, total in logs.count().items():
+        if market not in gaps:
+            reason = f"under {LEAST_PERIODS - 1} changes between neighbouring periods"
+            rows.append((market, False, total, reason))
+        elif lost := total - gaps[market].count():
+            rows.append((market, True, lost, "no benchmark price in those periods"))
+    frame = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
+    return frame.astype({"kept": bool, "observations": int})
+
+
+def _block(gaps: pd.DataFrame) -> pd.DataFrame:
+    try:
+        return balanced_block(gaps, least_periods=LEAST_PERIODS, least_markets=2)[0]
+    except InputError:
+        return gaps.iloc[:0, :0]
+
+
 def _related_index(data: StudyData, prices: pd.DataFrame) -> pd.DataFrame | pd.Series:
-    for name in ("related_index", "national"):
+    for name in ("related_index", *_NATIONAL):
         if name in data:
             return data[name]
     changes = np.log(prices.where(prices > 0)).diff().mean(axis=1)
@@ -102,8 +189,11 @@ def _related_index(data: StudyData, prices: pd.DataFrame) -> pd.DataFrame | pd.S
 
 def _benchmark(data: StudyData, prices: pd.DataFrame, choice: str) -> tuple[pd.Series | None, str]:
     """Return the benchmark's prices, or None for the mean, and its name in words."""
-    if choice in ("auto", "national") and "national" in data:
-        return data["national"].iloc[:, 0], "the national average"
+    national = [name for name in _NATIONAL if name in data]
+    if choice in ("auto", "national") and national:
+        series = data[national[0]].iloc[:, 0]
+        is_own = national[0] == "national_total"
+        return series, f"the total, {series.name}" if is_own else "the national average"
     if choice in ("auto", "mean"):
         return None, "the mean price"
     if choice == "national" and choice not in prices.columns.str.casefold():
@@ -113,15 +203,6 @@ def _benchmark(data: StudyData, prices: pd.DataFrame, choice: str) -> tuple[pd.S
         )
     series = select(prices, markets=choice).iloc[:, 0]
     return series, f"the price in {series.name}"
-
-
-def _block(prices: pd.DataFrame, benchmark: pd.Series | None) -> tuple[pd.DataFrame, pd.DataFrame]:
-    if benchmark is None:
-        return balanced_block(prices, least_periods=LEAST_PERIODS, least_markets=2)
-    # A period without the benchmark has no gap for any market.
-    usable = prices.where(benchmark.reindex(prices.index).notna(), axis=0)
-    least = 2 if benchmark.name in prices else 1
-    return balanced_block(usable, least_periods=LEAST_PERIODS, least_markets=least)
 
 
 def _window(index: pd.PeriodIndex, choice: list[str] | str, catalogued: bool) -> tuple:

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from oneprice.convergence.classification import Classification
-from oneprice.convergence.dispersion import Dispersion
+from oneprice.convergence.dispersion import ALL
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, STATES
+from oneprice.core.errors import listing
+from oneprice.core.formats import count
 from oneprice.report.exhibits import Table
-from oneprice.studies.convergence.estimates import Transitions
+from oneprice.studies.convergence import conclusions
+from oneprice.studies.convergence.estimates import Spread, Transitions
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import Sample
 
@@ -31,12 +34,13 @@ def shares(
     table = result.to_frame().dropna(subset="state")
     conventional = table["conventional"].map({True: INTEGRATED, False: NOT_INTEGRATED})
     rules = {"Calibrated rule": table["state"]} if params.rule == "calibrated" else {}
-    rules |= {"Paper's rule": table["paper_state"], "Conventional test": conventional}
+    if not (result.indices and rules):
+        rules |= {"Paper's rule": table["paper_state"], "Conventional test": conventional}
     rows = {
         rule: {state: (states == state).mean() for state in STATES}
         for rule, states in rules.items()
     }
-    del rows["Conventional test"][CONVERGING]
+    rows.get("Conventional test", {}).pop(CONVERGING, None)
     if printed:
         rows["Published, on other data (1994-2000)"] = dict(printed)
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Rule")).rename(columns=str.capitalize)
@@ -45,7 +49,7 @@ def shares(
         frame=frame,
         caption=f"The share of the {len(table):,} {sample.noun}s in each state",
         note="The conventional test knows no trend: it asks only if the gap is stationary around "
-        "parity, with or without a break.",
+        "parity, with or without a break. A steady drift far from parity can pass it.",
         formats=dict.fromkeys(frame.columns, "%"),
     )
 
@@ -84,21 +88,28 @@ def routes(result: Classification, sample: Sample) -> Table:
         "State": table["state"],
         "Steps": table["steps"],
         "By the paper's rule": table["paper_state"],
-        "Half-life": table["half_life"],
-        "In form only": table["in_form_only"].where(table["state"] == INTEGRATED),
+        "Half-life": table["half_life"].where(table["state"] != NOT_INTEGRATED),
+        "First gap": table["first_gap"],
+        "Last gap": table["last_gap"],
         "Lasting gap": table["lasting_gap"],
+        "Diverging": table["diverging"],
+        "Seasonal": table["seasonal"],
     }
+    if result.indices:
+        for heading in ("By the paper's rule", "First gap", "Last gap", "Lasting gap", "Diverging"):
+            del columns[heading]
     if sample.window:
         columns["New regime from"] = table["break_date"]
-        columns["The break moved it"] = table["break_effect"].replace("", None)
+        columns["The gap moved"] = table["break_effect"].replace("", None)
     return Table(
         name="routes",
         frame=_by_market(pd.DataFrame(columns), sample),
         caption=f"Each {sample.noun}'s route through the steps, its half-life and its break",
         note=f"The half-life of a deviation from the path is in {sample.unit}s. A gap is lasting "
-        "if a unit root is rejected once the model has a constant.",
-        formats=dict.fromkeys(["State", "By the paper's rule"], _on_one_line),
-        decimals=1,
+        "if it is stationary around a constant, and diverging if around a trend that grows. The "
+        "first and last gaps are median logs over a seventh of the periods.",
+        formats=dict.fromkeys(["State", "By the paper's rule"], _on_one_line) | {"Half-life": 1},
+        decimals=2,
         folded=len(table) > _UNFOLDED_ROWS,
     )
 
@@ -127,30 +138,47 @@ def converging(result: Classification, sample: Sample) -> Table | None:
     )
 
 
-def dispersion(spread: Dispersion | None, sample: Sample) -> Table | None:
+def dispersion(spread: Spread | None, sample: Sample) -> Table | None:
     """Show the spread at both ends of the sample."""
     if spread is None:
         return None
-    first, last = (str(period) for period in sample.gaps.index[[0, -1]])
-    headings = {"regions": f"{sample.noun.capitalize()}s", "first": first, "last": last}
-    frame = spread.to_frame().rename(columns=headings | {"ratio": "Ratio"}, index=str.capitalize)
+    frame = spread.to_frame().rename(index=str.capitalize)
+    frame.loc[ALL.capitalize(), ["falls", "rises"]] = spread.falls.pvalue, spread.rises.pvalue
+    if (rest := spread.accessible) is not None:
+        rows = rest.to_frame().filter([ALL, NOT_INTEGRATED], axis=0)
+        rows.loc[ALL, ["falls", "rises"]] = rest.falls.pvalue, rest.rises.pvalue
+        frame = pd.concat(
+            [frame, rows.rename(index=lambda g: f"{g.capitalize()}, less the remote")]
+        )
+    stretch = count(spread.stretch, sample.unit)
+    headings = {"regions": f"{sample.noun.capitalize()}s", "early": f"First {stretch}"}
+    headings |= {"late": f"Last {stretch}", "falls": "p, a fall", "rises": "p, a rise"}
+    remote = f" Remote: {listing(sample.remote, 10)}." if rest else ""
     return Table(
         name="dispersion",
-        frame=frame.rename_axis(index="Group"),
-        caption="The standard deviation of log prices, in the first and the last period",
-        note=f"Each group is measured from the mean of all {sample.noun}s.",
+        frame=frame[list(headings)].rename(columns=headings).rename_axis(index="Group"),
+        caption="The standard deviation of mean log prices, at each end of the sample",
+        note=f"Each group is measured from the mean of all {sample.noun}s that are in. The test "
+        f"swaps each one's first and last gap at random.{remote}",
     )
 
 
 def clubs(found: Transitions | None, sample: Sample) -> Table | None:
-    """Show the clubs, if the markets do not all form one."""
-    if found is None or not found.clubs.clubs or found.is_one_club:
+    """Show the clubs of each span."""
+    if found is None or conclusions.grouping(found, sample.params.tolerance) == "one price":
         return None
+    frames = {each.span: each.clubs.to_frame() for each in found.spans if each.clubs.clubs}
+    if not frames:
+        return None
+    frame = pd.concat(frames, names=["Span", "Club"])
+    frame.loc[frame["regions"] == len(found.relative.T), "members"] = "All"
     headings = [f"{sample.noun.capitalize()}s", "Slope b", "s.e.", "t", "Members"]
-    frame = found.clubs.to_frame().set_axis(headings, axis=1).rename_axis(index="Club")
+    outside = f"In no club: {listing(found.clubs.divergent, 20)}. " if found.clubs.divergent else ""
     return Table(
         name="clubs",
-        frame=frame,
+        frame=frame.set_axis(headings, axis=1),
         caption="Convergence clubs, after merging, with the log t test of each",
+        note=f"{outside}A club asks only for a spread that narrows as a whole, however slowly, "
+        "which is far less than each price reaching parity.",
         formats={"t": 2},
     )

@@ -1,93 +1,132 @@
-"""How often each rule gives a false verdict on pure random walks at the sample's scale."""
+"""The placebo: the whole classification, run on random walks made of the markets' own changes."""
 
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from oneprice.convergence.classification import classify_convergence
-from oneprice.convergence.paper_tables import gaussian_walks
-from oneprice.convergence.steps import CONVERGING, INTEGRATED, STATES
-from oneprice.core.formats import number, percent
+from oneprice.convergence.classification import Classification, classify_convergence
+from oneprice.convergence.steps import CONVERGING, INTEGRATED
+from oneprice.core.formats import count, percent
 from oneprice.core.simulation import simulate
 from oneprice.report.exhibits import Table
-from oneprice.studies.convergence.estimates import options
+from oneprice.studies.convergence.estimates import options, shuffled
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import Sample
-from oneprice.studies.convergence.verdicts import span
 
+KINDS = (INTEGRATED, CONVERGING, "lasting gap", "diverging")
+LASTING, DIVERGING = KINDS[2:]
 CALIBRATED, PAPER = "Calibrated rule", "Paper's rule"
+ALL = "Anywhere"
+
 # Few draws cost a Monte Carlo test some power, but leave its size exact.
 _REPLICATIONS = 99
+_LEAST_PANELS = 3
+_NEAR = 0.05
+_STARTS = ("Below parity", "Near parity", "Above parity")
 
 
-def run(sample: Sample, params: Parameters) -> pd.DataFrame:
-    """Return the share of false verdicts by rule, for walks from three starting gaps."""
-    first = sample.gaps.iloc[0]
-    origins = {
-        "Lower decile": first.quantile(0.1),
-        "Parity": 0,
-        "Upper decile": first.quantile(0.9),
-    }
-    window = [sample.gaps.index.get_loc(period) for period in sample.window]
-    how = options(sample, params) | {"break_window": window, "rule": "calibrated"}
-    rows = {}
-    for stream, (name, origin) in enumerate(origins.items(), start=1):
-        states = simulate(
-            _states,
-            *(len(sample.gaps), sample.scale, float(origin), how | {"replications": _REPLICATIONS}),
-            replications=params.walks,
-            seed=params.seed,
-            chunk=20,
-            stream=stream,
-            label="Classifying random walks",
-        )
-        rows[name] = {("", "Starting gap"): float(origin)} | {
-            (f"Called {state}", rule): float(np.mean(states[:, column] == STATES.index(state)))
-            for state in (CONVERGING, INTEGRATED)
-            for column, rule in enumerate((CALIBRATED, PAPER))
-        }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(index="Walks begin at")
+@dataclass(frozen=True)
+class Placebo:
+    """What the study's rule finds where there is nothing.
+
+    Attributes
+    ----------
+    found : ndarray
+        Of flags, by panel, market and kind: `KINDS`, then the first two by the paper's rule.
+    first : Series
+        The log gap that each market's walks begin at.
+    """
+
+    found: np.ndarray
+    first: pd.Series
+
+    def counts(self, kind: str) -> np.ndarray:
+        """Return how many markets are of a kind, in each panel."""
+        return self.found[:, :, KINDS.index(kind)].sum(axis=1)
 
 
-def _states(
-    rng: np.random.Generator, count: int, length: int, scale: float, origin: float, how: Any
+def flags(result: Classification) -> pd.DataFrame:
+    """Say which of `KINDS` each market is."""
+    table = result.to_frame()
+    states = [table["state"] == state for state in KINDS[:2]]
+    frame = pd.concat([*states, table["lasting_gap"], table["diverging"]], axis=1, keys=KINDS)
+    return frame.fillna(False).astype(bool)
+
+
+def run(sample: Sample, params: Parameters) -> Placebo:
+    """Classify panels in which each period's changes, in all markets at once, take a random sign."""
+    return _run(sample if params == sample.params else replace(sample, params=params))
+
+
+# Several sentences need it, and may each ask for it.
+@lru_cache(maxsize=1)
+def _run(sample: Sample) -> Placebo:
+    params, gaps = sample.params, sample.gaps
+    how = options(sample, params) | {"replications": _REPLICATIONS, "seasons": None}
+    found = simulate(
+        _found,
+        *(gaps.to_numpy(), sample.splits, how | {"break_window": sample.splits}),
+        replications=max(math.ceil(len(_STARTS) * params.walks / gaps.shape[1]), _LEAST_PANELS),
+        seed=params.seed,
+        chunk=max(20 // gaps.shape[1], 1),
+        stream=1,
+        label="Classifying random walks",
+    )
+    return Placebo(found, gaps.bfill().iloc[0])
+
+
+def _found(
+    rng: np.random.Generator, panels: int, gaps: np.ndarray, splits: tuple[int, ...], how: Any
 ) -> np.ndarray:
-    result = classify_convergence((origin + scale * gaussian_walks(rng, count, length)).T, **how)
-    both = (result.states, result.paper_states)
-    return np.column_stack([pd.Index(STATES).get_indexer(states) for states in both])
+    result = classify_convergence(
+        np.hstack([shuffled(rng, gaps, splits) for _ in range(panels)]), **how
+    )
+    by_paper = [result.paper_states == state for state in KINDS[:2]]
+    return np.column_stack([flags(result), *by_paper]).reshape(panels, gaps.shape[1], -1)
 
 
-def table(rates: pd.DataFrame, sample: Sample, params: Parameters) -> Table:
+def rates(placebo: Placebo, params: Parameters) -> pd.DataFrame:
+    """Return the share of false verdicts by rule, and by where the walks begin."""
+    rule = PAPER if params.rule == "paper" else CALIBRATED
+    columns = [(f"Called {state}", by) for by in (rule, PAPER) for state in KINDS[:2]]
+    starts = np.digitize(placebo.first, [-_NEAR, _NEAR])
+    groups = {name: starts == k for k, name in enumerate(_STARTS) if (starts == k).any()}
+    rows = {}
+    for name, chosen in (groups | {ALL: starts >= 0}).items():
+        found = placebo.found[:, chosen][:, :, [0, 1, -2, -1]]
+        shares = dict(sorted(zip(columns, found.mean(axis=(0, 1)), strict=True)))
+        rows[name] = {("", "Walks"): found[:, :, 0].size} | shares
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(index="Walks begin")
+
+
+def table(placebo: Placebo, sample: Sample, params: Parameters) -> Table:
     """Show the shares."""
-    error = np.sqrt(params.level * (1 - params.level) / params.walks)
     return Table(
         name="false-verdicts",
-        frame=rates,
-        caption="Random walks that each rule takes for converging or integrated",
-        note=f"{params.walks:,} walks a row, of {len(sample.gaps):,} periods, with Gaussian shocks "
-        f"of standard deviation {number(sample.scale, 4)}, the median {sample.noun}'s. The deciles "
-        f"are those of the sample's first log gaps. A share near {percent(params.level)} has a "
-        f"standard error of {number(100 * error, 1)} points.",
-        formats={CALIBRATED: ".1%", PAPER: ".1%"},
+        frame=rates(placebo, params),
+        caption="Placebo: random walks that are taken for converging or integrated",
+        note=f"{count(len(placebo.found), 'panel')} of walks, each from a {sample.noun}'s own first "
+        "gap and made of its own changes. A period's changes share one random sign, so the walks "
+        f"move together as the gaps do. Near parity is within {percent(_NEAR)}.",
+        formats={CALIBRATED: ".1%", PAPER: ".1%", "Walks": 0},
         simulated=True,
     )
 
 
-def reading(rates: pd.DataFrame, sample: Sample, params: Parameters) -> str:
+def reading(placebo: Placebo, sample: Sample, params: Parameters) -> str:
     """Say how the two rules compare."""
-    called = rates[f"Called {CONVERGING}"]
-    ours, paper = (span(called[rule], percent) for rule in (CALIBRATED, PAPER))
-    markets, rule = sample.gaps.shape[1], PAPER if params.rule == "paper" else CALIBRATED
-    expected = [
-        round(markets * rates[f"Called {s}", rule].mean()) for s in (INTEGRATED, CONVERGING)
-    ]
-    chance = (
-        f" Were all {markets:,} gaps random walks, chance alone would make about {expected[0]:,} "
-        f"integrated and {expected[1]:,} converging."
-    ) * any(expected)
+    if sample.indices:
+        called = placebo.counts(INTEGRATED).mean() / sample.gaps.shape[1]
+        return f"Of random walks made from these gaps, {percent(called)} pass ([[table-false-verdicts]])."
+    called = rates(placebo, params).loc[ALL, f"Called {CONVERGING}"]
+    ours = (
+        f", and the calibrated rule {percent(called[CALIBRATED])}" if CALIBRATED in called else ""
+    )
     return (
-        f"At the scale of these prices, the paper's rule calls {paper} of pure random walks "
-        f"converging, depending on where the walks begin; the calibrated rule calls {ours}. The "
-        f"nominal level is {percent(params.level)} ([[table-false-verdicts]]).{chance}"
+        f"Of random walks made from these gaps, the paper's rule calls {percent(called[PAPER])} "
+        f"converging{ours}. The nominal level is {percent(params.level)} ([[table-false-verdicts]])."
     )

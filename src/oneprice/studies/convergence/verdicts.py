@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from oneprice.convergence.classification import Classification
@@ -12,9 +11,27 @@ from oneprice.convergence.paper_tables import LENGTH
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent
+from oneprice.studies.convergence import conclusions, trial
+from oneprice.studies.convergence.conclusions import Count, Headline
 from oneprice.studies.convergence.estimates import counts
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import Sample
+from oneprice.studies.convergence.trial import DIVERGING, LASTING, Placebo
+
+_ANSWERS = {
+    "one market": "These places behave as one market.",
+    "becoming one": "These places are becoming one market.",
+    "mostly one": "Most of these places are part of one market, or on their way to it.",
+    "tied": "These prices are tied together, but lasting gaps keep them from being one price.",
+    "mostly tied": "Most of these prices are tied together, but lasting gaps keep them apart.",
+    "not shown": "These places are not shown to form one market.",
+}
+_EFFECTS = {
+    "towards parity": "narrowed",
+    "away from parity": "widened",
+    "across parity": "changed sign and widened",
+    "unclear": "did neither clearly",
+}
 
 
 def _are(amount: int) -> str:
@@ -26,40 +43,55 @@ def span(values: pd.Series, show: Any) -> str:
     return " to ".join(dict.fromkeys([show(values.min()), show(values.max())]))
 
 
-def _named(names: pd.Index, sample: Sample) -> str:
-    return listing(names) if len(names) <= 5 else count(len(names), sample.noun)
+def _headline(result: Classification, sample: Sample, placebo: Placebo | None) -> Headline:
+    return conclusions.headline(result, placebo or trial.run(sample, sample.params))
 
 
-def _in_state(result: Classification, state: str) -> pd.DataFrame:
-    table = result.to_frame()
-    return table[table["state"] == state]
+def _about(found: Count) -> str:
+    return "fewer than 1" if found.by_chance < 0.95 else f"about {found.by_chance:,.0f}"
 
 
-def answer(result: Classification, sample: Sample) -> str:
-    """Give the verdict."""
-    table = result.to_frame().dropna(subset="state")
-    tally, doubtful = counts(table["state"]), int(table["in_form_only"].sum())
-    joined = (table["state"] != NOT_INTEGRATED) & ~table["in_form_only"]
-    tied = (table["state"] != NOT_INTEGRATED) | table["lasting_gap"].fillna(False)
-    if joined.all():
-        verdict = f"These places {'are becoming' if tally[CONVERGING] else 'behave as'} one market."
-    elif joined.mean() > 0.5:
-        verdict = "Most of these places are part of one market, or on their way to it."
-    elif tied.mean() > 0.5:
-        verdict = f"{'These' if tied.all() else 'Most of these'} prices are tied together, "
-        verdict += "but lasting gaps keep them from being one price."
-    else:
-        verdict = "By the strict law of one price, these places are not shown to form one market."
-    caveat = f" ({doubtful:,} in form only)" if doubtful else ""
-    rest = f"; {_are(tally[NOT_INTEGRATED])} neither" if tally[NOT_INTEGRATED] else ""
+def _by_chance(found: Count, passes_as: str, sample: Sample) -> str:
+    """Word a count that the placebo can account for."""
     return (
-        f"{verdict} Of {count(len(table), sample.noun)}, {_are(tally[INTEGRATED])} integrated with "
-        f"{sample.benchmark}{caveat} and {_are(tally[CONVERGING])} converging to it{rest}."
+        f"{count(len(found.names), sample.noun)} {'passes' if len(found.names) == 1 else 'pass'} "
+        f"as {passes_as}. Random walks give {_about(found)}, so this may be chance."
+    )
+
+
+def answer(result: Classification, sample: Sample, placebo: Placebo | None = None) -> str:
+    """Give the verdict, with its placebo."""
+    found, tally = _headline(result, sample, placebo), counts(result.states)
+    among, integrated = f"Of {count(found.markets, sample.noun)}", found.counts[INTEGRATED]
+    if result.indices and result.rule == "calibrated":
+        chance = "" if integrated.stands else ", so this may be chance"
+        return (
+            f"These are index numbers, which cannot show whether prices are equal. {among}, "
+            f"{_are(tally[INTEGRATED])} tied to {sample.benchmark} by a steady ratio. Random "
+            f"walks would give {_about(integrated)}{chance}."
+        )
+    if result.indices:
+        return "These are index numbers, so the paper's rule, a test of parity, says nothing."
+    rest = f"; {_are(tally[NOT_INTEGRATED])} neither" if tally[NOT_INTEGRATED] else ""
+    standing = [state for state in (INTEGRATED, CONVERGING) if found.counts[state].stands]
+    passed = [state for state in (INTEGRATED, CONVERGING) if tally[state]]
+    check = ""
+    if passed and standing == passed:
+        check = " Random walks would not give that."
+    elif standing:
+        check = f" Only the {standing[0]} ones are more than random walks would give."
+    elif passed:
+        check = " Random walks could give as much."
+    return (
+        f"{_ANSWERS[found.answer]} {among}, {_are(tally[INTEGRATED])} integrated with "
+        f"{sample.benchmark} and {_are(tally[CONVERGING])} converging to it{rest}.{check}"
     )
 
 
 def rules(result: Classification, sample: Sample, params: Parameters) -> str:
     """Set the verdicts beside those of the paper's tables and of the conventional test."""
+    if result.indices:
+        return ""
     table = result.to_frame().dropna(subset="state")
     paper, moved = counts(table["paper_state"]), (table["state"] != table["paper_state"]).sum()
     text = "These verdicts rest on the paper's tables of critical values"
@@ -67,14 +99,13 @@ def rules(result: Classification, sample: Sample, params: Parameters) -> str:
         text = "The paper's rule, with its printed critical values, gives the same verdicts"
     elif params.rule == "calibrated":
         text = (
-            f"The paper's rule, with its printed critical values, would find {paper[INTEGRATED]:,} "
-            f"integrated, {paper[CONVERGING]:,} converging and {paper[NOT_INTEGRATED]:,} neither; "
-            f"it differs on {count(moved, sample.noun)}"
+            f"The paper's own rule would find {paper[INTEGRATED]:,} integrated and "
+            f"{paper[CONVERGING]:,} converging; it differs on {count(moved, sample.noun)}"
         )
-    length = f" (its tables are for {LENGTH} periods)" * (len(sample.gaps) != LENGTH)
+    length = "" if len(sample.gaps) == LENGTH else f" (its tables are for {LENGTH} periods)"
     return (
-        f"{text}{length}. A conventional test, against parity alone, would call "
-        f"{table['conventional'].sum():,} integrated ([[table-shares]])."
+        f"{text}{length}. A plain unit-root test against parity would pass "
+        f"{table['conventional'].sum():,} ([[table-shares]])."
     )
 
 
@@ -87,82 +118,81 @@ def skipped(result: Classification) -> str:
     )
 
 
-def integrated(result: Classification, sample: Sample) -> str:
-    """Say how fast the integrated markets return to parity, and which hardly do."""
-    table = _in_state(result, INTEGRATED)
-    quick, doubtful = table[~table["in_form_only"]], table[table["in_form_only"]]
+def integrated(result: Classification, sample: Sample, placebo: Placebo | None = None) -> str:
+    """Say how fast the integrated markets return to parity."""
+    found, table = _headline(result, sample, placebo).counts[INTEGRATED], result.to_frame()
     text = []
-    if not quick.empty:
+    if found.stands:
+        lives = span(table.loc[list(found.names), "half_life"], partial(number, decimals=1))
+        label = "Tied by a steady ratio" if result.indices else "Integrated"
         text.append(
-            f"Integrated: {listing(quick.index, 12)}. Half of a deviation is gone in "
-            f"{span(quick['half_life'], partial(number, decimals=1))} {sample.unit}s "
-            "([[table-routes]])."
+            f"{label}: {listing(found.names, 8)}. Half of a deviation is gone in {lives} "
+            f"{sample.unit}s ([[table-routes]])."
         )
-    if not doubtful.empty:
-        lately = sample.gaps[doubtful.index].iloc[-len(sample.gaps) // 4 :].mean()
-        text.append(
-            f"Integrated in form only: {listing(doubtful.index, 12)}. A unit root is rejected, but "
-            "the gap returns very slowly, or to a level other than parity: over the last quarter "
-            f"of the sample the price is {span(np.expm1(lately).abs(), percent)} from the "
-            "benchmark."
-        )
+    elif found.names:
+        text.append(_by_chance(found, "tied" if result.indices else INTEGRATED, sample))
+    if len(distant := table.index[table["in_form_only"].fillna(False)]):
+        text.append(f"The paper's rule also passes {listing(distant)}, although not at parity.")
     return " ".join(text)
 
 
-def converging(result: Classification, sample: Sample) -> str:
+def converging(result: Classification, sample: Sample, placebo: Placebo | None = None) -> str:
     """Say from where, and how fast, the converging markets move."""
-    if (table := _in_state(result, CONVERGING)).empty:
+    found = _headline(result, sample, placebo).counts[CONVERGING]
+    if result.indices:
+        return ""
+    if not found.names:
         return f"No {sample.noun} shows a subsiding trend."
-    upward = int((table["direction"] == "upward").sum())
+    if not found.stands:
+        return _by_chance(found, CONVERGING, sample)
+    table = result.to_frame().loc[list(found.names)]
     return (
-        f"Converging: {listing(table.index, 12)}. Of them {_are(upward)} rising towards the "
-        f"benchmark and {_are(len(table) - upward)} falling. Starting gaps of "
+        f"Converging: {listing(table.index, 4)}; random walks give {_about(found)}. From below: "
+        f"{(table['direction'] == 'upward').sum():,}. Starting gaps of "
         f"{span(table['starting_gap'].abs(), percent)} close by "
-        f"{span(table['speed'], lambda speed: percent(speed, 2))} a {sample.unit} "
+        f"{span(table['speed'], lambda speed: percent(speed, 1))} a {sample.unit} "
         "([[table-converging]])."
     )
 
 
-def apart(result: Classification, sample: Sample) -> str:
-    """Tell lasting gaps from gaps that may wander."""
-    if (table := _in_state(result, NOT_INTEGRATED)).empty:
+def apart(result: Classification, sample: Sample, placebo: Placebo | None = None) -> str:
+    """Tell lasting gaps from those that grow, and from those that may wander."""
+    found, rest = _headline(result, sample, placebo), counts(result.states)[NOT_INTEGRATED]
+    if not rest or result.indices:
         return ""
-    lasting, wandering = (table.index[table["lasting_gap"] == flag] for flag in (True, False))
-    text = []
-    if len(lasting):
-        text.append(
-            "Not integrated, but stationary around a constant gap, such as transport costs would "
-            f"leave: {_named(lasting, sample)} ([[table-routes]])."
-        )
-    if len(wandering):
-        text.append(
-            f"A gap that wanders without limit cannot be ruled out for {_named(wandering, sample)}."
-        )
-    return " ".join(text)
+    parts = []
+    for kind, words in ((LASTING, "at a constant gap"), (DIVERGING, "diverging")):
+        some = found.counts[kind]
+        named = f": {listing(some.names)}" if len(some.names) <= 3 else ", more than by chance"
+        if not some.stands:
+            named = f", which may be chance ({_about(some)} expected)" if some.names else ""
+        parts.append(f"{_are(len(some.names))} {words}{named}")
+        rest -= len(some.names)
+    wandering = f" For {rest:,}, a wandering gap is not ruled out." if rest else ""
+    return f"Of those not integrated, {'; '.join(parts)} ([[table-routes]]).{wandering}"
 
 
 def breaks(result: Classification, sample: Sample) -> str:
-    """Say how many markets have a break, when, and to what effect."""
+    """Say whether the break window stands out, and what the breaks did to the gaps."""
     if not sample.window:
         return ""
-    table = result.to_frame().dropna(subset="break_date")
-    if table.empty:
-        return "No accepted model has a break."
-    dates = table["break_date"].value_counts().sort_index()
-    effects = listing(
-        f"{where} in {n:,}" for where, n in table["break_effect"].value_counts().items()
-    )
-    return (
-        f"The accepted model has a break in {count(len(table), sample.noun)}, most often from "
-        f"{dates.idxmax()} ({dates.max():,}). It moved the path {effects}. In model (7*) a break "
-        "can only lead towards parity, since the path is parity from then on."
-    )
+    found = conclusions.breaks(result, sample)
+    text = f"The gap jumps inside the break window in {count(found.jumps, sample.noun)}"
+    if found.placebos:
+        text += f", against {span(pd.Series(found.placebos), str)} in the same part of other years"
+    text += ": the window stands out." if found.stands else ": the window does not stand out."
+    if not found.effects:
+        return text
+    effects = listing(f"{_EFFECTS[effect]} in {n:,}" for effect, n in found.effects.items())
+    return f"{text} Where the accepted model has a break, the observed gap {effects}."
 
 
 def recorded(result: Classification, spread: Dispersion | None) -> dict[str, float]:
     """Return the headline numbers."""
     metrics: dict[str, float] = {s.replace(" ", "_"): n for s, n in counts(result.states).items()}
     metrics["converging_by_paper_tables"] = counts(result.paper_states)[CONVERGING]
+    metrics["diverging"] = int(result.to_frame()["diverging"].sum())
     if spread is not None:
-        metrics["dispersion_ratio"] = spread.to_frame().loc[ALL, "ratio"]
+        metrics["dispersion_ratio"] = spread.late[ALL] / spread.early[ALL]
+        metrics["dispersion_pvalue"] = spread.pvalue
     return metrics
