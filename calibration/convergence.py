@@ -1,9 +1,11 @@
 """Convergence: subsiding trends, β-convergence and the log t test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from calibration.harness import Case, autoregression
-from oneprice.convergence import beta_convergence, fit_gap, log_t
+from oneprice.convergence import beta_convergence, fit_gap, log_t, sigma_convergence
 
 SCALE, REGIONS = 0.007, 40
 CAUTIOUS = (
@@ -17,7 +19,7 @@ def walk(shocks, periods):
     return shocks.rng.uniform(-0.3, 0.3) + SCALE * shocks(periods).cumsum()
 
 
-def gap_case(name, trend, with_break, path, *, note=""):
+def gap_case(name, trend, with_break, path, *, note="", **options):
     """Return the case of one model. A break is a jump of 0.05, under the null too."""
 
     def jump(periods):
@@ -27,8 +29,8 @@ def gap_case(name, trend, with_break, path, *, note=""):
         date = 2 * len(gap) // 3
         window = (date - 1, date + 1) if with_break else None
         replications = 19 if trend == "subsiding" else 199
-        options = {"break_window": window, "replications": replications, "seed": seed}
-        return fit_gap(gap, trend=trend, **options).pvalue
+        how = {"break_window": window, "replications": replications, "seed": seed}
+        return fit_gap(gap, trend=trend, **how, **options).pvalue
 
     def stationary(shocks, periods):
         noise = SCALE * autoregression(shocks(periods), 0.6)
@@ -41,8 +43,22 @@ def gap_case(name, trend, with_break, path, *, note=""):
         alternative=stationary,
         against="root 0.6",
         lengths=(40, 120),
+        trials=1200,
         note=note,
     )
+
+
+def flawed(case, name):
+    """Return a case whose series have a wave of four periods, and a tenth of the values missing."""
+
+    def spoil(make):
+        def draw(shocks, periods):
+            gap = make(shocks, periods) + 0.05 * np.cos(np.pi * np.arange(periods) / 2)
+            return np.where(shocks.rng.random(periods) < 0.1, np.nan, gap)
+
+        return draw
+
+    return replace(case, name=name, null=spoil(case.null), alternative=spoil(case.alternative))
 
 
 def subsiding(time):
@@ -57,6 +73,16 @@ def panel(root):
         steps = SCALE * shocks(periods, REGIONS)
         steps[0] = shocks.rng.normal(0, 0.15, REGIONS)
         return autoregression(steps, root)
+
+    return draw
+
+
+def steady(root):
+    """Return a maker of noisy gaps around levels that shrink by the factor `root` each period."""
+
+    def draw(shocks, periods):
+        levels = np.outer(root ** np.arange(periods), shocks.rng.normal(0, 0.15, REGIONS))
+        return levels + SCALE * autoregression(shocks(periods, REGIONS), 0.8)
 
     return draw
 
@@ -77,6 +103,13 @@ CASES = [
     gap_case(
         "Subsiding trend with a break, model (5*)", "subsiding", True, subsiding, note=CAUTIOUS
     ),
+    gap_case("Model (5) within the data", "subsiding", False, subsiding, within_data=True),
+    gap_case("Model (5*) within the data", "subsiding", True, subsiding, within_data=True),
+    flawed(
+        gap_case("", "subsiding", False, subsiding, within_data=True, seasons=4),
+        "Model (5) within the data, with seasons and holes",
+    ),
+    flawed(gap_case("", "n", False, np.zeros_like, seasons=4), "Parity, with seasons and holes"),
     gap_case("Parity, model (7)", "n", False, np.zeros_like),
     gap_case("Parity after a break, model (7*)", "n", True, np.zeros_like),
     gap_case("Constant gap", "c", False, np.ones_like, note=CAUTIOUS),
@@ -91,6 +124,14 @@ CASES = [
         exempt=True,
         note="The paper's plain t ratio, which the classification uses only beside a unit-root "
         "test. To test a gap's mean on its own, use `zero_mean_test`.",
+    ),
+    Case(
+        name="σ-convergence, 40 regions",
+        pvalue=lambda gaps, seed: sigma_convergence(gaps, replications=199, seed=seed).pvalue,
+        null=steady(1.0),
+        alternative=steady(0.999),
+        against="gaps that shrink by 0.1% a period",
+        trials=1000,
     ),
     Case(
         name="β-convergence, 40 regions",

@@ -34,6 +34,6 @@ def scipy_fit(gap, start, split=0, **options):
         with np.errstate(all="ignore"):
             g = path(p["gamma"], p["delta"], p["gamma_b"], before) if "delta" in p else level
             e = np.diff(gap) - p["lambda"] * gap[:-1] - g[1:] + (p["lambda"] + 1) * g[:-1]
-        return np.where(np.isfinite(e), e, 1e3)
+        return np.where(np.isfinite(e), e, 1e3)[~np.isnan(np.diff(gap))]
 
-    return least_squares(residuals, list(start.values()), method="lm", **options)
+    return least_squares(residuals, list(start.values()), **{"method": "lm"} | options)

@@ -26,7 +26,10 @@ def classify(gaps, window=WINDOW, **options):
 def test_planted_states_are_recovered(name):
     state, planted = PLANTED[name]
     table = classify(planted[:, None] + noise(1, 100), replications=19).to_frame()
-    assert (table["state"] == state).mean() >= 0.8
+    assert (table["state"] == state).mean() >= 0.9
+    assert table["diverging"].fillna(False).mean() == pytest.approx(
+        float(name == "diverging"), abs=0.1
+    )
     if "break" in name:
         assert (table["break_date"] == 57).mean() >= 0.8
     if "constant" in name:
@@ -40,6 +43,13 @@ def test_few_random_walks_are_called_converging_but_many_by_the_papers_tables():
     assert result.shares["integrated"] <= 0.13
     assert (result.paper_states[:500] == "converging").mean() > 0.15
     assert result.to_frame()["lasting_gap"].mean() < 0.15
+
+
+def test_the_flags_can_be_skipped_without_changing_a_state():
+    gaps = np.hstack([walks(3, 5, 0.1), noise(3, 2)])
+    quick = classify(gaps, flags=False)
+    assert quick.states.equals(classify(gaps).states)
+    assert quick.to_frame()["lasting_gap"].isna().all()
 
 
 def test_the_steps_are_recorded():
@@ -60,7 +70,7 @@ def test_a_bad_region_is_reported_and_the_rest_go_on():
         "late": np.where(TIME < 60, np.nan, good),
         "constant": 0.1 + 0 * good,
         "too short": np.where(TIME < 70, np.nan, good),
-        "gaps": np.where(TIME == 30, np.nan, good),
+        "gaps": np.where(TIME % 2, np.nan, good),
         "no noise": 0.3 * 0.5**TIME,
         "empty": np.nan * good,
     }
@@ -68,25 +78,119 @@ def test_a_bad_region_is_reported_and_the_rest_go_on():
     assert list(result.states.dropna().index) == list(result.fits) == ["good", "late"]
     for name in ("constant", "too short", "gaps"):
         assert name in result.skipped[name].removeprefix(f"Series '{name}'")
-    assert "2006-07" in result.skipped["gaps"]
+    assert "too many gaps" in result.skipped["gaps"]
     assert "did not converge" in result.skipped["no noise"]
     assert result.shares.sum() == pytest.approx(1)
     assert "Of 2 regions" in repr(result)
 
 
 @pytest.mark.parametrize(
-    ("gaps", "marked"),
-    [
-        (0.6 - 0.002 * TIME[:, None] + walks(4, 40), 1),
-        (0.1 + noise(4, 40, scale=0.1), 1),
-        (noise(4, 40), 0),
-    ],
-    ids=["a drift", "noise about a constant", "parity"],
+    "gaps",
+    [0.5 - 0.1 * TIME[:, None] / 83 + walks(4, 40) / 2, 0.15 + noise(4, 40, scale=0.1)],
+    ids=["a drift", "noise about a constant"],
 )
-def test_integration_away_from_parity_is_marked(gaps, marked):
-    table = classify(gaps, None).to_frame().query("state == 'integrated'")
-    assert len(table) >= 10
-    assert table["in_form_only"].mean() == pytest.approx(marked, abs=0.15)
+def test_a_gap_far_from_parity_is_integrated_only_by_the_papers_rule(gaps):
+    result = classify(gaps, None)
+    assert result.shares["integrated"] == 0 and not result.to_frame()["in_form_only"].any()
+    by_paper = classify(gaps, None, rule="paper")
+    table = by_paper.to_frame().query("state == 'integrated'")
+    assert len(table) >= 10 and table["in_form_only"].all()
+    assert by_paper.states.equals(result.paper_states)
+
+
+def test_a_gap_that_stays_on_one_side_is_at_parity_only_within_the_tolerance():
+    gaps = 0.01 + noise(4, 20, scale=0.008)
+    assert classify(gaps, None).shares["integrated"] >= 0.9
+    assert classify(gaps, None, tolerance=0).shares["integrated"] == 0
+
+
+def test_a_gap_that_leaves_parity_for_good_is_not_integrated():
+    gaps = noise(4, 30, root=0, scale=0.03) + np.where(TIME < 42, -0.05, 0.05)[:, None]
+    table = classify(gaps, None).to_frame()
+    assert table["conventional"].all() and (table["state"] == "integrated").mean() <= 0.2
+
+
+@pytest.mark.parametrize("scale", [0.004, 0.05])
+@pytest.mark.parametrize("first", [0, 8], ids=["plain", "an outlier first"])
+def test_a_gap_at_parity_all_along_is_not_converging(scale, first):
+    gaps = noise(8, 40, scale=scale)
+    gaps[0] += first * scale
+    assert classify(gaps).shares["converging"] == 0
+
+
+def test_a_fitted_starting_gap_lies_within_the_data():
+    gaps = walks(9, 60, -0.1) + noise(9, 60)
+    result = classify(gaps, replications=19)
+    start = np.log1p(result.to_frame()["starting_gap"])
+    assert (start >= gaps.min(axis=0) - 1e-12).all() and (start <= gaps.max(axis=0) + 1e-12).all()
+
+
+def test_a_gap_that_ends_further_out_than_it_began_is_not_converging():
+    gaps = path(0.45, -0.01, -0.3)[:, None] + noise(10, 20)
+    result = classify(gaps)
+    assert result.shares["converging"] == 0 and (result.paper_states == "converging").mean() > 0.8
+
+
+def test_a_gap_that_has_mostly_closed_converges_even_if_its_deviations_are_slow():
+    table = classify(path(0.3, -0.03)[:, None] + noise(11, 40, root=0.9), None).to_frame()
+    late = table[(table["state"] == "converging") & (table["steps"] == "2, 4")]
+    assert (table["state"] == "converging").mean() >= 0.75 and len(late) >= 10
+    assert (late["pvalue"] <= 0.1).all() and (late["delta"] < 0).all()
+    assert not table["lasting_gap"].any()
+
+
+@pytest.mark.parametrize(
+    ("level", "state"),
+    [
+        (0 * TIME, "integrated"),
+        (path(0.2, -0.01), "converging"),
+        (0.2 + 0 * TIME, "not integrated"),
+    ],
+)
+def test_seasons_are_allowed_for(level, state):
+    wave = 0.1 * np.cos(2 * np.pi * TIME / 12)
+    gaps = pd.DataFrame((level + wave)[:, None] + noise(12, 20), MONTHS)
+    result = classify(gaps, ("2008-08", "2009-02"))
+    assert result.shares[state] >= 0.9 and result.to_frame()["seasonal"].all()
+    assert result.fits[0].gap.to_numpy() == pytest.approx(level + noise(12, 20)[:, 0], abs=0.012)
+    assert "seasonal pattern" in result.notes[-1]
+    assert not classify(gaps.iloc[:, :2], None, rule="paper").to_frame()["seasonal"].any()
+
+
+def test_a_break_in_january_is_no_season():
+    gaps = pd.DataFrame(0.3 * (TIME < 60)[:, None] + noise(13, 10), MONTHS)
+    for name, fit in classify(gaps, ("2008-08", "2009-02")).fits.items():
+        # Taken for a season, a seventh of the jump would be spread over every year.
+        assert str(fit.break_date) == "2009-01" and (fit.gap - gaps[name]).abs().max() < 0.012
+    wave = 0.03 * np.cos(2 * np.pi * TIME / 12)
+    fit = classify(gaps[0] + wave, ("2008-08", "2009-02")).fits[0]
+    assert (fit.gap - gaps[0]).abs().max() < 0.012
+
+
+def test_each_region_is_fitted_on_its_own_periods():
+    names = ["parity", "from below, with a break", "constant gap"]
+    gaps = pd.DataFrame({name: PLANTED[name][1] + noise(2)[:, 0] for name in names}, MONTHS)
+    gaps.iloc[:20, 0] = gaps.iloc[[10, 11, 40], 1] = gaps.iloc[54:63, 2] = np.nan
+    table = classify(gaps, ("2008-08", "2009-02")).to_frame()
+    assert list(table["state"]) == [PLANTED[name][0] for name in names]
+    assert list(table["nobs"]) == [63, 78, 73]
+    assert table["break_date"].iloc[1] == pd.Period("2008-10")
+
+
+@pytest.mark.parametrize("base", [slice(30, 31), slice(24, 36)], ids=["a month", "a year"])
+def test_parity_is_not_tested_on_index_numbers(base):
+    gaps = np.hstack([np.linspace(-0.3, 0.3, 6) + noise(14, 6, scale=0.02), 3 * walks(14, 2, 0.1)])
+    assert not classify(gaps, None).indices
+    result = classify(gaps - gaps[base].mean(axis=0), None)
+    table = result.to_frame()
+    assert result.indices and "index numbers" in result.notes[-1]
+    assert list(table["model"].unique()) == ["7c"] and table["conventional"].isna().all()
+    assert list(table["state"]) == ["integrated"] * 6 + ["not integrated"] * 2
+    assert not classify(gaps - gaps[base].mean(axis=0), None, indices=False).indices
+
+
+def test_rounded_prices_that_often_tie_are_no_index_numbers():
+    assert not classify(np.round(noise(15, 4), 2), None).indices
 
 
 def test_a_verdict_depends_on_neither_the_workers_nor_the_other_regions():

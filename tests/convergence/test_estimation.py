@@ -116,6 +116,54 @@ def test_the_derived_quantities_follow_the_paper():
     assert (away.direction, away.break_effect) == ("downward", "away from parity")
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "effect"),
+    [(0.2, 0.1, "towards parity"), (0.1, 0.2, "away from parity"), (-0.1, 0.2, "across parity")],
+)
+def test_a_break_is_described_by_the_gap_and_not_by_the_path(before, after, effect):
+    gap = np.where(BEFORE, before, after) + noise(6)[:, 0]
+    assert fit_gap(gap, trend="n", break_window=WINDOW, replications=0).break_effect == effect
+
+
+def test_a_jump_that_the_gap_takes_back_has_no_clear_effect():
+    gap = np.where(BEFORE, 0.1, 0.15) + noise(6)[:, 0]
+    gap[57:59] = 0.03
+    assert fit_gap(gap, trend="n", break_window=57, replications=0).break_effect == "unclear"
+
+
+def test_a_fit_with_holes_agrees_with_scipy_on_the_changes_that_exist():
+    gap = path(0.3, -0.03) + noise(1)[:, 0]
+    gap[[5, 6, 40, 70]] = np.nan
+    fit = fit_gap(gap, lags=0, replications=19)
+    peer = scipy_fit(gap, {"lambda": -0.5, "gamma": 0.3, "delta": -0.03}, **TIGHT)
+    variances = np.diag(np.linalg.inv(peer.jac.T @ peer.jac)) * 2 * peer.cost / (76 - 3)
+    assert fit.nobs == 76 and "missing in 4 periods" in fit.notes[0]
+    assert list(fit.estimates.values()) == pytest.approx(peer.x, rel=1e-4)
+    assert list(fit.errors.values()) == pytest.approx(np.sqrt(variances), rel=1e-4)
+    assert (fit.z_tau, fit.statistic) == pytest.approx(
+        (peer.x[0] / np.sqrt(variances[0]), 76 * peer.x[0]),
+        rel=1e-4,
+    )
+    drawn = own_walks(np.random.default_rng(0), 5, gap, ())
+    assert (np.isnan(drawn) == np.isnan(gap)).all()
+    assert np.abs(drawn[:, 7] - drawn[:, 4]) == pytest.approx(abs(gap[7] - gap[4]))
+
+
+def test_a_fit_within_the_data_has_the_least_ssr_that_scipy_finds_there():
+    far = 0
+    for gap in walks(10, 12, -0.2).T:
+        free, held = (fit_gap(gap, within_data=flag, replications=0) for flag in (False, True))
+        far += any("outside the data" in note for note in free.notes)
+        assert held.ssr >= free.ssr * (1 - 1e-9)
+        assert gap.min() - 1e-12 <= held.path.min() <= gap.max() + 1e-12
+        bounds = ([-2, np.expm1(gap.min()), -30], [2, np.expm1(gap.max()), 0])
+        for delta in (-0.001, -0.05):
+            start = {"lambda": -0.1, "gamma": np.expm1(gap.mean()), "delta": delta}
+            peer = scipy_fit(gap, start, method="trf", bounds=bounds)
+            assert held.ssr <= 2 * peer.cost * (1 + 1e-6)
+    assert far
+
+
 @pytest.mark.parametrize(("model", "split"), [("7", 0), ("7*", 55), ("7*", 61)])
 def test_the_papers_tables_without_a_trend_are_reproduced(model, split):
     draws = design_draws(Model("n", (split,) if split else ()), replications=20_000, seed=0)

@@ -119,6 +119,7 @@ def classify_convergence(
     tolerance: float = DEFAULT_TOLERANCE,
     seasons: Seasons = "calendar",
     indices: bool | None = None,
+    flags: bool = True,
     lags: Bandwidth = "auto",
     trend_statistic: TrendStatistic = "z-alpha",
     replications: int = DEFAULT_REPLICATIONS,
@@ -155,6 +156,9 @@ def classify_convergence(
         The prices are index numbers. The default rule then tests no parity: "integrated" means
         stationary around any constant. By default, true if the gaps vanish together in one period
         or year, which takes three series or more to see.
+    flags : bool
+        False leaves ``conventional``, ``lasting_gap`` and ``diverging`` missing, and saves the
+        simulations behind them.
     lags, trend_statistic, seed
         As in `fit_gap`.
     replications : int
@@ -173,7 +177,7 @@ def classify_convergence(
     frame = as_frame(log_gaps)
     indices = share_a_base(frame) if indices is None else bool(indices)
     window = window_positions(frame.index, break_window)
-    plan = _Plan(window, testing, level, rule, tolerance, seasons, indices)
+    plan = _Plan(window, testing, level, rule, tolerance, seasons, indices, flags)
     tasks = [(column, plan) for _, column in frame.items()]
     outcomes = dict(zip(frame, run_tasks(_classify, tasks, "Classifying"), strict=True))
     fits = {name: fit for name, (fit, _) in outcomes.items() if fit is not None}
@@ -204,6 +208,7 @@ class _Plan:
     tolerance: float
     seasons: Seasons
     indices: bool
+    flags: bool
 
 
 def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, Any]]:
@@ -233,7 +238,7 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
         "pvalue_bound": fit.pvalue_bound or "",
         **fit.parameters(),
         **{name: getattr(fit, name) for name in _DERIVED},
-        **_checks(region, verdict),
+        **_checks(region, verdict, plan.flags),
         "failed_replications": region.failed_replications(),
         "note": " ".join([*fit.notes, *region.failures()]),
         "first_gap": first_gap,
@@ -251,18 +256,20 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
 _DERIVED = ("break_date", "break_effect", "half_life", "speed", "starting_gap", "direction", "ssr")
 
 
-def _checks(region: Region, verdict: Verdict) -> dict[str, Any]:
+def _checks(region: Region, verdict: Verdict, wanted: bool) -> dict[str, Any]:
     """Return the flags that qualify a state; None where the question does not arise."""
     checks: dict[str, Any] = dict.fromkeys(["conventional", "lasting_gap", "diverging"])
     checks |= {"in_form_only": False, "flag_pvalue": np.nan}
     if isinstance(region, IndexRegion):
         return checks
     with_break = bool(verdict.fit.breaks)
-    tried = {False, bool(region.splits)} if verdict.state == CONVERGING else {with_break}
-    checks["conventional"] = any(region.is_stationary("n", breaks) for breaks in tried)
     if verdict.state == INTEGRATED:
         checks["in_form_only"] = not region.is_at_parity(with_break)
-    elif verdict.state == NOT_INTEGRATED:
+    if not wanted:
+        return checks
+    tried = {False, bool(region.splits)} if verdict.state == CONVERGING else {with_break}
+    checks["conventional"] = any(region.is_stationary("n", breaks) for breaks in tried)
+    if verdict.state == NOT_INTEGRATED:
         checks["diverging"] = region.has_trend(subsiding=False)
         if region.testing.replications:
             checks["lasting_gap"] = not checks["diverging"] and region.has_lasting_gap(with_break)

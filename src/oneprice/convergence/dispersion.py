@@ -103,10 +103,10 @@ def sigma_convergence(
     Every group is measured from the mean :math:`\bar P_t` of all regions, so the overall variance
     is the mean of the groups' variances, weighted by their sizes.
 
-    The test compares the regions' mean gaps over the first and the last seventh of the periods. If
-    nothing has changed, each region is as likely to have had them the other way round, so the null
-    swaps them at random. Regions count as independent, and a change that a few of them make is not
-    significant; nor is any among fewer than five.
+    The test compares each region's squared distance from the median region, on average gaps over
+    the first and the last seventh of the periods. If nothing has changed, it is as likely to have
+    had the two the other way round, so the null swaps them at random. Regions count as independent,
+    and a change that a few of them make is not significant; nor is any among fewer than five.
 
     Parameters
     ----------
@@ -120,7 +120,8 @@ def sigma_convergence(
     panel = as_panel(log_gaps, least=2, constant=True)
     gaps, size = panel.sub(panel.mean(axis=1), axis=0), stretch(len(panel))
     squares, early, late = gaps**2, gaps.iloc[:size].mean(), gaps.iloc[-size:].mean()
-    changes = (late**2 - early**2).to_numpy()
+    # From the median, since a distant region that moves shifts the mean for all the others.
+    changes = ((late - late.median()) ** 2 - (early - early.median()) ** 2).to_numpy()
     draws = simulate(_swapped, changes, replications=replications, seed=seed)
     members = {ALL: panel.columns}
     if groups is not None:

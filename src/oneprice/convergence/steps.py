@@ -22,7 +22,7 @@ _STANDARD_ERRORS = 3
 _SLOWEST = 0.25
 # Over the whole sample, a trend worth the name changes the gap by this share.
 _LEAST_CHANGE = 0.1
-_MOSTLY_CLOSED = 2 / 3
+_PARTLY_CLOSED, _MOSTLY_CLOSED = 1 / 3, 2 / 3
 
 
 @dataclass(frozen=True)
@@ -183,6 +183,8 @@ class CalibratedRegion(Region):
         """Ask that the gap itself be plainly off parity at the wide end, and less at the other."""
         delta, gap = fit.estimates["delta"], fit.gap.to_numpy()
         first, last = observed.ends(gap)
+        if fit.breaks and delta < 0 and not self._closed_before_break(fit):
+            return False
         wide, narrow = (abs(first), abs(last)) if delta < 0 else (abs(last), abs(first))
         return (
             # Two-sided: the paper's test takes one constant gap in six for a trend.
@@ -190,6 +192,13 @@ class CalibratedRegion(Region):
             and wide > max(self.tolerance, _STANDARD_ERRORS * _stretch_error(fit))
             and max(narrow / wide, math.exp(-abs(delta) * (len(gap) - 1))) <= 1 - change
         )
+
+    def _closed_before_break(self, fit: GapFit) -> bool:
+        """Where a break took the gap to parity, ask that the trend had done some of the work."""
+        split = fit.gap.index.get_loc(fit.break_date)
+        if abs(fit.path.iloc[split]) > self.tolerance:
+            return True
+        return -math.expm1(fit.estimates["delta"] * split) >= _PARTLY_CLOSED
 
     def _is_integrated(self, with_break: bool) -> bool:
         return self.is_stationary("n", with_break) and self.is_at_parity(with_break)

@@ -1,8 +1,10 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import oneprice as op
 from oneprice.convergence.models import Model
@@ -18,12 +20,9 @@ from oneprice.studies.convergence import (
     estimates,
     geography,
     prose,
-    tables,
-    trial,
-    verdicts,
 )
 from oneprice.studies.convergence.parameters import Parameters
-from oneprice.studies.convergence.sample import prepare
+from oneprice.studies.convergence.sample import mean_log_price, prepare
 from tests.convergence.subsiding import TIME, noise, path, scipy_fit
 
 QUICK = Parameters(replications=99, table_replications=2000, walks=40)
@@ -88,52 +87,89 @@ def test_no_other_start_finds_a_lower_ssr_on_the_real_regions(real, splits):
             assert 2 * scipy_fit(gap, start, split, max_nfev=200).cost >= ssr * (1 - 1e-8)
 
 
-def test_every_difference_from_the_paper_is_in_the_nonlinear_tables(real):
-    ours = comparison.our_values(real, classified(real, QUICK)[1], appendix.draw(QUICK))
-    scorecard = score("convergence", STUDY.published, ours)
-    linear = scorecard[scorecard["quantity"].str.match("τ[0c]")].dropna(subset="ours")
-    differs = scorecard[scorecard["verdict"] == "differs"]
-    assert len(linear) == 44 and (linear["verdict"] == "reproduced").all()
-    assert differs["note"].str.contains("optimiser").all() and UNEXPLAINED not in set(
-        differs["note"]
+def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
+    sample, result = classified(real, QUICK)
+    table = result.to_frame()
+    assert set(table.loc[["Moscow", "Chukotka", "Komi", "Altai Republic"], "state"]) == {
+        "not integrated"
+    }
+    assert table.loc[["Kursk", "Lipetsk"], "seasonal"].all()
+    assert table.query("state == 'integrated'")["last_gap"].abs().max() < 0.02
+    assert list(result.paper_states.value_counts().sort_index()) == [23, 4, 52]
+    spread = estimates.dispersion(sample, result)
+    assert (spread.trend, spread.accessible.sizes["all"]) == ("none", 73)
+    assert "Without 6 remote regions" in prose.dispersion(spread)
+    ours = comparison.our_values(real, result, None)
+    assert ours["Section 3", "Diverging regions, %"] == pytest.approx(
+        100 * table["diverging"].sum() / 79
     )
-    absent = scorecard.query("verdict == 'no data' and exhibit != 'Table 1'")
-    assert absent["quantity"].str.endswith("0.1% point").all()
     assert comparison.printed_shares(real)["converging"] == 0.44
 
 
-def test_the_stand_in_is_never_set_beside_the_paper(tmp_path):
+def test_the_real_clubs_depend_on_the_span(real, monkeypatch):
+    monkeypatch.setattr(estimates, "_CLUB_PLACEBOS", 1)
+    sample = prepare(real, QUICK)
+    text = prose.clubs(estimates.transitions(sample, QUICK), sample)
+    assert "2004-01 to 2010-12, smoothed prices form 3 clubs (t = −28.0)" in text
+    assert "2002-01 to 2021-12 they form a single club" in text
+
+
+def test_the_papers_tables_need_no_prices_and_their_tolerances_can_fail(tmp_path):
     data = load_dataset("rosstat-basket", tmp_path, [])
     sample = prepare(data, QUICK)
-    assert (data.kind, sample.gaps.shape, sample.benchmark) == (
-        "stand-in",
-        (84, 24),
-        "the mean price",
-    )
-    assert comparison.printed_tables(data) == comparison.printed_shares(data) == {}
+    assert (data.kind, sample.gaps.shape) == ("stand-in", (84, 24))
+    assert comparison.printed_shares(data) == {}
+
+    def verdicts_of(draws):
+        card = score("convergence", STUDY.published, comparison.our_values(data, None, draws))
+        assert (card.query("basis == 'prices'")["verdict"] == "no data").all()
+        assert UNEXPLAINED not in set(card["note"])
+        return card.query("basis == 'simulation'").set_index("quantity")["verdict"]
+
+    draws = appendix.draw(QUICK.changed(table_replications=1000))
+    ours = verdicts_of(draws)
+    linear = ours[ours.index.str.match("τ[0c]")]
+    assert len(linear) == 55 and set(linear) == {"reproduced", "cannot tell"}
+    assert (linear[linear.index.str.match("τc.*(5|10|20)% point")] == "reproduced").all()
+    assert (linear[linear.index.str.match(r"τ0\(.*20% point")] == "cannot tell").all()
+    unbroken = {name: draws.plain[name.split("(")[0]] for name in draws.broken}
+    wrong = verdicts_of(replace(draws, broken=unbroken))
+    assert "reproduced" not in set(wrong[wrong.index.str.contains("(", regex=False)])
 
 
-def test_the_prose_follows_planted_states(own):
-    sample, result = classified(own, OWN)
-    assert sample.window == ()
-    assert "1 is integrated with the price in Hub and 1 is converging" in verdicts.answer(
-        result, sample
-    )
-    assert verdicts.integrated(result, sample).startswith("Integrated: Near.")
-    assert "Converging: Rising. Of them 1 is rising" in verdicts.converging(result, sample)
-    assert "transport costs would leave: Far" in verdicts.apart(result, sample)
-    assert ": σ-convergence" in prose.dispersion(estimates.dispersion(sample, result), None, 0.1)
-    frame = tables.converging(result, sample).frame
-    assert frame.loc["Rising", "Starting gap"] == pytest.approx(-0.3, abs=0.02)
-
-
-def test_gaps_shorten_the_sample_unless_they_are_filled(own):
+def test_a_hole_costs_only_its_own_price(own):
     whole = prepare(own, OWN).gaps
-    own["prices"].iloc[10, 2] = np.nan
+    own["prices"].iloc[10, 2] = own["prices"].iloc[20, 0] = own["prices"].iloc[5:, 1] = np.nan
     cut, filled = prepare(own, OWN), prepare(own, OWN.changed(fill_gaps=True))
-    assert (len(cut.gaps), cut.filled, len(cut.left_out)) == (73, 0, 4)
-    assert (len(filled.gaps), filled.filled) == (84, 1)
-    assert filled.gaps.to_numpy() == pytest.approx(whole.to_numpy(), abs=0.03)
+    assert (cut.gaps.count().to_dict(), cut.block.shape) == ({"Rising": 82, "Far": 83}, (63, 2))
+    assert cut.left_out[["market", "kept", "observations"]].to_numpy().tolist() == [
+        ["Near", False, 5],
+        ["Rising", True, 1],
+        ["Far", True, 1],
+    ]
+    assert filled.filled == 1
+    assert filled.gaps.to_numpy() == pytest.approx(whole[["Rising", "Far"]].to_numpy(), abs=0.03)
+
+
+def test_the_mean_does_not_jump_when_a_dear_market_is_missing(own):
+    logs = np.log(own["prices"])
+    full = logs.mean(axis=1)
+    logs.iloc[:15, 3] = logs.iloc[40:44, 2] = logs.iloc[60, 1:] = np.nan
+    mean = mean_log_price(logs)
+    assert list(np.flatnonzero(mean.isna())) == [60]
+    assert (mean - full).abs().max() < (logs.mean(axis=1) - full).abs().max() / 4
+
+
+def test_the_smoothing_agrees_with_statsmodels():
+    values = noise(2, 3)
+    assert estimates.smoothed(values, 1600)[:, 1] == pytest.approx(hpfilter(values[:, 1], 1600)[1])
+
+
+def test_a_total_in_the_users_file_is_the_benchmark(own):
+    own.tables["national_total"] = own.tables["prices"].pop("Hub").to_frame("Country")
+    sample = prepare(own, OWN.changed(benchmark="auto"))
+    assert sample.benchmark == "the total, Country"
+    assert sample.gaps["Far"].mean() == pytest.approx(0.2, abs=0.005)
 
 
 def test_the_benchmark_need_not_be_among_the_markets(own):
@@ -158,8 +194,3 @@ def test_a_year_stands_for_all_its_periods_in_the_break_window(own):
 def test_parameters_that_do_not_suit_the_data_are_refused(own, changes, message):
     with pytest.raises(op.InputError, match=message):
         prepare(own, OWN.changed(**changes))
-
-
-def test_the_papers_rule_errs_most_below_parity(own):
-    rates = trial.run(prepare(own, OWN), OWN.changed(walks=200))["Called converging"]
-    assert rates[trial.CALIBRATED].max() <= 0.12 < rates.loc["Lower decile", trial.PAPER]

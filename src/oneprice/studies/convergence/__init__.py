@@ -24,9 +24,9 @@ STUDY = Study(
         "paper's tables reject too often on real prices. The paper's rule is shown beside them.",
         "The calibrated rule tests a subsiding trend by the coefficient λ rather than its t ratio, "
         "tests δ on both sides, and allows for the search over dates when it tests the break.",
-        "The calibrated rule also takes out seasons, keeps a fitted trend within the data, and gives "
-        "no state that the gap itself belies: integration far from parity, or convergence of a gap "
-        "that does not narrow.",
+        "The calibrated rule also takes out seasons, keeps a fitted trend within the data, and "
+        "gives no state that the gap itself belies: integration far from parity, or convergence of "
+        "a gap that does not narrow.",
         "The paper reads σ-convergence off a figure. The study tests it, and holds each count "
         "against a placebo.",
         "The paper does not say how its optimiser starts. The study takes the least SSR from 16 "

@@ -15,6 +15,7 @@ from oneprice.studies.convergence.appendix_exhibits import HEADINGS
 
 TEXT = "Section 3"
 TOO_FEW = "Too few walks for so extreme a point; raise table_replications."
+NO_REGIONS = "Too few regions are of this kind."
 ROUNDING = 0.0005
 # For each statistic of table A1, its nearest neighbour. For table A2, it is the one with no break.
 _RIVALS = {"τNL": "τct", "τ0": "τc", "τc": "τ0", "τct": "τc", "τctt": "τct"}
@@ -41,7 +42,8 @@ def our_values(data: StudyData, result: Classification, appendix: Appendix | Non
     """Return every number that has a published counterpart."""
     ours: dict[tuple[str, str], float | Ours] = {}
     if data.kind == "real":
-        ours |= {(TEXT, quantity): value for quantity, value in _pattern(result.to_frame()).items()}
+        for quantity, value in _pattern(result.to_frame()).items():
+            ours[TEXT, quantity] = Ours(value, note=NO_REGIONS) if math.isnan(value) else value
     if appendix is None:
         return ours
     printed = printed_tables(data)
@@ -51,7 +53,7 @@ def our_values(data: StudyData, result: Classification, appendix: Appendix | Non
             points = zip(HEADINGS, critical_values(draws), errors(draws), rivals, strict=True)
             for level, value, error, rival in points:
                 ours[exhibit, f"{name}, {level} point"] = (
-                    Ours(value, math.inf, TOO_FEW, cannot_tell=True)
+                    Ours(value, float(np.nanstd(draws)), TOO_FEW, cannot_tell=True)
                     if math.isnan(error)
                     else Ours(value, ROUNDING, error=error, rival=rival)
                 )

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.filters.hp_filter import hpfilter
+from scipy.sparse import diags, identity
+from scipy.sparse.linalg import splu
 
 from oneprice.convergence.classification import Classification, classify_convergence
 from oneprice.convergence.clubs import Clubs, convergence_clubs
@@ -58,7 +59,7 @@ class Transitions:
 
     @property
     def spans(self) -> list["Transitions"]:
-        """This search, and the longer one if there is one."""
+        """The search in the sample, and the longer one if there is one."""
         return [self, self.longer] if self.longer else [self]
 
     @property
@@ -101,7 +102,7 @@ def headline(
     result = reported
     if varied != params:
         sample = prepare(data, varied)
-        result = classify_convergence(sample.gaps, **options(sample, varied))
+        result = classify_convergence(sample.gaps, **options(sample, varied), flags=False)
     states = result.states.dropna()
     both = states.index.intersection(reported.states.dropna().index)
     moved = int((states[both] != reported.states[both]).sum())
@@ -162,10 +163,17 @@ def transitions(sample: Sample, params: Parameters) -> Transitions | None:
     )
 
 
+def smoothed(values: np.ndarray, smoothing: float) -> np.ndarray:
+    """Return the Hodrick-Prescott trends of all columns at once, which statsmodels cannot."""
+    length = len(values)
+    curvature = diags([1.0, -2.0, 1.0], [0, 1, 2], (length - 2, length))
+    return splu((identity(length) + smoothing * curvature.T @ curvature).tocsc()).solve(values)
+
+
 def _clubs(logs: pd.DataFrame, params: Parameters) -> Transitions:
     # Hodrick and Prescott's usual 100 for years, 1,600 for quarters and 14,400 for months.
     smoothing = 100 * periods_per_year(logs) ** 2
     gaps = logs.sub(logs.mean(axis=1), axis=0)
-    trends = np.exp(np.column_stack([hpfilter(gap, smoothing)[1] for gap in gaps.to_numpy().T]))
+    trends = np.exp(smoothed(gaps.to_numpy(), smoothing))
     relative = pd.DataFrame(trends / trends.mean(axis=1, keepdims=True), logs.index, logs.columns)
     return Transitions(convergence_clubs(relative, trim=params.trim), relative)

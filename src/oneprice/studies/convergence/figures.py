@@ -68,8 +68,8 @@ def trajectories(result: Classification, sample: Sample) -> list[Figure]:
             figure=_page(page, result, sample),
             caption="Log gaps and their fitted long-run paths"
             + (f", part {number} of {len(pages)}" if len(pages) > 1 else ""),
-            note=f"Each panel has its own vertical scale; the dotted line is parity. A gap is shown "
-            f"less its seasonal pattern, and in grey with no path if it is not integrated.{rest}",
+            note=f"Each panel has its own vertical scale; the dotted line is parity. A gap is "
+            f"shown less its seasonal pattern, and in grey if it is not integrated.{rest}",
             alt="A small chart for each series: its gap, and the fitted path coloured by state.",
             folded=number > 1,
         )

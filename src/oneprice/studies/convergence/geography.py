@@ -98,6 +98,6 @@ def _dots(table: pd.DataFrame, sample: Sample) -> Figure:
         name="pattern",
         figure=figure,
         caption=f"Each {sample.noun}'s state, at its gap at the end of the sample",
-        note="The line runs from its gap at the start. Both are medians over a seventh of its periods.",
+        note="The line runs from its gap at the start. Both are medians over a stretch.",
         alt="A dot plot of the last log gaps, sorted, with a marker for each state.",
     )

@@ -62,7 +62,7 @@ class Parameters(StudyParameters):
         10_000, ge=1000, description="Walks for each of the paper's tables of critical values"
     )
     walks: int = Field(
-        300, ge=20, description="A third of the random walks that the placebo classifies"
+        250, ge=20, description="A third of the random walks that the placebo classifies"
     )
     robustness: dict[str, list[Any]] = Field(
         {

@@ -35,8 +35,8 @@ def data(sample: Sample) -> str:
         )
     if not (block := sample.block).empty and block.shape != gaps.shape:
         text.append(
-            f"The spread and the clubs need a full panel: {count(block.shape[1], sample.noun)} from "
-            f"{block.index[0]} to {block.index[-1]}."
+            f"The spread and the clubs need a full panel: {count(block.shape[1], sample.noun)} "
+            f"from {block.index[0]} to {block.index[-1]}."
         )
     if sample.indices:
         text.append(

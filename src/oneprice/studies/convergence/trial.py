@@ -58,7 +58,7 @@ def flags(result: Classification) -> pd.DataFrame:
 
 
 def run(sample: Sample, params: Parameters) -> Placebo:
-    """Classify panels in which each period's changes, in all markets at once, take a random sign."""
+    """Classify panels in which each period's changes, in all markets, share a random sign."""
     return _run(sample if params == sample.params else replace(sample, params=params))
 
 
@@ -109,8 +109,8 @@ def table(placebo: Placebo, sample: Sample, params: Parameters) -> Table:
         name="false-verdicts",
         frame=rates(placebo, params),
         caption="Placebo: random walks that are taken for converging or integrated",
-        note=f"{count(len(placebo.found), 'panel')} of walks, each from a {sample.noun}'s own first "
-        "gap and made of its own changes. A period's changes share one random sign, so the walks "
+        note=f"{count(len(placebo.found), 'panel')} of walks, each from a {sample.noun}'s own "
+        "first gap and made of its own changes. A period's changes share a sign, so the walks "
         f"move together as the gaps do. Near parity is within {percent(_NEAR)}.",
         formats={CALIBRATED: ".1%", PAPER: ".1%", "Walks": 0},
         simulated=True,
@@ -119,14 +119,12 @@ def table(placebo: Placebo, sample: Sample, params: Parameters) -> Table:
 
 def reading(placebo: Placebo, sample: Sample, params: Parameters) -> str:
     """Say how the two rules compare."""
+    shares, walks = rates(placebo, params).loc[ALL], "Of random walks made from these gaps"
+    nominal = f"The nominal level is {percent(params.level)} ([[table-false-verdicts]])."
     if sample.indices:
-        called = placebo.counts(INTEGRATED).mean() / sample.gaps.shape[1]
-        return f"Of random walks made from these gaps, {percent(called)} pass ([[table-false-verdicts]])."
-    called = rates(placebo, params).loc[ALL, f"Called {CONVERGING}"]
-    ours = (
-        f", and the calibrated rule {percent(called[CALIBRATED])}" if CALIBRATED in called else ""
-    )
-    return (
-        f"Of random walks made from these gaps, the paper's rule calls {percent(called[PAPER])} "
-        f"converging{ours}. The nominal level is {percent(params.level)} ([[table-false-verdicts]])."
-    )
+        return f"{walks}, {percent(shares[f'Called {INTEGRATED}'].iloc[0])} pass. {nominal}"
+    called = shares[f"Called {CONVERGING}"]
+    text = f"{walks}, the paper's rule calls {percent(called[PAPER])} converging"
+    if CALIBRATED in called:
+        text += f", and the calibrated rule {percent(called[CALIBRATED])}"
+    return f"{text}. {nominal}"
