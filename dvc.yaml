@@ -44,6 +44,7 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/unitroot
     outs:
       - reports/convergence.html:
           cache: false

@@ -21,6 +21,14 @@ convergence:
   related_index: ""
   # P-values from each region's own null, or the paper's tables
   rule: "calibrated"
+  # A log gap so small counts as parity
+  tolerance: 0.02
+  # Take out a gap's seasonal pattern, if it has one
+  seasons: true
+  # The prices are index numbers; auto if they share a base of 100
+  indices: "auto"
+  # Hard-to-reach regions, to show the spread without; auto for the paper's
+  remote: "auto"
   # The calibrated test of a trend: by λ, or by its t ratio
   trend_statistic: "z-alpha"
   # Size of the tests behind the verdict
@@ -33,8 +41,8 @@ convergence:
   replications: 999
   # Walks for each of the paper's tables of critical values
   table_replications: 10000
-  # Random walks classified, from each start, to count false verdicts
-  walks: 300
+  # A third of the random walks that the placebo classifies
+  walks: 250
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
   # Seed of every simulation
