@@ -111,3 +111,12 @@ def test_a_place_that_cannot_be_located_or_converted_is_named(euro, places, rate
         common_currency(
             prices, places(locations) if places else locations, rates(given) if rates else given
         )
+
+
+def test_wild_pvalues_hold_when_volatility_falls_and_the_table_does_not():
+    rng = np.random.default_rng(0)
+    shocks = np.where(np.arange(120) < 35, 3.5, 1)[:, None] * rng.standard_normal((120, 150))
+    found = pair_roots(shocks.cumsum(axis=0), lags=0, replications=19)
+    assert (found["t"] <= found["critical"]).mean() > 0.2
+    assert (found["pvalue"] <= 0.05).mean() == pytest.approx(0.05, abs=0.035)
+    assert (pair_roots(shocks[:, :5], lags=0, replications=19)["pvalue"] == 0.05).all()

@@ -9,6 +9,8 @@ from scipy.linalg import solveh_banded
 
 from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_between, check_choice, check_count
+from oneprice.core.errors import InputError, listing
+from oneprice.core.matching import matched
 
 Measure = Literal["sd", "spread", "cycle"]
 
@@ -47,8 +49,8 @@ def pair_dispersion(
     least : int
         A pair with fewer observations than this gets NaN.
     log_rates : DataFrame, optional
-        Each place's log exchange rate, to add the ``volatility`` of the pair's own rate: the
-        standard deviation of its changes on the pair's dates.
+        Each place's log exchange rate, matched by date and name, to add the ``volatility`` of the
+        pair's own rate: the standard deviation of its changes on the pair's dates.
 
     Returns
     -------
@@ -60,11 +62,21 @@ def pair_dispersion(
     pairs, levels = pair_table(frame.columns, locations), frame.to_numpy()
     pairs["dispersion"], pairs["nobs"] = measured(levels, measure, horizon, smoothing, least)
     if log_rates is not None:
-        rates = log_rates.reindex(index=frame.index, columns=frame.columns).to_numpy(float)
+        rates = _rates_by_place(log_rates, frame, log_prices)
         volatility, _ = measured(np.where(np.isnan(levels), np.nan, rates), "sd", horizon, 1, least)
         # What is left between two currencies tied to a third is rounding error.
         pairs["volatility"] = volatility.round(13)
     return pairs
+
+
+def _rates_by_place(log_rates: Any, frame: pd.DataFrame, given: Any) -> np.ndarray:
+    rates = matched(log_rates, frame.index, "the exchange rates", gaps=True, given=given)
+    if not rates.columns.isin(frame.columns).any():
+        raise InputError(
+            f"log_rates has the columns {listing(rates.columns)}. Give it one for each place: "
+            f"{listing(frame.columns)}."
+        )
+    return rates.reindex(columns=frame.columns).to_numpy(float)
 
 
 def measured(

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.places import as_locations
-from oneprice.core.checks import as_frame
-from oneprice.core.errors import InputError, listing
+from oneprice.core.checks import as_panel
 from oneprice.core.geography import great_circle
 
 SCOPES = ("Within a country", "Within a continent", "Between continents")
@@ -16,20 +15,7 @@ SCOPES = ("Within a country", "Within a continent", "Between continents")
 
 def as_log_prices(values: Any) -> pd.DataFrame:
     """Return a panel of floats with two places or more. Gaps are allowed."""
-    frame = as_frame(values, least_series=2)
-    try:
-        numbers = frame.to_numpy(dtype=float, na_value=np.nan)
-    except (TypeError, ValueError):
-        text = frame.notna() & frame.apply(pd.to_numeric, errors="coerce").isna()
-        raise InputError(
-            f"There is text in {listing(frame.columns[text.any()])}. Give numbers only."
-        ) from None
-    if (infinite := np.isinf(numbers)).any():
-        raise InputError(
-            f"{listing(frame.columns[infinite.any(axis=0)])}: infinite at "
-            f"{listing(frame.index[infinite.any(axis=1)])}. Look for a zero before the log."
-        )
-    return pd.DataFrame(numbers, frame.index, frame.columns)
+    return as_panel(values, least=0, gaps=True, constant=True)
 
 
 def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:

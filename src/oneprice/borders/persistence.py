@@ -8,10 +8,15 @@ import pandas as pd
 
 from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_count
+from oneprice.core.formats import count
+from oneprice.core.half_lives import period_unit
 from oneprice.core.lags import LagChoice, Lags, lag_choice
+from oneprice.core.simulation import DEFAULT_SEED, Seed, generator, resolve_seed
 from oneprice.unitroot.panel.bias import half_life, kendall_corrected
 from oneprice.unitroot.panel.kernels import LAGS, RHO, TAU, fit_roots, regression_setting
 from oneprice.unitroot.surfaces import covers, surface_inference
+
+_CELLS_AT_ONCE = 200_000
 
 
 def pair_roots(
@@ -21,6 +26,8 @@ def pair_roots(
     lags: Lags = 6,
     max_lags: int | None = None,
     step: int = 1,
+    replications: int = 0,
+    seed: Seed = DEFAULT_SEED,
 ) -> pd.DataFrame:
     r"""Run the Dickey-Fuller regression on every pair's relative price (Beck 2003, equation 9).
 
@@ -39,31 +46,58 @@ def pair_roots(
     step : int
         Use every step-th period, such as 2 for bimonthly data, starting wherever that gives the
         longest run. Roots and half-lives are then per step.
+    replications : int
+        Draws of a wild bootstrap, which flips the sign of each period's changes, for ``pvalue``.
+        Unlike the tabulated ``critical`` value, it holds when volatility changes. Each draw costs
+        as much as the estimates, so there are none unless asked for; 19 make an exact 5% test.
+    seed : int, Generator or None
 
     Returns
     -------
     DataFrame
         The rows of `pair_dispersion`, with ``root``, its ``t`` ratio, the 5% ``critical`` value,
-        ``lags``, ``nobs``, Kendall's ``corrected_root`` and its ``half_life``.
+        ``lags``, ``nobs``, Kendall's ``corrected_root`` and its ``half_life`` in
+        steps of ``half_life_unit``; with replications also ``pvalue``.
     """
     frame, step = as_log_prices(log_prices), check_count("step", step, 1)
     pairs = pair_table(frame.columns, locations)
-    out = np.full((5, len(pairs)), np.nan)
+    shape = len(frame), check_count("replications", replications, 0)
+    signs = generator(resolve_seed(seed), 0).choice([-1.0, 1.0], shape)
+    out = np.full((6, len(pairs)), np.nan)
     for positions, shared, gaps in pair_blocks(frame.to_numpy()):
         run = _longest_run(shared, step)
         choice = lag_choice(lags, max_lags, len(run))
         if covers(len(run), choice.most):
             levels = gaps[:, np.cumsum(shared)[run] - 1].T
-            fits = fit_roots(levels, regression_setting("c", choice, len(run)))
+            setting = regression_setting("c", choice, len(run))
+            fits = fit_roots(levels, setting)
             critical = np.full(len(positions), _critical_value(choice, len(run)))
             rows = [1 + fits[RHO], fits[TAU], critical, fits[LAGS], len(run) - 1 - fits[LAGS]]
+            rows.append(_wild_pvalues(levels, fits[TAU], signs[run], setting))
             # A gap that is constant but for rounding error would pass for white noise.
             moves = np.ptp(levels, axis=0) > 1e-13 * np.abs(levels[0]).clip(1e-2)
             out[:, positions] = np.where(moves & ~np.isnan(fits[TAU]), rows, np.nan)
-    pairs[["root", "t", "critical", "lags", "nobs"]] = out.T
+    pairs[["root", "t", "critical", "lags", "nobs"]] = out[:5].T
     pairs["corrected_root"] = kendall_corrected(pairs["root"], pairs["nobs"])
     pairs["half_life"] = half_life(pairs["corrected_root"])
-    return pairs
+    unit = period_unit(frame.index)
+    pairs["half_life_unit"] = pd.Series(
+        unit if step == 1 else count(step, unit), pairs.index, "category"
+    )
+    return pairs.assign(pvalue=out[5]) if replications else pairs
+
+
+def _wild_pvalues(
+    levels: np.ndarray, ratios: np.ndarray, signs: np.ndarray, setting: tuple
+) -> np.ndarray:
+    """Rank each series' t ratio among those of walks made from its changes with these signs."""
+    changes = np.diff(levels, axis=0, prepend=levels[:1])
+    lower, at_once = np.zeros(len(ratios)), max(_CELLS_AT_ONCE // levels.size, 1)
+    for first in range(0, signs.shape[1], at_once):
+        walks = np.cumsum(signs[:, first : first + at_once, None] * changes[:, None], axis=0)
+        draws = fit_roots(walks.reshape(len(levels), -1), setting)[TAU].reshape(-1, len(ratios))
+        lower += (~(draws > ratios)).sum(axis=0)
+    return (1 + lower) / (1 + signs.shape[1])
 
 
 def _longest_run(seen: np.ndarray, step: int) -> np.ndarray:

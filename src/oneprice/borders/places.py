@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import as_frame, check_choice
+from oneprice.core.calendars import calendar_of
+from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
+from oneprice.core.matching import matched
 
 Quote = Literal["per-numeraire", "in-numeraire"]
 
@@ -39,9 +41,14 @@ class Converted(NamedTuple):
 def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
     """Return the rows of `places`, checked, with the optional columns filled in.
 
-    `locations` is indexed by place and has ``country``, ``latitude`` and ``longitude``. A missing
-    ``currency`` or ``bloc`` is the country's name; without ``continent`` all share one.
+    `locations` is indexed by place, or has a column ``place``, and has ``country``, ``latitude``
+    and ``longitude``. A missing ``currency`` or ``bloc`` is the country's name; without
+    ``continent`` all share one.
     """
+    if hasattr(locations, "to_pandas"):
+        locations = locations.to_pandas()
+    if "place" in locations and not locations.index.isin(places).any():
+        locations = locations.set_index("place")
     if absent := [name for name in ("country", "latitude", "longitude") if name not in locations]:
         raise InputError(
             f"The locations have no column {listing(absent)}. Give each place a country, a "
@@ -80,13 +87,16 @@ def _refuse(names: Collection, fault: str, remedy: str) -> None:
 def link_to_euro(rates: pd.DataFrame) -> pd.DataFrame:
     """Continue each legacy currency, from the day it was fixed, as the euro at the fixed rate.
 
-    `rates` are units of each currency per unit of the numeraire, on a PeriodIndex, in columns
-    named by ISO code ("DEM", "ITL", "EUR"). Other columns are returned as they are.
+    `rates` are units of each currency per unit of the numeraire, in columns named by ISO code
+    ("DEM", "ITL", "EUR"). Other columns, and rates without dates, are returned as they are.
     """
     linked = rates.copy()
-    for code in EURO_RATES.keys() & rates.columns if "EUR" in rates else ():
+    if "EUR" not in rates or (calendar := calendar_of(rates.index)) is None:
+        return linked
+    years = calendar.dates[calendar.positions].year
+    for code in EURO_RATES.keys() & rates.columns:
         per_euro, year = EURO_RATES[code]
-        fixed = (rates.index.year >= int(year)) & rates["EUR"].notna()
+        fixed = (years >= int(year)) & rates["EUR"].notna()
         linked[code] = rates[code].mask(fixed, per_euro * rates["EUR"])
     return linked
 
@@ -109,7 +119,7 @@ def common_currency(
     locations : DataFrame
         See `as_locations`.
     exchange_rates : DataFrame or None
-        On the calendar of `prices`, a column for each currency or country. None will do if all
+        Matched by date, with a column for each currency or country. None will do if all
         places have one currency. Legacy currencies are continued by `link_to_euro`.
     quote : {"per-numeraire", "in-numeraire"}
         Yen per dollar, or dollars per yen.
@@ -119,14 +129,14 @@ def common_currency(
         Refuse a price on a date without an exchange rate. If false, it becomes a gap.
     """
     check_choice("quote", quote, ("per-numeraire", "in-numeraire"))
-    prices = as_frame(prices)
+    passed, prices = prices, as_panel(prices, least=0, least_series=1, gaps=True, constant=True)
     table = as_locations(locations, prices.columns)
     if exchange_rates is None and table["currency"].nunique() == 1:
         return Converted(prices, pd.DataFrame(1.0, prices.index, prices.columns))
-    given = pd.DataFrame(exchange_rates).reindex(prices.index).astype(float)
-    given = 1 / given if quote == "in-numeraire" else given
-    if isinstance(given.index, pd.PeriodIndex):
-        given = link_to_euro(given)
+    given = pd.DataFrame(index=prices.index)
+    if exchange_rates is not None:
+        given = matched(exchange_rates, prices.index, "the exchange rates", gaps=True, given=passed)
+    given = link_to_euro(1 / given if quote == "in-numeraire" else given)
     if numeraire not in given:
         given[numeraire] = 1.0
     names = table["currency"].where(table["currency"].isin(given.columns), table["country"])

@@ -113,7 +113,7 @@ def _complete(pairs: pd.DataFrame, numbers: list[str], effects: str | None) -> p
     wanted = numbers + [effects] * (effects is not None)
     if absent := [name for name in wanted if name not in pairs]:
         raise InputError(f"The pairs have no column {listing(absent)}.")
-    used = pairs.dropna(subset=wanted).astype({"countries": "category"})
+    used = pairs.dropna(subset=[*wanted, "distance"]).astype({"countries": "category"})
     if len(used) < LEAST_PAIRS:
         raise InputError(
             f"The regression needs {LEAST_PAIRS} pairs (four places) with enough dates in "

@@ -60,7 +60,7 @@ def test_every_comparable_number_is_computed_and_every_difference_explained(real
     scorecard = scorecard_of(STUDY, QUICK, real, ours)
     comparable = pd.read_csv(STUDY.published)["sample"] != "none"
     assert (scorecard.loc[comparable, "verdict"] != "no data").all()
-    assert (scorecard["verdict"] == "reproduced").sum() == 56
+    assert (scorecard["verdict"] == "reproduced").sum() == 64
     assert scorecard.loc[scorecard["verdict"] == "differs", "note"].str.contains("paper").all()
 
 
@@ -115,7 +115,9 @@ def answer(panel):
 
 
 def test_the_answer_follows_the_planted_border():
-    assert answer(panel_of(*own(), converted=True)).startswith("Borders separate markets")
+    assert answer(panel_of(*own(), converted=True)).startswith(
+        "Borders separate markets, or exchange"
+    )
     assert "do not clearly move more" in answer(panel_of(*own(national=0), converted=True))
 
 
@@ -129,7 +131,7 @@ def test_prices_alone_get_unit_roots_and_a_word_on_what_is_missing():
     assert answer(panel).startswith("Price gaps close over time")
     assert "--set locations=FILE" in prose.regressions(panel)
     assert regressions.aggregate(panel) is None
-    assert "all four reject" in readings.panel_tests(panel)
+    assert "Both panel tests reject" in readings.panel_tests(panel)
     assert "no evidence" in answer(panel_of(own()[0]))
 
 
@@ -141,7 +143,7 @@ def test_a_planted_union_is_found():
     locations["Bloc"] = ["Crown"] * 4 + [None] * 4
     options = {"converted": True, "union": "Crown", "union_start": "2015"}
     panel = panel_of(np.exp(changes.cumsum()), locations, **options)
-    assert "Crown borders fell" in answer(panel) and "more than chance." in answer(panel)
+    assert "Crown borders narrowed" in answer(panel) and "with the union" in answer(panel)
     assert "not identified" in prose.regressions(panel)
     with pytest.raises(InputError, match="No country is in the bloc union=Mark"):
         estimates.union(panel_of(prices, locations, **options | {"union": "Mark"}))
@@ -164,11 +166,18 @@ def test_a_sparse_market_is_left_out_and_needs_no_location():
     assert panel.left_out[["market", "kept"]].to_numpy().tolist() == [["Town 0", False]]
 
 
-def test_each_base_meets_its_own_and_later_countries():
-    prices, locations = own((2, 2))
-    panel = panel_of(prices.iloc[:, [0, 2, 1, 3]], locations, converted=True, bases=["town 1"])
+def test_each_base_meets_its_own_and_larger_countries():
+    prices, locations = own((2, 3))
+    panel = panel_of(prices, locations, converted=True, bases=["town 1", "town 2"])
     found = long_run.base_pairs(panel)
-    assert set(found["place"].str[-1] + found["base"].str[-1]) == {"01", "21", "31", "32"}
+    assert set(found["place"].str[-1] + found["base"].str[-1]) == {
+        "01",
+        "21",
+        "31",
+        "41",
+        "32",
+        "42",
+    }
 
 
 @pytest.mark.parametrize(

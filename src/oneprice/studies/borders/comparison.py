@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from oneprice.borders.pairs import SCOPES
 from oneprice.borders.regression_results import BorderRegression
 from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import Ours, OurValues
-from oneprice.studies.borders import STUDY, estimates, long_run, shown
+from oneprice.studies.borders import STUDY, estimates, goods, long_run, shown, tables
 from oneprice.studies.borders.estimates import VARIANTS
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import SCALE
@@ -20,14 +21,6 @@ from oneprice.unitroot.panel.bias import half_life, kendall_corrected, nickell_c
 PAPER_PER_YEAR, PAPER_NOBS = 6, 62
 _FROM_PRINTED = ", from the printed root"
 _TABLES = dict(zip(VARIANTS, ("4", "10", "12", "D"), strict=True))
-_GOODS = {
-    "Food": "Food at home",
-    "Alcohol": "Alcohol",
-    "Housing": "Shelter",
-    "Furnishings": "Household furnishings",
-    "Health": "Medical care",
-    "Transport": "Private transport",
-}
 
 Rows = Iterator[tuple[str, str, Any]]
 
@@ -36,7 +29,7 @@ def our_values(data: StudyData, panel: Panel, cities: Panel | None) -> OurValues
     """Return what the real data identify of the paper's numbers, and its arithmetic redone."""
     assert STUDY.published is not None
     published = pd.read_csv(STUDY.published, index_col=["exhibit", "quantity"])
-    rows = list(_arithmetic(published))
+    rows = [*_arithmetic(published), *_kinds_of_good(published)]
     if data.kind == "real" and cities is not None:
         rows += [*_short_run(panel), *_by_good(cities), *_long_run(panel)]
     ours = {(f"Table {table}", quantity): value for table, quantity, value in rows}
@@ -52,7 +45,8 @@ def _regression(table: str, name: str, result: BorderRegression | None) -> Rows:
     yield table, f"{name}: adjusted R²", result.adjusted_r2
     yield table, f"{name}: standard error of the regression", result.residual_error
     for border, value in result.coefficients.reindex(result.blocs.index).items():
-        yield table, f"{name}: {border}", SCALE * value
+        for ends in (border.split("–"), border.split("–")[::-1]):
+            yield table, f"{name}: {'–'.join(ends)}", SCALE * value
 
 
 def _short_run(panel: Panel) -> Rows:
@@ -73,9 +67,16 @@ def _short_run(panel: Panel) -> Rows:
 
 
 def _by_good(cities: Panel) -> Rows:
-    for category, good in _GOODS.items():
+    for category, (good, *_) in goods.CATEGORIES.items():
         result = estimates.by_border(cities, cities.whole, good, VARIANTS[0])
         yield from _regression("6", f"{category}, 1995–2002", result)
+    means = tables.by_good(cities).xs("Mean", axis=1, level=1)
+    # The cities' one border is within a continent, and the paper's other groups span oceans.
+    means = means.rename(columns={estimates.ACROSS: SCOPES[1]})[list(SCOPES[:2])]
+    for (name, group), mean in (
+        pd.concat([goods.by_category(means), goods.by_kind(means)]).stack().items()
+    ):
+        yield "3", f"{name}, {group.lower()}: mean", mean
 
 
 def _long_run(panel: Panel) -> Rows:
@@ -98,25 +99,37 @@ def _long_run(panel: Panel) -> Rows:
 
 
 def _arithmetic(published: pd.DataFrame) -> Rows:
-    """Apply our corrections and half-life to the paper's own roots."""
-    corrections = {"Table 16": nickell_corrected, "Table 17": kendall_corrected}
-    for exhibit, quantity in published.index[published["sample"] == "same"]:
+    """Apply our corrections and half-life to the paper's own roots.
+
+    Each has a rival: the other table's correction, or a half-life of monthly observations.
+    """
+    nickell, kendall = (partial(f, nobs=PAPER_NOBS) for f in (nickell_corrected, kendall_corrected))
+    corrections = {"Table 16": (nickell, kendall), "Table 17": (kendall, nickell)}
+    for exhibit, quantity in published.index:
+        if not quantity.endswith(_FROM_PRINTED):
+            continue
         group, _, wanted = quantity.removesuffix(_FROM_PRINTED).partition(": ")
-        formula: Callable[..., float]
+        formulas: tuple[Callable[..., float], ...]
         if wanted == "corrected root":
-            formula, source, rounding = partial(corrections[exhibit], nobs=PAPER_NOBS), "root", 5e-4
+            formulas, source, rounding = corrections[exhibit], "root", 5e-4
         else:
-            formula, source, rounding = _years, wanted.removeprefix("half-life of the "), 0.05
+            formulas = _years, partial(_years, per_year=12)
+            source, rounding = wanted.removeprefix("half-life of the "), 0.05
         root = published.loc[(exhibit, f"{group}: {source}"), "published"]
-        yield exhibit.removeprefix("Table "), quantity, _within_rounding(formula, root, rounding)
+        value, rival = (formula(root) for formula in formulas)
+        # The root itself is rounded to three decimals.
+        carried = 0 if value == float("inf") else abs(formulas[0](root + 5e-4) - value)
+        yield exhibit.removeprefix("Table "), quantity, Ours(value, rounding + carried, rival=rival)
 
 
-def _years(root: float) -> float:
-    return float(half_life(root)) / PAPER_PER_YEAR
+def _years(root: float, per_year: int = PAPER_PER_YEAR) -> float:
+    return float(half_life(root)) / per_year
 
 
-def _within_rounding(formula: Callable[..., float], root: float, rounding: float) -> Ours:
-    """Allow for the rounding of the result, and of the root to three decimals."""
-    value = formula(root)
-    carried = 0 if value == float("inf") else abs(formula(root + 5e-4) - value)
-    return Ours(value, rounding + carried)
+def _kinds_of_good(published: pd.DataFrame) -> Rows:
+    """Average the paper's printed categories into its tradeable and non-tradeable rows."""
+    printed = published.loc["Table 3", "published"]
+    for kind, names in goods.KINDS.items():
+        for group in map(str.lower, (estimates.ALL_PAIRS, estimates.ACROSS, *SCOPES)):
+            mean = printed[[f"{name}, {group}: mean" for name in names]].mean()
+            yield "3", f"{kind}, {group}: mean, from the printed categories", mean

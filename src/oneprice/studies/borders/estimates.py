@@ -70,7 +70,13 @@ def _pairs(panel: Panel, span: Span, good: str, measure: Measure) -> pd.DataFram
 @lru_cache(maxsize=8)
 def layout(panel: Panel) -> pd.DataFrame:
     """Return all the pairs with their geography, which every good and period shares."""
-    return pair_table(panel.logs.columns, panel.locations)
+    if panel.locations is None or not panel.own_coordinates:
+        return pair_table(panel.logs.columns, panel.locations)
+    # A price file may place only some of its markets, or two at one point.
+    lost = panel.locations.index[panel.locations["latitude"].isna()]
+    table = pair_table(panel.logs.columns, panel.locations.fillna(0))
+    known = ~table["first"].isin(lost) & ~table["second"].isin(lost) & (table["distance"] > 0)
+    return table.assign(distance=table["distance"].where(known))
 
 
 def groups(table: pd.DataFrame) -> dict[str, pd.Series]:
@@ -94,7 +100,7 @@ def bloc_groups(table: pd.DataFrame) -> dict[str, pd.Series]:
 
 def can_regress(table: pd.DataFrame) -> bool:
     """Say whether there are located pairs enough for a regression."""
-    return "distance" in table and len(table) >= LEAST_PAIRS
+    return "distance" in table and table["distance"].count() >= LEAST_PAIRS
 
 
 def specifications(
@@ -174,21 +180,26 @@ def union(panel: Panel) -> UnionEffect | None:
     if (spans := around_union(panel)) is None or (places := panel.locations) is None:
         return None
     params = panel.params
-    members = places.loc[places["bloc"] == params.union, "country"].unique().tolist()
-    before, after = (panel.logs.loc[span.first : span.last] for span in spans)
     try:
-        if not members:
+        if params.union not in places["bloc"].to_numpy():
             raise InputError(
                 f"No country is in the bloc union={params.union}. The locations' blocs are "
                 f"{listing(places['bloc'].unique())}."
             )
-        return union_effect(
-            before, after, places, members, measure=params.measure, horizon=panel.horizon
-        )
+        return union_between(panel, *spans)
     except InputError:
         if params.union_start == "auto" and params.union == "EMU":
             return None
         raise
+
+
+def union_between(panel: Panel, before: Span, after: Span) -> UnionEffect:
+    """Compare the change across the union's borders, between any two spans, with the others'."""
+    places, params = panel.locations, panel.params
+    assert places is not None
+    members = places.loc[places["bloc"] == params.union, "country"].unique().tolist()
+    periods = (panel.logs.loc[span.first : span.last] for span in (before, after))
+    return union_effect(*periods, places, members, measure=params.measure, horizon=panel.horizon)
 
 
 @lru_cache(maxsize=4)
@@ -210,13 +221,3 @@ def rolling(panel: Panel) -> tuple[pd.DataFrame, int]:
             for name, mask in picks.items()
         }
     return pd.DataFrame.from_dict(rows, orient="index"), length
-
-
-def union_windows(panel: Panel) -> tuple[pd.Series, pd.Series] | None:
-    """Return the union's rolling means in the windows wholly before it, and wholly inside it."""
-    means, length = rolling(panel)
-    if panel.union_start is None or union(panel) is None or panel.params.union not in means:
-        return None
-    series, start = means[panel.params.union].dropna(), panel.union_start
-    earlier, later = series[series.index < start], series[series.index >= start + (length - 1)]
-    return (earlier, later) if len(earlier) and len(later) else None

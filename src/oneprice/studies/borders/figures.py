@@ -1,44 +1,42 @@
 """The figures of dispersion: against distance, over time, and before and after a union."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
 from oneprice.borders.pairs import SCOPES
 from oneprice.report import style
 from oneprice.report.exhibits import Figure
-from oneprice.studies.borders import estimates
+from oneprice.studies.borders import currencies, estimates
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import SCALE, about
 from oneprice.studies.borders.spans import date
+from oneprice.studies.borders.union_findings import LOCAL, ONE_CURRENCY
 
 _UNIT = "Dispersion × 1,000"
 _MOST_MARKETS, _MOST_POINTS = 30, 30_000
 
 
 def distance(panel: Panel) -> Figure | None:
-    """Plot each pair's dispersion against its distance: the paper's figure 1."""
-    table = estimates.pairs(panel)
-    if "distance" not in table:
+    """Plot dispersion against distance (the paper's figure 1), and again in local currencies."""
+    if "distance" not in (table := estimates.pairs(panel)):
         return None
     step = 1 + len(table) // _MOST_POINTS
-    figure, axes = style.canvas()
-    size = float(np.clip(600 / np.sqrt(len(table)), 4, 30))
-    names = {} if (table["scope"] == SCOPES[2]).any() else {SCOPES[1]: estimates.ACROSS}
-    for scope, colour, marker in zip(SCOPES, style.PALETTE, "o^s", strict=False):
-        if len(part := table[table["scope"] == scope].iloc[::step]):
-            name = names.get(scope, scope)
-            points = part["distance"], SCALE * part["dispersion"]
-            axes.scatter(
-                *points, size, colour, marker=marker, alpha=0.6, lw=0, label=name, rasterized=True
-            )
-    axes.set(xscale="log", xlabel="Distance, km (log scale)", ylabel=_UNIT)
-    axes.set_ylim(0, 1.08 * SCALE * table["dispersion"].max() or 1)
-    low, high = axes.get_xlim()
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 8 * low else range(1, 10)))
-    axes.xaxis.set_major_formatter("{x:,.6g}")
-    axes.minorticks_off()
+    if currencies.has_moving_rates(panel):
+        figure, panels = style.canvas(ncols=2, sharey=True)
+        views = {ONE_CURRENCY: table, LOCAL: estimates.pairs(currencies.local(panel))}
+    else:
+        figure, axes = style.canvas()
+        panels, views = [axes], {"": table}
+    size = float(np.clip(600 / np.sqrt(len(table)), 4, 30)) / len(views)
+    for axes, (title, pairs) in zip(panels, views.items(), strict=True):
+        _scatter(axes, pairs.iloc[::step], size, fine=len(views) == 1)
+        axes.set_title(title)
+    top = max(pairs["dispersion"].max() for pairs in views.values())
+    panels[0].set(ylabel=_UNIT, ylim=(0, 1.08 * SCALE * top or 1))
     if table["border"].any():
-        axes.legend(loc="upper left", markerscale=np.sqrt(30 / size))
+        panels[-1].legend(loc="upper left", markerscale=np.sqrt(30 / size))
     return Figure(
         **about(panel, "distance"),
         figure=figure,
@@ -49,9 +47,26 @@ def distance(panel: Panel) -> Figure | None:
     )
 
 
+def _scatter(axes: Axes, table: pd.DataFrame, size: float, *, fine: bool) -> None:
+    names = {} if (table["scope"] == SCOPES[2]).any() else {SCOPES[1]: estimates.ACROSS}
+    for scope, colour, marker in zip(SCOPES, style.PALETTE, "o^s", strict=False):
+        if len(part := table[table["scope"] == scope]):
+            name = names.get(scope, scope)
+            points = part["distance"], SCALE * part["dispersion"]
+            axes.scatter(
+                *points, size, colour, marker=marker, alpha=0.6, lw=0, label=name, rasterized=True
+            )
+    axes.set(xscale="log", xlabel="Distance, km (log scale)")
+    low, high = axes.get_xlim()
+    ticks = range(1, 10) if high <= 8 * low else (1, 2, 5) if fine or high < 60 * low else (1,)
+    axes.xaxis.set_major_locator(LogLocator(subs=ticks))
+    axes.xaxis.set_major_formatter("{x:,.6g}")
+    axes.minorticks_off()
+
+
 def markets(panel: Panel) -> Figure | None:
-    """Plot each market's range of dispersion against the others, where there are no locations."""
-    if panel.locations is not None or panel.logs.shape[1] < 3:
+    """Plot each market's range of dispersion against the others, where no locations were given."""
+    if (panel.locations is not None and not panel.own_coordinates) or panel.logs.shape[1] < 3:
         return None
     ends = estimates.pairs(panel).melt("dispersion", ["first", "second"], value_name="market")
     ranges = SCALE * ends.groupby("market", observed=True)["dispersion"].agg(
@@ -137,8 +152,6 @@ def rolling(panel: Panel) -> Figure | None:
 
 def leading(panel: Panel) -> str:
     """Name the figure that best stands for the study."""
-    if estimates.union(panel):
-        return "before-after"
     if panel.locations is not None:
         return "distance"
     return "markets" if panel.logs.shape[1] > 2 else ""

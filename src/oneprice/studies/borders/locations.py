@@ -10,6 +10,7 @@ from oneprice.data.reader.names import fold, key
 from oneprice.data.transforms import periods_per_year
 from oneprice.studies.borders.parameters import Parameters
 
+_LEAST_PLACES = 4
 _HEADINGS = {
     "place": ("place", "market", "location", "name", "city", "town", "region"),
     "country": ("country", "countryname", "countryiso3"),
@@ -53,7 +54,7 @@ def geography(
                 "Exchange rates need locations, to say which place has which currency. Give a "
                 "file of place, country, latitude and longitude: --set locations=FILE."
             )
-        return None, None
+        return _from_price_file(tables.get("coordinates"), prices.columns), None
     locations = as_locations(by_place(tables["locations"], prices.columns), prices.columns)
     if params.converted:
         if rates is not None:
@@ -74,3 +75,13 @@ def geography(
         hint = " If the prices are in one currency already, set converted=true."
         raise InputError(f"{error}{hint if rates is None else ''}") from None
     return locations, found.rates
+
+
+def _from_price_file(coordinates: pd.DataFrame | None, markets: pd.Index) -> pd.DataFrame | None:
+    """Place the markets in one country, if the file gives coordinates for enough of them."""
+    if coordinates is None:
+        return None
+    table = coordinates.reindex(markets)
+    if len(table.dropna().drop_duplicates()) < _LEAST_PLACES:
+        return None
+    return table.assign(**dict.fromkeys(["country", "currency", "bloc", "continent"], "All"))

@@ -17,6 +17,8 @@ from oneprice.unitroot.panel.procedure import Bootstrap, panel_tests
 from oneprice.unitroot.panel.results import PanelTest
 
 LEAST_PERIODS = 20
+PAIR_LEVEL = 0.05
+_MOST_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,6 @@ class GroupTests:
     block: pd.DataFrame
     dropped: list[int]
 
-    def rejections(self, level: float) -> int:
-        """Count how many of the four p-values reject."""
-        return sum(test.rejects(level) for test in self.resampled + self.wild)
-
 
 def pair_lags(panel: Panel) -> int:
     """Return the lags of each pair's regression, which depend on the typical market's length."""
@@ -47,35 +45,60 @@ def in_years(panel: Panel, root: float) -> float:
     return float(half_life(root)) * panel.step / panel.per_year
 
 
+def pair_replications(panel: Panel) -> int:
+    """Return the draws behind each pair's p-value: fewer, and still exact, for many pairs."""
+    cells = len(estimates.layout(panel)) * len(panel.logs) // panel.step
+    return next((draws for draws in (199, 39) if draws * cells <= _MOST_CELLS), 19)
+
+
 @lru_cache(maxsize=8)
 def roots(panel: Panel) -> pd.DataFrame:
     """Return the pairs that have a Dickey-Fuller regression, with their dispersion."""
-    table = pair_roots(panel.logs, panel.locations, lags=pair_lags(panel), step=panel.step)
+    tests = pair_roots(
+        panel.logs,
+        lags=pair_lags(panel),
+        step=panel.step,
+        replications=pair_replications(panel),
+        seed=panel.params.seed,
+    )
     short_run = estimates.pairs(panel).filter(["dispersion", "volatility"])
-    return table.join(short_run).dropna(subset="root").eval("rejects = t <= critical")
+    table = estimates.layout(panel).assign(**tests).join(short_run).dropna(subset="root")
+    return table.assign(rejects=table["pvalue"] <= PAIR_LEVEL)
 
 
 def bases(panel: Panel) -> list[str]:
-    """Return each country's base: the one named, or else the first of its most complete places."""
-    named = select(panel.logs, markets=panel.params.bases).columns
-    rank = panel.logs.count() + len(panel.logs) * panel.logs.columns.isin(named)
-    if panel.locations is None:
-        return [rank.idxmax()]
-    return rank.groupby(panel.locations["country"], sort=False).idxmax().tolist()
+    """Return each country's base: the one named, or else the most central of its most complete.
+
+    That is the place whose price moves least against its own country's, and then against all.
+    """
+    table = estimates.pairs(panel)
+    ends = table.assign(abroad=table.get("border", False)).melt(
+        ["dispersion", "abroad"], ["first", "second"], value_name="place"
+    )
+    means = ends.groupby(["place", "abroad"], observed=True)["dispersion"].mean().unstack()
+    logs = panel.logs.sort_index(axis=1)
+    ranks = means.reindex(index=logs.columns, columns=[False, True]).round(12)
+    ranks = ranks.set_axis(["home", "abroad"], axis=1).assign(
+        unnamed=~logs.columns.isin(select(logs, markets=panel.params.bases).columns),
+        missing=logs.isna().sum(),
+        country="" if panel.locations is None else panel.locations["country"],
+    )
+    best = ranks.sort_values(["unnamed", "missing", "home", "abroad"]).drop_duplicates("country")
+    return sorted(best.index)
 
 
 def base_pairs(panel: Panel) -> pd.DataFrame:
-    """Pair each base with the places of its own country and of every country after it."""
-    table = estimates.layout(panel).copy()
-    first, second = (table[end].isin(bases(panel)) for end in ("first", "second"))
-    order = pd.Series(0, table.index)
+    """Pair each base with the places of every country that has as many as its own, or more."""
+    table, chosen = estimates.layout(panel), bases(panel)
+    first, second = (table[end].astype(str) for end in ("first", "second"))
+    larger = pd.Series(0, table.index)
     if panel.locations is not None:
-        order = table["second_country"].cat.codes - table["first_country"].cat.codes
-    leads = first & (order >= 0)
-    ends = table[["first", "second"]].astype(str)
-    table["base"] = ends["first"].where(leads, ends["second"])
-    table["place"] = ends["second"].where(leads, ends["first"])
-    return table[leads | second & (order <= 0)]
+        sizes = panel.locations.groupby("country")["country"].transform("size")
+        larger = second.map(sizes) - first.map(sizes)
+    forward, backward = first.isin(chosen) & (larger >= 0), second.isin(chosen) & (larger <= 0)
+    leads = forward & (~backward | (first < second))
+    table = table.assign(base=first.where(leads, second), place=second.where(leads, first))
+    return table[forward | backward].sort_values(["base", "place"])
 
 
 @lru_cache(maxsize=4)
@@ -87,14 +110,24 @@ def panels(panel: Panel) -> tuple[dict[str, GroupTests], dict[str, str]]:
     tested, refused = {}, {}
     for name, mask in (estimates.groups(table) | estimates.bloc_groups(table)).items():
         try:
-            tested[name] = group_tests(series.loc[:, mask.to_numpy()], panel.step, panel.params)
+            tested[name] = group_tests(
+                series.loc[:, mask.to_numpy()],
+                panel.step,
+                panel.params,
+                unoriented=table.loc[mask, "base"].nunique() > 1,
+            )
         except InputError as error:
             refused[name] = str(error)
     return tested, refused
 
 
-def group_tests(series: pd.DataFrame, step: int, params: Parameters) -> GroupTests:
-    """Test the largest block without gaps of every step-th period, wherever that starts."""
+def group_tests(
+    series: pd.DataFrame, step: int, params: Parameters, *, unoriented: bool = False
+) -> GroupTests:
+    """Test the largest block without gaps of every step-th period, wherever that starts.
+
+    `unoriented` says that the gaps have no common base to give them a direction.
+    """
     moving = series.loc[:, series.max() - series.min() > 1e-12]
     if moving.shape[1] < 2:
         raise InputError("A panel needs two relative prices that move.")
@@ -109,11 +142,28 @@ def group_tests(series: pd.DataFrame, step: int, params: Parameters) -> GroupTes
     if not blocks:
         raise problem
     block = max(blocks, key=np.size)
-    most = min(params.max_lags, len(block) // 10)
-
-    def run(bootstrap: Bootstrap) -> tuple[PanelTest, PanelTest]:
-        options = (params.lags, most, params.demean, bootstrap, params.replications, params.seed)
-        return panel_tests(block.reset_index(drop=True), "c", *options)
-
     dropped = np.flatnonzero(~series.columns.isin(block.columns)).tolist()
-    return GroupTests(run("resample"), run("wild"), block, dropped)
+    if params.demean and unoriented:
+        block = _aligned(block)
+    resampled, wild = (block_tests(block, kind, params) for kind in ("resample", "wild"))
+    return GroupTests(resampled, wild, block, dropped)
+
+
+def block_tests(
+    block: pd.DataFrame, bootstrap: Bootstrap, params: Parameters
+) -> tuple[PanelTest, PanelTest]:
+    """Run both panel tests on a block without gaps."""
+    most = min(params.max_lags, len(block) // 10)
+    options = (params.lags, most, params.demean, bootstrap, params.replications, params.seed)
+    return panel_tests(block.reset_index(drop=True), "c", *options)
+
+
+def _aligned(block: pd.DataFrame) -> pd.DataFrame:
+    """Turn each gap to move with the first principal component of the changes.
+
+    A gap between two countries can be written either way round. The tests do not mind, but the
+    mean that is subtracted from each period does.
+    """
+    changes = block.diff().iloc[1:]
+    loadings = np.linalg.svd(changes - changes.mean(), full_matrices=False)[2][0]
+    return block * np.where(loadings < 0, -1, 1)

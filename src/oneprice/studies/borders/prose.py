@@ -3,12 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
+from oneprice.borders.regression_results import BORDER, LN_DISTANCE
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.formats import count, number, p_equals
 from oneprice.core.geography import EARTH_RADIUS_KM
 from oneprice.data.dataset import StudyData
-from oneprice.studies.borders import estimates, shown
+from oneprice.studies.borders import currencies, estimates
+from oneprice.studies.borders.border_findings import (
+    Effect,
+    border_finding,
+    rate_correlation,
+    reading,
+)
 from oneprice.studies.borders.estimates import POOLED, chosen
 from oneprice.studies.borders.sample import Panel, has_borders
 from oneprice.studies.borders.shown import cite, thousandths
@@ -25,7 +31,11 @@ HOW_TO_LOCATE = (
 def data(panel: Panel, source: StudyData) -> str:
     """Say what the sample is."""
     places, pairs = panel.logs.shape[1], len(estimates.pairs(panel))
-    countries = 0 if panel.locations is None else panel.locations["country"].nunique()
+    countries = (
+        0
+        if panel.locations is None or panel.own_coordinates
+        else panel.locations["country"].nunique()
+    )
     where = f" in {count(countries, 'country', 'countries')}" * bool(countries)
     text = [f"The sample is {places} places{where}, {panel.whole} ([[table-coverage]])."]
     if "national" in source:
@@ -38,6 +48,12 @@ def data(panel: Panel, source: StudyData) -> str:
     )
     if lost := places * (places - 1) // 2 - pairs:
         text.append(f"Left out for having fewer than {panel.least} changes: {count(lost, 'pair')}.")
+    if panel.own_coordinates and panel.locations is not None:
+        text.append("Distances come from the coordinates in the file.")
+        if len(lost_places := panel.logs.columns[panel.locations["latitude"].isna()]):
+            text.append(f"It has none for {listing(lost_places)}.")
+        if unplaced := int(estimates.pairs(panel)["distance"].isna().sum()):
+            text.append(f"The regressions leave out {count(unplaced, 'pair')} without a distance.")
     if source.kind != "own" and not panel.params.locations:
         text.append(
             "Coordinates are model-labelled, to a tenth of a degree; a region or a country is "
@@ -69,51 +85,112 @@ def dispersion(panel: Panel) -> str:
     return f"{opening} ({cite(panel, 'dispersion')}). It runs from {low} to {high}."
 
 
-def _effect(row: pd.Series, scale: float = 1) -> str:
+def _effect(effect: Effect) -> str:
     """Say that something adds to dispersion, or takes from it."""
-    verb = "adds" if row["coefficient"] >= 0 else "subtracts"
-    size = thousandths(scale * abs(row["coefficient"]), 2)
-    return f"{verb} {size} ({p_equals(row['pvalue'])})"
+    verb = "adds" if effect.size >= 0 else "subtracts"
+    return f"{verb} {thousandths(abs(effect.size), 2)} ({p_equals(effect.pvalue)})"
 
 
-def _distance_and_border(result: BorderRegression, border: str = BORDER) -> list[str]:
-    frame = shown.terms(result).dropna(subset="coefficient")
-    parts = []
-    if LN_DISTANCE in frame.index:
-        parts.append(f"doubling the distance {_effect(frame.loc[LN_DISTANCE], np.log(2))}")
-    if border in frame.index:
-        parts.append(f"a border {_effect(frame.loc[border])}")
-    return parts
+def real_border(panel: Panel) -> str:
+    """Say how much of the border's effect is left in local currencies, and without seasons."""
+    found = border_finding(panel)
+    if found.kind == "unidentified":
+        return ""
+    text = f"In thousandths of dispersion, a border {_effect(found.total.border)} at equal distance"
+    if currencies.has_moving_rates(panel):
+        text += f"; in local currencies it {_effect(found.local.border)}"
+    adjusted = currencies.without_seasons(currencies.local(panel))
+    if adjusted and found.local.border.is_clear(panel.params.level):
+        text += f", and without seasons it {_effect(reading(adjusted).border)}"
+    return f"{text}."
+
+
+def distance(panel: Panel) -> str:
+    """Say what distance adds, once it cannot stand in for exchange rates."""
+    found = border_finding(panel)
+    if np.isnan(found.local.distance.size):
+        return ""
+    effect = f"doubling the distance {_effect(found.local.distance)}"
+    if not currencies.has_moving_rates(panel):
+        return f"In thousandths of dispersion, {effect}."
+    text = f"In local currencies, {effect}."
+    before, after = (_doubling(panel, specification) for specification in (2, 3))
+    if before is not None and after is not None:
+        text += (
+            f" In one currency its effect goes from {thousandths(before['coefficient'], 2)} to "
+            f"{thousandths(after['coefficient'], 2)} ({p_equals(after['pvalue'])}) once "
+            "exchange-rate volatility is allowed for."
+        )
+    return text
+
+
+def _doubling(panel: Panel, specification: int) -> pd.Series | None:
+    fit = estimates.aggregate(panel, chosen(panel)).get(specification)
+    if fit is None or np.isnan(fit.coefficients.get(LN_DISTANCE, np.nan)):
+        return None
+    return fit.to_frame([LN_DISTANCE]).iloc[0][["coefficient", "pvalue"]] * [np.log(2), 1]
+
+
+def exchange_rates(panel: Panel) -> str:
+    """Say how closely dispersion follows exchange rates, and which borders can be measured."""
+    if not currencies.has_moving_rates(panel):
+        return ""
+    text = []
+    if not np.isnan(correlation := rate_correlation(panel)):
+        text.append(
+            f"Across borders, a pair's dispersion correlates {number(correlation)} with the "
+            "volatility of its exchange rate."
+        )
+    fit = estimates.by_border(panel, panel.whole, next(iter(panel.goods)), chosen(panel))
+    if fit is not None and len(known := fit.coefficients[fit.blocs.index].dropna()) < len(
+        fit.blocs
+    ):
+        text.append(
+            "A border's effect takes two countries with several places each, so it is measured "
+            f"only for {listing(known.index, 4)}."
+        )
+    return " ".join(text)
 
 
 def regressions(panel: Panel) -> str:
-    """Read specifications 1 to 4."""
+    """Read specifications 1 to 4, with exchange rates told apart wherever they can be."""
     if panel.locations is None:
         return HOW_TO_LOCATE
-    if not (results := estimates.aggregate(panel, chosen(panel))):
+    if not estimates.can_regress(estimates.pairs(panel)):
         return "A regression with a dummy for each place needs four places or more, so none is run."
-    parts = _distance_and_border(results.get(2, results[1]))
-    text = [f"In thousandths, {listing(parts)} ({cite(panel, 'regressions')})."] * bool(parts)
+    text = [real_border(panel), distance(panel), specifications(panel)]
+    return " ".join(filter(None, text))
+
+
+def specifications(panel: Panel) -> str:
+    """Say what the paper's specifications can and cannot show on this sample."""
+    if not (results := estimates.aggregate(panel, chosen(panel))):
+        return regressions(panel)
+    table = cite(panel, "regressions")
     if not has_borders(panel):
-        text.append("All the places are in one country, so there is no border to measure.")
-    elif 2 in results and np.isnan(results[2].coefficients[BORDER]):
+        taken = "are taken to be" if panel.own_coordinates else "are"
+        return f"All the places {taken} in one country, so there is no border to measure ({table})."
+    text = [f"The paper's regressions have one dummy for all borders ({table})."]
+    if border_finding(panel).kind == "unidentified":
         text.append(
             "The border's effect is not identified: that takes two countries with at least two "
-            f"places each ({cite(panel, 'regressions')})."
+            "places each."
         )
+    if currencies.hides_rates(panel):
+        text.append("Without exchange rates, their part in it cannot be told from that of prices.")
     if 3 in results:
-        frame = results[3].to_frame().dropna(subset="coefficient")
-        if "volatility" in frame.index:
-            left = (
-                f", and the border then {_effect(frame.loc[BORDER])}"
-                if BORDER in frame.index
-                else ""
-            )
-            slope = number(frame.loc["volatility", "coefficient"], 2)
-            text.append(f"Exchange-rate volatility enters with a coefficient of {slope}{left}.")
+        slope, border = results[3].coefficients[["volatility", BORDER]]
+        if np.isnan(slope):
+            text.append("Exchange-rate volatility cannot be told from the borders themselves.")
         else:
             text.append(
-                "Exchange-rate volatility cannot be told apart from the borders themselves."
+                f"Exchange-rate volatility enters with a coefficient of {number(slope, 2)}."
+            )
+        if border < 0:
+            text.append(
+                f"The border's then turns negative, {thousandths(border, 2)}, which measures no "
+                "real border: a large move in an exchange rate swamps those of local prices, "
+                "where the regression adds the two."
             )
     return " ".join(text)
 
@@ -127,7 +204,8 @@ def by_bloc(panel: Panel) -> str:
     known, total = blocs["identified"].sum(), blocs["borders"].sum()
     ordered = blocs["coefficient"].dropna().sort_values()
     sizes = listing(f"{thousandths(value)} for {name}" for name, value in ordered.items())
-    text = f"With a dummy for each border, the effect is {sizes} ({cite(panel, 'blocs')})."
+    nominal = ", exchange rates included," if currencies.has_moving_rates(panel) else ""
+    text = f"With a dummy for each border, the effect{nominal} is {sizes} ({cite(panel, 'blocs')})."
     if known == total:
         return text
     return (
@@ -138,13 +216,14 @@ def by_bloc(panel: Panel) -> str:
 
 
 def width(panel: Panel, good: str = "") -> str:
-    """Give the first border's width, with the wider of its intervals."""
+    """Give the narrowest border's width, with the wider of its intervals."""
     result = estimates.by_border(panel, panel.whole, good or next(iter(panel.goods)), chosen(panel))
     if result is None or LN_DISTANCE not in result.terms:
         return ""
     if (blocs := result.by_bloc().dropna(subset="coefficient")).empty:
         return ""
-    white, dyadic = (result.width(blocs.index[0], errors=e) for e in ("white", "dyadic"))
+    narrowest = blocs["coefficient"].idxmin()
+    white, dyadic = (result.width(narrowest, errors=e) for e in ("white", "dyadic"))
     if np.isnan(white.estimate):
         return "Distance does not add to dispersion here, so a border has no width in kilometres."
     low, high = np.fmin(white.low, dyadic.low), np.fmax(white.high, dyadic.high)
@@ -155,14 +234,15 @@ def width(panel: Panel, good: str = "") -> str:
         )
     if low > 2 * np.pi * EARTH_RADIUS_KM:
         return (
-            f"Distance adds so little that the {blocs.index[0]} border's width, by Engel and "
+            f"Distance adds so little that the {narrowest} border's width, by Engel and "
             "Rogers's measure, is more than the way round the Earth, and says nothing useful "
             f"({cite(panel, 'widths')})."
         )
     return (
-        f"By Engel and Rogers's measure the {blocs.index[0]} border is {number(white.estimate, 0)} "
+        f"By Engel and Rogers's measure the {narrowest} border is {number(white.estimate, 0)} "
         f"km wide, and the wider of its 95% intervals runs from {number(low, 0)} to "
-        f"{number(high, 0)} km ({cite(panel, 'widths')})."
+        f"{number(high, 0)} km ({cite(panel, 'widths')}). Any movement of the exchange rate is "
+        "part of it."
     )
 
 
@@ -198,16 +278,16 @@ def cities(panel: Panel | None) -> str:
             "These data have no separate set of prices by city and good. To compare goods in a "
             "file of your own, run the study once for each, choosing it with --where."
         )
-    fits = {
-        good: estimates.by_border(panel, panel.whole, good, chosen(panel)) for good in panel.goods
-    }
-    rows = [fit.by_bloc().iloc[0] for fit in fits.values() if fit]
-    clear = sum(row["coefficient"] > 0 and row["pvalue"] <= panel.params.level for row in rows)
-    pooled = estimates.by_border(panel, panel.whole, POOLED, chosen(panel))
-    assert pooled is not None
+    return f"{real_by_good(panel)} {cite(panel, 'goods')} has the regressions in one currency."
+
+
+def real_by_good(panel: Panel) -> str:
+    """Say how much of the cities' border is left in local currencies, and for how many goods."""
+    pooled = border_finding(panel, POOLED)
+    kinds = [border_finding(panel, good).kind for good in panel.goods]
+    real = kinds.count("real") + kinds.count("mostly nominal")
     return (
-        f"In Engel and Rogers's {pooled.places} US and Canadian cities, pooled over {len(fits)} "
-        f"goods, {listing(_distance_and_border(pooled, pooled.blocs.iloc[0]))}, in thousandths "
-        f"({cite(panel, 'goods')}). The border's effect is positive and significant at "
-        f"{percent(panel.params.level)} for {clear} of the goods."
+        f"For single goods in US and Canadian cities, the border {_effect(pooled.total.border)}, "
+        f"and in local currencies it {_effect(pooled.local.border)}. Some real border shows for "
+        f"{real} of {len(kinds)} goods."
     )

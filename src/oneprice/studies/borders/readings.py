@@ -10,6 +10,7 @@ from oneprice.data.dataset import StudyData
 from oneprice.studies.borders import estimates, long_run
 from oneprice.studies.borders.estimates import ALL_PAIRS
 from oneprice.studies.borders.recovery import DRAWS, recovery
+from oneprice.studies.borders.reversion_findings import reversion
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import cite
 from oneprice.studies.borders.spans import date
@@ -22,13 +23,14 @@ def pair_roots(panel: Panel) -> str:
     root = table["corrected_root"].mean()
     years = long_run.in_years(panel, root)
     speed = f"{number(years, 1)} years" if years >= 1 else f"{number(12 * years, 1)} months"
-    implied = "no return to the mean" if np.isinf(years) else f"a half-life of {speed}"
-    if np.isfinite(years) and table["rejects"].mean() < 0.5:
-        implied += "; but random walks also give roots a little below one"
+    if table["rejects"].mean() >= 0.5 and np.isfinite(years):
+        implied = f"implies a half-life of {speed}"
+    else:
+        implied = "gives no reliable half-life while most pairs may be random walks"
     return (
-        f"Tested one at a time, a unit root is rejected at 5% for {rejecting(table)} "
-        f"({cite(panel, 'roots')}). The {'mean ' * (len(table) > 1)}corrected root is "
-        f"{number(root)}, which implies {implied}."
+        f"Tested one at a time, {rejecting(table)} reject a unit root at 5% "
+        f"({cite(panel, 'roots')}). The {'mean ' if len(table) > 1 else ''}corrected root, "
+        f"{number(root)}, {implied}."
     )
 
 
@@ -38,21 +40,27 @@ def rejecting(table: pd.DataFrame) -> str:
 
 
 def panel_tests(panel: Panel) -> str:
-    """Say for which groups the four bootstrap tests agree."""
-    tests, refused = long_run.panels(panel)
-    if not tests:
-        return f"The panel tests were not run. {next(iter(refused.values()), '')}"
-    votes = {name: group.rejections(panel.params.level) for name, group in tests.items()}
-    most, split = max(votes.values()), sum(0 < vote < 4 for vote in votes.values())
-    words = ("none rejects", "one rejects", "two reject", "three reject", "all four reject")[most]
-    where = listing(f"“{name}”" for name, vote in votes.items() if vote == most)
-    where = "" if len(votes) == 1 else f" for {where}" if most else " for any group"
-    return (
-        f"Of the two panel tests under the two bootstraps, {words} a unit root at "
-        f"{percent(panel.params.level)}{where} ({cite(panel, 'panels')})."
-        + f" They disagree for {split} of the {len(votes)} groups."
-        * bool(split and len(votes) > 1)
-    )
+    """Say in which groups gaps are shown to close, or which check a rejection fails."""
+    if not (found := reversion(panel)):
+        return f"The panel tests were not run. {next(iter(long_run.panels(panel)[1].values()), '')}"
+    table = cite(panel, "panels")
+    if closing := [name for name, group in found.items() if group.closes]:
+        where = listing(f"“{name}”" for name in closing)
+        return (
+            f"Both panel tests reject a unit root for {where}, by a bootstrap that allows for "
+            f"changing volatility, so some of those gaps close ({table})."
+        )
+    text = f"In no group are price gaps shown to close ({table})."
+    if fragile := [name for name, group in found.items() if group.rejects]:
+        name = min(fragile, key=lambda name: (len(found[name].fails), name))
+        checks = {
+            "demeaning": "with their common movement left in",
+            "turbulence": f"without the turbulence of {found[name].spell}",
+            "many groups": f"allowing for the {len(found)} groups tried",
+        }
+        fails = ", nor ".join(checks[check] for check in found[name].fails)
+        text += f" Both panel tests reject a unit root for “{name}”, but not {fails}."
+    return text
 
 
 def panel_sample(panel: Panel) -> str:

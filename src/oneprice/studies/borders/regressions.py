@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
-from oneprice.core.formats import number
+from oneprice.core.formats import MISSING, number
 from oneprice.report.exhibits import Table
 from oneprice.studies.borders import estimates, shown
 from oneprice.studies.borders.estimates import POOLED, VARIANTS, Variant, chosen
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import ERRORS, FORMATS, SCALE, UNFOLDED_ROWS, about
 
+_WIDEST = 1e6
 _BY_BLOC = "Each border has its own dummy; a bloc's row is the mean of those identified."
 
 
@@ -157,6 +158,12 @@ def cities(panel: Panel) -> Table:
     )
 
 
+def _kilometres(width: float) -> str:
+    if abs(width) == float("inf"):
+        return "no limit"
+    return "over a million" if width > _WIDEST else number(width, 0)
+
+
 def widths(panel: Panel, good: str = "") -> Table | None:
     """Tabulate the width of each bloc's border in the last period, in both forms."""
     span = panel.subperiods[-1] if panel.simulated else panel.whole
@@ -164,13 +171,16 @@ def widths(panel: Panel, good: str = "") -> Table | None:
     if result is None or LN_DISTANCE not in result.terms:
         return None
     rows = {}
-    for bloc in result.by_bloc().dropna(subset="coefficient").index[: estimates.MOST_GROUPS]:
+    for bloc in result.by_bloc()["coefficient"].dropna().nsmallest(estimates.MOST_GROUPS).index:
         for form in ("engel-rogers", "parsley-wei"):
             white, dyadic = (result.width(bloc, form=form, errors=e) for e in ("white", "dyadic"))
-            spans = [" to ".join(number(end, 0) for end in w[1:]) for w in (white, dyadic)]
-            rows[bloc, form.title()] = [white.estimate, *(None if "–" in s else s for s in spans)]
+            spans = [" to ".join(map(_kilometres, w[1:])) for w in (white, dyadic)]
+            rows[bloc, form.title()] = [
+                _kilometres(white.estimate),
+                *(None if "–" in s else s for s in spans),
+            ]
     frame = pd.DataFrame(rows.values(), list(rows), ["Width, km", "White", "Dyadic"])
-    if frame["Width, km"].isna().all():
+    if (frame["Width, km"] == MISSING).all():
         return None
     return Table(
         **about(panel, "widths"),
@@ -180,8 +190,8 @@ def widths(panel: Panel, good: str = "") -> Table | None:
         caption=f"The distance that adds as much dispersion as the border, {span}"
         + ", pooled over goods" * (good == POOLED),
         note="Engel-Rogers is exp(border / distance coefficient); Parsley-Wei is that less one, "
-        "times the mean distance across borders. Intervals are Fieller's, with either error.",
-        decimals=0,
+        "times the mean distance across borders. Intervals are Fieller's, with either error. "
+        "Over a million kilometres, a width says only that distance explains little.",
         folded=len(frame) > 4,
     )
 

@@ -35,6 +35,8 @@ class Panel:
     union_start : Period or None
     prefix : str
         Begins the names of this panel's exhibits.
+    own_coordinates : bool
+        The locations are those of the price file: all in one country, and some perhaps missing.
     """
 
     params: Parameters
@@ -49,6 +51,7 @@ class Panel:
     union_start: pd.Period | None = None
     prefix: str = ""
     simulated: bool = False
+    own_coordinates: bool = False
     left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
     spikes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
@@ -87,14 +90,12 @@ def city_panel(data: StudyData, params: Parameters) -> Panel | None:
     locations = as_locations(
         data["locations"].set_index("place"), next(iter(goods.values())).columns
     )
+    rates = common_currency(next(iter(goods.values())), locations, data["city_rates"]).rates
     return Panel(
         params=params,
-        goods={
-            name: log_prices(common_currency(prices, locations, data["city_rates"]).prices)
-            for name, prices in goods.items()
-        },
+        goods={name: log_prices(prices / rates) for name, prices in goods.items()},
         locations=locations,
-        log_rates=None,
+        log_rates=np.log(rates),
         per_year=12,
         horizon=2,
         step=2,
@@ -168,6 +169,7 @@ def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) ->
         union_start=union_start,
         left_out=pd.DataFrame(left_out, columns=["market", "kept", "observations", "reason"]),
         spikes=spikes,
+        own_coordinates=locations is not None and "locations" not in tables,
     )
 
 

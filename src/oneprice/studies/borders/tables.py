@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from oneprice.core.errors import listing
 from oneprice.report.exhibits import Table
-from oneprice.studies.borders import estimates, shown
+from oneprice.studies.borders import estimates, goods, shown
 from oneprice.studies.borders.recovery import DRAWS, recovery
 from oneprice.studies.borders.sample import Panel, has_borders
 from oneprice.studies.borders.shown import SCALE, about
@@ -62,10 +63,8 @@ def dispersion(panel: Panel) -> Table:
     )
 
 
-def dispersion_by_good(panel: Panel) -> Table | None:
-    """Tabulate dispersion by good and group of pairs: the rest of the paper's table 3."""
-    if len(panel.goods) == 1:
-        return None
+def by_good(panel: Panel) -> pd.DataFrame:
+    """Return the mean and s.d. of dispersion, in thousandths, by good and group of pairs."""
     span, rows = estimates.category_spans(panel)[0], {}
     for good in panel.goods:
         table = estimates.pairs(panel, span, good)
@@ -74,12 +73,23 @@ def dispersion_by_good(panel: Panel) -> Table | None:
             for name, mask in estimates.groups(table).items()
             for heading, statistic in (("Mean", "mean"), ("S.d.", "std"))
         }
-    frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Good"))
+    frame = pd.DataFrame(rows.values(), list(rows))
+    return frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1)
+
+
+def dispersion_by_good(panel: Panel) -> Table | None:
+    """Tabulate dispersion by good and group of pairs: the rest of the paper's table 3."""
+    if len(panel.goods) == 1:
+        return None
+    frame = by_good(panel)
+    kinds = goods.by_kind(frame.drop(columns="S.d.", level=1))
+    sets = (f"{kind.lower()} are {listing(names).lower()}" for kind, names in goods.KINDS.items())
     return Table(
         **about(panel, "dispersion-by-good"),
-        frame=frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1),
-        caption=f"Dispersion by kind of good, {span}",
-        note="Times 1,000. S.d. is across pairs.",
+        frame=pd.concat([frame, kinds]).rename_axis("Good"),
+        caption=f"Dispersion by kind of good, {estimates.category_spans(panel)[0]}",
+        note="Times 1,000. S.d. is across pairs. The last rows are means of the paper's "
+        f"categories: {'; '.join(sets)}.",
         decimals=1,
         folded=True,
     )

@@ -1,15 +1,16 @@
 """Reading the change over time, and a currency union's effect, in words."""
 
-from oneprice.core.formats import MISSING, percent
-from oneprice.studies.borders import estimates, shown
+from oneprice.core.formats import MISSING, count, p_equals, percent
+from oneprice.studies.borders import currencies, estimates, shown
 from oneprice.studies.borders.sample import Panel
 from oneprice.studies.borders.shown import cite, thousandths
 from oneprice.studies.borders.spans import date
+from oneprice.studies.borders.union_findings import Change, settled_from, steps, union_finding
 
 
 def national(panel: Panel, used: Panel) -> str:
     """Say so if the comparison over time is on other prices than the regressions."""
-    return "This part uses each country's national price index." * (used is not panel)
+    return "This part uses each country's national price index." if used is not panel else ""
 
 
 def has_union(panel: Panel) -> bool:
@@ -17,19 +18,42 @@ def has_union(panel: Panel) -> bool:
     return estimates.union(panel) is not None
 
 
-def rolling(panel: Panel) -> str:
-    """Say where dispersion stood as the union began, or when it was highest and lowest."""
-    figure = cite(panel, "rolling", "figure")
-    if windows := estimates.union_windows(panel):
-        earlier, later = windows
-        return (
-            f"Before the union, dispersion across {panel.params.union} borders peaked at "
-            f"{thousandths(earlier.max())} in the window that ends in {date(earlier.idxmax())}, "
-            f"and stood at {thousandths(earlier.iloc[-1])} in that to {date(earlier.index[-1])}. "
-            f"In the first window wholly inside the union it was {thousandths(later.iloc[0])} "
-            f"({figure})."
+def signed(change: Change) -> str:
+    """Write a change with its sign and its p-value."""
+    size = percent(change.proportion)
+    return f"{'+' if change.proportion >= 0.005 else ''}{size} ({p_equals(change.pvalue)})"
+
+
+def timing(panel: Panel) -> str:
+    """Set the change at the union's start beside that at the date of the largest step."""
+    if (found := union_finding(panel)) is None:
+        return ""
+    if found.at_start is None:
+        return "There are too few prices near the union's start to date any change."
+    text = f"Around the union's start the change is {signed(found.at_start)}."
+    if found.turning is not None and found.turning != panel.union_start:
+        change = signed(steps(panel)[found.turning].change)
+        text += f" A made-up start in {date(found.turning)} gives {change}."
+    elif found.placebos:
+        text += (
+            f" Of {count(found.placebos, 'earlier placebo date')}, {found.false_alarms or 'none'} "
+            "shows a clear change of half that size or more."
         )
-    series = estimates.rolling(panel)[0].dropna(axis=1, how="all").iloc[:, 0]
+    else:
+        text += " The sample before it is too short for a placebo date."
+    settled = settled_from(panel)
+    if found.changed and settled is not None and settled < panel.union_start:
+        text += f" Dispersion was at its final level from {date(settled)}."
+    return text
+
+
+def rolling(panel: Panel) -> str:
+    """Say when the union's borders changed, or when dispersion was highest and lowest."""
+    figure = cite(panel, "rolling", "figure")
+    if has_union(panel):
+        return f"{timing(panel)} See {figure}."
+    means, _ = estimates.rolling(panel)
+    series = means[means.mean().idxmax()]
     return (
         f"For “{series.name}”, mean dispersion was highest in the window that ends in "
         f"{date(series.idxmax())}, at {thousandths(series.max())}, and lowest in that to "
@@ -38,7 +62,7 @@ def rolling(panel: Panel) -> str:
 
 
 def union(panel: Panel) -> str:
-    """Read the difference in differences, in levels and in proportion."""
+    """Read the difference in differences, in levels, in proportion and in local currencies."""
     spans, result = estimates.around_union(panel), estimates.union(panel)
     if spans is None or result is None:
         return (
@@ -57,4 +81,6 @@ def union(panel: Panel) -> str:
         absolute, relative = shown.intervals(result, over)
         if absolute != MISSING:
             text.append(f"Allowing for {words}, the 95% intervals are {absolute} and {relative}.")
+    if currencies.has_moving_rates(panel) and (own := estimates.union(currencies.local(panel))):
+        text.append(f"In local currencies the change is {signed(Change.of(own))}.")
     return " ".join(text)

@@ -45,7 +45,8 @@ def roots(panel: Panel) -> Table | None:
         note=f"Means and standard deviations across pairs. ADF regressions with a constant and "
         f"{count(long_run.pair_lags(panel), 'lag')}, on each pair's longest run without a gap, in "
         f"steps of {count(panel.step, 'period')}. The correction is Kendall's. Half-lives are "
-        "those of the mean root, in years.",
+        "those of the mean root, in years. Rejections are by a wild bootstrap with "
+        f"{long_run.pair_replications(panel)} draws, which allows for changing volatility.",
         formats={"Reject at 5%": "%", "Half-life": 2},
         folded=panel.simulated,
     )
@@ -121,7 +122,9 @@ def _note(params: Parameters) -> str:
         f"{', less the mean of each period' * params.demean}. The root is pooled and corrected by "
         "Nickell's formula, or averaged and corrected by Kendall's; half-lives are in years. t is "
         "the pooled or the mean t ratio, and z its standardised form, whose normal p-value assumes "
-        f"independent series. Each bootstrap has {params.replications:,} replications."
+        f"independent series. Each bootstrap has {params.replications:,} replications. The "
+        "first, the paper's, draws periods at random, and rejects too often when volatility "
+        "falls; the findings use the wild one."
     )
 
 
@@ -147,7 +150,8 @@ def parity(data: StudyData, params: Parameters) -> list[str | Table]:
     return [
         f"The stand-in also has real series: quarterly real exchange rates of "
         f"{tests.block.shape[1]} countries against the US dollar. A unit root in them is rejected "
-        f"by {tests.rejections(params.level)} of the 4 bootstrap tests ([[table-parity]]).",
+        f"by {sum(test.rejects(params.level) for test in tests.wild)} of the two tests, with the "
+        "wild bootstrap ([[table-parity]]).",
         Table(
             name="parity",
             frame=_rows({"Against the dollar": tests}, 1 / 4),

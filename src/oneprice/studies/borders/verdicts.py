@@ -7,26 +7,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.regression_results import BORDER, FEW_PLACES, LN_DISTANCE
+from oneprice.borders.regression_results import BORDER, LN_DISTANCE
 from oneprice.core.errors import listing
 from oneprice.core.formats import number, percent
 from oneprice.data.dataset import StudyData
-from oneprice.studies.borders import estimates, long_run
+from oneprice.studies.borders import currencies, estimates, long_run, prose, readings, union_prose
+from oneprice.studies.borders.border_findings import border_finding, placebo_ratio
 from oneprice.studies.borders.estimates import ALL_PAIRS, chosen
 from oneprice.studies.borders.parameters import Parameters
-from oneprice.studies.borders.readings import rejecting
+from oneprice.studies.borders.reversion_findings import reversion
 from oneprice.studies.borders.sample import Panel, has_borders, main_panel, national_panel
 from oneprice.studies.borders.shown import SCALE
 from oneprice.studies.borders.spans import date
+from oneprice.studies.borders.union_findings import UnionFinding, union_finding
 
 UNION, REJECTING, DISTANCE = "Union's effect", "Pairs that revert", "Log distance"
+LOCAL_BORDER, LOCAL_UNION = "Border in local currencies", "Union's effect in local currencies"
 FORMATS: dict[Any, Any] = {
-    UNION: "%",
-    REJECTING: "%",
-    "Mean dispersion": 2,
-    DISTANCE: 2,
-    "Border": 2,
+    **dict.fromkeys([UNION, LOCAL_UNION, REJECTING], "%"),
+    **dict.fromkeys(["Mean dispersion", DISTANCE, "Border", LOCAL_BORDER], 2),
 }
+_FEW_PLACES = " With so few places, the test can be too ready to find an effect."
 
 
 def answer(panel: Panel, national: Panel, *, simulated: bool = False) -> str:
@@ -41,73 +42,100 @@ def answer(panel: Panel, national: Panel, *, simulated: bool = False) -> str:
     return " ".join(filter(None, parts))
 
 
+def findings(panel: Panel, national: Panel, cities: Panel | None) -> list[str]:
+    """Return the findings behind the answer, each with the check that it has passed or failed."""
+    said = [
+        prose.real_border(panel),
+        prose.distance(panel),
+        union_prose.timing(national),
+        prose.real_by_good(cities) if cities else "",
+        readings.panel_tests(panel),
+    ]
+    return [text for text in said if text]
+
+
 def _on_borders(panel: Panel) -> str:
-    if not (results := estimates.aggregate(panel, chosen(panel))):
-        return ""
-    frame = results.get(2, results[1]).to_frame().dropna(subset="coefficient")
-    if (term := BORDER if BORDER in frame.index else LN_DISTANCE) not in frame.index:
-        return ""
-    row = frame.loc[term]
-    clear = row["coefficient"] > 0 and row["pvalue"] <= panel.params.level
-    caution = ""
-    if clear and row["effective_places"] < FEW_PLACES:
-        caution = " With so few places, the test can be too ready to find an effect."
-    if term == LN_DISTANCE:
-        verb = "move" if clear else "do not clearly move"
-        unknown = " The effect of a border is not identified." * (2 in results)
-        finding = f"Relative prices {verb} more between places that are further apart."
-        return finding + caution + unknown
-    if not clear:
+    found = border_finding(panel)
+    if found.kind == "unidentified":
+        return _on_distance(panel)
+    if found.kind == "none":
         return "At equal distance, relative prices do not clearly move more across a border."
-    within, across = estimates.pairs(panel).groupby("border")["dispersion"].mean()
-    return (
-        f"Borders separate markets: relative prices move {number(across / within, 1)} times as "
-        f"much across them as within countries, and distance alone does not explain it.{caution}"
+    ratio, local, placebo = (
+        number(value, 1) for value in (found.total.ratio, found.local.ratio, placebo_ratio(panel))
     )
+    moves = f"relative prices move {ratio} times as much across borders as within countries"
+    if currencies.has_moving_rates(panel):
+        moves += f" ({placebo} with placebo prices), and {local} times in local currencies"
+    elif found.kind == "real":
+        moves += f" ({placebo} with placebo prices)"
+    opening = {
+        "nominal": "No real border is found, only exchange rates",
+        "mostly nominal": "The border is mostly the exchange rate",
+        "real": "Borders separate markets",
+        "undivided": "Borders separate markets, or exchange rates do (it is unclear which)",
+    }[found.kind]
+    caution = _FEW_PLACES if found.kind != "nominal" and found.local.border.few_places else ""
+    return f"{opening}: {moves}.{caution}"
+
+
+def _on_distance(panel: Panel) -> str:
+    found, text = border_finding(panel), []
+    if found.distance_matters:
+        caution = _FEW_PLACES if found.local.distance.few_places else ""
+        text.append(f"Relative prices move more between places that are further apart.{caution}")
+    elif not np.isnan(found.local.distance.size):
+        text.append("Relative prices do not clearly move more between places further apart.")
+    if has_borders(panel) and estimates.can_regress(estimates.pairs(panel)):
+        text.append("The effect of a border is not identified.")
+    return " ".join(text)
 
 
 def _on_union(panel: Panel) -> str:
-    if (result := estimates.union(panel)) is None:
+    if (found := union_finding(panel)) is None:
         return ""
-    over_dates, over_countries = result.estimates.loc["log", "pvalue"] <= panel.params.level
-    inside, outside = (
-        f"{'fell' if after < before else 'rose'} by {percent(abs(after / before - 1))}"
-        for before, after in result.means.to_numpy()
-    )
-    before, after = result.means.loc["union"]
-    windows, early = estimates.union_windows(panel), ""
-    if windows and windows[0].iloc[-1] < (before + after) / 2 < before:
-        early = " Most of that fall had come by the time that the union began."
-    weight = "could be chance"
-    in_levels = result.estimates.drop(index="log")["pvalue"] <= panel.params.level
-    absolute = " In absolute terms it could be chance." * bool(over_dates and not in_levels.any())
-    if over_dates:
-        weight = "is more than chance" + ", but may not hold for other countries" * (
-            not over_countries
+    borders, start = f"{panel.params.union} borders", date(panel.union_start)
+    if not found.changed:
+        return f"Against other borders, {borders} did not clearly change after {start}."
+    verb = "narrowed" if found.change.logs < 0 else "widened"
+    if found.credited:
+        size = percent(abs(found.change.proportion))
+        scope = "" if found.general else " Other countries might not show the same."
+        return f"Against others, {borders} {verb} by {size} with the union{_why(found)}.{scope}"
+    if found.turning is None or (found.turning == panel.union_start and not found.dated):
+        when = "but the change cannot be dated to the union"
+    elif found.dated:
+        when = f"but their currencies were not fixed in {start}, so no union explains it"
+    else:
+        side = "before" if found.turning < panel.union_start else "after"
+        return (
+            f"{borders} {verb} around {date(found.turning)}, {side} the union began{_why(found)}."
         )
-    return (
-        f"Between the periods before and after {date(panel.union_start)}, mean movements across "
-        f"{panel.params.union} borders {inside} and those across other borders {outside}. "
-        f"In proportion, the difference {weight}.{absolute}{early}"
-    )
+    return f"{borders} {verb}{_why(found)}, {when}."
+
+
+def _why(found: UnionFinding) -> str:
+    rates = ", as exchange rates settled" if found.change.logs < 0 else ", through exchange rates"
+    return {
+        "exchange rates": rates,
+        "prices": ", in prices themselves",
+        "unknown": ", whether in prices or in exchange rates",
+    }[found.cause]
 
 
 def _on_reversion(panel: Panel) -> str:
-    table, group = long_run.roots(panel), long_run.panels(panel)[0].get(ALL_PAIRS)
+    table, pooled = long_run.roots(panel), reversion(panel).get(ALL_PAIRS)
     if table.empty:
         return "Whether price gaps close over time cannot be tested on these prices."
     if len(table) == 1:
         verb = "closes" if table["rejects"].item() else "is not shown to close"
         return f"The one price gap that can be tested {verb} over time."
-    alone = f"{rejecting(table)} revert when tested alone, where chance would give one in twenty"
-    if group is None:
+    alone = f"{readings.rejecting(table)} revert alone, where chance would give one in twenty"
+    if pooled is None:
         return f"{alone}."
-    votes = group.rejections(panel.params.level)
-    verdict = {
-        4: "Price gaps close over time, at least between some of the places",
-        0: "The panel tests find no evidence that price gaps close over time",
-    }.get(votes, "The panel tests disagree on whether price gaps close over time")
-    return f"{verdict}; {alone}."
+    if pooled.closes:
+        return f"Price gaps close over time, at least between some of the places; {alone}."
+    evidence = "only fragile evidence" if pooled.rejects else "no evidence"
+    return f"The panel tests together give {evidence} that price gaps close over time; {alone}."
 
 
 def headline(data: StudyData, params: Parameters) -> dict[str, float]:
@@ -125,6 +153,11 @@ def figures_of(panel: Panel, national: Panel) -> dict[str, float]:
         row |= {"Border": coefficients[BORDER]} if 2 in results else {}
     if result := estimates.union(national):
         row[UNION] = result.proportion
+    if currencies.has_moving_rates(panel):
+        if fit := estimates.aggregate(currencies.local(panel), chosen(panel)).get(2):
+            row[LOCAL_BORDER] = SCALE * fit.coefficients[BORDER]
+        if result := estimates.union(currencies.local(national)):
+            row[LOCAL_UNION] = result.proportion
     return row | {REJECTING: long_run.roots(panel)["rejects"].mean()}
 
 
@@ -135,13 +168,15 @@ def recorded(panel: Panel, national: Panel) -> dict[str, float]:
 
 
 def robustness(variations: pd.DataFrame) -> str:
-    """Give the range of the headline figures over the specifications."""
+    """Give the range of the headline figures, in local currencies where those differ."""
+    border = LOCAL_BORDER if LOCAL_BORDER in variations else "Border"
+    union = LOCAL_UNION if LOCAL_UNION in variations else UNION
     figures: dict[str, tuple[str, Callable[[float], str]]] = {
-        "Border": (
-            "the border's coefficient, on each measure's own scale,",
+        border: (
+            f"the {border.lower()}, on each measure's own scale,",
             partial(number, decimals=1),
         ),
-        UNION: ("the union's proportional effect", percent),
+        union: (f"the {union.lower()}", percent),
         REJECTING: ("the share of pairs that reject a unit root", percent),
     }
     parts = []

@@ -1,0 +1,318 @@
+"""The whole analysis on planted answers, on their reverses, and on placebos."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from oneprice.data.catalogue import load_dataset
+from oneprice.data.dataset import StudyData
+from oneprice.studies.borders import (
+    contrasts,
+    falsification,
+    goods,
+    long_run,
+    prose,
+    readings,
+    regressions,
+    union_prose,
+    verdicts,
+)
+from oneprice.studies.borders.border_findings import border_finding, placebo_ratio
+from oneprice.studies.borders.parameters import Parameters
+from oneprice.studies.borders.reversion_findings import reversion
+from oneprice.studies.borders.sample import city_panel, main_panel, national_panel
+from oneprice.studies.borders.union_findings import settled_from, union_finding, yearly
+
+QUICK = Parameters(replications=39)
+MONTHS = pd.period_range("2005-01", "2016-12", freq="M")
+UNION = {"union": "Crown", "union_start": "2012"}
+
+
+def analysed(tables, **changes):
+    data = StudyData(title="prices.csv", kind="own", tables=tables, origins=())
+    return main_panel(data, QUICK.changed(**{"demean": False} | changes))
+
+
+def world(sizes=(8, 8), *, own=0.01, national=0.0, rates=0.0, offset=False, root=1.0):
+    """Plant the monthly s.d. of each place's shocks, each country's, and each currency's."""
+    rng, country = np.random.default_rng(0), np.repeat(np.arange(len(sizes)), sizes)
+    names, countries = [f"Town {n}" for n in range(len(country))], [f"C{n}" for n in country]
+    shocks = own * rng.standard_normal((len(MONTHS), len(country)))
+    shocks += (national * rng.standard_normal((len(MONTHS), len(sizes))))[:, country]
+    currencies = np.cumsum(rates * rng.standard_normal((len(MONTHS), len(sizes))), axis=0)
+    logs = lfilter([1], [1, -root], shocks, axis=0) + offset * currencies[:, country]
+    places = pd.DataFrame({"place": names, "country": countries}).assign(
+        lat=rng.uniform(0, 5, len(names)), lon=rng.uniform(0, 5, len(names))
+    )
+    return {
+        "prices": pd.DataFrame(np.exp(logs), MONTHS, names),
+        "locations": places.assign(bloc=np.where(country < 4, "Crown", None)),
+        "exchange_rates": pd.DataFrame(np.exp(currencies), MONTHS, list(dict.fromkeys(countries))),
+    }
+
+
+def answer(panel):
+    return verdicts.answer(panel, panel)
+
+
+def true_ratio(own, across):
+    return np.hypot(own, across) / own
+
+
+def true_effect(own, across):
+    """Two places, two months: dispersion is twice the monthly s.d."""
+    return 2 * (np.hypot(own, across) - own)
+
+
+@pytest.mark.parametrize(
+    ("national", "rates", "kind", "opening"),
+    [
+        (0.0, 0.04, "nominal", "No real border is found"),
+        (0.01, 0.04, "mostly nominal", "The border is mostly the exchange rate"),
+        (0.04, 0.01, "real", "Borders separate markets:"),
+        (0.04, 0.0, "real", "Borders separate markets:"),
+    ],
+)
+def test_a_border_is_split_into_its_planted_parts(national, rates, kind, opening):
+    panel = analysed(world(national=national, rates=rates))
+    found, both = border_finding(panel), np.hypot(national, rates)
+    assert found.kind == kind
+    assert found.total.ratio == pytest.approx(true_ratio(0.01, both), rel=0.15)
+    assert found.local.ratio == pytest.approx(true_ratio(0.01, national), rel=0.15)
+    assert found.total.border.size == pytest.approx(true_effect(0.01, both), rel=0.2)
+    assert found.local.border.size == pytest.approx(true_effect(0.01, national), rel=0.3, abs=5e-4)
+    assert not found.distance_matters
+    text, placebo = answer(panel), placebo_ratio(panel)
+    assert text.startswith(opening)
+    assert f"move {found.total.ratio:.1f} times as much across borders as" in text
+    assert f"({placebo:.1f} with placebo prices)" in text
+    assert (f"{found.local.ratio:.1f} times in local currencies" in text) == bool(rates)
+    assert f"a border adds {1000 * found.total.border.size:.2f}" in prose.real_border(panel)
+    # The walks take on the national shocks' size, but share none of them.
+    walks = np.hypot(0.01, national / np.sqrt(2))
+    assert placebo == pytest.approx(true_ratio(walks, rates), rel=0.15)
+    table = falsification.border(panel).frame["Dispersion", "Ratio"]
+    assert table.iloc[:2].tolist() == pytest.approx([found.total.ratio, placebo])
+
+
+@pytest.mark.parametrize(
+    "placebo",
+    [
+        {},
+        {"own": np.repeat([0.01, 0.05], 8)},
+        {"rates": 0.04, "offset": True},
+    ],
+    ids=["nothing", "a calm country beside a restless one", "prices offset the exchange rate"],
+)
+def test_no_border_is_claimed_on_a_placebo(placebo):
+    panel = analysed(world(**placebo))
+    assert border_finding(panel).kind == "none"
+    assert answer(panel).startswith("At equal distance, relative prices do not clearly move more")
+    assert "no evidence that price gaps close" in answer(panel)
+
+
+def test_converted_prices_cannot_tell_a_real_border_unless_there_is_one_currency():
+    tables = world(national=0.04)
+    del tables["exchange_rates"]
+    assert border_finding(analysed(tables, converted=True)).kind == "undivided"
+    tables["locations"]["currency"] = "Crown"
+    assert border_finding(analysed(tables)).kind == "real"
+
+
+def test_a_border_made_of_seasons_goes_with_them():
+    tables = world()
+    tables["prices"].iloc[:, :8] *= np.exp(0.03 * np.sin(np.pi * MONTHS.month.to_numpy() / 6))[
+        :, None
+    ]
+    effects = falsification.border(analysed(tables)).frame["A border", "Adds"]
+    assert effects.iloc[0] > 5 and abs(effects.iloc[-1]) < 0.5
+
+
+def along_a_road(slope):
+    """Twelve markets of one file, with a shock that grows from west to east."""
+    tables, east = world((12,)), np.arange(12.0)
+    shock = np.random.default_rng(1).standard_normal(len(MONTHS)).cumsum()
+    prices = tables["prices"] * np.exp(slope * np.outer(shock, east))
+    places = pd.DataFrame({"latitude": 0.0, "longitude": east}, prices.columns)
+    places.iloc[5] = places.iloc[4]
+    return {"prices": prices, "coordinates": places.iloc[:-1]}
+
+
+def test_a_files_own_coordinates_give_the_effect_of_distance():
+    panel = analysed(along_a_road(0.004))
+    assert "move more between places that are further apart" in answer(panel)
+    slope = regressions.aggregate(panel).frame.iloc[0]
+    assert slope["Pairs"] == 54
+    assert f"distance adds {np.log(2) * slope['Coefficient']:.2f}" in prose.distance(panel)
+    source = StudyData(title="", kind="own", tables={}, origins=())
+    assert "none for Town 11. The regressions leave out 12 pairs" in prose.data(panel, source)
+    assert "do not clearly move more" in answer(analysed(along_a_road(0)))
+
+
+def falling(year, before, after):
+    """The s.d. of eight countries' shocks, of which the first four change in that year."""
+    scale = np.full((len(MONTHS), 8), float(before))
+    scale[MONTHS.year >= year, :4] = after
+    return scale
+
+
+def union_of(start="2012", **planted):
+    panel = analysed(world([1] * 8, **{"own": 0.003} | planted), **UNION | {"union_start": start})
+    return panel, union_finding(panel)
+
+
+def true_change(share):
+    """Of 22 other borders, 16 have a member on one side."""
+    return np.log(share) - 16 / 22 * np.log(np.sqrt((1 + share**2) / 2))
+
+
+@pytest.mark.parametrize(("share", "verb"), [(0.25, "narrowed"), (4, "widened")])
+def test_a_union_that_changes_prices_is_credited_in_either_direction(share, verb):
+    panel, found = union_of(own=falling(2012, 0.01, 0.01 * share), rates=0.0005)
+    assert (found.credited, found.cause, found.placebos) == (True, "prices", 4)
+    assert found.change.logs == pytest.approx(true_change(share), abs=0.15)
+    size = f"{abs(np.expm1(found.change.logs)):.0%}"
+    assert f"Crown borders {verb} by {size} with the union, in prices themselves" in answer(panel)
+    assert "Of 4 earlier placebo dates, none shows" in union_prose.timing(panel)
+    members = yearly(panel)["In one currency", True]
+    assert members["2012":].mean() / members[:"2011"].mean() == pytest.approx(share, rel=0.2)
+
+
+def test_a_union_that_fixes_exchange_rates_is_nominal():
+    panel, found = union_of(rates=falling(2012, 0.02, 0))
+    assert (found.credited, found.cause) == (True, "exchange rates")
+    assert abs(found.local.logs) < 0.15 and found.change.logs < -1
+    assert "with the union, as exchange rates settled" in answer(panel)
+
+
+@pytest.mark.parametrize(("fake", "side"), [("2013", "before"), ("2009", "after")])
+def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
+    panel, found = union_of(fake, rates=falling(2011, 0.02, 0))
+    assert found.changed and not found.credited
+    assert f"narrowed around 2011-01, {side} the union began" in answer(panel)
+    assert "A made-up start in 2011-01 gives −" in union_prose.timing(panel)
+    if side == "before":
+        assert str(settled_from(panel)) in ("2011-01", "2012-01")
+
+
+def test_exchange_rates_that_only_calm_down_are_no_union():
+    panel, found = union_of(rates=falling(2012, 0.02, 0.004))
+    assert found.dated and not found.credited
+    assert "currencies were not fixed in 2012-01" in answer(panel)
+
+
+def test_a_like_fall_at_a_placebo_date_takes_the_credit_away():
+    panel, found = union_of(own=falling(2012, 0.01, 0.002) * falling(2008, 1, 0.3))
+    assert (str(found.turning), found.credited) == ("2012-01", False)
+    assert "cannot be dated to the union" in answer(panel)
+
+
+def test_no_union_is_found_where_nothing_changed():
+    panel, found = union_of(rates=0.02)
+    assert not (found.changed or found.credited)
+    assert "did not clearly change" in answer(panel)
+
+
+def test_gaps_close_at_the_planted_speed():
+    panel = analysed({"prices": world((8,), root=0.7)["prices"]}, max_lags=1)
+    assert reversion(panel)["All pairs"].closes
+    assert answer(panel).startswith("Price gaps close over time")
+    assert "28 of 28 pairs" in answer(panel)
+    months = float(readings.pair_roots(panel).split("half-life of ")[1].removesuffix(" months."))
+    assert months == pytest.approx(np.log(0.5) / np.log(0.7), rel=0.2)
+
+
+def test_walks_whose_shocks_die_down_are_not_said_to_revert():
+    own = np.where(MONTHS.year < 2008, 0.05, 0.01)[:, None]
+    panel = analysed({"prices": world((12,), own=own)["prices"]})
+    roots = long_run.roots(panel)
+    assert roots["rejects"].mean() < 0.15 < (roots["t"] <= roots["critical"]).mean()
+    assert "no evidence" in answer(panel)
+    assert "no reliable half-life" in readings.pair_roots(panel)
+
+
+def test_reversion_that_rests_on_one_spell_is_called_fragile():
+    prices = world((8,), own=0.002)["prices"]
+    prices.iloc[20:40] *= np.exp(0.1 * np.random.default_rng(1).standard_normal((20, 8)))
+    panel = analysed({"prices": prices}, lags=0)
+    assert reversion(panel)["All pairs"].fails == ("turbulence",)
+    assert "only fragile evidence" in answer(panel)
+    assert "not without the turbulence of 2006" in readings.panel_tests(panel)
+
+
+def test_gaps_to_a_wandering_base_do_not_close_because_they_are_demeaned():
+    prices = world((8,), root=0.3)["prices"].assign(Base=world((1,), own=0.03)["prices"]["Town 0"])
+    panel = analysed({"prices": prices}, bases=["Base"], demean=True)
+    assert reversion(panel)["All pairs"].fails == ("demeaning",)
+
+
+def test_one_group_among_many_must_clear_a_higher_bar():
+    found = reversion(analysed(world((3, 3), root=0.3), lags=0))
+    assert found["All pairs"].closes and found["Across borders"].fails == ("many groups",)
+
+
+def results(tables):
+    panel = analysed(tables, **UNION, demean=True)
+    tests = [
+        t for group in long_run.panels(panel)[0].values() for t in group.resampled + group.wild
+    ]
+    figures = [
+        *verdicts.figures_of(panel, panel).values(),
+        *sorted(test.statistic for test in tests),
+        *sorted(test.pvalue for test in tests),
+    ]
+    return figures, [answer(panel), *verdicts.findings(panel, panel, None)]
+
+
+def test_nothing_depends_on_the_order_of_the_places():
+    tables = world((3, 3, 1, 1, 2, 1), national=0.01, rates=0.02, root=0.95)
+    tables["prices"].iloc[:30, 1] = np.nan
+    figures, words = results(tables)
+    order = np.random.default_rng(0).permutation(11)
+    moved = {"prices": tables["prices"].iloc[:, order], "locations": tables["locations"][::-1]}
+    again = results(tables | moved)
+    assert again[0] == pytest.approx(figures, rel=1e-7)
+    assert again[1] == words
+
+
+def test_tradeables_are_means_of_categories_and_not_of_goods():
+    table = pd.DataFrame(
+        {"x": [1.0, 2, 4, 9, 100]},
+        ["Food at home", "Footwear", "Men's apparel", "Health", "Entertainment"],
+    )
+    assert goods.by_kind(table)["x"].to_dict() == {"Tradeable": 2, "Non-tradeable": 9}
+
+
+@pytest.fixture(scope="module")
+def real(data_dir):
+    return load_dataset("consumer-prices", data_dir)
+
+
+def test_the_real_border_is_small_and_the_euro_came_after_the_fall(real):
+    panel = main_panel(real, QUICK)
+    national, cities = national_panel(real, panel), city_panel(real, QUICK)
+    found, union = border_finding(panel), union_finding(national)
+    assert found.kind == "mostly nominal"
+    assert (found.total.ratio, found.local.ratio) == pytest.approx((5.6, 1.2), abs=0.05)
+    assert (str(union.turning), union.cause, union.credited) == ("1997-01", "exchange rates", False)
+    assert union.local.proportion == pytest.approx(0.03, abs=0.005)
+    assert str(settled_from(national)) == "1998-01"
+    assert not any(group.closes for group in reversion(panel).values())
+    assert len(verdicts.answer(panel, national).split()) <= 50
+    assert all(len(text.split()) <= 40 for text in verdicts.findings(panel, national, cities))
+    _, half_lives, border, _ = contrasts.with_paper(real, panel, national, cities)
+    assert "0.8 years, and ours is 11.8" in half_lives and "the other sign" in border
+    assert set(regressions.widths(panel).frame["Width, km"]) == {"over a million"}
+
+
+def test_real_exchange_rates_with_placebo_prices_or_a_made_up_union_give_no_claim(real):
+    prices = real["prices"]
+    walks = np.random.default_rng(0).normal(0, 0.003, prices.shape).cumsum(axis=0)
+    fake = replace(real, tables=real.tables | {"prices": 0 * prices + np.exp(walks)})
+    found = border_finding(main_panel(fake, QUICK))
+    assert found.kind == "nominal" and found.total.ratio > 5
+    early = main_panel(real, QUICK.changed(union_start="1997-01"))
+    assert not union_finding(national_panel(real, early)).credited
