@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calibration.harness import Case
+from calibration.harness import Case, autoregression
 from oneprice.borders import (
     border_regression,
     pair_dispersion,
+    pair_roots,
     union_effect,
 )
 
@@ -152,5 +153,16 @@ CASES = [
         0.3,
         "Each country's volatility changes at random under the null. If the countries are alike "
         "the test is conservative, as the jackknife counts a border's noise at both its ends.",
+    ),
+    Case(
+        name="A pair's unit root, wild bootstrap",
+        pvalue=lambda prices, seed: pair_roots(prices, lags=3, replications=19, seed=seed)[
+            "pvalue"
+        ].item(),
+        null=lambda shocks, periods: shocks(periods, 2).cumsum(axis=0),
+        alternative=lambda shocks, periods: autoregression(shocks(periods, 2), 0.8),
+        against="a root of 0.8",
+        lengths=(50, 120),
+        trials=1000,
     ),
 ]

@@ -19,7 +19,8 @@ from oneprice.core.results import Result
 # Estimates with a part of the sample left out in turn, and the size of the rest over that part's.
 Replicates = tuple[np.ndarray, float]
 
-_BLOCKS = 8
+# With few blocks, a turbulent spell fills one or two, and the test rejects too often.
+_LEAST_BLOCKS, _MOST_BLOCKS, _HORIZONS_A_BLOCK = 8, 16, 3
 _ENDS = ["first_country", "second_country"]
 
 
@@ -84,8 +85,8 @@ def union_effect(
 
     Each border counts once, with the mean of its pairs that are seen in both periods, so the
     effect is identified even if a country has one place. Two jackknives answer two questions.
-    Leaving out an eighth of the dates asks whether these borders changed by more than chance.
-    Leaving out a country asks whether other countries would have shown the same.
+    Leaving out a block of dates, one of 8 to 16, asks whether these borders changed by more than
+    chance. Leaving out a country asks whether other countries would have shown the same.
 
     Parameters
     ----------
@@ -115,7 +116,9 @@ def union_effect(
             "The comparison needs, in both periods, a border between two members and a border "
             f"with another country. The members are {listing(members) or 'none'}."
         )
-    shortened = [_without_dates(prices.to_numpy(), crossing, of) for prices in periods.values()]
+    shortened = [
+        _without_dates(prices.to_numpy(), crossing, of, horizon) for prices in periods.values()
+    ]
     estimates = _estimates(borders, shortened, members, confidence)
     groups = borders[list(periods)].groupby(np.where(inside, "union", "controls"))
     few = bool(np.isnan(estimates.loc[("absolute", "countries"), "error"]))
@@ -128,21 +131,24 @@ def union_effect(
     )
 
 
-def _without_dates(levels: np.ndarray, crossing: pd.DataFrame, of: Callable) -> Replicates:
+def _without_dates(
+    levels: np.ndarray, crossing: pd.DataFrame, of: Callable, horizon: int
+) -> Replicates:
     """Return each border's mean dispersion with each block of dates left out in turn."""
+    count = np.clip(len(levels) // (_HORIZONS_A_BLOCK * horizon), _LEAST_BLOCKS, _MOST_BLOCKS)
     columns, kept = [], 0.0
-    for block in np.array_split(np.arange(len(levels)), _BLOCKS):
+    for block in np.array_split(np.arange(len(levels)), count):
         rest = levels.copy()
         rest[block] = np.nan
         dispersion, nobs = of(rest, least=3)
         columns.append(dispersion[crossing.index])
-        kept += nobs.sum() / _BLOCKS
+        kept += nobs.sum() / count
     means = (
         pd.DataFrame(np.column_stack(columns))
         .groupby(crossing["countries"].cat.codes.to_numpy())
         .mean()
     )
-    # A block takes with it the changes that reach into it, so more than an eighth goes.
+    # A block takes with it the changes that reach into it, so more than its share goes.
     return means.to_numpy(), kept / (of(levels, least=3)[1].sum() - kept)
 
 

@@ -188,7 +188,7 @@ def test_a_union_that_fixes_exchange_rates_is_nominal():
     assert "with the union, as exchange rates settled" in answer(panel)
 
 
-@pytest.mark.parametrize(("fake", "side"), [("2013", "before"), ("2009", "after")])
+@pytest.mark.parametrize(("fake", "side"), [("2013", "before"), ("2010", "after")])
 def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
     panel, found = union_of(fake, rates=falling(2011, 0.02, 0))
     assert found.changed and not found.credited

@@ -197,3 +197,15 @@ def test_each_base_meets_its_own_and_larger_countries():
 def test_what_cannot_be_run_says_why(make, message):
     with pytest.raises(InputError, match=message):
         make(*own())
+
+
+@pytest.mark.parametrize(("freq", "per_year"), [("6M", 2), ("14D", 26), ("W", 52), ("Q", 4)])
+def test_rates_are_averaged_over_periods_of_any_length(freq, per_year):
+    prices, locations = own(periods=30, freq=freq)
+    days = pd.period_range("2009-12-01", "2025-12-31", freq="D")
+    rates = pd.DataFrame({"C1": 1.0 + np.arange(len(days))}, days)
+    panel = panel_of(prices, locations, rates, numeraire="C0")
+    fourth = prices.index[3]
+    expected = rates.loc[fourth.start_time : prices.index[4].start_time, "C1"].iloc[:-1].mean()
+    assert np.exp(panel.log_rates.iloc[3, -1]) == pytest.approx(expected)
+    assert panel.per_year == per_year

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from oneprice.borders.places import as_locations, common_currency
+from oneprice.core.calendars import calendar_of
 from oneprice.core.errors import InputError, listing
 from oneprice.data.reader.names import fold, key
-from oneprice.data.transforms import periods_per_year
 from oneprice.studies.borders.parameters import Parameters
 
 _LEAST_PLACES = 4
+_WORKING_DAYS = 240
 _HEADINGS = {
     "place": ("place", "market", "location", "name", "city", "town", "region"),
     "country": ("country", "countryname", "countryiso3"),
@@ -61,12 +62,7 @@ def geography(
             raise InputError("Converted prices need no exchange_rates. Set only one of the two.")
         return locations, None
     if rates is not None:
-        if periods_per_year(rates) < min(periods_per_year(prices), 260):
-            raise InputError(
-                "The exchange rates are less frequent than the prices. Give rates of the same "
-                "frequency or a higher one."
-            )
-        rates = rates.groupby(rates.index.asfreq(prices.index.freqstr)).mean()
+        rates = _averaged(rates, prices.index)
     try:
         found = common_currency(
             prices, locations, rates, quote=params.quote, numeraire=params.numeraire, strict=False
@@ -75,6 +71,24 @@ def geography(
         hint = " If the prices are in one currency already, set converted=true."
         raise InputError(f"{error}{hint if rates is None else ''}") from None
     return locations, found.rates
+
+
+def _averaged(rates: pd.DataFrame, periods: pd.PeriodIndex) -> pd.DataFrame:
+    """Average the rates over each of the prices' periods."""
+    ours, theirs = calendar_of(periods), calendar_of(rates.index)
+    assert ours is not None and theirs is not None
+    if theirs.per_year < min(ours.per_year, _WORKING_DAYS):
+        raise InputError(
+            "The exchange rates are less frequent than the prices. Give rates of the same "
+            "frequency or a higher one."
+        )
+    starts, ends = periods.start_time, periods.end_time
+    if ours.unit == "half-month":  # Labelled by its first day.
+        ends = ends + pd.Timedelta(days=15)
+    moments = rates.index.start_time + (rates.index.end_time - rates.index.start_time) / 2
+    rows = starts.searchsorted(moments, side="right") - 1
+    inside = (rows >= 0) & (moments <= ends[rows])
+    return rates[inside].groupby(rows[inside]).mean().reindex(range(len(periods))).set_axis(periods)
 
 
 def _from_price_file(coordinates: pd.DataFrame | None, markets: pd.Index) -> pd.DataFrame | None:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.places import as_locations, common_currency
+from oneprice.core.calendars import calendar_of
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets._simulated_regions import ALL_ITEMS, simulated_regions
-from oneprice.data.transforms import log_prices, periods_per_year, select
+from oneprice.data.transforms import log_prices, select
 from oneprice.studies.borders.locations import by_place, geography
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.spans import LEAST_CHANGES, Span, subperiods, union_begins
@@ -144,7 +145,9 @@ def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) ->
     }
     prices = select(tables["prices"], start=dates["start"], end=dates["end"])
     prices, spikes = screened(prices, params.spikes)
-    per_year = periods_per_year(prices) / max(np.gcd.reduce(np.diff(prices.index.asi8)), 1)
+    calendar = calendar_of(prices.index)
+    assert calendar is not None
+    per_year = calendar.per_year
     horizon = params.horizon
     if horizon == "auto":
         horizon = max(min(round(per_year / 6), len(prices) // 10), 1)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ Cause = Literal["exchange rates", "prices", "unknown"]
 ONE_CURRENCY, LOCAL, RATES = "In one currency", "In local currencies", "Exchange rates alone"
 # Exchange rates count as fixed once they move less than this share of what they did.
 _FIXED = 0.05
+_LEAST_RATIO = 1e-6
 
 
 class Change(NamedTuple):
@@ -66,7 +67,8 @@ class UnionFinding:
     at_start : Change or None
         Between the windows on either side of the union's start.
     turning : Period or None
-        The date of the largest clear step in the direction of `change`.
+        Of the dates with a clear step in the direction of `change`, the one that best divides the
+        years into a before and an after.
     placebos, false_alarms : int
         The dates whose windows end before the union, and those with a clear step in that
         direction, at least half as large as the one at its start.
@@ -105,7 +107,7 @@ def union_finding(panel: Panel) -> UnionFinding | None:
     changed = change.pvalue <= level
     at_start = steps(panel)[start].change if start in steps(panel) else None
     clear = {at: step for at, step in steps(panel).items() if step.change.follows(change, level)}
-    turning = max(clear, key=lambda at: abs(clear[at].change.logs), default=None)
+    turning = max(clear, key=partial(_explained, panel), default=None)
     rival = MOSTLY * abs(at_start.logs) if start in clear and at_start else 0
     placebos = [at for at, step in steps(panel).items() if step.after.last < start]
     alarms = sum(at in clear and abs(clear[at].change.logs) >= rival for at in placebos)
@@ -122,6 +124,17 @@ def union_finding(panel: Panel) -> UnionFinding | None:
         dated=changed and turning == start and not alarms,
         still_floating=_still_floating(panel),
     )
+
+
+def _explained(panel: Panel, at: pd.Period) -> float:
+    """Return the sum of squares that a shift at this date explains of the yearly log ratio.
+
+    The steps themselves date a change poorly: one wide year makes a whole window wide.
+    """
+    means = yearly(panel).get(ONE_CURRENCY, pd.DataFrame(columns=[True, False], dtype=float))
+    ratio = np.log((means[True] / means[False]).clip(_LEAST_RATIO)).dropna()
+    shifted = ratio.groupby([start < at for start in ratio.index]).transform("mean")
+    return float(((shifted - ratio.mean()) ** 2).sum())
 
 
 def _cause(panel: Panel, change: Change, local: Change) -> Cause:

@@ -25,7 +25,7 @@ def signed(change: Change) -> str:
 
 
 def timing(panel: Panel) -> str:
-    """Set the change at the union's start beside that at the date of the largest step."""
+    """Set the change at the union's start beside that at the date that fits best."""
     if (found := union_finding(panel)) is None:
         return ""
     if found.at_start is None:
