@@ -1,6 +1,7 @@
 """The whole analysis on planted answers, on their reverses, and on placebos."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -177,8 +178,12 @@ def test_a_union_that_changes_prices_is_credited_in_either_direction(share, verb
     size = f"{abs(np.expm1(found.change.logs)):.0%}"
     assert f"Crown borders {verb} by {size} with the union, in prices themselves" in answer(panel)
     assert "Of 4 earlier placebo dates, none shows" in union_prose.timing(panel)
-    members = yearly(panel)["In one currency", True]
-    assert members["2012":].mean() / members[:"2011"].mean() == pytest.approx(share, rel=0.2)
+    year = panel.logs.loc["2013"].to_numpy()
+    moves = [
+        np.diff([year[:-2, [a, b]], year[2:, [a, b]]], axis=0) for a, b in combinations(range(4), 2)
+    ]
+    direct = np.mean([np.diff(pair).std(ddof=1) for pair in moves])
+    assert yearly(panel).loc["2013-01", ("In one currency", True)] == pytest.approx(direct)
 
 
 def test_a_union_that_fixes_exchange_rates_is_nominal():
@@ -190,12 +195,11 @@ def test_a_union_that_fixes_exchange_rates_is_nominal():
 
 @pytest.mark.parametrize(("fake", "side"), [("2013", "before"), ("2010", "after")])
 def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
-    panel, found = union_of(fake, rates=falling(2011, 0.02, 0))
+    panel, found = union_of(fake, own=falling(2011, 0.01, 0.003))
     assert found.changed and not found.credited
     assert f"narrowed around 2011-01, {side} the union began" in answer(panel)
     assert "A made-up start in 2011-01 gives −" in union_prose.timing(panel)
-    if side == "before":
-        assert str(settled_from(panel)) in ("2011-01", "2012-01")
+    assert ("final level from 201" in union_prose.timing(panel)) == (side == "before")
 
 
 def test_exchange_rates_that_only_calm_down_are_no_union():
@@ -213,7 +217,7 @@ def test_a_like_fall_at_a_placebo_date_takes_the_credit_away():
 def test_no_union_is_found_where_nothing_changed():
     panel, found = union_of(rates=0.02)
     assert not (found.changed or found.credited)
-    assert "did not clearly change" in answer(panel)
+    assert "are not shown to have changed" in answer(panel)
 
 
 def test_gaps_close_at_the_planted_speed():

@@ -95,7 +95,7 @@ def _on_union(panel: Panel) -> str:
         return ""
     borders, start = f"{panel.params.union} borders", date(panel.union_start)
     if not found.changed:
-        return f"Against other borders, {borders} did not clearly change after {start}."
+        return f"Against others, {borders} are not shown to have changed with the union."
     verb = "narrowed" if found.change.logs < 0 else "widened"
     if found.credited:
         size = percent(abs(found.change.proportion))
