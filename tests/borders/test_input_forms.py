@@ -1,7 +1,6 @@
 """The same prices and rates give the same numbers, in whatever form they come."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from oneprice import InputError

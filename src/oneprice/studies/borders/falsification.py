@@ -121,7 +121,7 @@ def years(panel: Panel) -> Figure | None:
         RATES: {"color": style.GREY, "linestyle": "--"},
         LOCAL: {"color": style.VERMILION, "marker": "^", "markersize": 4},
     }
-    figure, panels = style.canvas(ncols=2, sharey=True)
+    figure, panels = style.canvas(columns=2, sharey=True)
     for axes, inside, name in zip(
         panels, (True, False), (panel.params.union, "Other"), strict=True
     ):

@@ -24,7 +24,7 @@ def distance(panel: Panel) -> Figure | None:
         return None
     step = 1 + len(table) // _MOST_POINTS
     if currencies.has_moving_rates(panel):
-        figure, panels = style.canvas(ncols=2, sharey=True)
+        figure, panels = style.canvas(columns=2, sharey=True)
         views = {ONE_CURRENCY: table, LOCAL: estimates.pairs(currencies.local(panel))}
     else:
         figure, axes = style.canvas()
