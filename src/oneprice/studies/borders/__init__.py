@@ -23,9 +23,11 @@ STUDY = Study(
         "prices, regional effects on North American ones, and the full design is simulated.",
         "A country with one place has no pairs of its own, so its border effects are not "
         "identified. They are marked, and the euro's effect is a difference in differences.",
+        "The real border is measured in local currencies and checked on placebo prices; the "
+        "euro's effect is checked at placebo dates, which the paper's four-year periods hide.",
         "Dyadic-robust errors stand beside White's, and the border's width has an interval and is "
         "also given in Parsley and Wei's form.",
-        "The panel bootstrap centres its residuals. A wild bootstrap stands beside it, because "
+        "The panel bootstrap centres its residuals. The findings use a wild one, because "
         "resampling periods rejects too often when volatility falls, as it did in 1999.",
         "The pooled t ratio is that of least squares, and the Im-Pesaran-Shin statistic is a mean: "
         "the paper's appendices misprint both.",

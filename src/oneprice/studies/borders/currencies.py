@@ -10,7 +10,7 @@ import pandas as pd
 from oneprice.core.simulation import generator
 from oneprice.studies.borders.sample import Panel
 
-_MOST_DRAWS, _PAIRS_IN_ALL_DRAWS = 20, 40_000
+_MOST_DRAWS, _PAIRS_IN_ALL_DRAWS = 10, 20_000
 _LEAST_YEARS = 4
 _PLACEBO_STREAM = 2003
 
@@ -71,6 +71,8 @@ def without_seasons(panel: Panel) -> Panel | None:
     if panel.params.measure == "cycle":  # It filters levels, which the changes do not fix.
         return None
     changes = logs.diff(panel.horizon)
+    # What all places share would otherwise enter the means of those with other dates unequally.
+    changes = changes.sub(changes.mean(axis=1), axis=0)
     changes -= changes.groupby(logs.index.month).transform("mean")
     return with_logs(
         panel, changes.fillna(0).groupby(np.arange(len(logs)) % panel.horizon).cumsum()

@@ -37,11 +37,12 @@ def border(panel: Panel) -> Table | None:
         return None
     found, moving = border_finding(panel), currencies.has_moving_rates(panel)
     converted, unconverted = (pd.DataFrame(map(_cells, draws)).mean() for draws in placebo(panel))
-    rows = {ONE_CURRENCY: _cells(found.total), "Placebo prices": dict(converted)}
+    actual = ONE_CURRENCY if moving else "Actual prices"
+    rows = {actual: _cells(found.total), "Placebo prices": dict(converted)}
     if moving:
         rows |= {LOCAL: _cells(found.local), "Placebo prices, not converted": dict(unconverted)}
     if adjusted := currencies.without_seasons(currencies.local(panel)):
-        rows[f"{LOCAL if moving else ONE_CURRENCY}, without seasons"] = _cells(reading(adjusted))
+        rows[f"{LOCAL if moving else actual}, without seasons"] = _cells(reading(adjusted))
     frame = pd.DataFrame(rows.values(), pd.Index(rows, name="Prices")).dropna(axis=1, how="all")
     return Table(
         **about(panel, "real-border"),

@@ -17,7 +17,7 @@ from oneprice.studies.borders.border_findings import (
 )
 from oneprice.studies.borders.estimates import POOLED, chosen
 from oneprice.studies.borders.sample import Panel, has_borders
-from oneprice.studies.borders.shown import cite, thousandths
+from oneprice.studies.borders.shown import cite, kilometres, thousandths
 
 HOW_TO_LOCATE = (
     "No locations were given, so the effects of distance and borders are not estimated, and all "
@@ -239,9 +239,9 @@ def width(panel: Panel, good: str = "") -> str:
             f"({cite(panel, 'widths')})."
         )
     return (
-        f"By Engel and Rogers's measure the {narrowest} border is {number(white.estimate, 0)} "
-        f"km wide, and the wider of its 95% intervals runs from {number(low, 0)} to "
-        f"{number(high, 0)} km ({cite(panel, 'widths')}). Any movement of the exchange rate is "
+        f"By Engel and Rogers's measure the {narrowest} border is {kilometres(white.estimate)} "
+        f"km wide, and the wider of its 95% intervals runs from {kilometres(low)} to "
+        f"{kilometres(high)} km ({cite(panel, 'widths')}). Any movement of the exchange rate is "
         "part of it."
     )
 
@@ -286,8 +286,12 @@ def real_by_good(panel: Panel) -> str:
     pooled = border_finding(panel, POOLED)
     kinds = [border_finding(panel, good).kind for good in panel.goods]
     real = kinds.count("real") + kinds.count("mostly nominal")
-    return (
-        f"For single goods in US and Canadian cities, the border {_effect(pooled.total.border)}, "
-        f"and in local currencies it {_effect(pooled.local.border)}. Some real border shows for "
-        f"{real} of {len(kinds)} goods."
+    text = (
+        f"In US and Canadian cities, some real border shows for {real} of {len(kinds)} goods. "
+        f"Pooled, {thousandths(pooled.local.border.size)} of its "
+        f"{thousandths(pooled.total.border.size)} thousandths remain in local currencies"
     )
+    own = estimates.sides(currencies.local(panel), POOLED)
+    if len(own) and (own["difference"].abs() > 2 * own["difference_error"]).any():
+        text += ", but that size is blurred by the two countries' unequal dispersion"
+    return f"{text}."

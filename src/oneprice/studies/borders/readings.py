@@ -50,7 +50,7 @@ def panel_tests(panel: Panel) -> str:
             f"Both panel tests reject a unit root for {where}, by a bootstrap that allows for "
             f"changing volatility, so some of those gaps close ({table})."
         )
-    text = f"In no group are price gaps shown to close ({table})."
+    text = f"Allowing for changing volatility, price gaps are not shown to close ({table})."
     if fragile := [name for name, group in found.items() if group.rejects]:
         name = min(fragile, key=lambda name: (len(found[name].fails), name))
         checks = {

@@ -4,15 +4,22 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
-from oneprice.core.formats import MISSING, number
+from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression, Width
+from oneprice.core.formats import MISSING
 from oneprice.report.exhibits import Table
 from oneprice.studies.borders import estimates, shown
 from oneprice.studies.borders.estimates import POOLED, VARIANTS, Variant, chosen
 from oneprice.studies.borders.sample import Panel
-from oneprice.studies.borders.shown import ERRORS, FORMATS, SCALE, UNFOLDED_ROWS, about
+from oneprice.studies.borders.shown import (
+    ERRORS,
+    FORMATS,
+    SCALE,
+    UNFOLDED_ROWS,
+    WIDEST,
+    about,
+    kilometres,
+)
 
-_WIDEST = 1e6
 _BY_BLOC = "Each border has its own dummy; a bloc's row is the mean of those identified."
 
 
@@ -158,10 +165,11 @@ def cities(panel: Panel) -> Table:
     )
 
 
-def _kilometres(width: float) -> str:
-    if abs(width) == float("inf"):
-        return "no limit"
-    return "over a million" if width > _WIDEST else number(width, 0)
+def _interval(width: Width) -> str | None:
+    low, high = kilometres(width.low), kilometres(width.high)
+    if MISSING in (low, high):
+        return None
+    return low if width.low > WIDEST else f"{low} to {high}"
 
 
 def widths(panel: Panel, good: str = "") -> Table | None:
@@ -174,10 +182,9 @@ def widths(panel: Panel, good: str = "") -> Table | None:
     for bloc in result.by_bloc()["coefficient"].dropna().nsmallest(estimates.MOST_GROUPS).index:
         for form in ("engel-rogers", "parsley-wei"):
             white, dyadic = (result.width(bloc, form=form, errors=e) for e in ("white", "dyadic"))
-            spans = [" to ".join(map(_kilometres, w[1:])) for w in (white, dyadic)]
             rows[bloc, form.title()] = [
-                _kilometres(white.estimate),
-                *(None if "–" in s else s for s in spans),
+                kilometres(white.estimate),
+                *map(_interval, (white, dyadic)),
             ]
     frame = pd.DataFrame(rows.values(), list(rows), ["Width, km", "White", "Dyadic"])
     if (frame["Width, km"] == MISSING).all():

@@ -14,6 +14,7 @@ from oneprice.studies.borders.sample import Panel
 # Dispersion is shown in thousandths, as in the paper.
 SCALE = 1000
 UNFOLDED_ROWS = 30
+WIDEST = 1e6
 NOT_IDENTIFIED = "not identified"
 FORMATS: dict[Any, Format] = {"p": "p", "Adj. R²": 3, "Pairs": 0}
 ERRORS = (
@@ -52,6 +53,13 @@ def measure(panel: Panel) -> str:
 def thousandths(value: float, decimals: int = 1) -> str:
     """Format a dispersion, or a coefficient on it."""
     return number(SCALE * value, decimals)
+
+
+def kilometres(width: float) -> str:
+    """Format a border's width, which beyond a point says only that distance explains little."""
+    if np.isinf(width):
+        return "no limit"
+    return "over a million" if width > WIDEST else number(width, 0)
 
 
 def intervals(result: UnionEffect, over: str, decimals: int = 1) -> tuple[str, str]:

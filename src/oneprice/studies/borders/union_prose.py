@@ -30,7 +30,7 @@ def timing(panel: Panel) -> str:
         return ""
     if found.at_start is None:
         return "There are too few prices near the union's start to date any change."
-    text = f"Around the union's start the change is {signed(found.at_start)}."
+    text = f"Against other borders, the union's changed by {signed(found.at_start)} at its start."
     if found.turning is not None and found.turning != panel.union_start:
         change = signed(steps(panel)[found.turning].change)
         text += f" A made-up start in {date(found.turning)} gives {change}."
