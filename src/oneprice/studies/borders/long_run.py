@@ -54,16 +54,21 @@ def pair_replications(panel: Panel) -> int:
 @lru_cache(maxsize=8)
 def roots(panel: Panel) -> pd.DataFrame:
     """Return the pairs that have a Dickey-Fuller regression, with their dispersion."""
-    tests = pair_roots(
-        panel.logs,
-        lags=pair_lags(panel),
-        step=panel.step,
-        replications=pair_replications(panel),
-        seed=panel.params.seed,
-    )
+    options = pair_lags(panel), panel.step, pair_replications(panel), panel.params.seed
+    tests = _pair_tests(panel.logs.to_numpy().tobytes(), len(panel.logs), *options)
     short_run = estimates.pairs(panel).filter(["dispersion", "volatility"])
     table = estimates.layout(panel).assign(**tests).join(short_run).dropna(subset="root")
     return table.assign(rejects=table["pvalue"] <= PAIR_LEVEL)
+
+
+@lru_cache(maxsize=2)
+def _pair_tests(
+    logs: bytes, periods: int, lags: int, step: int, replications: int, seed: int
+) -> pd.DataFrame:
+    """Test by the prices' values, since most rows of the robustness table have the same ones."""
+    values = np.frombuffer(logs).reshape(periods, -1).copy()
+    tests = pair_roots(values, lags=lags, step=step, replications=replications, seed=seed)
+    return tests.drop(columns=["first", "second", "half_life_unit"])
 
 
 def bases(panel: Panel) -> list[str]:
