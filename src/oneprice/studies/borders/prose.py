@@ -12,6 +12,7 @@ from oneprice.studies.borders import currencies, estimates
 from oneprice.studies.borders.border_findings import (
     Effect,
     border_finding,
+    placebo,
     rate_correlation,
     reading,
 )
@@ -112,7 +113,8 @@ def distance(panel: Panel) -> str:
         return ""
     effect = f"doubling the distance {_effect(found.local.distance)}"
     if not currencies.has_moving_rates(panel):
-        return f"In thousandths of dispersion, {effect}."
+        unrelated = np.mean([draw.distance.size for draw in placebo(panel)[0]])
+        return f"In thousandths of dispersion, {effect}; with placebo prices, {thousandths(unrelated, 2)}."
     text = f"In local currencies, {effect}."
     before, after = (_doubling(panel, specification) for specification in (2, 3))
     if before is not None and after is not None:
