@@ -21,7 +21,7 @@ from oneprice.studies.borders import (
     union_prose,
     verdicts,
 )
-from oneprice.studies.borders.border_findings import border_finding, placebo_ratio
+from oneprice.studies.borders.border_findings import Effect, _kind, border_finding, placebo_ratio
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.reversion_findings import reversion
 from oneprice.studies.borders.sample import city_panel, main_panel, national_panel
@@ -153,6 +153,20 @@ def test_a_files_own_coordinates_give_the_effect_of_distance():
     assert "do not clearly move more" in answer(analysed(along_a_road(0)))
 
 
+def test_prices_that_offset_the_rates_of_distant_countries_are_no_effect_of_distance():
+    tables, road = world([1] * 12), along_a_road(0.004)
+    rates = (road["prices"] / tables["prices"]).set_axis(tables["exchange_rates"].columns, axis=1)
+    places = tables["locations"].assign(lat=0.0, lon=np.arange(12.0))
+    found = border_finding(
+        analysed({"prices": road["prices"], "locations": places, "exchange_rates": rates})
+    )
+    assert found.local.distance.is_clear(0.05) and not found.distance_matters
+
+
+def test_a_border_that_stays_large_but_unsure_in_local_currencies_is_undivided():
+    assert _kind(Effect(1.0, 0.01), Effect(0.8, 0.2), 0.05, hidden=False) == "undivided"
+
+
 def falling(year, before, after):
     """The s.d. of eight countries' shocks, of which the first four change in that year."""
     scale = np.full((len(MONTHS), 8), float(before))
@@ -177,6 +191,7 @@ def test_a_union_that_changes_prices_is_credited_in_either_direction(share, verb
     assert found.change.logs == pytest.approx(true_change(share), abs=0.15)
     size = f"{abs(np.expm1(found.change.logs)):.0%}"
     assert f"Crown borders {verb} by {size} with the union, in prices themselves" in answer(panel)
+    assert found.general and "Other countries" not in answer(panel)
     assert "Of 4 earlier placebo dates, none shows" in union_prose.timing(panel)
     year = panel.logs.loc["2013"].to_numpy()
     moves = [

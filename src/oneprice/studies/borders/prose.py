@@ -113,8 +113,8 @@ def distance(panel: Panel) -> str:
         return ""
     effect = f"doubling the distance {_effect(found.local.distance)}"
     if not currencies.has_moving_rates(panel):
-        unrelated = np.mean([draw.distance.size for draw in placebo(panel)[0]])
-        return f"In thousandths of dispersion, {effect}; with placebo prices, {thousandths(unrelated, 2)}."
+        unrelated = thousandths(np.mean([draw.distance.size for draw in placebo(panel)[0]]), 2)
+        return f"In thousandths of dispersion, {effect}; with placebo prices, {unrelated}."
     text = f"In local currencies, {effect}."
     before, after = (_doubling(panel, specification) for specification in (2, 3))
     if before is not None and after is not None:
