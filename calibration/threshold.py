@@ -60,6 +60,11 @@ def misses(name, truth):
     return pvalue
 
 
+def establishes(margin, seed):
+    """Treat the finding of a band as a test of linear adjustment."""
+    return float(not op.band_tar(margin, replications=REPLICATIONS, seed=seed).established())
+
+
 def full_adjustment(margin, seed):
     """Return the p-value of rho = -1."""
     return op.band_tar(margin, replications=REPLICATIONS, seed=seed).full_adjustment.pvalue
@@ -80,6 +85,17 @@ CASES = [
         alternative=gappy(0.8),
         against="root of 0.8",
         lengths=LENGTHS,
+    ),
+    Case(
+        name="Unit root in a margin with 10% gaps, Gaussian walks",
+        pvalue=pvalue_of(op.threshold.margin_unit_root, bootstrap="gaussian"),
+        null=gappy(1.0),
+        alternative=gappy(0.8),
+        against="root of 0.8",
+        lengths=LENGTHS,
+        trials=1000,
+        fragile=True,
+        note='`bootstrap="gaussian"` assumes a constant variance, and is not the default.',
     ),
     Case(
         name="Linearity, margin about zero",
@@ -130,7 +146,6 @@ CASES = [
         null=banded(),
         alternative=banded(threshold=0.25),
         against="threshold of 0.25 s.d.",
-        note="Heavy tails make the interval somewhat too narrow.",
         lengths=LENGTHS,
         trials=1000,
     ),
@@ -143,5 +158,34 @@ CASES = [
         note=_ADD_A_LAG,
         lengths=LENGTHS,
         trials=1000,
+    ),
+    Case(
+        name="95% interval leaves out zero, linear margin about 5 s.d.",
+        pvalue=misses("threshold_interval", 0.0),
+        null=linear(5.0),
+        alternative=banded(),
+        against="band of 1.5 s.d., ρ = −0.6",
+        lengths=LENGTHS,
+        trials=1000,
+    ),
+    Case(
+        name="Band established, linear margin about zero",
+        pvalue=establishes,
+        null=linear(0.0),
+        alternative=banded(),
+        against="band of 1.5 s.d., ρ = −0.6",
+        lengths=LENGTHS,
+        trials=1000,
+    ),
+    Case(
+        name="Full adjustment, the paper's t test",
+        pvalue=lambda margin, _: op.band_tar(margin, replications=0).full_adjustment_t.pvalue,
+        null=banded(rho=-1.0),
+        alternative=banded(rho=-0.3),
+        against="ρ = −0.3",
+        lengths=LENGTHS,
+        trials=600,
+        exempt=True,
+        note="It takes the threshold as known. The default is the bootstrap above.",
     ),
 ]

@@ -96,7 +96,7 @@ def test_regimes_shares_and_profits(margin):
 def test_the_intervals_end_where_the_likelihood_ratio_is_critical(margin):
     fit = op.band_tar(margin)
     best = direct_criterion(margin.to_numpy(), fit.threshold, fit.threshold)
-    for end in fit.threshold_interval:
+    for end in fit.conditional_interval:
         ratio = direct_criterion(margin.to_numpy(), end, end) - best
         assert ratio == pytest.approx(fit.critical_ratio, abs=0.01)
     assert np.ptp(fit.rho_interval) > 2 * 1.96 * fit.rho_error
@@ -166,7 +166,9 @@ def test_half_lives():
         (lambda m: m, {"trim": 0.6}, "trim must lie"),
         (lambda m: m, {"costs": [1, 2]}, "162 periods"),
         (lambda m: m, {"costs": -1}, "negative"),
-        (lambda m: m, {"costs": pd.Series([1.0])}, "same index"),
+        (lambda m: m, {"costs": pd.Series([1.0])}, "Index them by date"),
+        (lambda m: m, {"costs": "high"}, "one column of numbers"),
+        (lambda m: m, {"costs": np.ones((162, 2))}, "one column of numbers"),
     ],
 )
 def test_bad_input_is_refused(margin, change, options, message):

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.signal import lfilter
+from statsmodels.tsa.adfvalues import mackinnonp
 
 import oneprice as op
 from oneprice.threshold import band_linearity, inner_unit_root, margin_unit_root
@@ -57,9 +59,35 @@ def test_the_inner_statistic_is_the_t_ratio_of_the_inner_regime():
 def test_without_gaps_the_margin_test_is_the_adf_test():
     shocks = np.random.default_rng(5).standard_normal(162)
     margin = lfilter([1], [1, -1.45, 0.5], shocks)
-    ours, adf = margin_unit_root(margin, replications=9999), op.adf(margin, lags="bic")
+    ours, adf = (
+        margin_unit_root(margin, bootstrap="gaussian", replications=9999),
+        op.adf(margin, lags="bic"),
+    )
     assert (ours.statistic, ours.lags) == pytest.approx((adf.statistic, adf.lags))
     assert ours.critical_values["5%"] == pytest.approx(-2.88, abs=0.06)
+
+
+def test_the_margin_test_holds_its_size_when_volatility_falls():
+    rng = np.random.default_rng(6)
+    walks = (rng.standard_normal((250, 120)) * np.where(np.arange(120) < 35, 3.5, 1)).cumsum(axis=1)
+    walks[rng.random(walks.shape) < 0.05] = np.nan
+
+    def rate(**source):
+        tests = [margin_unit_root(y, replications=39, seed=rng, **source) for y in walks]
+        return np.mean([test.rejects() for test in tests])
+
+    assert rate() < 0.09 < 0.14 < rate(bootstrap="gaussian")
+
+
+def test_the_papers_pvalues_are_available_by_name():
+    margin = band_margin(np.random.default_rng(3), inner=-0.2)
+    test = inner_unit_root(margin, bootstrap="table")
+    assert test.pvalue == pytest.approx(mackinnonp(test.statistic, "n"), abs=0.01)
+    assert test.critical_values["5%"] == pytest.approx(-1.95, abs=0.02)
+    fit = op.band_tar(margin, replications=0)
+    t = (fit.rho + 1) / fit.rho_error
+    assert fit.full_adjustment_t.statistic == pytest.approx(t)
+    assert fit.full_adjustment_t.pvalue == pytest.approx(2 * stats.t.sf(abs(t), 160))
 
 
 def test_bootstrap_paths_follow_the_model_and_keep_the_gaps():

@@ -1,17 +1,25 @@
 """The Band-TAR model of a price margin."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import check_between, check_count
-from oneprice.core.formats import count
+from oneprice.core.errors import listing
+from oneprice.core.formats import count, number
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
-from oneprice.threshold import intervals
-from oneprice.threshold.arranged import LOWER, LOWER_RHO, RHO, TIE, UPPER, least_count
-from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS, full_adjustment_of, linearity_of
+from oneprice.threshold import doubts, intervals
+from oneprice.threshold.arranged import LOWER, LOWER_RHO, RHO, UPPER
+from oneprice.threshold.hypotheses import (
+    DEFAULT_REPLICATIONS,
+    full_adjustment_of,
+    linearity_of,
+    straight_line,
+)
 from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.results import BandTar
 from oneprice.threshold.specification import Model, model_of, sample_of
@@ -41,11 +49,13 @@ def band_tar(
               \rho (m_{t-1} + C) + \eta_t & m_{t-1} < -C \end{cases}
 
     The threshold is the exact minimiser of the criterion, which may lie between observed margins.
+    The search always finds one, whether or not there is a band: see `BandTar.established`.
 
     Parameters
     ----------
     margin : Series or array_like
-        One market's price less the other's. Changes that touch a gap (NaN) are left out.
+        One market's price less the other's. Changes that touch a gap (NaN) are left out,
+        and missing ends are trimmed.
     inner : {"random-walk", "ar"}
         Inside the band, :math:`\lambda = 0` (their equation 4) or is estimated (equation 6).
     criterion : {"ssr", "likelihood"}
@@ -58,8 +68,8 @@ def band_tar(
     thresholds, speeds : {"equal", "unequal"}
         Above and below the band. Unequal thresholds take time in the square of the length.
     costs : Series, array_like or float, optional
-        Observed transfer costs. The band is then the costs plus :math:`\theta` (equation 7), and
-        the threshold reported is :math:`\theta`.
+        Observed transfer costs, matched by date. The band is then the costs plus :math:`\theta`
+        (equation 7), and the threshold reported is :math:`\theta`.
     confidence : float
         Of the intervals.
     replications : int
@@ -75,9 +85,10 @@ def band_tar(
         fit, fit.process(), intervals.parameters_of(model), replications, seed
     )
     nobs, (sigma_inside, sigma_outside) = len(sample.rows), fit.deviations
-    return BandTar(
+    linearity, line = linearity_of(sample, model.trim, replications, seed), straight_line(sample)[1]
+    decisive, rho_without = doubts.decisive_periods(series, fit)
+    result = BandTar(
         method=_method(model, sample.lags, costs is not None),
-        notes=_warnings(fit, series),
         threshold=fit.upper,
         lower_threshold=fit.lower,
         rho=fit.speeds[0],
@@ -91,17 +102,25 @@ def band_tar(
         ssr=float(fit.residuals @ fit.residuals),
         loglikelihood=-(fit.criterion + nobs * (1 + math.log(2 * math.pi))) / 2,
         nobs=nobs,
-        at_edge=_at_edge(fit),
-        linearity=linearity_of(sample, model.trim, replications, seed),
+        at_edge=doubts.at_edge(fit),
+        one_sided=doubts.one_sided(fit),
+        decisive_periods=decisive,
+        rho_without=rho_without,
+        line=line,
+        linearity=linearity,
         full_adjustment=full_adjustment_of(fit, replications, seed),
         margin=series,
         costs=pd.Series(sample.costs, index=series.index, name="costs"),
         regression=fit.regression,
-        **_intervals(fit, draws, confidence),
+        **_intervals(fit, draws, confidence, linearity.rejects(round(1 - confidence, 12))),
     )
+    notes = *_doubts(result), *_warnings(fit, series), *sample_notes(margin, series, costs=costs)
+    return replace(result, notes=notes)
 
 
-def _intervals(fit: BandFit, draws: dict[int, np.ndarray], confidence: float) -> dict[str, Any]:
+def _intervals(
+    fit: BandFit, draws: dict[int, np.ndarray], confidence: float, bent: bool
+) -> dict[str, Any]:
     critical = {key: intervals.critical_ratio(ratios, confidence) for key, ratios in draws.items()}
     spans = dict.fromkeys(draws, (math.nan, math.nan))
     profiles = {UPPER: (np.empty(0), np.empty(0))}
@@ -113,8 +132,15 @@ def _intervals(fit: BandFit, draws: dict[int, np.ndarray], confidence: float) ->
         else:
             grid, ratios = profiles[parameter] = intervals.threshold_profile(fit, parameter)
             spans[parameter] = intervals.threshold_interval(fit, parameter, grid, ratios, height)
+    conditional = spans[UPPER]
+    if not bent:
+        # A straight line is the case of no band, so while it stands no width can be a lower bound.
+        for side in profiles:
+            low, high = spans[side]
+            spans[side] = float(np.minimum(low, fit.sample.floor)), high
     grid, ratios = profiles[UPPER]
     return {
+        "conditional_interval": conditional,
         "threshold_interval": spans[UPPER],
         "lower_threshold_interval": spans.get(LOWER, spans[UPPER]),
         "rho_interval": spans[RHO],
@@ -124,41 +150,45 @@ def _intervals(fit: BandFit, draws: dict[int, np.ndarray], confidence: float) ->
     }
 
 
-def _at_edge(fit: BandFit) -> bool:
-    """Say whether one more observation inside the band, or one fewer, would break the trimming."""
-    sample, model = fit.sample, fit.model
-    nobs, below = len(sample.rows), sample.side < 0
-    excess = sample.excess(fit.upper, fit.lower)
-    tie = 2 * TIE * np.ptp(sample.distance)
-    inside, outside = excess < -tie, excess > tie
-    if inside.sum() <= least_count(model.trim, nobs):
-        return True
-    if model.two_thresholds or model.two_speeds:
-        thinner = min((outside & below).sum(), (outside & ~below).sum())
-        return bool(thinner <= least_count(model.trim / 2, nobs))
-    return bool(outside.sum() <= least_count(model.trim, nobs))
+def _doubts(fit: BandTar) -> list[str]:
+    notes = []
+    if fit.at_edge:
+        notes.append(
+            "The threshold sits at the trimming edge, so it is not identified: another trim "
+            "would move it, and the speed with it. No half-life is given."
+        )
+    if max(fit.rho, fit.lower_rho) >= 0:
+        notes.append("The margin does not return to the band, so the threshold has no meaning.")
+    if fit.explosive:
+        notes.append(
+            "The fitted speed is explosive: the margin would overshoot by more each time. It has "
+            "no half-life."
+        )
+    if fit.decisive_periods:
+        change = f"the speed goes from {number(fit.rho, 2)} to {number(fit.rho_without, 2)}"
+        if math.isnan(fit.rho_without):
+            change = "no band can be fitted"
+        notes.append(
+            f"Two periods, {listing(fit.decisive_periods)}, decide the fit: without them {change}."
+        )
+    if fit.one_sided and not fit.linearity.rejects():
+        notes.append(
+            "The margin keeps to one side of zero, where a threshold is found near its mean even "
+            "if there is no band. It may be a lasting premium, and need not be a transfer cost."
+        )
+    return notes
 
 
 def _warnings(fit: BandFit, series: pd.Series) -> tuple[str, ...]:
     sample, outside, below = fit.sample, fit.outside, fit.sample.side < 0
-    notes = []
-    if _at_edge(fit):
-        notes.append(
-            "The threshold sits at the trimming edge, so it is not identified: another trim "
-            "would move it, and the speed with it."
-        )
     counts = {"inside": ~outside, "outside": outside}
     if fit.model.two_thresholds or fit.model.two_speeds:
         counts = {"inside": ~outside, "above": outside & ~below, "below": outside & below}
-    notes += [
+    notes = [
         f"A regime is nearly empty: only {count(int(rows.sum()), 'observation')} {where} the band."
         for where, rows in counts.items()
         if rows.sum() < max(_NEARLY_EMPTY, 0.05 * len(rows))
     ]
-    if max(fit.speeds) >= 0:
-        notes.append("The margin does not return to the band, so the threshold has no meaning.")
-    if min(fit.speeds) < -2:
-        notes.append("The speed is below −2, which would make the margin overshoot without end.")
     if min(fit.upper, fit.lower) < sample.floor:
         notes.append("In some periods the costs plus θ are negative: the costs look overstated.")
     moves = np.sort(sample.change**2)
@@ -168,8 +198,7 @@ def _warnings(fit: BandFit, series: pd.Series) -> tuple[str, ...]:
             f"Two changes, the larger at {period}, make up most of the variation and decide the "
             "fit. Check the prices there."
         )
-    seen = np.flatnonzero(~np.isnan(sample.margin))
-    if lost := int(seen[-1] - seen[0] - sample.lags - len(sample.rows)):
+    if lost := len(series) - 1 - sample.lags - len(sample.rows):
         notes.append(f"Left out because of gaps: {count(lost, 'change')}.")
     return tuple(notes)
 

@@ -1,13 +1,16 @@
 """Bootstrap tests of the band itself, of the random walk inside it, and of full adjustment."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
+from oneprice.core.checks import check_choice
 from oneprice.core.inference import simulated_inference
-from oneprice.core.least_squares import ols
+from oneprice.core.lags import FIXED, LagChoice
+from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.threshold.arranged import CRITERION, INNER_T, LOWER, NOTHING, RHO, UPPER
 from oneprice.threshold.intervals import ratio_draws
@@ -15,6 +18,7 @@ from oneprice.threshold.process import Process, chunk_size, draw_paths, stable
 from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.search import search
 from oneprice.threshold.specification import Model, Sample, model_of, sample_of
+from oneprice.unitroot.surfaces import SHORTEST, surface_inference
 
 DEFAULT_REPLICATIONS = 999
 
@@ -39,25 +43,36 @@ def band_linearity(
     from a wild bootstrap of the linear model (Hansen 2017). Observed costs move the margin, under
     both hypotheses, by their deviation from their mean.
 
+    The alternative is a straight line with a bend, and is wider than the model of `band_tar`,
+    which has no constant and no slope inside the band. A rejection shows that large margins
+    close faster, not that that model fits better than the line: see `BandTar.established`.
+
     Parameters
     ----------
     margin, trim, lags, costs, replications, seed
         As in `band_tar`.
     """
-    return linearity_of(sample_of(margin, costs, lags)[1], model_of(trim).trim, replications, seed)
+    series, sample = sample_of(margin, costs, lags)
+    test = linearity_of(sample, model_of(trim).trim, replications, seed)
+    return replace(test, notes=sample_notes(margin, series, costs=costs))
+
+
+def straight_line(sample: Sample) -> tuple[Sample, Fit]:
+    """Fit the null of `band_linearity`, and return it after the sample as that test takes it."""
+    # The level of the costs belongs to the band. Left in, it would make the null jump at zero.
+    sample = replace(sample, costs=sample.costs - sample.costs[sample.rows - 1].mean())
+    columns = {"constant": np.ones(len(sample.rows)), "margin": sample.side * sample.distance}
+    columns |= sample.lagged_changes()
+    return sample, ols(sample.change, np.column_stack(list(columns.values())), list(columns))
 
 
 def linearity_of(sample: Sample, trim: float, replications: int, seed: Seed) -> HypothesisTest:
     """Run `band_linearity` on a sample that has been checked."""
     model = Model(trim, linear=True)
-    # The level of the costs belongs to the band. Left in, it would make the null jump at zero.
-    sample = replace(sample, costs=sample.costs - sample.costs[sample.rows - 1].mean())
-    columns = {"constant": np.ones(len(sample.rows)), "margin": sample.side * sample.distance}
-    columns |= sample.lagged_changes()
-    null = ols(sample.change, np.column_stack(list(columns.values())), list(columns))
+    sample, null = straight_line(sample)
     constant, speed, slopes = *null.coefficients[:2], null.coefficients[2:]
     # Where the speed is reined in, the constant keeps the mean change as it was.
-    constant += (speed - stable(speed)) * columns["margin"].mean()
+    constant += (speed - stable(speed)) * null.regressors[:, 1].mean()
     process = Process(
         null.residuals, slopes, stable(speed), stable(speed), constant=constant, banded=False
     )
@@ -82,6 +97,7 @@ def inner_unit_root(
     trim: float = 0.1,
     lags: int = 0,
     costs: Any = None,
+    bootstrap: Literal["wild", "table"] = "wild",
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> HypothesisTest:
@@ -96,21 +112,30 @@ def inner_unit_root(
     ----------
     margin, criterion, trim, lags, costs, replications, seed
         As in `band_tar`.
+    bootstrap : {"wild", "table"}
+        "table" takes Dickey and Fuller's distribution all the same, as the paper does.
     """
+    check_choice("bootstrap", bootstrap, ("wild", "table"))
     series, sample = sample_of(margin, costs, lags)
     model = model_of(trim, "ar", criterion)
-    process = fit_band(series, sample, model._replace(inner_ar=False)).process()
     statistic = float(search(sample.margin, sample, model)[0, 0, INNER_T])
+    if bootstrap == "wild":
+        process = fit_band(series, sample, model._replace(inner_ar=False)).process()
+        draws = _null(sample, model, process, replications, seed)
+        source, inference = "wild bootstrap", simulated_inference(statistic, draws, "lower")
+    else:
+        inside = max(int((~fit_band(series, sample, model).outside).sum()) + 1, SHORTEST)
+        source = "Dickey and Fuller's table"
+        inference = surface_inference(statistic, "tau", "n", LagChoice(FIXED, 0), inside, "lower")
     return HypothesisTest(
-        method="Unit-root test inside the band (wild bootstrap)",
+        method=f"Unit-root test inside the band ({source})",
+        notes=sample_notes(margin, series, costs=costs),
         null="a random walk inside the band",
         alternative="a pull towards zero inside the band",
         statistic=statistic,
         lags=sample.lags,
         nobs=len(sample.rows),
-        **simulated_inference(
-            statistic, _null(sample, model, process, replications, seed), "lower"
-        ),
+        **inference,
     )
 
 

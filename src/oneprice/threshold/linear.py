@@ -9,9 +9,11 @@ import pandas as pd
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
-from oneprice.core.half_lives import half_life, period_unit
+from oneprice.core.half_lives import period_unit
 from oneprice.core.least_squares import ols
 from oneprice.core.results import Result
+from oneprice.core.samples import sample_notes
+from oneprice.threshold.doubts import stable_half_life
 from oneprice.threshold.specification import sample_of
 
 
@@ -25,6 +27,7 @@ class LinearAdjustment(Result):
         Of the first price on the second.
     rho, rho_error, half_life : float
         The speed, its standard error, and the half-life in periods of one `unit`.
+        An explosive fit has no half-life (NaN).
     """
 
     intercept: float
@@ -45,6 +48,8 @@ class LinearAdjustment(Result):
         """The half-life in words."""
         if self.rho >= 0:
             return "The prices show no tendency to return to their long-run line."
+        if np.isnan(self.half_life):
+            return "The fit is explosive, so it has no half-life."
         return f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
 
 
@@ -60,7 +65,7 @@ def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
     lags : int
         Lagged changes of the residual.
     """
-    panel = as_panel(prices, gaps=True)
+    panel = as_panel(prices, gaps=True, trim=True)
     if panel.shape[1] != 2:
         raise InputError(f"Expected two series, got {panel.shape[1]}. Pass one pair of markets.")
     first, second = panel.to_numpy().T
@@ -76,11 +81,12 @@ def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
     fit = ols(sample.change, np.column_stack([sample.lagged, *sample.lagged_changes().values()]))
     return LinearAdjustment(
         method=f"Linear error correction, {name}",
+        notes=sample_notes(prices, panel),
         intercept=float(line.coefficients[0]),
         slope=float(line.coefficients[1]),
         rho=float(fit.coefficients[0]),
         rho_error=float(fit.standard_errors[0]),
-        half_life=half_life(fit.coefficients[0], fit.coefficients[1:]),
+        half_life=stable_half_life(fit.coefficients[0], fit.coefficients[1:]),
         unit=period_unit(panel.index),
         nobs=fit.nobs,
     )

@@ -24,7 +24,7 @@ Pair = tuple[Hashable, Hashable]
 _COLUMNS = [
     *("threshold", "threshold_low", "threshold_high", "rho", "rho_low", "rho_high"),
     *("half_life", "half_life_low", "half_life_high", "inside", "linearity_pvalue"),
-    *("at_edge", "nobs"),
+    *("at_edge", "nobs", "line_half_life", "beats_line", "doubt"),
 ]
 
 
@@ -36,7 +36,9 @@ class RankedPairs(Result):
     ----------
     ranking : DataFrame
         By (first, second), best integrated first: estimates with the ends of their intervals, the
-        share of periods inside the band, and the p-value of the linearity test.
+        share of periods inside the band, and the p-value of the linearity test. A pair with a
+        ``doubt`` (see `BandTar.doubt`) has no ``rank``, and comes last. ``line_half_life``, from
+        a straight line, compares pairs whether or not they have a band.
     failures : dict
         Why each of the other pairs could not be fitted.
     unit : str
@@ -52,17 +54,29 @@ class RankedPairs(Result):
         return self.ranking.copy()
 
     def _shown(self) -> pd.DataFrame:
-        return self.ranking[["threshold", "rho", "half_life", "half_life_high", "at_edge"]]
+        return self.ranking[
+            ["rank", "threshold", "rho", "half_life", "half_life_high", "line_half_life", "doubt"]
+        ]
+
+    @property
+    def ranked(self) -> pd.DataFrame:
+        """The rows of `ranking` that have a rank."""
+        return self.ranking[self.ranking["rank"].notna()]
 
     @property
     def conclusion(self) -> str:
         """The pair at the top, and the median half-life."""
         if self.ranking.empty:
             return "No pair could be fitted."
-        median = number(self.ranking["half_life"].median(), 1)
+        total, ranked = count(len(self.ranking), "pair"), self.ranked
+        line = number(self.ranking["line_half_life"].median(), 1)
+        linear = f"With no band, the median half-life of all is {line} {self.unit}s."
+        if ranked.empty:
+            return f"Of {total}, none has a fit that can be ranked. {linear}"
         return (
-            f"Of {count(len(self.ranking), 'pair')}, {listing(self.ranking.index[0])} rank first. "
-            f"The median half-life is {median} {self.unit}s."
+            f"Of {total}, {len(ranked):,} can be ranked, with a median half-life of "
+            f"{number(ranked['half_life'].median(), 1)} {self.unit}s; "
+            f"{listing(ranked.index[0])} rank first. {linear}"
         )
 
 
@@ -81,8 +95,9 @@ def band_tar_pairs(
     """Fit `band_tar` to the second price less the first, for every pair, and rank the pairs.
 
     They are ranked by the longest half-life in their interval, since among many pairs the shortest
-    estimates are mostly luck; by the estimate itself if ``replications=0``. Each pair uses the
-    periods that it has, and gets the numbers that `band_tar` would give it alone.
+    estimates are mostly luck; by the estimate itself if ``replications=0``. A fit that is
+    explosive, does not return, is not identified or rests on two periods has no rank. Each pair
+    uses the periods that it has, and gets the numbers that `band_tar` would give it alone.
 
     Parameters
     ----------
@@ -112,8 +127,7 @@ def band_tar_pairs(
     outcomes = dict(run_tasks(_fit_pair, tasks, "Fitting pairs"))
     failures = {pair: why for pair, why in outcomes.items() if isinstance(why, str)}
     rows = [(*pair, *row) for pair, row in outcomes.items() if pair not in failures]
-    ranking = pd.DataFrame(rows, columns=["first", "second", *_COLUMNS])
-    ranking = ranking.sort_values(["half_life_high", "half_life", "rho"], kind="stable")
+    ranking = _in_order(pd.DataFrame(rows, columns=["first", "second", *_COLUMNS]))
     return RankedPairs(
         method="Band-TAR for each pair of markets",
         notes=(f"Not fitted: {count(len(failures), 'pair')}; see .failures.",) if failures else (),
@@ -121,6 +135,13 @@ def band_tar_pairs(
         failures=failures,
         unit=period_unit(frame.index),
     )
+
+
+def _in_order(fits: pd.DataFrame) -> pd.DataFrame:
+    sound = fits[fits["doubt"] == ""].sort_values(["half_life_high", "half_life", "rho"])
+    others = fits.drop(sound.index).sort_values("line_half_life", kind="stable")
+    ranks = pd.Series(np.arange(1.0, len(sound) + 1), sound.index)
+    return fits.loc[[*sound.index, *others.index]].assign(rank=ranks)
 
 
 def _fit_pair(
@@ -139,12 +160,12 @@ def _fit_pair(
     if orient and np.nansum(values) < 0:
         pair, values = (second.name, first.name), -values
     try:
-        fit = band_tar(pd.Series(values, first.index, name=f"{pair[1]} less {pair[0]}"), **options)
+        fit = band_tar(pd.Series(values, name=f"{pair[1]} less {pair[0]}"), **options)
     except InputError as error:
         return pair, str(error)
     inside = np.mean(np.abs(values[seen]) <= fit.threshold)
     return pair, (
         *(fit.threshold, *fit.threshold_interval, fit.rho, *fit.rho_interval),
         *(fit.half_life, *fit.half_life_interval, inside, fit.linearity.pvalue),
-        *(fit.at_edge, fit.nobs),
+        *(fit.at_edge, fit.nobs, fit.line_half_life, fit.beats_line, fit.doubt),
     )

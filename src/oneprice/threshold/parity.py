@@ -11,6 +11,7 @@ from scipy.special import log_ndtr
 from oneprice.core.checks import as_series, check_count
 from oneprice.core.formats import number, percent
 from oneprice.core.results import Result
+from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, generator, resolve_seed
 from oneprice.threshold.specification import LEAST_CHANGES, costs_of
 
@@ -88,9 +89,9 @@ def parity_bounds(
     seed : int, Generator or None
         For the other starting values.
     """
-    series = as_series(margin, least=LEAST_CHANGES, gaps=True)
+    series = as_series(margin, least=LEAST_CHANGES, gaps=True, trim=True)
     sizes = as_series(
-        series.abs() - costs_of(costs, series), least=LEAST_CHANGES, gaps=True
+        series.abs() - costs_of(costs, series, margin), least=LEAST_CHANGES, gaps=True
     ).dropna()
     centre, spread = sizes.median(), sizes.std()
     x = ((sizes - centre) / spread).to_numpy()
@@ -103,7 +104,7 @@ def parity_bounds(
     posterior = np.exp(joint - np.logaddexp.reduce(joint)).T
     return ParityBounds(
         method="Parity bounds model",
-        notes=_warnings(maxima, best),
+        notes=_warnings(maxima, best) + sample_notes(margin, series, costs=costs),
         cost=float(maxima["cost"][0]),
         shares=pd.Series(_shares(best), index=PARITY_REGIMES, name="share"),
         sigmas=pd.Series(spread * np.exp(best[1:4]), index=PARITY_REGIMES, name="sigma"),

@@ -1,15 +1,18 @@
 """What `band_tar` returns."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.formats import number, percent
+from oneprice.core.formats import number, p_equals, percent
 from oneprice.core.half_lives import half_life, period_unit
+from oneprice.core.inference import LEVELS
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Result
+from oneprice.threshold.doubts import explodes, stable_half_life
 from oneprice.threshold.intervals import Interval
 
 ABOVE, INSIDE, BELOW = REGIMES = ("above", "inside", "below")
@@ -29,7 +32,10 @@ class BandTar(Result):
     rho_error : float
         The standard error of `rho` if the threshold were known, as the paper gives it.
     threshold_interval, lower_threshold_interval, rho_interval, lower_rho_interval : tuple
-        At `confidence`. Those of the speeds allow for the estimated thresholds.
+        At `confidence`. Those of the speeds allow for the estimated thresholds. Those of the
+        thresholds reach down to no band at all unless `linearity` rejects a straight line.
+    conditional_interval : tuple
+        The interval for `threshold` if a band is taken for granted.
     inner_rho : float
         λ, the speed inside the band; zero for a random walk.
     slopes : ndarray
@@ -38,6 +44,14 @@ class BandTar(Result):
         The likelihood has one variance under the SSR criterion, and two otherwise.
     at_edge : bool
         The threshold sits at the trimming edge, so it is not identified.
+    one_sided : bool
+        Over 90% of the margins have the same sign.
+    decisive_periods : tuple
+        Two periods whose margins decide the speed; empty if no two do.
+    rho_without : float
+        The speed without the changes that follow those periods; NaN if there are none.
+    line : Fit
+        The rival with no band: the change on a constant, the margin and the further lags.
     linearity : HypothesisTest
         See `band_linearity`.
     full_adjustment : HypothesisTest
@@ -45,7 +59,7 @@ class BandTar(Result):
     profile : Series
         The likelihood ratio of each threshold against the estimate; empty without replications.
     critical_ratio : float
-        The height at which `profile` is cut to give `threshold_interval`.
+        The height at which `profile` is cut to give `conditional_interval`.
     margin, costs : Series
         The data, on an unbroken index. The costs are zeros where none were given.
     regression : Fit
@@ -59,6 +73,7 @@ class BandTar(Result):
     rho_error: float
     threshold_interval: Interval
     lower_threshold_interval: Interval
+    conditional_interval: Interval
     rho_interval: Interval
     lower_rho_interval: Interval
     confidence: float
@@ -70,6 +85,10 @@ class BandTar(Result):
     loglikelihood: float
     nobs: int
     at_edge: bool
+    one_sided: bool
+    decisive_periods: tuple[Hashable, ...]
+    rho_without: float
+    line: Fit
     linearity: HypothesisTest
     full_adjustment: HypothesisTest
     profile: pd.Series
@@ -79,15 +98,66 @@ class BandTar(Result):
     regression: Fit
 
     @property
+    def explosive(self) -> bool:
+        """Whether the fitted margin would overshoot by more each time, as it does from rho = -2."""
+        return any(explodes(rho, self.slopes) for rho in {self.rho, self.lower_rho})
+
+    @property
+    def doubt(self) -> str:
+        """The first reason not to rely on the threshold and the speed; empty if there is none."""
+        reasons = {
+            "explosive": self.explosive,
+            "does not return": max(self.rho, self.lower_rho) >= 0,
+            "not identified": self.at_edge,
+            "rests on two periods": bool(self.decisive_periods),
+        }
+        return next((reason for reason, holds in reasons.items() if holds), "")
+
+    @property
+    def beats_line(self) -> bool:
+        """Whether this model leaves a smaller sum of squares than the straight `line`."""
+        return self.ssr < self.line.ssr
+
+    def established(self, level: float = 0.05) -> bool:
+        """Say whether `linearity` rejects, this model `beats_line`, and there is no `doubt`."""
+        return self.linearity.rejects(level) and self.beats_line and not self.doubt
+
+    @property
     def half_life(self) -> float:
-        """Periods until half of a margin's excess over the band is gone."""
-        return half_life(self.rho, self.slopes)
+        """Periods until half of an excess over the band is gone; NaN if explosive or `at_edge`."""
+        return math.nan if self.explosive or self.at_edge else half_life(self.rho, self.slopes)
 
     @property
     def half_life_interval(self) -> Interval:
-        """The half-lives at the ends of `rho_interval`."""
-        fastest, slowest = self.rho_interval
-        return half_life(max(fastest, -2.0), self.slopes), half_life(slowest, self.slopes)
+        """The half-lives at the ends of `rho_interval`; NaN where there is no half-life."""
+        if math.isnan(self.half_life):
+            return math.nan, math.nan
+        fastest, slowest = (
+            0.0 if rho <= -2 else half_life(rho, self.slopes) for rho in self.rho_interval
+        )
+        return fastest, slowest
+
+    @property
+    def line_half_life(self) -> float:
+        """Periods until half of a margin's distance from its mean is gone, by the `line`."""
+        return stable_half_life(self.line.coefficients[1], self.line.coefficients[2:])
+
+    @property
+    def full_adjustment_t(self) -> HypothesisTest:
+        """The paper's t test of rho = -1, which takes the threshold as known and over-rejects."""
+        from scipy.stats import t
+
+        statistic, null = (self.rho + 1) / self.rho_error, t(self.regression.df)
+        return HypothesisTest(
+            method="Two-sided t test of ρ = −1, with the threshold taken as known",
+            null=self.full_adjustment.null,
+            alternative=self.full_adjustment.alternative,
+            statistic=statistic,
+            pvalue=float(2 * null.sf(abs(statistic))),
+            critical_values={name: float(null.isf(level / 2)) for name, level in LEVELS.items()},
+            lags=len(self.slopes),
+            nobs=self.nobs,
+        )
 
     @property
     def unit(self) -> str:
@@ -138,10 +208,30 @@ class BandTar(Result):
         if self.costs.any():
             band = f"the band, which exceeds the costs by {number(self.threshold)},"
         side = "Outside" if self.rho == self.lower_rho else "Above"
-        speed = f"half of the excess is gone in {number(self.half_life, 1)} {self.unit}s"
+        speed = f"{side} it, half of the excess is gone in {self._periods(self.half_life)}."
         if math.isinf(self.half_life):
-            speed = "it shows no tendency to return"
-        return (
-            f"The margin lies inside {band} in {percent(self.shares[INSIDE])} of periods. "
-            f"{side} it, {speed}. {self.linearity.conclusion}"
-        )
+            speed = f"{side} it, it shows no tendency to return."
+        if math.isnan(self.half_life):
+            flaw = "explosive" if self.explosive else "not identified"
+            speed = f"The fit is {flaw}, so it has no half-life."
+        inside = f"The margin lies inside {band} in {percent(self.shares[INSIDE])} of periods."
+        line = ""
+        if not self.established() and math.isfinite(self.line_half_life):
+            line = f" With no band, the half-life is {self._periods(self.line_half_life)}."
+        return f"{inside} {speed} {self._standing()}{line}"
+
+    def _periods(self, length: float) -> str:
+        return f"{number(length, 1)} {self.unit}s"
+
+    def _standing(self) -> str:
+        test = self.linearity
+        if math.isnan(test.pvalue):
+            return "The band was not tested: set replications above zero."
+        evidence = f"at the 5% level ({p_equals(test.pvalue, test.pvalue_bound)})"
+        if not test.rejects():
+            return f"The band is not established: linear adjustment is not rejected {evidence}."
+        rejected = f"linear adjustment is rejected {evidence}"
+        if self.established():
+            return f"The band is established: {rejected}, and the band fits better than a line."
+        why = "see the notes" if self.beats_line else "it fits no better than a straight line"
+        return f"Although {rejected}, this band is not established: {why}."

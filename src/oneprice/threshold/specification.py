@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.core.checks import as_series, check_between, check_choice, check_count, describe
 from oneprice.core.errors import InputError
+from oneprice.core.matching import matched
 
 LEAST_CHANGES = 20
 LEAST_IN_REGIME = 3
@@ -112,9 +113,9 @@ class Sample:
 def sample_of(margin: Any, costs: Any = None, lags: int = 0) -> tuple[pd.Series, Sample]:
     """Check a caller's data. A change that touches a gap is dropped; nothing is joined up."""
     lags = check_count("lags", lags)
-    series = as_series(margin, least=LEAST_CHANGES + 1, gaps=True)
+    series = as_series(margin, least=LEAST_CHANGES + 1, gaps=True, trim=True)
     values = series.to_numpy(copy=True)
-    charges = costs_of(costs, series)
+    charges = costs_of(costs, series, margin)
     rows = usable_rows(values, lags)
     rows = rows[~np.isnan(charges[rows] + charges[rows - 1])]
     if len(rows) < (least := LEAST_CHANGES + 2 * lags):
@@ -133,23 +134,20 @@ def usable_rows(margin: np.ndarray, lags: int) -> np.ndarray:
     return rows[seen[rows + 1] - seen[rows - lags - 1] == lags + 2]
 
 
-def costs_of(costs: Any, margin: pd.Series) -> np.ndarray:
-    """Return transfer costs on the margin's own periods; zeros for None."""
+def costs_of(costs: Any, margin: pd.Series, given: Any = None) -> np.ndarray:
+    """Return transfer costs on the margin's periods, matched by date; zeros for None.
+
+    `given` is the margin as the caller passed it, whose length undated costs may have.
+    """
     if costs is None:
         return np.zeros(len(margin))
-    if isinstance(costs, pd.Series):
-        if costs.index.has_duplicates or not costs.index.isin(margin.index).any():
-            raise InputError(
-                f"The costs need one value a period, dated like the margin ({margin.index[0]} to "
-                f"{margin.index[-1]}). Give them the same index."
-            )
-        costs = costs.reindex(margin.index)
+    column = costs
+    if not np.isscalar(costs) and getattr(costs, "ndim", 1):
+        column = matched(costs, margin.index, "the costs", gaps=True, given=given)
     try:
-        values = np.broadcast_to(np.asarray(costs, dtype=float), len(margin)).copy()
+        values = np.broadcast_to(np.asarray(column, dtype=float), (len(margin), 1))[:, 0].copy()
     except (TypeError, ValueError):
-        raise InputError(
-            f"costs must be one number, or one for each of the margin's {len(margin)} periods."
-        ) from None
+        raise InputError("The costs must be one number, or one column of numbers.") from None
     if (bad := (values < 0) | np.isinf(values)).any():
         raise InputError(
             f"The costs are negative or infinite, first at {margin.index[bad][0]}. "
