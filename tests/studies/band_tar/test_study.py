@@ -4,10 +4,10 @@ import pytest
 
 import oneprice as op
 from oneprice.data.catalogue import load_dataset
-from oneprice.data.dataset import StudyData
 from oneprice.studies.band_tar import (
     STUDY,
     comparison,
+    conclusions,
     estimates,
     extensions,
     findings,
@@ -19,24 +19,11 @@ from oneprice.studies.band_tar import (
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import prepare
 from oneprice.studies.comparison import scorecard_of
+from tests.studies.band_tar.analysis import QUICK, fitted, own
 from tests.threshold.margins import band_margin
 
-QUICK = Parameters(replications=99)
 N = 1200
 MONTHS = pd.period_range("1920-01", periods=N, freq="M")
-
-
-def fitted(data, params=QUICK):
-    sample = prepare(data, params)
-    pairs = estimates.choose(sample, estimates.all_pairs(sample, params), params)
-    return sample, estimates.fit_routes(sample, pairs, params)
-
-
-def own(prices, **tables):
-    frames = {
-        name: pd.DataFrame(t, index=MONTHS) for name, t in (tables | {"prices": prices}).items()
-    }
-    return StudyData(title="planted", kind="own", tables=frames, origins=())
 
 
 def linked(seed=0, **planted):
@@ -75,16 +62,31 @@ def test_the_rice_spike_and_the_unidentified_threshold_are_reported(rice):
     assert sample.left_out.empty
     assert routes["Region VI – Region IX"].fit.nobs == 159
     assert extensions.spike_effect(routes, sample, data, QUICK)[0].startswith("A spike falls on 2")
-    assert "Region III – Manila" in findings.warnings(routes)[0]
-    assert routes["Region III – Manila"].fit.at_edge
+    assert "for Region III – Manila and Region VI – Region IX. The threshold sits" in " ".join(
+        findings.warnings(routes)
+    )
+    assert np.isnan(routes["Region III – Manila"].fit.half_life)
 
 
-def test_every_published_number_but_those_of_1984_has_ours_beside_it(rice):
+def test_the_rice_markets_are_linked_and_a_line_beats_every_band(rice):
+    _, sample, routes = rice
+    found = conclusions.headline(routes, 0.05)
+    assert (len(found.linked), found.banded) == (8, [])
+    assert found.half_life == pytest.approx(1.76, abs=0.01)
+    assert not any(route.fit.beats_line for route in routes.values())
+    fit = routes["Region VI – Region IX"].fit
+    assert fit.explosive and list(map(str, fit.decisive_periods)) == ["1990-08", "1995-08"]
+    top = estimates.all_pairs(sample, QUICK).ranking.loc["Region VI", "Region XI"]
+    assert top[["rank", "half_life"]].isna().all() and top["doubt"] == "explosive"
+    assert comparison.side_by_side(routes, sample, QUICK)[-1].name == "transport"
+
+
+def test_every_published_number_that_can_be_estimated_has_ours_beside_it(rice):
     data, sample, routes = rice
     ours = comparison.our_values(routes, estimates.inner_models(routes, QUICK), sample, QUICK)
-    card = scorecard_of(STUDY, QUICK, data, ours)
+    card = scorecard_of(STUDY, QUICK, data, ours).query("basis == 'prices'")
     assert set(card["verdict"]) == {"other data", "no data"}
-    assert card["quantity"].str.contains("1984").equals(card["verdict"] == "no data")
+    assert card["note"].str.contains("1984|no half-life").equals(card["verdict"] == "no data")
 
 
 def test_the_stand_in_pairs_only_like_with_like_and_meets_no_paper(tmp_path):
@@ -126,11 +128,13 @@ def test_ragged_markets_are_left_out_with_a_reason():
     ]
 
 
-def test_many_markets_give_routes_from_best_to_worst():
+def test_many_markets_give_routes_from_fastest_to_slowest():
     rng, params = np.random.default_rng(2), QUICK.changed(detailed=3)
     sample = prepare(own({f"m{j}": 50 + band_margin(rng, N) for j in range(5)}), params)
     ranked = estimates.all_pairs(sample, params)
-    assert estimates.choose(sample, ranked, params) == list(ranked.ranking.index[[0, 4, 9]])
+    assert estimates.choose(sample, ranked, params) == list(
+        ranked.ranking.sort_values("line_half_life").index[[0, 4, 9]]
+    )
     assert [estimates.ranking_replications(n, Parameters()) for n in (1e4, 1e6, 1e8)] == [
         1999,
         199,

@@ -27,6 +27,8 @@ STUDY = Study(
         "the likelihood, which the paper calls equivalent, are not, and both are offered.",
         "The paper has no inference on the threshold, and standard errors that take it as known. "
         "The study adds bootstrap intervals and a test of whether there is a band at all.",
+        "A threshold is read as a transfer cost only where the band is established. A fit that "
+        "is explosive or not identified has no half-life.",
         "The unit-root test inside the band is bootstrapped, and one model is reported for all "
         "routes, where the paper switches to its equation (6) on a rejection.",
         "With observed costs, a change in costs moves the margin away from zero inside the band "

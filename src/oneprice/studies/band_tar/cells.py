@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number
+from oneprice.core.formats import count, number, percent
+from oneprice.studies.band_tar.conclusions import Span, median
 from oneprice.studies.band_tar.estimates import Outcomes, Routes
 
 _MOST_REFUSALS = 3
@@ -45,8 +45,15 @@ def periods(routes: Routes) -> str:
 
 def duration(half_lives: Iterable[float], unit: str) -> str:
     """Write the median of some half-lives: "1.7 months"."""
-    median = float(np.median(list(half_lives)))
-    return "an unlimited time" if math.isinf(median) else f"{number(median, 1)} {unit}"
+    middle = median(half_lives)
+    if math.isnan(middle):
+        return "an unknown time"
+    return "an unlimited time" if math.isinf(middle) else f"{number(middle, 1)} {unit}"
+
+
+def percent_span(ends: Span, decimals: int) -> str:
+    """Write a range of shares: "3% to 5%", or one share if they round alike."""
+    return " to ".join(dict.fromkeys(percent(end, decimals) for end in ends))
 
 
 def on_routes(names: Iterable[str], total: int, *, named: bool = False) -> str:

@@ -1,5 +1,7 @@
 """Our estimates under the names of the published ones, and the two side by side."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -7,21 +9,25 @@ from oneprice.core.formats import percent
 from oneprice.core.half_lives import half_life
 from oneprice.core.results import HypothesisTest
 from oneprice.report import style
-from oneprice.report.exhibits import Figure
-from oneprice.studies.band_tar import STUDY
+from oneprice.report.exhibits import Figure, Table
+from oneprice.report.scorecard import Ours
+from oneprice.studies.band_tar import STUDY, transport
 from oneprice.studies.band_tar.cells import on_routes
+from oneprice.studies.band_tar.conclusions import relative_profits
 from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes, options
 from oneprice.studies.band_tar.figures import route_rows
 from oneprice.studies.band_tar.parameters import Parameters
-from oneprice.studies.band_tar.regimes import MONTHS, is_inside, relative_profits
+from oneprice.studies.band_tar.regimes import MONTHS, is_inside
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.estimate import band_tar
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 
-Values = dict[tuple[str, str], float]
+Values = dict[tuple[str, str], float | Ours]
 
 # The paper's table 4 counts each calendar month over its 13 whole years.
 _YEARS = 13
+_ROUNDING = 0.005
+_FROM_SPEED = " from the printed speed"
 _NUMBERED = {ABOVE: 1, INSIDE: 2, BELOW: 3}
 
 
@@ -30,16 +36,32 @@ def _published() -> pd.Series:
     return rows.set_index(["exhibit", "quantity"])["published"]
 
 
+def printed_half_lives() -> dict[tuple[str, str], Ours]:
+    """Work out each half-life of the paper's table 1 from the speed printed beside it.
+
+    The tolerance is the rounding of both. The rival is the continuous-time ln(1/2) / ρ.
+    """
+    printed, ours = _published()["Table 1"], {}
+    for quantity in printed.index[printed.index.str.endswith(_FROM_SPEED)]:
+        rho = float(printed[quantity.removesuffix(_FROM_SPEED).replace("half-life", "speed")])
+        if math.isinf(value := half_life(rho)):
+            ours["Table 1", quantity] = Ours("never halves")
+            continue
+        tolerance = half_life(rho + _ROUNDING) - value + _ROUNDING
+        ours["Table 1", quantity] = Ours(value, tolerance, rival=math.log(0.5) / rho)
+    return ours
+
+
 def our_values(
     routes: Routes,
     inner: Outcomes[str, tuple[BandTar, HypothesisTest]],
     sample: Sample,
     params: Parameters,
 ) -> Values:
-    """Return our value of each published number; nothing unless these are the rice prices."""
+    """Return our value of each published number; without the rice prices, the arithmetic alone."""
+    ours: Values = dict(printed_half_lives())
     if not sample.is_rice:
-        return {}
-    ours: Values = {}
+        return ours
     for name, route in routes.items():
         plain = band_tar(route.margin, **options(params, inner="random-walk", replications=0))
         first = _band(plain, "model (4)") | {
@@ -60,12 +82,13 @@ def our_values(
     return {key: value for key, value in ours.items() if key in published}
 
 
-def _band(fit: BandTar, model: str) -> dict[str, float]:
+def _band(fit: BandTar, model: str) -> dict[str, float | Ours]:
+    none = Ours(math.nan, note="Our fit is explosive or not identified, so it has no half-life.")
     return {
         f"{model}: threshold": fit.threshold,
         f"{model}: speed": fit.rho,
         f"{model}: s.e. of the speed": fit.rho_error,
-        f"{model}: half-life": fit.half_life,
+        f"{model}: half-life": none if math.isnan(fit.half_life) else fit.half_life,
     }
 
 
@@ -87,8 +110,8 @@ def _regimes(route: Route) -> dict[str, dict[str, float]]:
     }
 
 
-def side_by_side(routes: Routes, sample: Sample, params: Parameters) -> list[str | Figure]:
-    """Plot the paper's thresholds and speeds against our intervals, if they are comparable."""
+def side_by_side(routes: Routes, sample: Sample, params: Parameters) -> list[str | Figure | Table]:
+    """Set the paper's thresholds, speeds and transport costs against ours, if they compare."""
     if not sample.is_rice or sample.base != "1990":
         return []
     printed = _published()["Table 1"]
@@ -114,10 +137,12 @@ def side_by_side(routes: Routes, sample: Sample, params: Parameters) -> list[str
     if not total:
         return []
     style.legend_below(figure)
+    thresholds = {n: float(printed[f"{n}, {model}: threshold"]) for n in transport.COSTS}
     return [
-        "The paper's prices are not public, so no number can be reproduced: ours are the same "
+        "The paper's prices are not public, so no estimate can be reproduced: ours are the same "
         "method on later years. Its threshold lies inside our interval "
-        f"{covered['threshold']}, and its speed {covered['speed']} ([[figure-paper]]).",
+        f"{covered['threshold']}, and its speed {covered['speed']} ([[figure-paper]]). The wider "
+        "an interval, the less that shows.",
         Figure(
             name="paper",
             figure=figure,
@@ -125,4 +150,5 @@ def side_by_side(routes: Routes, sample: Sample, params: Parameters) -> list[str
             note=f"The paper's {model}, from the fuller version of its table 1.",
             alt="For each route, our threshold and speed with intervals, and the paper's values.",
         ),
+        *transport.section(routes, thresholds),
     ]

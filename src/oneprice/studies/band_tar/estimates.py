@@ -12,6 +12,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.results import HypothesisTest
 from oneprice.studies.band_tar.companions import Pair
 from oneprice.studies.band_tar.parameters import Parameters
+from oneprice.studies.band_tar.placebo import Placebo, shift_placebo
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.estimate import band_tar
 from oneprice.threshold.hypotheses import inner_unit_root
@@ -19,6 +20,7 @@ from oneprice.threshold.linear import LinearAdjustment, linear_adjustment
 from oneprice.threshold.pairs import RankedPairs, band_tar_pairs
 from oneprice.threshold.parity import ParityBounds, parity_bounds
 from oneprice.threshold.results import BandTar
+from oneprice.threshold.stationarity import margin_unit_root
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -31,13 +33,15 @@ _GENERAL_COST = 30
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """A pair of markets, supplier first, with its Band-TAR and its linear benchmark."""
+    """A pair of markets, supplier first: its models, its margin's ADF test, and its placebo."""
 
     pair: Pair
     prices: pd.DataFrame
     unit: str
     fit: BandTar
     linear: LinearAdjustment
+    returns: HypothesisTest
+    placebo: Placebo
 
     @property
     def margin(self) -> pd.Series:
@@ -63,7 +67,11 @@ class Outcomes(dict[K, T]):
                 self.refused[key] = str(error)
 
 
-Routes = Outcomes[str, Route]
+class Routes(Outcomes[str, Route]):
+    """The routes by name, with their parameters and how many pairs they were chosen `among`."""
+
+    params: Parameters
+    among: int
 
 
 def route_name(pair: Iterable[object]) -> str:
@@ -83,6 +91,11 @@ def options(params: Parameters, **changes: Any) -> dict[str, Any]:
     return {name: getattr(params, name) for name in names} | changes
 
 
+def stationarity(series: pd.Series, params: Parameters) -> HypothesisTest:
+    """Run the ADF test, over all the stretches of a series that has gaps."""
+    return margin_unit_root(series, replications=params.replications, seed=params.seed)
+
+
 def all_pairs(sample: Sample, params: Parameters) -> RankedPairs:
     """Rank every pair; in a large panel with fewer bootstrap draws, or none."""
     pairs = sample.pairs()
@@ -99,10 +112,13 @@ def ranking_replications(periods: int, params: Parameters) -> int:
 
 
 def choose(sample: Sample, ranked: RankedPairs, params: Parameters) -> list[Pair]:
-    """Return the named routes, or else pairs spread evenly from the best to the worst."""
+    """Return the named routes, or else pairs spread evenly from the fastest to the slowest.
+
+    The order is a straight line's, since a pair without a band may have no rank.
+    """
     if sample.named:
         return sample.named
-    order = ranked.ranking.index
+    order = ranked.ranking.sort_values("line_half_life", kind="stable").index
     if order.empty:
         why = next(iter(ranked.failures.values()), "No two markets have the same unit.")
         raise InputError(f"No pair of markets can be fitted. {why}")
@@ -120,11 +136,13 @@ def fit_routes(sample: Sample, pairs: Iterable[Pair], params: Parameters, **chan
         fit = band_tar(margin, **options(params, **changes))
         prices = sample.prices.loc[margin.index, list(pair)]
         linear = linear_adjustment(prices, lags=params.lags)
-        return Route(pair, prices, sample.units[pair[0]], fit, linear)
+        checks = stationarity(margin, params), shift_placebo(prices)
+        return Route(pair, prices, sample.units[pair[0]], fit, linear, *checks)
 
-    routes = Outcomes(fitted, {route_name(pair): pair for pair in pairs})
+    routes = Routes(fitted, {route_name(pair): pair for pair in pairs})
     if not routes:
         raise InputError(f"No route can be fitted. {next(iter(routes.refused.values()))}")
+    routes.params, routes.among = params, len(sample.named or sample.pairs())
     return routes
 
 

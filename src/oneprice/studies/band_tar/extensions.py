@@ -5,11 +5,11 @@ from typing import Any
 from oneprice.core.errors import InputError
 from oneprice.data.dataset import StudyData
 from oneprice.report.exhibits import Table
-from oneprice.studies.band_tar import cells
+from oneprice.studies.band_tar import cells, conclusions
 from oneprice.studies.band_tar.estimates import Outcomes, Routes, margin_of, options
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample, prepare
-from oneprice.studies.band_tar.tables import EDGE, marked
+from oneprice.studies.band_tar.tables import key, marked
 from oneprice.threshold.estimate import band_tar
 from oneprice.threshold.results import BandTar
 
@@ -32,11 +32,11 @@ def variants(routes: Routes, params: Parameters) -> Fits:
         SPEEDS: {"speeds": "unequal"},
     }
 
-    def fitted(key: tuple[str, str]) -> BandTar:
-        route = routes[key[0]]
-        if key[1] == THRESHOLDS and route.fit.nobs > _LONGEST_FOR_TWO:
+    def fitted(case: tuple[str, str]) -> BandTar:
+        route = routes[case[0]]
+        if case[1] == THRESHOLDS and route.fit.nobs > _LONGEST_FOR_TWO:
             raise InputError(f"The search is too slow beyond {_LONGEST_FOR_TWO:,} periods.")
-        return band_tar(route.margin, **options(params, replications=0, **forms[key[1]]))
+        return band_tar(route.margin, **options(params, replications=0, **forms[case[1]]))
 
     return Outcomes(fitted, {(name, form): (name, form) for name in routes for form in forms})
 
@@ -44,7 +44,7 @@ def variants(routes: Routes, params: Parameters) -> Fits:
 def variant_table(fits: Fits, routes: Routes) -> Table:
     """Tabulate the other forms."""
     rows = {
-        (name, marked(form, fit.at_edge)): {
+        (name, marked(form, fit)): {
             ("Threshold", "Above"): fit.threshold,
             ("Threshold", "Below"): fit.lower_threshold,
             ("Speed ρ", "Above"): fit.rho,
@@ -60,7 +60,8 @@ def variant_table(fits: Fits, routes: Routes) -> Table:
         frame=cells.frame_of(rows, "Model"),
         caption="Other forms of the model",
         note=cells.noted(
-            f"The half-life, in {cells.periods(routes)}, is above the band. {EDGE}", fits
+            f"The half-life, in {cells.periods(routes)}, is above the band. {key(fits.values())}",
+            fits,
         ),
         formats={"Threshold": cells.decimals(routes), "Half-life": 1, "Log likelihood": 1},
         decimals=2,
@@ -71,18 +72,20 @@ def variant_table(fits: Fits, routes: Routes) -> Table:
 def variant_reading(fits: Fits, routes: Routes) -> str:
     """Say where the band can differ by direction, and how far the forms move the threshold."""
     two_way = [name for name, form in fits if form == THRESHOLDS]
-    limit = f" and at most {_LONGEST_FOR_TWO:,} periods"
+    too_long = any(route.fit.nobs > _LONGEST_FOR_TWO for route in routes.values())
+    limit = f" and at most {_LONGEST_FOR_TWO:,} periods" if too_long else ""
     moved = {
         name
         for (name, form), fit in fits.items()
-        if form != THRESHOLDS and not _within(fit.threshold, routes[name].fit.threshold_interval)
+        if form != THRESHOLDS and not _within(fit.threshold, routes[name].fit.conditional_interval)
     }
     return (
         "A threshold for each direction needs margins beyond both sides of the band"
-        f"{limit * any(route.fit.nobs > _LONGEST_FOR_TWO for route in routes.values())}, and is "
+        f"{limit}, and is "
         f"estimated {cells.on_routes(two_way, len(routes))}. The other forms, with another "
-        "criterion, one more lag or a speed for each direction, move the threshold out of its "
-        f"interval {cells.on_routes([n for n in routes if n in moved], len(routes), named=True)} "
+        "criterion, one more lag or a speed for each direction, move the threshold out of the "
+        "interval that takes a band as given "
+        f"{cells.on_routes([n for n in routes if n in moved], len(routes), named=True)} "
         "([[table-variants]])."
     )
 
@@ -107,10 +110,10 @@ def _refits(fits: dict[tuple[str, str], BandTar], routes: Routes, stub: str) -> 
     """Return the frame and formats of a table of fits on other data."""
     heading = f"Half-life, {cells.periods(routes)}"
     rows = {
-        (name, marked(label, fit.at_edge)): {"Changes": fit.nobs}
+        (name, marked(label, fit)): {"Changes": fit.nobs}
         | cells.with_interval("Threshold C", fit.threshold, fit.threshold_interval)
         | cells.with_interval(heading, fit.half_life, fit.half_life_interval)
-        | {("Linearity", "p"): fit.linearity.pvalue}
+        | {(heading, "Line"): fit.line_half_life, ("Linearity", "p"): fit.linearity.pvalue}
         for (name, label), fit in fits.items()
     }
     formats = {"Threshold C": cells.decimals(routes), heading: 1, "p": "p"}
@@ -128,7 +131,7 @@ def subsample_table(fits: Fits, routes: Routes) -> Table | None:
     return Table(
         name="periods",
         caption="The band in other periods",
-        note=cells.noted(f"Thresholds in {cells.money(routes)}. {EDGE}", fits),
+        note=cells.noted(f"Thresholds in {cells.money(routes)}. {key(fits.values())}", fits),
         folded=True,
         **_refits(dated, routes, "Periods"),
     )
@@ -146,12 +149,13 @@ def split_reading(fits: Fits, routes: Routes) -> str:
         <= min(fits[name, half].threshold_interval[1] for half in (EARLY, LATE))
     ]
     early, late = (
-        cells.duration((fits[name, half].half_life for name in both), cells.periods(routes))
+        cells.duration((fits[name, half].line_half_life for name in both), cells.periods(routes))
         for half in (EARLY, LATE)
     )
     return (
-        f"The median half-life is {early} in the first half of the sample and {late} in the "
-        "second. The two halves' intervals for the threshold overlap "
+        f"By a straight line, the median half-life is {early} in the first half of the sample and "
+        f"{late} in the second; the difference is not tested. The two halves' "
+        "intervals for the threshold overlap "
         f"{cells.on_routes(alike, len(both))} ([[table-periods]])."
     )
 
@@ -162,11 +166,14 @@ def later_reading(fits: Fits, routes: Routes, level: float) -> str:
     if not longer:
         return ""
     end = max(fit.margin.index[-1] for fit in longer.values())
-    banded = [name for name, fit in longer.items() if fit.linearity.rejects(level)]
-    median = cells.duration((fit.half_life for fit in longer.values()), cells.periods(routes))
+    linked = {n: longer[n] for n in conclusions.headline(routes, level).linked if n in longer}
+    if not linked:
+        return ""
+    banded = conclusions.established(linked, level)
+    line = cells.duration((fit.line_half_life for fit in linked.values()), cells.periods(routes))
     return (
-        f"With prices to {end}, the median half-life is {median}, and a band beats linear "
-        f"adjustment {cells.on_routes(banded, len(longer))} ([[table-periods]])."
+        f"With prices to {end}, a straight line's median half-life on the linked routes is {line}, "
+        f"and a band is established {cells.on_routes(banded, len(linked))} ([[table-periods]])."
     )
 
 
@@ -193,17 +200,17 @@ def spike_effect(
     for name, fit in other.items():
         fits |= {(name, words[params.spikes]): routes[name].fit, (name, words[rule]): fit}
     kept, masked = (
-        cells.duration((fits[name, word].half_life for name in other), cells.periods(routes))
+        cells.duration((fits[name, word].line_half_life for name in other), cells.periods(routes))
         for word in words.values()
     )
     return [
         f"A spike falls {cells.on_routes(other, len(routes))}. It comes straight back, which looks "
-        f"like instant arbitrage: the median half-life there is {kept} with spikes kept and "
-        f"{masked} with them masked ([[table-spike-effect]]).",
+        f"like instant arbitrage: a straight line's median half-life there is {kept} with spikes "
+        f"kept and {masked} with them masked ([[table-spike-effect]]).",
         Table(
             name="spike-effect",
             caption="The routes that a spike touches, with it and without",
-            note=EDGE * any(fit.at_edge for fit in fits.values()),
+            note=key(fits.values()),
             **_refits(fits, routes, "Spikes"),
         ),
     ]

@@ -75,7 +75,7 @@ def margins(routes: Routes) -> Figure:
     for route, axes in panels:
         years, margin = style.years(route.margin.index), route.margin.to_numpy()
         threshold, regimes = route.fit.threshold, route.fit.regimes.to_numpy()
-        axes.axhspan(-threshold, threshold, color=style.PALE, label="Band of no arbitrage")
+        axes.axhspan(-threshold, threshold, color=style.PALE, label="Fitted band")
         axes.axhline(0, color=style.GREY, linewidth=0.5)
         axes.plot(years, margin, color=style.BLACK, linewidth=0.7, label="Margin")
         for side, (colour, marker) in _SIDES.items():
@@ -86,7 +86,7 @@ def margins(routes: Routes) -> Figure:
     return Figure(
         name="margins",
         figure=figure,
-        caption="Each route's margin, with its band and the periods outside it",
+        caption="Each route's margin, with its fitted band and the periods outside it",
         note="The margin is the second market's price less the first's.",
         alt="For each route, the price margin over time against a shaded band around zero.",
     )
@@ -97,7 +97,7 @@ def adjustment(routes: Routes) -> Figure:
     figure, panels = _panels(routes, 1.75, "Previous margin, {}", "Change in margin")
     for route, axes in panels:
         fit, before, change = route.fit, route.margin.shift(), route.margin.diff()
-        axes.axvspan(-fit.threshold, fit.threshold, color=style.PALE, label="Band of no arbitrage")
+        axes.axvspan(-fit.threshold, fit.threshold, color=style.PALE, label="Fitted band")
         dots: Any = {"s": _dot(fit.nobs), "color": style.GREY, "linewidths": 0, "rasterized": True}
         axes.scatter(before, change, label="One period", **dots)
         inner = np.array([-fit.threshold, fit.threshold])
@@ -116,8 +116,8 @@ def adjustment(routes: Routes) -> Figure:
         name="adjustment",
         figure=figure,
         caption="The change in the margin against its previous value",
-        note="A band shows as a line that is flat in the shaded range and falls outside it. The "
-        "linearity test asks whether bending the straight line there improves the fit.",
+        note="A band shows as a line that is flat in the shaded range and falls outside it. A "
+        "threshold is fitted even where the straight line does better.",
         alt="For each route, a scatter of changes with a kinked line and a straight one.",
     )
 
@@ -128,7 +128,7 @@ def profiles(routes: Routes) -> Figure:
     for route, axes in panels:
         fit = route.fit
         interval = f"{percent(fit.confidence)} interval"
-        axes.axvspan(*fit.threshold_interval, color=style.SKY, alpha=0.25, lw=0, label=interval)
+        axes.axvspan(*fit.conditional_interval, color=style.SKY, alpha=0.25, lw=0, label=interval)
         axes.plot(fit.profile.index, fit.profile, color=style.BLACK, linewidth=1, label="Profile")
         axes.axhline(fit.critical_ratio, color=style.BLUE, ls="--", lw=1, label="Critical value")
         axes.axvline(fit.threshold, color=style.VERMILION, linewidth=1, label="Estimate")
@@ -137,8 +137,8 @@ def profiles(routes: Routes) -> Figure:
         name="profiles",
         figure=figure,
         caption="How well each threshold fits, against the best",
-        note="Lower is better. The interval spans the thresholds under the bootstrap's critical "
-        "value. Beyond the trimmed range, isolated dips are ignored.",
+        note="Lower is better. This interval takes a band as given, and spans the thresholds under "
+        "the bootstrap's critical value. Beyond the trimmed range, isolated dips are ignored.",
         alt="For each route, a curve with its minimum at the estimated threshold.",
     )
 
@@ -153,21 +153,27 @@ def route_rows(routes: Routes, columns: int = 1) -> tuple[Any, Any]:
 
 
 def half_lives(routes: Routes) -> Figure:
-    """Plot the Band-TAR's half-lives, with intervals, beside the linear model's."""
+    """Plot the Band-TAR's half-lives, with intervals, beside a straight line's."""
     figure, axes = route_rows(routes)
     rows = np.arange(len(routes))
-    banded, linear, low, high = np.transpose(
-        [(r.fit.half_life, r.linear.half_life, *r.fit.half_life_interval) for r in routes.values()]
+    fits = [route.fit for route in routes.values()]
+    linear = np.array([fit.line_half_life for fit in fits])
+    banded, low, high = np.transpose(
+        [[np.nan] * 3 if fit.doubt else [fit.half_life, *fit.half_life_interval] for fit in fits]
     )
     estimates = np.r_[banded, linear, 1.0]
-    limit = min(1.05 * high.max(), 2 * estimates[np.isfinite(estimates)].max())
-    limit = max(limit, 1.05 * estimates[np.isfinite(estimates)].max())
+    longest = estimates[np.isfinite(estimates)].max()
+    limit = max(min(1.05 * np.fmax.reduce(high, initial=0), 3 * longest), 1.6 * longest)
+    for row, fit in enumerate(fits):
+        if fit.doubt:
+            words = f"Band-TAR: {fit.doubt}"
+            axes.text(limit, row, words, ha="right", va="center", color=style.GREY, size="small")
     interval = f"Its {percent(next(iter(routes.values())).fit.confidence)} interval"
     axes.plot(np.minimum(banded, limit), rows, "o", color=style.BLUE, zorder=3, label="Band-TAR")
     axes.hlines(rows, np.minimum(low, limit), np.minimum(high, limit), style.BLUE, label=interval)
     axes.plot(np.full((high > limit).sum(), limit), rows[high > limit], ">", color=style.BLUE)
     hollow = {"color": style.VERMILION, "markerfacecolor": "white"}
-    axes.plot(np.minimum(linear, limit), rows, "s", label="Linear model", **hollow)
+    axes.plot(np.minimum(linear, limit), rows, "s", label="Straight line", **hollow)
     axes.set(xlabel=f"Half-life, {cells.periods(routes)}", xlim=(-0.02 * limit, 1.02 * limit))
     axes.grid(axis="x")
     style.legend_below(figure)
@@ -175,6 +181,6 @@ def half_lives(routes: Routes) -> Figure:
         name="half-lives",
         figure=figure,
         caption="Half-lives with a band and without",
-        note="An arrow marks an interval that runs off the scale." * bool((high > limit).any()),
-        alt="For each route, the Band-TAR half-life with its interval, and the linear half-life.",
+        note="An arrow marks an interval that runs off the scale." if (high > limit).any() else "",
+        alt="For each route, the Band-TAR half-life with its interval, and a straight line's.",
     )

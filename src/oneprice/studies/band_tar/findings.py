@@ -1,14 +1,14 @@
 """The main results in words: the bands, the speeds, and what to be wary of."""
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import number, p_equals, percent
-from oneprice.studies.band_tar import cells
+from oneprice.core.formats import count, number, percent
+from oneprice.studies.band_tar import cells, conclusions
 from oneprice.studies.band_tar.cells import duration, on_routes
-from oneprice.studies.band_tar.estimates import (
-    Route,
-    Routes,
-)
+from oneprice.studies.band_tar.estimates import Routes
 from oneprice.studies.band_tar.sample import Sample
+
+# The section on the data says these once for all routes.
+_ON_GAPS = ("Left out because of gaps", "Values are missing", "Holidays")
 
 
 def nominal(sample: Sample) -> str:
@@ -23,76 +23,122 @@ def warnings(routes: Routes) -> list[str]:
     concerned: dict[str, list[str]] = {}
     for name, route in routes.items():
         for note in route.fit.notes:
-            if "because of gaps" not in note:
+            if not note.startswith(_ON_GAPS):
                 concerned.setdefault(note, []).append(name)
     return [f"Warning for {listing(names, 10)}. {note}" for note, names in concerned.items()]
 
 
+def placebo(routes: Routes, level: float) -> str:
+    """Say how the gaps compare with those between prices of different dates."""
+    found = conclusions.headline(routes, level)
+    if not found.returning:
+        return ""
+    pvalues = {name: routes[name].placebo.pvalue for name in found.returning}
+    passed = conclusions.discoveries(pvalues, level)
+    ratio = conclusions.median(routes[name].placebo.ratio for name in found.returning)
+    which = "" if len(found.returning) == len(routes) else " whose gap returns"
+    return (
+        "As a placebo, one market's prices were moved to other dates. The gap then typically "
+        f"varies {number(ratio, 1)} times as widely; the true dates do significantly better "
+        f"{on_routes(passed, len(pvalues))}{which} ([[table-placebo]])."
+    )
+
+
 def bands(routes: Routes, level: float) -> str:
-    """Say how wide the bands are, and how well they are known."""
-    if len(routes) == 1:
-        return _one_band(next(iter(routes.values())), level)
-    sizes = [route.fit.threshold / route.prices.iloc[:, 0].mean() for route in routes.values()]
-    span = " to ".join(dict.fromkeys(percent(end(sizes), 1) for end in (min, max)))
-    banded = [name for name, route in routes.items() if route.fit.linearity.rejects(level)]
-    to_zero = [name for name, route in routes.items() if route.fit.threshold_interval[0] <= 0]
-    edge = [name for name, route in routes.items() if route.fit.at_edge]
-    unidentified = f" The threshold is not identified {on_routes(edge, len(routes), named=True)}."
+    """Say where there is a band and how wide it is, or why the fitted ones are not bands."""
+    banded, total = conclusions.headline(routes, level).banded, len(routes)
+    if len(banded) == 1:
+        route = routes[banded[0]]
+        fit = route.fit
+        gap, low, high = (
+            number(c, route.decimals) for c in (fit.threshold, *fit.threshold_interval)
+        )
+        return (
+            f"A band of no arbitrage is established {on_routes(banded, total, named=True)}: "
+            f"arbitrage sets in at a price gap of {gap} ({route.unit}; {percent(fit.confidence)} "
+            f"interval {low} to {high}) ([[table-bands]])."
+        )
+    if banded:
+        sizes = conclusions.span(conclusions.threshold_share(routes[name]) for name in banded)
+        return (
+            f"A band of no arbitrage is established {on_routes(banded, total)}: arbitrage sets in "
+            f"at a price gap of {cells.percent_span(sizes, 1)} of the supplier's price "
+            "([[table-bands]])."
+        )
+    reasons = ["A band of no arbitrage is not established."]
+    if worse := [name for name, route in routes.items() if not route.fit.beats_line]:
+        reasons.append(f"A straight line fits better {on_routes(worse, total)}.")
+    if lopsided := [name for name, route in routes.items() if route.fit.one_sided]:
+        reasons.append(
+            f"The gap rarely changes sign {on_routes(lopsided, total)}, where a threshold may be "
+            "only its mean."
+        )
+    return f"{' '.join(reasons)[:-1]} ([[table-bands]])."
+
+
+def tested(routes: Routes, level: float) -> str:
+    """Say what the linearity test does and does not show."""
+    bent = [name for name, route in routes.items() if route.fit.linearity.rejects(level)]
+    chance = f", where chance alone would give {number(level * len(routes), 1)}"
     return (
-        f"Arbitrage is estimated to set in at a price gap of {span} of the supplier's price. At "
-        f"the {percent(level)} level a band fits better than linear adjustment "
-        f"{on_routes(banded, len(routes), named=True)}, and the interval for the threshold reaches "
-        f"zero {on_routes(to_zero, len(routes))} ([[table-bands]]).{unidentified * bool(edge)}"
-    )
-
-
-def _one_band(route: Route, level: float) -> str:
-    fit, test = route.fit, route.fit.linearity
-    gap, low, high = (number(c, route.decimals) for c in (fit.threshold, *fit.threshold_interval))
-    better = "fits" if test.rejects(level) else "does not fit"
-    edge = " The threshold sits at the trimming edge and is not identified."
-    return (
-        f"Arbitrage is estimated to set in at a price gap of {gap} ({route.unit}; "
-        f"{percent(fit.confidence)} interval {low} to {high}). A band {better} significantly "
-        f"better than linear adjustment, with {p_equals(test.pvalue, test.pvalue_bound)} "
-        f"([[table-bands]]).{edge * fit.at_edge}"
-    )
-
-
-def _one_speed(route: Route, level: float) -> str:
-    fit, unit = route.fit, f"{route.fit.unit}s"
-    low, high = (number(end, 1) for end in fit.half_life_interval)
-    slow = fit.full_adjustment.rejects(level) and fit.rho > -1
-    return (
-        f"Outside the band the half-life is {duration([fit.half_life], unit)} "
-        f"({percent(fit.confidence)} interval {low} to {high}), against "
-        f"{duration([route.linear.half_life], unit)} in the linear model ([[figure-half-lives]]). "
-        f"Full adjustment within one {fit.unit} is {'not ' * (not slow)}ruled out "
-        "([[table-speeds]])."
+        "The linearity test asks whether a straight line bends, so that large gaps close faster; "
+        f"it is not a test of the fitted band. At the {percent(level)} level it finds a bend "
+        f"{on_routes(bent, len(routes), named=True)}{chance if len(routes) > 1 else ''}."
     )
 
 
 def speeds(routes: Routes, level: float) -> str:
-    """Compare the half-lives of the two models."""
+    """Give the half-lives of the linked routes, with a band and without."""
+    if not conclusions.headline(routes, level).linked:
+        return (
+            "With no route shown to be linked, no half-life measures arbitrage ([[table-speeds]])."
+        )
+    found, unit = conclusions.speeds(routes, level), cells.periods(routes)
+    line = " to ".join(dict.fromkeys(number(end, 1) for end in found.line))
+    opening = f"Without a band, half-lives on linked routes are {line} {unit}."
     if len(routes) == 1:
-        return _one_speed(next(iter(routes.values())), level)
-    fits, unit = {name: route.fit for name, route in routes.items()}, cells.periods(routes)
-    faster = [
-        name for name, route in routes.items() if route.fit.half_life < route.linear.half_life
-    ]
-    clearly = [n for n in faster if fits[n].half_life_interval[1] < routes[n].linear.half_life]
-    slow = [
-        name for name, fit in fits.items() if fit.full_adjustment.rejects(level) and fit.rho > -1
-    ]
-    some = "all" if clearly == faster else len(clearly) or "none"
-    certainly = f", {some} of them by more than its interval allows"
-    if len(faster) == 1:
-        certainly = f", {'by' if clearly else 'but by no'} more than its interval allows"
+        opening = f"Without a band, the half-life is {line} {unit}."
+    if not found.usable:
+        return f"{opening} No fitted band gives a reliable one ([[figure-half-lives]])."
+    band = duration([found.band], unit)
+    outside = f"Outside the fitted band it is {band}"
+    if len(routes) > 1:
+        outside = f"With one, the median of {count(len(found.usable), 'usable fit')} is {band}"
+    faster = f"significantly shorter {on_routes(found.faster, len(found.usable))}"
+    if not found.faster:
+        faster = "not shown to be shorter"
+    return f"{opening} {outside}, {faster} ([[figure-half-lives]])."
+
+
+def full_adjustment(routes: Routes, level: float) -> str:
+    """Say where a whole excess cannot be gone within one period."""
+    found = conclusions.speeds(routes, level)
+    if not found.usable:
+        return ""
     return (
-        "Outside the band the median half-life over all routes is "
-        f"{duration((fit.half_life for fit in fits.values()), unit)}, against "
-        f"{duration((route.linear.half_life for route in routes.values()), unit)} in the linear "
-        f"model ([[figure-half-lives]]). The band shortens it {on_routes(faster, len(routes))}"
-        f"{certainly * bool(faster)}. Full adjustment within one {unit[:-1]} is ruled out "
-        f"{on_routes(slow, len(routes))} ([[table-speeds]])."
+        f"If the band is taken as given, full adjustment within one {cells.periods(routes)[:-1]} "
+        f"is ruled out {on_routes(found.slow, len(found.usable))} with a link and a usable fit "
+        "([[table-speeds]])."
+    )
+
+
+def doubts(routes: Routes) -> str:
+    """Say how many fits are set aside, and why."""
+    reasons = {
+        "explosive": "is explosive",
+        "does not return": "never returns",
+        "not identified": "is not identified",
+        "rests on two periods": "rests on two periods",
+    }
+    found = [route.fit.doubt for route in routes.values()]
+    parts = [
+        f"{words} on {found.count(doubt)}" for doubt, words in reasons.items() if doubt in found
+    ]
+    if not parts:
+        return ""
+    if len(routes) == 1:
+        return f"The fitted band {reasons[found[0]]}, and is set aside ([[table-bands]])."
+    return (
+        f"Of the {len(routes)} routes, the fitted band {listing(parts)}. Those fits have no rank "
+        "and enter no median ([[table-bands]])."
     )

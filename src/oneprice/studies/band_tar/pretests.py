@@ -2,22 +2,18 @@
 
 from dataclasses import dataclass
 
-import pandas as pd
-
 from oneprice.cointegration.two_step import engle_granger
 from oneprice.core.formats import number, percent
 from oneprice.core.results import HypothesisTest
 from oneprice.data.transforms import longest_run
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar.cells import frame_of, noted, on_routes
-from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes
+from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes, stationarity
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample
-from oneprice.threshold.stationarity import margin_unit_root
-from oneprice.unitroot.dickey_fuller import adf
 
 _MOST_LAGS = 12
-_TERMS = "Each test has a constant, and lags chosen by BIC."
+_TERMS = "Each test has a constant, lags chosen by BIC, and a wild bootstrap."
 
 
 @dataclass(frozen=True)
@@ -37,14 +33,6 @@ def _lags(length: int) -> dict:
     return {"lags": "bic", "max_lags": min(length // 12, _MOST_LAGS)}
 
 
-def stationarity(series: pd.Series, params: Parameters) -> HypothesisTest:
-    """Run the ADF test, over all the stretches of a series that has gaps."""
-    series = series.loc[series.first_valid_index() : series.last_valid_index()]
-    if series.isna().any():
-        return margin_unit_root(series, replications=params.replications, seed=params.seed)
-    return adf(series, **_lags(len(series)))
-
-
 def run(routes: Routes, sample: Sample, params: Parameters) -> Pretests:
     """Test the markets of the routes, and the routes."""
 
@@ -59,7 +47,7 @@ def run(routes: Routes, sample: Sample, params: Parameters) -> Pretests:
         Outcomes(
             lambda price: (stationarity(price, params), stationarity(price.diff(), params)), prices
         ),
-        Outcomes(lambda route: stationarity(route.margin, params), routes),
+        Outcomes(lambda route: route.returns, routes),
         Outcomes(cointegration, routes),
     )
 
@@ -77,10 +65,11 @@ def reading(tests: Pretests, routes: Routes, level: float) -> str:
     return (
         f"At the {percent(level)} level a unit root is rejected for {levels} of the "
         f"{len(tests.markets)} prices and for {changes} of their changes ([[table-unit-roots]]). "
-        f"The two prices are cointegrated {on_routes(together, len(routes))}, and the margin is "
-        f"stationary {on_routes(tests.returning(level), len(routes))} ([[table-long-run]]). A "
+        f"Route by route, the two prices are cointegrated {on_routes(together, len(routes))}, and "
+        f"the margin is stationary {on_routes(tests.returning(level), len(routes))} "
+        "([[table-long-run]]). A "
         f"constant transfer cost implies a slope of one between them; the estimate {line}."
-        f"{caveat * bool(levels)}"
+        f"{caveat if levels else ''}"
     )
 
 

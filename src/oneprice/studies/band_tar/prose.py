@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from oneprice.core.formats import count, number, percent
+from oneprice.core.formats import count, percent
 from oneprice.core.results import HypothesisTest
-from oneprice.studies.band_tar import cells
-from oneprice.studies.band_tar.cells import duration, on_routes
+from oneprice.studies.band_tar import cells, conclusions
+from oneprice.studies.band_tar.cells import on_routes
 from oneprice.studies.band_tar.estimates import (
     Outcomes,
     Routes,
@@ -13,7 +13,6 @@ from oneprice.studies.band_tar.estimates import (
     route_name,
 )
 from oneprice.studies.band_tar.parameters import Parameters
-from oneprice.studies.band_tar.pretests import stationarity
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.pairs import RankedPairs
 from oneprice.threshold.parity import ParityBounds
@@ -33,7 +32,7 @@ def data(sample: Sample, routes: Routes, ranked: RankedPairs) -> str:
     if not sample.named:
         which = "every pair that can be fitted" if pairs > 1 else "the only one"
         if len(routes) < pairs:
-            which = f"spread evenly from the best to the worst of the {pairs:,} pairs ranked below"
+            which = f"spread evenly from the fastest to the slowest to adjust of {pairs:,} pairs"
         chosen = f"{which}, with the market that is cheaper on average named first"
     gaps = (
         f" Missing from the panel: {count(missing, 'price')}. Each pair uses the periods that it "
@@ -57,14 +56,15 @@ def inside(models: Outcomes[str, tuple[BandTar, HypothesisTest]], level: float) 
     """Say where the margin is pulled back even inside the band."""
     if not models:
         return cells.noted("An autoregression inside the band could not be fitted.", models)
-    pulled = [name for name, (_, test) in models.items() if test.rejects(level)]
+    pulled = conclusions.discoveries({n: test.pvalue for n, (_, test) in models.items()}, level)
     meaning = (
         " In that case the margin shrinks even when trade should not pay, as it would if prices "
-        "were measured with error; inner = ar reports that model."
+        "were measured with error, or if there were no band."
     )
     return (
-        f"A random walk inside the band is rejected {on_routes(pulled, len(models), named=True)} "
-        f"([[table-inside]]).{meaning * bool(pulled)}"
+        f"A random walk inside the fitted band is rejected "
+        f"{on_routes(pulled, len(models), named=True)} ([[table-inside]])."
+        f"{meaning if pulled else ''}"
     )
 
 
@@ -77,16 +77,18 @@ def costs(fits: Outcomes[str, BandTar], sample: Sample, params: Parameters) -> s
             "No transfer costs were given, so the band is taken to be constant. With a file of "
             "them (costs), this part estimates how far the band exceeds them."
         )
-    wider = [name for name, fit in fits.items() if fit.threshold_interval[0] > 0]
-    narrower = [name for name, fit in fits.items() if fit.threshold_interval[1] < 0]
-    net = Outcomes(lambda fit: stationarity(fit.margin.abs() - fit.costs, params), fits)
-    steady = [name for name, test in net.items() if test.rejects(params.level)]
+    found = conclusions.excess_over_costs(fits, params)
+    if not found.steady:
+        return (
+            "The gap net of the known costs is not shown to be stable, so it cannot be compared "
+            "with them ([[table-costs]])."
+        )
+    total = len(fits)
+    narrower = f" and narrower {on_routes(found.narrower, total)}" if found.narrower else ""
     return (
-        "Where costs are known, the band is significantly wider than them "
-        f"{on_routes(wider, len(fits), named=True)} and narrower {on_routes(narrower, len(fits))} "
-        "([[table-costs]]). A wider band means costs that the file misses, or weak competition. "
-        "The margin net of costs is stationary, as the model needs, "
-        f"{on_routes(steady, len(fits))}."
+        f"Where costs are known, the band is significantly wider than them "
+        f"{on_routes(found.wider, total)}{narrower}. The mean gap exceeds them "
+        f"{on_routes(found.dearer, total)} ([[table-costs]])."
     )
 
 
@@ -98,8 +100,9 @@ def parity(fits: Outcomes[str, ParityBounds], routes: Routes) -> str:
     dynamic = pd.Series([1 - routes[name].fit.shares["inside"] for name in fits])
     shaky = [name for name, fit in fits.items() if fit.notes]
     return (
-        f"The parity bounds model finds unexploited profit in {percent(static.mean())} of periods "
-        f"on average, and the Band-TAR in {percent(dynamic.mean())} ([[table-parity]]). The former "
+        f"The parity bounds model puts {percent(static.mean())} of periods outside its bounds on "
+        f"average, and the Band-TAR {percent(dynamic.mean())} ([[table-parity]]). Either puts some "
+        "there on any prices, so neither share shows missed trade by itself. The former "
         "tells its regimes apart by the shape of the margin's distribution alone, so it reads any "
         "skew to the right as failed arbitrage. Its maximum is fragile, with rivals or a variance "
         f"at its floor, {on_routes(shaky, len(fits))}."
@@ -107,24 +110,28 @@ def parity(fits: Outcomes[str, ParityBounds], routes: Routes) -> str:
 
 
 def ranking(ranked: RankedPairs, sample: Sample, params: Parameters) -> str:
-    """Name the best and worst integrated pairs."""
-    table, failed = ranked.ranking, len(ranked.failures)
+    """Say how many pairs can be ranked, and whether the first stands out."""
+    total, table, failed = len(ranked.ranking), ranked.ranked, len(ranked.failures)
     unfitted = f" Not fitted: {count(failed, 'pair')} ([[table-unfitted]])." if failed else ""
-    if len(table) < 2:
+    if total < 2:
         return f"There are no other pairs to rank.{unfitted}"
-    draws = ranking_replications((len(table) + failed) * len(sample.prices), params)
-    rule = "the longest half-life in their interval" if draws else "their half-life"
+    if len(table) < 2:
+        return (
+            f"Of {total:,} pairs, {'only one' if len(table) else 'none'} has a fit that can be "
+            f"ranked, so no pair is shown to adjust fastest ([[table-pairs]]).{unfitted}"
+        )
+    draws = ranking_replications((total + failed) * len(sample.prices), params)
     economy = ""
     if draws < params.replications:
         economy = f" The panel is large, so each pair has {draws or 'no'} bootstrap draws."
-    banded = int((table["linearity_pvalue"] <= params.level).sum())
-    tested = (
-        f" A band beats linear adjustment in {count(banded, 'pair')}, where chance alone would "
-        f"give about {number(params.level * len(table), 1)}."
-    )
+    first = route_name(table.index[0])
+    standing = f"{first} adjusts fastest of them, by more than its interval allows"
+    if rivals := conclusions.rivals_for_first(ranked):
+        standing = (
+            f"{first} comes first but cannot be told from {count(rivals, 'other')}, so no pair is "
+            "shown to adjust fastest"
+        )
     return (
-        f"Of {len(table):,} pairs ranked by {rule}, {route_name(table.index[0])} is the best "
-        f"integrated and {route_name(table.index[-1])} the worst ([[table-pairs]]). Their median "
-        f"half-life is {duration(table['half_life'], f'{ranked.unit}s')}.{tested * bool(draws)}"
-        f"{economy}{unfitted}"
+        f"Of {total:,} pairs, {len(table):,} have a fit that can be ranked. {standing} "
+        f"([[table-pairs]]).{economy}{unfitted}"
     )

@@ -1,18 +1,23 @@
 """Time in each regime, unexploited profits, seasons and trade flows: the paper's tables 2 to 4."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import percent
+from oneprice.core.formats import p_equals, percent
+from oneprice.core.simulation import generator
 from oneprice.report.exhibits import Table
-from oneprice.studies.band_tar import cells
+from oneprice.studies.band_tar import cells, conclusions
+from oneprice.studies.band_tar.conclusions import relative_profits
 from oneprice.studies.band_tar.estimates import Route, Routes
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _QUARTERS = ("Q1", "Q2", "Q3", "Q4")
+_ROTATIONS = 999
 _TRADE = {
     ("Inside the band", "Trade"): "efficient arbitrage",
     ("Inside the band", "No trade"): "no reason to trade",
@@ -20,11 +25,6 @@ _TRADE = {
     ("Outside the band", "No trade"): "profits left untouched",
     ("Outside the band", "Wrong way"): "trade against the price gap",
 }
-
-
-def relative_profits(route: Route) -> pd.Series:
-    """Return each side's unexploited profit as a share of the mean price where one would buy."""
-    return route.fit.profits / route.prices.mean().to_numpy()
 
 
 def table(routes: Routes) -> Table:
@@ -39,9 +39,10 @@ def table(routes: Routes) -> Table:
     return Table(
         name="regimes",
         frame=cells.frame_of(rows),
-        caption="Time spent in each regime, and the profit left unexploited",
-        note="Above the band it would pay to ship from the first market to the second, and below "
-        f"it the other way. Profit is the margin beyond the band, in {cells.money(routes)} and as "
+        caption="Time spent in each regime of the fitted band, and the margin beyond it",
+        note="Where the band is real, above it it would pay to ship from the first market to the "
+        "second, and below it the other way. "
+        f"Profit is the margin beyond the band, in {cells.money(routes)} and as "
         "a share of the mean price in the market that would supply.",
         formats={"Share of periods": "%", "Of price": ".1%"},
         decimals=cells.decimals(routes),
@@ -50,22 +51,28 @@ def table(routes: Routes) -> Table:
 
 def reading(routes: Routes) -> str:
     """Say how often arbitrage would have paid, and how much."""
-    inside = [route.fit.shares[INSIDE] for route in routes.values()]
-    profits = [
-        relative_profits(route)[route.fit.shares[[ABOVE, BELOW]].idxmax()]
-        for route in routes.values()
-    ]
-    turning = [n for n, route in routes.items() if route.fit.shares[[ABOVE, BELOW]].min() >= 0.05]
+    found = conclusions.profits(routes, routes.params.level)
+    if not found.routes:
+        return (
+            "With no band established, time spent beyond a fitted threshold is no evidence of "
+            "missed trade, and the margin there is not a profit ([[table-regimes]])."
+        )
+    inside, profit = cells.percent_span(found.inside, 0), cells.percent_span(found.profit, 1)
     return (
-        f"The margin lies inside the band in {_span(inside, 0)} of periods. Outside it, on the "
-        f"more common side, the profit left unexploited averages {_span(profits, 1)} of the price "
-        "([[table-regimes]]). Trade in each direction would have paid in at least 5% of periods "
-        f"{cells.on_routes(turning, len(routes))}."
+        f"Where a band is established, the gap lies inside it in {inside} of periods. Outside it, "
+        f"unexploited profit averages {profit} of the price ([[table-regimes]])."
     )
 
 
-def _span(shares: list[float], decimals: int) -> str:
-    return " to ".join(dict.fromkeys(percent(end(shares), decimals) for end in (min, max)))
+def directions(routes: Routes) -> str:
+    """Say where trade would have paid in both directions."""
+    found = conclusions.profits(routes, routes.params.level)
+    if not found.routes:
+        return ""
+    return (
+        f"Trade in each direction would have paid in at least {percent(conclusions.TWO_WAY_SHARE)} "
+        f"of periods {cells.on_routes(found.two_way, len(found.routes))} with a band."
+    )
 
 
 def is_inside(route: Route) -> pd.Series:
@@ -84,27 +91,56 @@ def _by_season(series: dict[str, pd.Series]) -> pd.DataFrame | None:
     return frame.T.rename_axis("Route")
 
 
-def calendar(routes: Routes) -> Table | None:
+@dataclass(kw_only=True)
+class Calendar(Table):
+    """The time inside the band by season, with the test that the seasons do not differ."""
+
+    pvalue: float
+    level: float
+
+
+def seasonal_pvalue(inside: pd.Series, seed: int) -> float:
+    """Test that no time of year differs, by turning each year round by a random step.
+
+    That keeps the runs of periods inside and outside the band, and breaks their dates.
+    """
+    season = inside.index.quarter if inside.index.freqstr[0] == "Q" else inside.index.month
+    years = inside.groupby([inside.index.year, season]).mean().unstack()
+    values = years.sub(years.mean(axis="columns"), axis="index").fillna(0).to_numpy()
+    steps = generator(seed).integers(values.shape[1], size=(_ROTATIONS + 1, len(values), 1))
+    steps[0] = 0
+    turned = (np.arange(values.shape[1]) + steps) % values.shape[1]
+    spreads = np.take_along_axis(values[None], turned, axis=2).sum(axis=1).var(axis=1)
+    return float(np.mean(spreads >= spreads[0] - 1e-12))
+
+
+def calendar(routes: Routes) -> Calendar | None:
     """Tabulate how often each route is inside its band, by time of year."""
-    if (frame := _by_season({name: is_inside(r) for name, r in routes.items()})) is None:
+    inside = {name: is_inside(route) for name, route in routes.items()}
+    if (frame := _by_season(inside)) is None:
         return None
-    return Table(
+    return Calendar(
         name="calendar",
         frame=100 * frame,
-        caption="Periods inside the band by time of year, in percent",
+        caption="Periods inside the fitted band by time of year, in percent",
         decimals=0,
+        pvalue=seasonal_pvalue(pd.DataFrame(inside).mean(axis="columns"), routes.params.seed),
+        level=routes.params.level,
     )
 
 
-def seasons(shares: Table | None) -> str:
-    """Name the calmest and the most strained time of year."""
+def seasons(shares: Calendar | None) -> str:
+    """Name the calmest and the most strained time of year, if the seasons differ."""
     if shares is None or (mean := shares.frame.mean().dropna() / 100).nunique() < 2:
         return ""
+    evidence = f"({p_equals(shares.pvalue)}; [[table-calendar]])"
+    if shares.pvalue > shares.level:
+        return f"Time inside the fitted band does not differ significantly by season {evidence}."
     full = {name: pd.Timestamp(2000, j + 1, 1).month_name() for j, name in enumerate(MONTHS)}
     mean = mean.rename(full)
     return (
-        f"Margins are inside the band most often in {mean.idxmax()} ({percent(mean.max())} of the "
-        f"time) and least often in {mean.idxmin()} ({percent(mean.min())}) ([[table-calendar]])."
+        f"Margins are inside the fitted band most often in {mean.idxmax()}, {percent(mean.max())} "
+        f"of the time, and least often in {mean.idxmin()}, {percent(mean.min())} {evidence}."
     )
 
 
@@ -135,8 +171,12 @@ def flows(routes: Routes, sample: Sample) -> list[str | Table]:
     frame = cells.frame_of(rows)
     totals = frame.sum() / frame.to_numpy().sum()
     parts = [f"{words} in {percent(totals[key])}" for key, words in _TRADE.items() if totals[key]]
+    banded = conclusions.headline(routes, routes.params.level).banded
+    opening = (
+        "The" if set(rows) <= set(banded) else "If bands that are not established are real, the"
+    )
     items: list[str | Table] = [
-        f"The periods with known trade flows show {listing(parts)} ([[table-flows]]).",
+        f"{opening} periods with known trade flows show {listing(parts)} ([[table-flows]]).",
         Table(name="flows", frame=frame, caption="Periods with and without trade, by regime"),
     ]
     if (seasonal := _by_season(shipped)) is not None:

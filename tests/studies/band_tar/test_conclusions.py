@@ -1,0 +1,429 @@
+"""The whole notebook on planted prices and on placebos: the numbers, and which way they point."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import oneprice as op
+from oneprice.studies.band_tar import (
+    STUDY,
+    comparison,
+    conclusions,
+    extensions,
+    findings,
+    prose,
+    regimes,
+    tables,
+    transport,
+    verdicts,
+)
+from oneprice.studies.band_tar.estimates import Outcomes
+from oneprice.studies.band_tar.placebo import shift_placebo
+from oneprice.studies.comparison import scorecard_of
+from tests.studies.band_tar.analysis import QUICK, RELEASED, analyse, fitted, own, walk
+from tests.threshold.margins import band_margin
+
+N = 1200
+ROUTE = "Region VI – Manila"
+PARAMS = QUICK.changed(routes=[["Region VI", "Manila"]])
+CLAIMS = (
+    r"markets are linked|is established on|sets in at|unexploited profit averages|adjusts fastest"
+    r"|half-lives on linked|Without a band, the|is ruled out|most often in|significantly (shorter|better on)"
+)
+
+
+def autoregression(rng, root, periods=N):
+    return lfilter([1], [1, -root], rng.standard_normal(periods))
+
+
+def pair(margin, seed=0):
+    supplier = walk(np.random.default_rng([seed, 1]), len(margin))
+    return {"Region VI": supplier, "Manila": supplier + margin}
+
+
+def routes_of(prices, params=PARAMS, **tables):
+    return fitted(own(prices, **tables), params)[1]
+
+
+def with_fit(routes, **changes):
+    """Return the routes with the named fields of every fit replaced."""
+    copy = type(routes)(lambda route: replace(route, fit=replace(route.fit, **changes)), routes)
+    vars(copy).update(vars(routes))
+    return copy
+
+
+@pytest.fixture(scope="module")
+def margin():
+    """A band of 3, and a half-life of 1.36 outside it."""
+    return band_margin(np.random.default_rng(0), N, threshold=3.0, rho=-0.4)
+
+
+@pytest.fixture(scope="module")
+def planted(margin):
+    return analyse(own(pair(margin)), PARAMS)
+
+
+@pytest.fixture(scope="module")
+def premium():
+    """No band: a lasting difference of 5, and a half-life of 3.1."""
+    return own(pair(5 + autoregression(np.random.default_rng(1), 0.8)))
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    """A hub with a fast market, a slow one, and an island."""
+    rng = np.random.default_rng(2)
+    hub = walk(rng, N)
+    fast, slow = (hub + band_margin(rng, N, c, rho) for c, rho in ((2, -0.9), (4, -0.3)))
+    prices = {"Hub": hub, "Fast": fast, "Slow": slow, "Island": walk(rng, N)}
+    return own(prices), QUICK.changed(routes=[["Hub", name] for name in list(prices)[1:]])
+
+
+def test_a_planted_band_is_found_with_its_width_and_speed(planted):
+    fit = planted.names.fits[ROUTE].fit
+    speed = f"{fit.half_life:.1f} months"
+    assert fit.half_life == pytest.approx(1.36, rel=0.3)
+    assert fit.threshold_interval[0] < 3 < fit.threshold_interval[1]
+    assert planted.answer.startswith(
+        f"These markets are linked: on this route, half of an excess over the band goes in {speed}."
+    )
+    assert planted.answer.endswith("A band of no arbitrage is established on this route.")
+    low, high = fit.threshold_interval
+    assert (
+        f"gap of {fit.threshold:.1f} (price units; 95% interval {low:.1f} to {high:.1f})"
+        in planted.text
+    )
+    assert (
+        f"the half-life is {fit.line_half_life:.1f} months. Outside the fitted band it is {speed}, "
+        "significantly shorter on this route"
+    ) in planted.text
+    assert "one month is ruled out on this route" in planted.text
+    assert "finds a bend on this route" in planted.text
+    assert "inside the fitted band is rejected on no route" in planted.text
+    supplier = planted.names.sample.prices["Region VI"].mean()
+    assert planted.metrics == pytest.approx(
+        {
+            "routes": 1,
+            "stationary_margins": 1,
+            "linked_routes": 1,
+            "significant_bands": 1,
+            "median_threshold_share": fit.threshold / supplier,
+            "median_half_life": fit.half_life,
+            "median_linear_half_life": planted.names.fits[ROUTE].linear.half_life,
+        }
+    )
+
+
+def test_the_tables_carry_the_planted_numbers(planted, margin):
+    fit = planted.names.fits[ROUTE].fit
+    bands, speeds, placebo = (planted.tables[n].iloc[0] for n in ("bands", "speeds", "placebo"))
+    line = np.polyfit(margin[:-1], np.diff(margin), 1, full=True)
+    assert bands["Threshold C", "Estimate"] == fit.threshold
+    assert bands["Sum of squares", "Band ÷ line"] == pytest.approx(fit.ssr / line[1][0])
+    assert bands["", "The band"] == "established"
+    assert speeds["Half-life", "Band-TAR"] == pytest.approx(np.log(0.5) / np.log1p(fit.rho))
+    assert speeds["Half-life", "Line"] == pytest.approx(np.log(0.5) / np.log1p(line[0][0]))
+    assert placebo["Its standard deviation", "True dates"] == pytest.approx(margin.std(), rel=0.01)
+    assert (placebo["", "Linked"], placebo["", "Half-life, months"]) == ("yes", fit.half_life)
+    ratio = (
+        placebo["Its standard deviation", "Other dates"]
+        / placebo["Its standard deviation", "True dates"]
+    )
+    assert ratio > 2
+    assert f"vary {ratio:.1f} times as widely" in planted.answer
+    assert (
+        f"varies {ratio:.1f} times as widely; the true dates do significantly better on this"
+        in planted.text
+    )
+    assert planted.tables["robustness"][["Linked", "Band established"]].eq(1).all(axis=None)
+    half_lives = planted.tables["robustness"]["Half-life"]
+    assert half_lives.iloc[0] == fit.half_life
+    assert f"half-life of {half_lives.min():.1f}" in planted.names.robust
+    assert "rejected for 0 of the 2 prices and for 2 of their changes" in planted.text
+    assert "cointegrated on this route, and the margin is stationary on this route" in planted.text
+
+
+@pytest.mark.parametrize(("sign", "common", "rare"), [(1, 1, 3), (-1, 3, 1)])
+def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
+    margin = sign * band_margin(np.random.default_rng(3), N, 2.0, -0.3, lower_rho=-1.0)
+    prices = pair(margin + 0.0)
+    sample, routes = fitted(own(prices), PARAMS)
+    excess = sign * margin - routes[ROUTE].fit.threshold
+    share, profit = np.mean(excess > 0), excess[excess > 0].mean()
+    of_price = profit / prices["Region VI" if sign > 0 else "Manila"].mean()
+    ours = comparison.our_values(routes, {}, replace(sample, is_rice=True), PARAMS)
+    assert ours["Table 2", f"{ROUTE}, % in regime {common}"] == pytest.approx(100 * share)
+    assert ours["Table 2", f"{ROUTE}, % in regime {rare}"] < 75 * share
+    if sign > 0:
+        assert ours["Table 3", f"{ROUTE}, mean profit in regime 1"] == pytest.approx(profit)
+        assert ours["Table 3", f"{ROUTE}, profit in regime 1, % of price"] == pytest.approx(
+            100 * of_price
+        )
+    side, row = "above" if sign > 0 else "below", regimes.table(routes).frame.iloc[0]
+    assert row["Share of periods", side.capitalize()] == pytest.approx(share)
+    assert list(row[f"Profit {side} the band"]) == pytest.approx([profit, of_price])
+    inside = np.mean(np.abs(margin) <= routes[ROUTE].fit.threshold)
+    assert (
+        f"inside it in {inside:.0%} of periods. Outside it, unexploited profit averages {of_price:.1%}"
+    ) in regimes.reading(routes)
+    assert "of periods on this route" in regimes.directions(routes)
+
+
+@pytest.mark.parametrize("project", [{}, {"project": RELEASED}], ids=["current", "released"])
+def test_a_lasting_premium_is_a_link_and_no_band(premium, project):
+    run = analyse(premium, PARAMS, **project)
+    speed = run.metrics["median_half_life"]
+    assert speed == pytest.approx(3.1, rel=0.15)
+    assert f"half of an unusual price gap goes in {speed:.1f} months" in run.answer
+    assert run.answer.endswith("A band of no arbitrage is not established.")
+    assert (
+        "A straight line fits better on this route. The gap rarely changes sign on this" in run.text
+    )
+    assert "not shown to be shorter" in run.text and "is not a profit" in run.text
+    assert not re.search("is established on|sets in at|profit averages", run.text)
+    row = run.tables["bands"].iloc[0]
+    assert (row["Threshold C", "From"], row["", "The band"]) == (0, "a line fits better")
+
+
+def separate(kind, rng, periods, markets):
+    season = 2 * np.sin(np.arange(periods) * np.pi / 6)
+    makers = {
+        "walks": lambda: walk(rng, periods),
+        "stable, with one harvest": lambda: 100 + season + autoregression(rng, 0.6, periods),
+    }
+    return own({name: makers[kind]() for name in "ABCDEFG"[:markets]})
+
+
+@pytest.mark.parametrize(
+    ("kind", "project"),
+    [("walks", {}), ("walks", {"project": RELEASED}), ("stable, with one harvest", {})],
+    ids=["walks", "released", "stable"],
+)
+def test_nothing_is_claimed_of_separate_markets(kind, project):
+    run = analyse(separate(kind, np.random.default_rng(4), 240, 3), **project)
+    assert run.answer.startswith("These markets are not shown to be linked")
+    assert ("different dates" in run.answer) == (kind != "walks")
+    assert not re.search(CLAIMS, run.text.replace("better on none", ""))
+    assert run.metrics["linked_routes"] == run.metrics["significant_bands"] == 0
+    assert np.isnan(run.metrics["median_half_life"])
+    assert set(tables.placebo(run.names.fits, 0.05).frame["", "Linked"]) == {"not shown"}
+
+
+def test_only_the_linked_routes_enter_the_answer(mixed):
+    run = analyse(*mixed)
+    fast, slow, _ = (route.fit for route in run.names.fits.values())
+    found = conclusions.headline(run.names.fits, 0.05)
+    assert found.linked == found.banded == ["Hub – Fast", "Hub – Slow"]
+    assert (fast.half_life, slow.half_life) == pytest.approx((0.3, 1.94), abs=0.5)
+    assert found.half_life == pytest.approx((fast.half_life + slow.half_life) / 2)
+    assert run.answer.startswith("Most markets are linked: on 2 of the 3 routes")
+    price = run.names.sample.prices["Hub"].mean()
+    assert f"gap of {fast.threshold / price:.1%} to {slow.threshold / price:.1%}" in run.text
+    assert f"are {fast.line_half_life:.1f} to {slow.line_half_life:.1f} months" in run.text
+    assert f"the median of 2 usable fits is {found.half_life:.1f} months" in run.text
+    assert conclusions.speeds(run.names.fits, 0.05).slow == ["Hub – Slow"]
+    assert set(run.tables["pairs"].index[0].split(" – ")) == {"Hub", "Fast"}
+    assert len(run.answer.split()) <= 50
+    assert max(len(re.sub(r" \(\[\[.*?\)", "", text).split()) for text in run.findings) <= 40
+
+
+@pytest.mark.parametrize(
+    ("flaw", "words"),
+    [
+        ({"rho": -2.1, "lower_rho": -2.1}, "is explosive"),
+        ({"at_edge": True}, "is not identified"),
+        ({"decisive_periods": (1, 2)}, "rests on two periods"),
+        ({"rho": 0.1, "lower_rho": 0.1}, "never returns"),
+    ],
+)
+def test_a_doubtful_fit_enters_no_finding(planted, flaw, words):
+    routes = with_fit(planted.names.fits, **flaw)
+    found = conclusions.headline(routes, 0.05)
+    assert (found.banded, found.half_life) == ([], routes[ROUTE].fit.line_half_life)
+    assert findings.doubts(routes).startswith(f"The fitted band {words}")
+    assert "No fitted band gives a reliable one" in findings.speeds(routes, 0.05)
+    assert np.isnan(verdicts.recorded(routes, planted.names.tests, 0.05)["median_threshold_share"])
+    assert tables.speeds(routes).frame.index[0].endswith("†")
+    assert findings.doubts(planted.names.fits) == ""
+
+
+def test_a_bend_is_no_band_if_a_line_fits_better(planted):
+    fit = planted.names.fits[ROUTE].fit
+    routes = with_fit(planted.names.fits, ssr=1.001 * fit.line.ssr)
+    assert conclusions.headline(routes, 0.05).banded == []
+
+
+def test_a_band_links_prices_that_share_no_movement():
+    margin = band_margin(np.random.default_rng(5), N, 3.0, -0.8)
+    routes = routes_of(
+        {"Region VI": 100 + 1e-3 * np.cos(np.arange(N) ** 2), "Manila": 100 + margin}
+    )
+    assert routes[ROUTE].placebo.pvalue > 0.05
+    assert conclusions.headline(routes, 0.05).linked == [ROUTE]
+
+
+def test_overshooting_is_not_slow_and_a_wide_interval_is_not_fast(planted):
+    over = with_fit(planted.names.fits, rho=-1.5, lower_rho=-1.5, rho_interval=(-1.8, -0.01))
+    found = conclusions.speeds(over, 0.05)
+    assert (found.usable, found.slow, found.faster) == ([ROUTE], [], [])
+
+
+def test_many_tests_and_chosen_routes_are_allowed_for(planted):
+    pvalues = {"a": 0.02, "b": 0.03, "c": 0.9}
+    assert conclusions.discoveries(pvalues, 0.05) == ["a", "b"]
+    assert conclusions.discoveries(pvalues | {"b": 0.04}, 0.05) == []
+    assert conclusions.discoveries({"a": 0.01, "b": np.nan}, 0.05) == ["a"]
+    assert conclusions.discoveries({"a": 0.01, "b": 0.9}, 0.05, among=10) == []
+    fit = planted.names.fits[ROUTE].fit
+    lucky = {
+        n: replace(fit, linearity=replace(fit.linearity, pvalue=p)) for n, p in pvalues.items()
+    }
+    assert conclusions.established(lucky | {"b": lucky["c"]}, 0.05) == []
+    routes = with_fit(planted.names.fits)
+    routes.among = 21
+    assert conclusions.headline(routes, 0.05).returning == []
+    chosen = fitted(separate("walks", np.random.default_rng(6), 60, 4), QUICK.changed(detailed=2))[
+        1
+    ]
+    assert (len(chosen), chosen.among, planted.names.fits.among) == (2, 6, 1)
+
+
+def test_the_placebo_is_the_gap_under_every_rotation():
+    rng = np.random.default_rng(7)
+    prices = pd.DataFrame(rng.standard_normal((50, 2)).cumsum(axis=0)).mask(
+        rng.random((50, 2)) < 0.1
+    )
+    spreads = np.array([np.nanstd(np.roll(prices[1], -step) - prices[0]) for step in range(50)])
+    found = shift_placebo(prices)
+    assert (found.spread, found.shifted_spread) == pytest.approx((spreads[0], np.median(spreads)))
+    assert found.pvalue == np.mean(spreads <= spreads[0])
+
+
+def test_the_placebo_holds_its_size_with_a_shared_harvest_and_has_power():
+    rng = np.random.default_rng(8)
+    unlinked = [separate("stable, with one harvest", rng, 120, 2)["prices"] for _ in range(300)]
+    assert np.mean([shift_placebo(prices).pvalue <= 0.05 for prices in unlinked]) < 0.08
+    linked = [own(pair(autoregression(rng, 0.7, 120), seed))["prices"] for seed in range(40)]
+    assert np.mean([shift_placebo(prices).pvalue <= 0.05 for prices in linked]) > 0.9
+    closed = linked[0].mask(np.tile(linked[0].index.month == 1, (2, 1)).T)
+    assert shift_placebo(closed).pvalue <= 0.05
+
+
+def test_the_test_of_seasons_holds_its_size():
+    rng, months = np.random.default_rng(9), pd.period_range("1990-01", periods=162, freq="M")
+    runs = (pd.Series(1.0 * (autoregression(rng, 0.8, 162) > 0), months) for _ in range(200))
+    assert 0.01 < np.mean([regimes.seasonal_pvalue(inside, 0) <= 0.05 for inside in runs]) < 0.09
+
+
+def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):
+    sample = fitted(*mixed)[0]
+
+    def reading(*others):
+        ranked = op.band_tar_pairs(
+            sample.prices, pairs=[("Hub", n) for n in others], replications=99
+        )
+        return prose.ranking(ranked, sample, QUICK)
+
+    assert "Hub – Fast adjusts fastest" in reading("Slow", "Fast")
+    sample.prices["Twin"] = sample.prices["Fast"] + 1e-3 * np.sin(np.arange(N))
+    assert "cannot be told from 1 other," in reading("Slow", "Fast", "Twin")
+
+
+@pytest.mark.parametrize(("cost", "wider", "dearer"), [(1.0, True, True), (4.5, False, False)])
+def test_the_band_is_set_against_observed_costs(planted, cost, wider, dearer):
+    fits = {ROUTE: op.band_tar(planted.names.fits[ROUTE].margin, costs=cost, replications=99)}
+    found = conclusions.excess_over_costs(fits, QUICK)
+    assert list(map(bool, (found.wider, found.narrower, found.dearer))) == [
+        wider,
+        not wider,
+        dearer,
+    ]
+    words = "wider than them on this route. The mean gap exceeds them on this route"
+    if not wider:
+        words = "on no route and narrower on this route. The mean gap exceeds them on no route"
+    assert words in prose.costs(fits, planted.names.sample, QUICK)
+
+
+def test_a_wandering_margin_is_not_set_against_costs(planted):
+    fits = {ROUTE: op.band_tar(walk(np.random.default_rng(10), N), costs=1.0, replications=99)}
+    assert "cannot be compared" in prose.costs(fits, planted.names.sample, QUICK)
+
+
+def test_thresholds_and_means_are_set_against_transport_costs(planted, premium):
+    def exceeds(routes, cost):
+        row = transport.against_costs(routes, {ROUTE: cost})[ROUTE]
+        return row.threshold_exceeds, row.mean_exceeds
+
+    steady = routes_of(dict(premium["prices"].items()))
+    assert [exceeds(planted.names.fits, cost) for cost in (1.5, 3.0)] == [
+        (True, False),
+        (False, False),
+    ]
+    assert [exceeds(steady, cost) for cost in (4.0, 5.0)] == [(False, True), (False, False)]
+    _, words, table = transport.section(steady, {ROUTE: 1.14})
+    multiple = steady[ROUTE].fit.threshold / 0.36
+    assert f"{multiple:.1f} times the cost, and significantly above it on no route" in words
+    assert "no band, is significantly above it on this route" in words
+    assert list(table.frame.iloc[0]["The paper"]) == [0.36, 1.14]
+
+
+def test_the_interval_for_a_mean_covers():
+    rng = np.random.default_rng(11)
+    series = (pd.Series(autoregression(rng, 0.7, 162)) for _ in range(300))
+    low, high = np.transpose([conclusions.mean_interval(y, 0, 0.95) for y in series])
+    assert 0.90 <= np.mean((low < 0) & (high > 0)) <= 0.98
+
+
+def test_a_pull_inside_the_band_is_reported():
+    margin = band_margin(np.random.default_rng(12), N, 2.0, -0.9, inner=-0.4)
+    models = Outcomes(
+        lambda m: (None, op.threshold.inner_unit_root(m, replications=39)), {"A": margin}
+    )
+    assert "is rejected on this route" in prose.inside(models, 0.05)
+
+
+def test_later_prices_and_the_two_halves_get_their_own_speeds():
+    rng = np.random.default_rng(13)
+    margin = np.r_[
+        autoregression(rng, 0.5, 300), autoregression(rng, 0.8, 300), band_margin(rng, 1200, 3.0)
+    ]
+    params = PARAMS.changed(end="1969")
+    sample, routes = fitted(own(pair(margin)), params)
+    parts = extensions.subsamples(routes, sample, params)
+    early, late = map(
+        float, re.findall(r"(\d\.\d) months", extensions.split_reading(parts, routes))
+    )
+    assert (early, late) == pytest.approx((1.0, 3.1), rel=0.3)
+    speed = op.band_tar(margin, replications=0).line_half_life
+    assert f"is {speed:.1f} months, and a band is established on this" in extensions.later_reading(
+        parts, routes, 0.05
+    )
+
+
+def test_the_two_models_shares_outside_are_not_mixed_up(planted):
+    static = planted.names.parity[ROUTE].shares["outside"]
+    dynamic = 1 - planted.names.fits[ROUTE].fit.shares["inside"]
+    assert (
+        f"puts {static:.0%} of periods outside its bounds on average, and the Band-TAR {dynamic:.0%}"
+        in planted.text
+    )
+
+
+def test_the_printed_half_lives_are_reproduced_without_prices(planted):
+    card = scorecard_of(STUDY, QUICK, planted.data, planted.ours).query("basis == 'arithmetic'")
+    assert card["verdict"].value_counts().to_dict() == {
+        "reproduced": 28,
+        "cannot tell": 3,
+        "differs": 1,
+    }
+    assert "double" in card.query("verdict == 'differs'")["note"].item()
+    wrong = {
+        key: replace(ours, value=1.15 * ours.value + 0.2)
+        for key, ours in planted.ours.items()
+        if not isinstance(ours.value, str)
+    }
+    assert "reproduced" not in set(scorecard_of(STUDY, QUICK, planted.data, wrong)["verdict"])
