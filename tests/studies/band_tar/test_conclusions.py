@@ -32,7 +32,8 @@ ROUTE = "Region VI – Manila"
 PARAMS = QUICK.changed(routes=[["Region VI", "Manila"]])
 CLAIMS = (
     r"markets are linked|is established on|sets in at|unexploited profit averages|adjusts fastest"
-    r"|half-lives on linked|Without a band, the|is ruled out|most often in|significantly (shorter|better on)"
+    r"|half-lives on linked|Without a band, the|is ruled out|most often in"
+    r"|significantly (shorter|better on)"
 )
 
 
@@ -168,7 +169,8 @@ def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
     assert list(row[f"Profit {side} the band"]) == pytest.approx([profit, of_price])
     inside = np.mean(np.abs(margin) <= routes[ROUTE].fit.threshold)
     assert (
-        f"inside it in {inside:.0%} of periods. Outside it, unexploited profit averages {of_price:.1%}"
+        f"inside it in {inside:.0%} of periods. Outside it, unexploited profit "
+        f"averages {of_price:.1%}"
     ) in regimes.reading(routes)
     assert "of periods on this route" in regimes.directions(routes)
 
@@ -408,7 +410,7 @@ def test_the_two_models_shares_outside_are_not_mixed_up(planted):
     static = planted.names.parity[ROUTE].shares["outside"]
     dynamic = 1 - planted.names.fits[ROUTE].fit.shares["inside"]
     assert (
-        f"puts {static:.0%} of periods outside its bounds on average, and the Band-TAR {dynamic:.0%}"
+        f"{static:.0%} of periods outside its bounds on average, and the Band-TAR {dynamic:.0%}"
         in planted.text
     )
 
