@@ -140,6 +140,26 @@ REFUSED = {
         "",
         {"A": monthly("2003-01", *range(1, 25))},
     ),
+    "a year named for its end": (
+        "Year ending September,Oct,Nov,Dec,Jan,Feb\n2004,1,2,3,4,5",
+        "",
+        {"price": monthly("2003-10", 1, 2, 3, 4, 5)},
+    ),
+    "goods under subheadings": (
+        "date,A,B\nRye\n2004-01,1,3\n2004-02,2,4\nOats\n2004-01,7,8",
+        "",
+        TWO,
+    ),
+    "hours as fractions of Excel's days": (
+        "date,A\n37989.25,1\n37989.75,3\n37990.25,2\n37990.75,4",
+        "",
+        {"A": {"2004-01-03": 2, "2004-01-04": 3}},
+    ),
+    "the first days of a month": (
+        "date,A\n1/1/2004 0:00,1\n1/2/2004 1:00,2",
+        "",
+        {"A": {"2004-01-01": 1, "2004-01-02": 2}},
+    ),
     "the day first": ("date,A\n01/01/2004,1\n01/02/2004,2", "", {"A": TWO["A"]}),
     "the month first": ("date,A\n01/01/2004,1\n02/01/2004,2", "", {"A": TWO["A"]}),
     "the wrong order": ("date,A\n31/01/2004,1\n29/02/2004,2", "--no-dayfirst", {"A": TWO["A"]}),

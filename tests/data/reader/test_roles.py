@@ -35,6 +35,18 @@ def long(heading, row):
         "date,Alder,Alder volume,Birch,Qty\n2004-01,1,90,3,80\n2004-02,2,91,4,81",
         "export date,month,Alder,Birch\n20210304,2004-01,1,3\n20210304,2004-02,2,4",
         "date,Alder,Birch,\n2004-01,1,3,2004\n2004-02,2,4,2004",
+        long("Date_Scraped,Date_Param,Ort,price", "44000,{m},{name},{x}")
+        .replace(",1,A", ",38001,A")
+        .replace(",1,B", ",38001,B")
+        .replace(",2,", ",38032,"),
+        "date,Alder,Birch,Volume\n２００４－０１,１,３．０,90 t\n2004-02,2,4,91 t",
+        "Crop year,Calendar year,Month,Alder,Birch\n2003,2003,Nov,,\n2003,2003,Dec,,\n"
+        "2003,2004,Jan,1,3\n2003,2004,Feb,2,4",
+        "Year,Alder Jan,Alder Feb,Alder Mar,Alder Apr,Birch Jan,Birch Feb,Birch Mar,Birch Apr\n"
+        "2004,1,2,,,3,4,,",
+        "m,season,9,10,11,12,1,2,3,4,5,6,7,8\nAlder,2003/04,,,,,1,2,,,,,,\n"
+        "Birch,2003/04,,,,,3,4,,,,,,",
+        "Region,январь 2004 год,февраль 2004 год\nAlder,1,2\nBirch,3,4",
         "code,name,2004-01,2004-02\nAL,Alder,1,2\nBI,Birch,3,4",
         ",Prices in 2003,Prices in 2004,\n,Dec,Jan,Feb\nAlder,,1,2\nBirch,,3,4",
         ",,,,2005\n,Jan,Feb,Dec,Jan\nAlder,1,2,,\nBirch,3,4,,",
@@ -45,6 +57,17 @@ def long(heading, row):
 )
 def test_the_same_panel(cells, text):
     assert cells(text) == TWO
+
+
+def test_any_word_may_stand_beside_each_of_a_row_of_years(cells):
+    text = "Region,price_2009,price_2010,price_2011\nA,1,2,3"
+    assert cells(text) == {"A": {"2009": 1, "2010": 2, "2011": 3}}
+
+
+@pytest.mark.parametrize("options", [{"price": "rye"}, {"where": {"market": "Rye"}}])
+def test_a_block_of_months_can_be_chosen(cells, options):
+    text = ",Oats,,,,Rye,,,\nYear,Jan,Feb,Mar,Apr,Jan,Feb,Mar,Apr\n1601,1,2,3,4,5,6,,"
+    assert cells(text, **options) == {"Rye": {"1601-01": 5, "1601-02": 6}}
 
 
 def test_codes_stay_the_markets_where_the_names_are_coarser(cells):
@@ -108,6 +131,8 @@ def test_calendar_quarters_of_a_crop_year(cells):
         ("date,A\n2004-01,1\n2004-02,2", {"year_begins": "June"}, "Leave out year_begins"),
         ("date,A\n2004-01,1", {"year_ends": "Smarch"}, "must be a month"),
         ("date,A\n2004-01,1", {"year_ends": 6, "year_begins": 7}, "not both"),
+        ("year,Sep-Nov,Dec-Feb\n2003/04,1,2", {}, "runs of months"),
+        ("year,month,A\n2004,Jan,1\n,Fbe,2\n,Mar,3", {}, "'Fbe' is not a date"),
         ("date,A\n2004-01,1", {"exclude": "a"}, "every market"),
     ],
 )

@@ -10,6 +10,7 @@ from oneprice.data.reader.body import (
     NoTableError,
     check_widths,
     note_rows,
+    sections,
     select_columns,
     select_rows,
     split_where,
@@ -50,6 +51,7 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         for column in described
         for label in unpack(Label.from_column(headings[column], grid, rows, column))
     ]
+    labels += sections(grid, rows)
     titles = block_titles(grid, dates, stamps, columns)
     on_rows, on_columns = split_where(options.where, labels, [title.name for title in titles])
     keep, labels = select_rows(labels, replace(options, where=on_rows), len(rows), notes)
@@ -60,9 +62,8 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
     texts = [label for label in labels if label.column in worded]
     codes = columns[None, :]
     if are_years(stamps) and (months := _months_down(texts)):
-        stamps = within_years(
-            under_heading(stamps, " ".join(grid.row(dates.rows[0])[:1])), months.values
-        )
+        stamps = under_heading(stamps, "", grid.text_above(dates.rows[0] + 1))
+        stamps = within_years(stamps, months.values)
         codes = codes * len(months.values) + months.codes[:, None]
         labels, texts = ([one for one in some if one is not months] for some in (labels, texts))
     first_dates = np.broadcast_to(codes[:, 0], keep.sum())

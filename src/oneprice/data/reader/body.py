@@ -7,7 +7,7 @@ import numpy as np
 
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
-from oneprice.data.reader.cells import NUMBER
+from oneprice.data.reader.cells import NUMBER, TEXT
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label, marked, matching
 from oneprice.data.reader.names import key, numbered, quoted, quoted_list
@@ -80,6 +80,17 @@ def unmerged(label: Label, notes: list[str]) -> Label:
         return label
     notes.append(f"Empty cells in {quoted(label.name)} were taken to repeat the name above.")
     return label.filled()
+
+
+def sections(grid: Grid, rows: np.ndarray) -> list[Label]:
+    """Return the subheading above each of `rows`, if they all come in blocks under several."""
+    above = rows[np.diff(rows, prepend=-1) > 1] - 1
+    cells = grid.codes[above]
+    alone = ((cells > 0).sum(axis=1) == 1) & (grid.kinds[cells.max(axis=1, initial=0)] == TEXT)
+    if alone.sum() < 2 or above[alone][0] > rows[0]:
+        return []
+    titles = grid.texts(cells[alone].max(axis=1))
+    return [Label.of("section", np.searchsorted(above[alone], rows) - 1, titles)]
 
 
 def select_rows(

@@ -72,7 +72,7 @@ def disagreement(cells: Cells, slots: np.ndarray, options: ReadOptions) -> Input
                 return InputError(
                     f"{opening}. If that is the prices' date, give {hint('date', first.name)}."
                 )
-        elif can_join and len(cells.names) > 1 and first.determines(body.market):
+        elif can_join and (not body.market.name or _lies_within_markets(first, body)):
             return InputError(f"{opening}. Keep them apart with {hint('market', apart)}.")
         else:
             error = several_kinds(body, cells.priced, parting, options)
@@ -89,6 +89,10 @@ def disagreement(cells: Cells, slots: np.ndarray, options: ReadOptions) -> Input
     rule = "mean" if usually_several and not parting else "last"
     others = " or ".join(repr(other) for other in ("first", "last", "mean") if other != rule)
     return InputError(f"{opening} To keep one, give {hint('duplicates', rule)}, or {others}.")
+
+
+def _lies_within_markets(label: Label, body: Body) -> bool:
+    return body.market.variety > 1 and label.determines(body.market)
 
 
 def _example(cells: Cells, slots: np.ndarray) -> str:

@@ -32,6 +32,7 @@ class DatesAcross:
 
 def find_across(grid: Grid, above: int) -> DatesAcross | None:
     """Return the first of the top rows that holds dates."""
+    worded = None
     for row in range(min(above, len(grid.codes) - 1)):
         # A row of dates has them in most of its cells, so a sample shows whether to read it all.
         filled = grid.codes[row][grid.kinds[grid.codes[row]] != GAP]
@@ -47,7 +48,10 @@ def find_across(grid: Grid, above: int) -> DatesAcross | None:
         written = 3 * sum(map(is_number, dates)) < 2 * len(dates)
         if len(set(dates)) > 1 and len(dates) >= 2 * others and (written or is_calendar(dates)):
             return DatesAcross((row,), texts, certain=written)
-    return None
+        years = _years_in(texts)
+        if worded is None and len(set(years) - {None}) >= max(3, sum(map(bool, texts)) / 2):
+            worded = DatesAcross((row,), texts, certain=False, stamps=years)
+    return worded
 
 
 def are_dates(texts: list[str]) -> np.ndarray:
@@ -79,7 +83,7 @@ def mostly_parts(texts: list[str]) -> bool:
 
 def _years_over_months(grid: Grid, row: int, texts: list[str]) -> DatesAcross | None:
     """Join a row of years, each perhaps written once, to the row of months below or above."""
-    years = under_heading(_years_in(texts), texts[0])
+    years = under_heading(_years_in(texts), texts[0], grid.text_above(row))
     if not any(years):
         return None
     start = next(at for at, year in enumerate(years) if year)

@@ -14,6 +14,7 @@ from oneprice.data.reader.body import (
     has_numbers,
     note_columns,
     note_rows,
+    sections,
     select_rows,
     split_where,
     unmerged,
@@ -27,6 +28,8 @@ from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key, mentions
 from oneprice.data.reader.options import ReadOptions, Where
 from oneprice.data.reader.years import Stamps
+
+_TOP = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +48,7 @@ class DatedRows:
 
     grid: Grid
     headings: Headings
-    date_column: int
+    date_columns: tuple[int, ...]
     rows: np.ndarray
     undated: np.ndarray
     last: int
@@ -55,6 +58,11 @@ class DatedRows:
     labels: list[Label]
     texts: list[Label]
     where: Where
+
+    @property
+    def date_column(self) -> int:
+        """The column of dates, or of their years."""
+        return self.date_columns[0]
 
     def name(self, column: int) -> str:
         """Return a column's name."""
@@ -82,7 +90,8 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     note_rows(grid, above[above != headings.naming], "among the headings", notes)
     below = np.arange(len(headings.rows), len(grid.codes))
     columns = [Label.from_column(headings.names[at], grid, below, at) for at in dates.columns]
-    stamps, codes = read_date_columns(columns, grid.rows[below], options, notes)
+    titles = grid.text_above(len(above))
+    stamps, codes = read_date_columns(columns, grid.rows[below], titles, options, notes)
     dated = np.array([stamp is not None for stamp in stamps])[codes]
     rows = below[dated]
     if len(rows) == 0:
@@ -93,12 +102,14 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     figures, texts = _sort_columns(grid, rows, dates, headings, years, notes)
     repeated = len(pd.unique(codes[dated])) < len(rows) / 1.5
     coded = _coded_columns(grid, rows, headings, figures, dates, options, repeated)
+    coded += [at for at in figures if at not in coded and _repeats_the_year(grid, rows, at, years)]
     labels = [
         unmerged(Label.from_column(headings.names[column], grid, rows, column), notes)
         for column in sorted(texts + coded)
     ]
     if repeated:
         labels = [replace(one, clock=_is_clock(one, one.column in coded)) for one in labels]
+    labels += sections(grid, rows)
     corners = [
         *headings.corners(grid, dates.columns[0]),
         *(f"row {number}" for number in grid.rows[above]),
@@ -110,7 +121,7 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     return DatedRows(
         grid=grid,
         headings=headings,
-        date_column=dates.columns[0],
+        date_columns=dates.columns,
         rows=rows[keep],
         undated=below[~dated],
         last=rows[-1],
@@ -144,10 +155,10 @@ def _coded_columns(
         if not (counter or mentions(name, (*roles.CODE, *roles.HOUR, *roles.DOWNLOAD, "date"))):
             return False
         label = Label.from_column(name, grid, rows, column)
-        if not all(value.isdecimal() for value in label.values if value):
+        if not all(roles.is_whole(value) for value in label.values if value):
             return False
         coded = repeated and (mentions(name, roles.CODE) or _is_clock(label, True))
-        return coded or (min(map(len, label.values)) == 8 and roles.is_date(label))
+        return coded or roles.is_date(label)
 
     selected = [column for column in dates.columns if keys[column] in map(key, options.where)]
     return [at for at in figures if keys[at] in labelling or describes(at)] + selected
@@ -199,8 +210,18 @@ def _repeats_the_date(
     cells = grid.codes[rows, column]
     if any(((cells == 0) | (cells == grid.codes[rows, at])).all() for at in dates.columns):
         return True
-    written = np.flatnonzero(cells)[:200]
-    return grid.texts(cells[written]) == [str(year) for year in years[written]]
+    return _repeats_the_year(grid, rows, column, years)
+
+
+def _repeats_the_year(grid: Grid, rows: np.ndarray, column: int, years: np.ndarray) -> bool:
+    """Say whether a column has each row's year, or that on either side, as a crop year is."""
+    cells = grid.codes[rows[:_TOP], column]
+    written = np.flatnonzero(cells)
+    near = (
+        (text := grid.texts(cells[at])[0]).isdecimal() and abs(int(text) - years[at]) <= 1
+        for at in written
+    )
+    return len(written) > 1 and all(near)
 
 
 def _counts_rows(grid: Grid, rows: np.ndarray, nameless: bool) -> bool:

@@ -44,19 +44,19 @@ def read_dates(
 
 
 def read_date_columns(
-    columns: list[Label], rows: np.ndarray, options: ReadOptions, notes: list[str]
+    columns: list[Label], rows: np.ndarray, titles: str, options: ReadOptions, notes: list[str]
 ) -> tuple[Stamps, np.ndarray]:
     """Read a column of dates, or those of year, month and day; return each row's stamp code."""
     year, *parts = _split_years(columns[0]) if len(columns) == 1 else columns
     if not parts:
         stamps = read_dates(year.values, _row_of(year, rows), options, notes)
-        return under_heading(stamps, year.name), year.codes
+        return under_heading(stamps, year.name, titles), year.codes
     rest = joined([_as_part(part) for part in parts], " ")
     years = read_years(year.values)
     if years is None:
         text = joined([year.filled(), rest], " ")
         return read_dates(text.values, _row_of(text, rows), options, notes), text.codes
-    years = under_heading(years, year.name)
+    years = under_heading(years, year.name, titles)
     years += [year_before([years[code] for code in pd.unique(year.codes)]), None]
     inherited = np.where(year.filled().blank, len(years) - 2, year.filled().codes)
     # A row with neither a year nor a month has no date, whatever the year above it.
@@ -144,12 +144,25 @@ def _order_by_calendar(open_: dict[int, Stamp], example: Callable[[int], str]) -
     fewer, more = sorted((len(firsts), len(seconds)))
     if len(years) > 1 and len(open_) > 12 and fewer == 1 and more >= 4:
         return len(firsts) == 1
-    # The number that never changes is more likely the day if it is 1, and else the month.
-    likelier = fewer > 1 or firsts == {1} or (len(seconds) == 1 and seconds != {1})
+    likelier = _more_even(list(open_.values()))
     raise InputError(
         f"The date {example(differing[0])} is ambiguous: it could have the day or the month "
         f"first. Give {hint('dayfirst', likelier)} or {hint('dayfirst', not likelier)}."
     )
+
+
+def _more_even(stamps: list[Stamp]) -> bool:
+    """Say whether the dates are more evenly spaced with the day first."""
+
+    def merit(dayfirst: bool) -> tuple[float, int]:
+        pairs = {(one.year, one.day, one.part) if dayfirst else one[1:4] for one in stamps}
+        days = sorted(date(_full_year(year), *rest).toordinal() for year, *rest in pairs)
+        steps = np.diff(days) if len(days) > 1 else np.ones(1)
+        # Of two even readings, months are likelier than days, unless the dates have times.
+        timed = len({stamp.time for stamp in stamps}) > 1
+        return round(np.log(steps.max() / steps.min())), steps.min() * (1 if timed else -1)
+
+    return bool(merit(True) <= merit(False))
 
 
 def _refuse_year_first(open_: dict[int, Stamp], example: Callable[[int], str]) -> None:

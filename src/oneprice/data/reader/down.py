@@ -33,7 +33,7 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
             "No column of prices was found beside the dates. Name it with price (--price)."
         )
     market = choose_market(table.labels, table.texts, table.stamp_codes, options)
-    if not asked and (parts := read_parts_across(table, prices, market, notes)):
+    if parts := read_parts_across(table, prices, market, options.price, notes):
         body = parts
     elif market and _is_long(table, asked or prices, market, options):
         if len(asked) > 1:
@@ -51,7 +51,7 @@ def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     unused = [table.name(column) for column in table.figures if column not in used]
     note_columns(unused, "figures, but not the prices", notes)
     set_aside_undated(
-        grid, table.undated, table.date_column, body.columns, table.headings, table.last, notes
+        grid, table.undated, table.date_columns, body.columns, table.headings, table.last, notes
     )
     return body
 
@@ -108,7 +108,7 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
         return worded[0]
     choices = [table.name(column) for column in worded or prices]
     if any(roles.is_currency(label) and label.variety > 1 for label in table.labels):
-        choices.sort(key=lambda heading: not roles.is_converted(heading))
+        choices = list(dict.fromkeys(roles.converted_prices(choices) + choices))
     raise InputError(
         f"Several columns could hold the prices: {quoted_list(choices, 10)}. Name one, as in "
         f"{hint('price', choices[0])}. If those columns are the markets, choose one "

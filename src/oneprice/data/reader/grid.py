@@ -1,5 +1,6 @@
 """A sheet of cells, whatever file it came from."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -62,6 +63,10 @@ class Grid:
         """Return the text of one row."""
         return self.texts(self.codes[row])
 
+    def text_above(self, row: int) -> str:
+        """Return the titles above a row, run together."""
+        return " ".join(filter(None, self.texts(self.codes[:row, :10])))
+
     def unnamed(self, column: int) -> str:
         """Return the name that stands in for a missing heading."""
         return f"column {self.columns[column]}"
@@ -104,7 +109,7 @@ def _without_blanks(
     rows: np.ndarray | None,
     about: dict[str, Any],
 ) -> Grid:
-    words = pc.utf8_trim(raw, _PADDING)
+    words = _with_ascii_digits(pc.utf8_trim(raw, _PADDING))
     filled = (pc.binary_length(words).to_numpy() > 0)[codes]
     codes *= filled
     used_rows, used_columns = filled.any(axis=1), filled.any(axis=0)
@@ -119,3 +124,12 @@ def _without_blanks(
         widths=widths[used_rows],
         **about,
     )
+
+
+def _with_ascii_digits(words: pa.Array) -> pa.Array:
+    """Rewrite numbers and dates that were typed in the full-width forms of East Asia."""
+    wide = pc.match_substring_regex(words, "^[－-９，年月日]+$")
+    if not pc.any(wide).as_py():
+        return words
+    narrow = [unicodedata.normalize("NFKC", word) for word in words.filter(wide).to_pylist()]
+    return pc.replace_with_mask(words, wide, pa.array(narrow, words.type))

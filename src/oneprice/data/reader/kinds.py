@@ -73,7 +73,7 @@ def check_one_kind(body: Body, priced: np.ndarray, options: ReadOptions) -> None
         if not (mixed := [label for label in mixed if label.take(rows).variety > 1]):
             continue
         error = several_kinds(body, priced, mixed, options)
-        converted = [heading for heading in body.figures if roles.is_converted(heading)]
+        converted = roles.converted_prices(body.figures)
         if converted and all(map(roles.is_currency, mixed)):
             raise InputError(
                 f"The prices in {quoted(body.price_name)} are in several currencies: "

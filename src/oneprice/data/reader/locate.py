@@ -162,8 +162,9 @@ def _find_down(grid: Grid) -> DatesDown | None:
             return DatesDown((year.at, *parts), year.first or 0)
     for column in written + headed:
         return DatesDown((column.at,), column.first or 0, headed=column in headed)
-    for column in dated:
-        if column.holds_years and names_years(column.heading):
+    for column in sorted(dated, key=lambda column: (column.is_download, -column.variety)):
+        serials = mentions(column.heading, ("date",)) and is_calendar(column.sample)
+        if serials or (column.holds_years and names_years(column.heading)):
             return DatesDown((column.at,), column.first or 0)
     for column in dated:
         if column.at == 0 and is_calendar(column.texts[column.first :]):

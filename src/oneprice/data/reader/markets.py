@@ -17,12 +17,18 @@ def choose_market(
     """
     if options.market:
         return joined([named(name, labels, "market") for name in options.market], " / ")
+    worded_columns = {label.column for label in texts}
+    numbered_places = [
+        one
+        for one in labels
+        if one.column not in worded_columns and mentions(one.name, names.PLACE)
+    ]
     free = [
         label
-        for label in texts
+        for label in texts + numbered_places
         if key(label.name) not in (*names.KIND, *names.DATE)
         and label.blank.mean() < 0.5
-        and not (label.clock or roles.is_date(label))
+        and not (label.clock or roles.is_date(label) or roles.names_a_volume(label.name))
     ]
     best = _likeliest(labels, free)
     if best is None or best.variety == 1 or not _is_cipher(best):

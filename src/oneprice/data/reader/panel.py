@@ -130,9 +130,8 @@ def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:
     used = [] if body.by_column else [body.market.name, *body.market.name.split(" and ")]
     rows = np.flatnonzero(priced.any(axis=1))
     labels = [label.take(rows) for label in body.labels if label.name not in used]
-    note_columns(
-        [label.name for label in labels if not (label.chosen or label.clock)], "not prices", notes
-    )
+    unused = [one for one in labels if one.column >= 0 and not (one.chosen or one.clock)]
+    note_columns([label.name for label in unused], "not prices", notes)
     if body.by_column:
         return
     markets = body.market.codes[rows].astype(np.int64)

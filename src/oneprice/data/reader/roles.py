@@ -1,6 +1,7 @@
 """What a column is for, judged by the words in its heading and by what it holds."""
 
 import re
+from collections.abc import Sequence
 
 from oneprice.data.reader import names
 from oneprice.data.reader.cells import ISO_4217
@@ -71,8 +72,15 @@ def is_time_of_day(label: Label) -> bool:
     values = _some(label)
     if not 1 < len(values) < _SAMPLE:
         return False
-    counts = all(re.fullmatch(r"\d{1,4}[a-zA-Z]?|\d\d? ?[-–] ?\d\d?", value) for value in values)
+    counts = all(
+        re.fullmatch(r"\d{1,4}(\.0|[a-zA-Z])?|\d\d? ?[-–] ?\d\d?", value) for value in values
+    )
     return are_times(values) or (counts and mentions(label.name, HOUR))
+
+
+def is_hour(text: str) -> bool:
+    """Say whether a heading could name an hour."""
+    return bool(_CLOCK.fullmatch(text) or _NUMBERED_HOUR.fullmatch(text))
 
 
 def are_times(texts: list[str]) -> bool:
@@ -81,9 +89,14 @@ def are_times(texts: list[str]) -> bool:
     return hours or all(map(_CLOCK.fullmatch, texts))
 
 
+def is_whole(text: str) -> bool:
+    """Say whether a text is a whole number."""
+    return text.removesuffix(".0").isdecimal()
+
+
 def counts_a_day(texts: list[str]) -> bool:
     """Say whether texts count the hours, half-hours or quarter-hours of a day."""
-    numbers = sorted(int(text) for text in texts if text.isdecimal())
+    numbers = sorted(int(float(text)) for text in texts if is_whole(text))
     whole = len(numbers) == len(texts) and len(texts) in (24, 25, 48, 50, 96, 100)
     return whole and numbers[0] <= 1 and numbers[-1] - numbers[0] == len(texts) - 1
 
@@ -94,9 +107,14 @@ def volumes(headings: list[str]) -> list[bool]:
     # "Maize (kg)" is a price, unless the prices beside it say that they are.
     by_unit = any(money)
     return [
-        not priced and (mentions(one, _VOLUME) or (by_unit and bool(_BARE_UNIT.search(one))))
+        not priced and (names_a_volume(one) or (by_unit and bool(_BARE_UNIT.search(one))))
         for one, priced in zip(headings, money, strict=True)
     ]
+
+
+def names_a_volume(heading: str) -> bool:
+    """Say whether a heading speaks of amounts traded."""
+    return mentions(heading, _VOLUME) or key(heading).endswith(("volume", "demand", "quantity"))
 
 
 def is_converted(heading: str) -> bool:
@@ -104,6 +122,12 @@ def is_converted(heading: str) -> bool:
     return mentions(heading, _CONVERTED) or any(
         word in key(heading) for word in ("usd", "commoncurrency")
     )
+
+
+def converted_prices(headings: Sequence[str]) -> list[str]:
+    """Return the headings of converted prices; "dollar_ex", a rate, comes after "dollar_price"."""
+    found = filter(is_converted, headings)
+    return sorted(found, key=lambda heading: not any(word in key(heading) for word in names.PRICE))
 
 
 def _some(label: Label) -> list[str]:

@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from oneprice.data.reader.names import SUMMARY, key
+from oneprice.data.reader.names import SUMMARY, YEAR, key
 
 
 class Stamp(NamedTuple):
@@ -165,7 +165,7 @@ def _part(unit: str, year: str, part: str) -> Stamp | None:
 def _from_number(whole: str, decimals: str) -> Stamp | None:
     if len(whole) == 5 and 10_000 <= int(whole) < 75_000:
         day = date(1899, 12, 30) + timedelta(int(whole))
-        return Stamp("D", day.year, day.month, day.day)
+        return Stamp("D", day.year, day.month, day.day, time=decimals.rstrip("0"))
     if decimals.strip("0"):
         if len(whole) <= 2 and _is_year(decimals):
             return _part("M", decimals, whole)
@@ -203,6 +203,10 @@ def _from_numbers(numbers: list[str]) -> Stamp | None:
 def _from_words(words: list[str], numbers: list[str], tokens: list[str]) -> Stamp | None:
     if len(numbers) == 1 and _is_year(numbers[0]) and all(word in SUMMARY for word in words):
         return Stamp("average", int(numbers[0]))
+    words = [word for word in words if word not in YEAR] if len(words) > 1 else words
+    months = [MONTHS.get(word, 0) for word in words]
+    if len(numbers) == 1 and months in ([1, 3], [4, 6], [7, 9], [10, 12]):
+        return _part("Q", numbers[0], str(months[1] // 3))
     if len(words) != 1 or not 1 <= len(numbers) <= 2:
         return None
     # The year comes last unless it is written in full: 15-Jan-04, but 2004 Jan 15.

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader import names
+from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import has_numbers
 from oneprice.data.reader.date_rows import is_calendar
 from oneprice.data.reader.dated import DatedRows
@@ -44,8 +44,12 @@ def _holds_dates(table: DatedRows, column: int, texts: list[str]) -> bool:
 
 
 def _is_spoilt(table: DatedRows, label: Label) -> bool:
+    if roles.names_a_volume(label.name):
+        return False
     described = (*names.REMARKS, *names.KIND, *names.MARKET, *names.DATE, *names.ATTRIBUTES)
-    if label.chosen or key(label.name) in described or table.headings.is_blank(label.column):
+    if label.chosen or label.clock or key(label.name) in described:
+        return False
+    if table.headings.is_blank(label.column):
         return False
     values = [value for value in label.present()[:50] if value]
     figures = sum(any(map(str.isdecimal, value[:5])) and not parse(value) for value in values)

@@ -12,6 +12,7 @@ from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import Headings
 from oneprice.data.reader.names import fold, key, quoted
 from oneprice.data.reader.options import hint
+from oneprice.data.reader.years import read_year
 
 FOOTNOTE = re.compile(
     r"(sources?|notes?|footnotes?|data (from|extracted)|(last )?updated?|copyright|fuente|quelle"
@@ -23,7 +24,7 @@ FOOTNOTE = re.compile(
 def set_aside_undated(
     grid: Grid,
     rows: np.ndarray,
-    date_column: int,
+    date_columns: tuple[int, ...],
     columns: np.ndarray,
     headings: Headings,
     last: int,
@@ -32,7 +33,11 @@ def set_aside_undated(
     """Note the undated `rows`, but refuse one that holds prices; `last` is the last dated row."""
     priced = has_numbers(grid, rows, columns).any(axis=1)
     for row in rows[priced]:
-        code = grid.codes[row, date_column]
+        # Beside a sound year, or none, it is the month that is at fault.
+        cells = grid.codes[row, list(date_columns)]
+        code = cells[
+            int(len(cells) > 1 and (cells[0] == 0 or bool(read_year(grid.texts(cells)[0]))))
+        ]
         text, first = grid.texts([code, grid.codes[row][grid.codes[row] > 0][0]])
         summary = any(key(word) in (*names.SUMMARY, *names.ATTRIBUTES) for word in first.split())
         waived = fold(text) in map(fold, grid.missing)

@@ -9,7 +9,8 @@ from oneprice.data.reader.stamps import FISCAL, PLAIN, SPLIT, Stamp, parse, seas
 
 Stamps = list[Stamp | None]
 
-_FISCAL = vocabulary("fy fiscal financial exercice ejercicio wirtschaftsjahr 年度 财年 회계")
+_FISCAL = vocabulary("fy fiscal financial exercice ejercicio 财年 회계")
+_FISCAL_YEAR = re.compile(r"(?i)\b(fiscal years?|financial years?|years? end(ing|ed))\b")
 _BESIDE_A_YEAR = {
     *names.YEAR,
     *_FISCAL,
@@ -64,9 +65,9 @@ def read_years(texts: Sequence[str]) -> Stamps | None:
     return years if found and not stray else None
 
 
-def under_heading(years: Stamps, heading: str) -> Stamps:
-    """Mark plain years as fiscal if their heading says so."""
-    if not mentions(heading, _FISCAL):
+def under_heading(years: Stamps, heading: str, titles: str = "") -> Stamps:
+    """Mark plain years as fiscal if their heading, or the titles above it, say so."""
+    if not (mentions(heading, _FISCAL) or _FISCAL_YEAR.search(f"{titles} {heading}")):
         return years
     return [year._replace(span=FISCAL) if year and year.span == PLAIN else year for year in years]
 
