@@ -4,12 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import as_frame
-
-_LEAST_RATIO = 4 / 3
-_LEAST_MULTIPLE = 6
-_NEIGHBOURS_WITHIN = 0.25
-_WINDOW = 12
-_REACH = 3
+from oneprice.core.spikes import spike_positions
 
 
 def find_spikes(prices: pd.DataFrame | pd.Series) -> pd.DataFrame:
@@ -23,21 +18,24 @@ def find_spikes(prices: pd.DataFrame | pd.Series) -> pd.DataFrame:
     - the size is at least six times the ninth decile of the twelve absolute changes on each side,
       and three times that of all the series' changes.
 
-    A neighbour is the nearest positive price within three periods.
+    A neighbour is the nearest positive price within three periods. A slipped decimal point is
+    also found at an end, beside a long hole, or twice in a row: it lies a factor of five, and six
+    times that decile, from the median of the five prices around it.
 
     Returns
     -------
     DataFrame
         A row for each spike: ``market``, ``period``, ``value``, and its neighbours ``before``
-        and ``after``.
+        and ``after`` (NaN at an end).
     """
     frame = as_frame(prices)
     rows = []
     for market, series in frame.items():
         values = series.to_numpy(dtype=float)
         at = np.flatnonzero(np.isfinite(values) & (values > 0))
-        for spike in _spikes(np.log(values[at]), at):
-            before, value, after = values[at[spike - 1 : spike + 2]]
+        padded = np.r_[np.nan, values[at], np.nan]
+        for spike in spike_positions(np.log(values[at]), at):
+            before, value, after = padded[spike : spike + 3]
             rows.append((market, frame.index[at[spike]], value, before, after))
     return pd.DataFrame(rows, columns=["market", "period", "value", "before", "after"])
 
@@ -49,27 +47,3 @@ def mask_spikes(prices: pd.DataFrame, spikes: pd.DataFrame) -> pd.DataFrame:
         if market in masked.columns and period in masked.index:
             masked.loc[period, market] = np.nan
     return masked
-
-
-def _spikes(logs: np.ndarray, at: np.ndarray) -> list[int]:
-    """Return the positions of the spikes among log prices observed in the periods `at`."""
-    if len(logs) < 8:
-        return []
-    changes = np.diff(logs)
-    moves = np.abs(changes)
-    size = np.minimum(moves[:-1], moves[1:])
-    near = np.diff(at) <= _REACH
-    candidates = (
-        (size >= np.log(_LEAST_RATIO))
-        & (np.abs(changes[:-1] + changes[1:]) <= _NEIGHBOURS_WITHIN * size)
-        & near[:-1]
-        & near[1:]
-    )
-    if len(moves) > 2 * _WINDOW:
-        candidates &= size >= _LEAST_MULTIPLE / 2 * np.quantile(moves, 0.9, method="lower")
-    found = []
-    for jump in np.flatnonzero(candidates):
-        around = np.r_[moves[max(jump - _WINDOW, 0) : jump], moves[jump + 2 : jump + 2 + _WINDOW]]
-        if size[jump] >= _LEAST_MULTIPLE * np.quantile(around, 0.9, method="lower"):
-            found.append(int(jump) + 1)
-    return found

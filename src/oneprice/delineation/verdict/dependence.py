@@ -7,9 +7,6 @@ import numpy as np
 from oneprice.core.compiled import compiled
 from oneprice.delineation.verdict.gap import local_scales
 
-# What `shared_surprises` returns.
-MEASURES = ("correlation", "dependence_pvalue", "most_correlation")
-
 _MOST_LAGS = 4
 _CLIPPED_AT = 4.0
 _LEAST_MEMORY, _MEMORIES = 2.0, 80
@@ -46,12 +43,12 @@ def surprises(
 
 @compiled
 def shared_surprises(first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:
-    r"""Return the `MEASURES` of two prices' surprises, which are NaN where they have none.
+    r"""Return the correlation of two prices' surprises, the p-value of none, and its upper bound.
 
     One score is of :math:`\sum a_t b_t`, and one of :math:`\sum (a_t B_{t-1} + b_t A_{t-1})`, for
     exponentially weighted past surprises A and B. Each is divided by the root of its terms' own
     squares, the second's summed in blocks. Only positive scores count, so their squares have a
-    mixture of χ² distributions. The last measure is the higher 95% bound of the two correlations.
+    mixture of χ² distributions. The bound, at 95%, is the higher of the two correlations'.
     """
     count = 0
     for t in range(len(first)):
@@ -82,3 +79,17 @@ def shared_surprises(first: np.ndarray, second: np.ndarray) -> tuple[float, floa
     late_sizes = sizes * np.sqrt(2 / (1 - decay**2))
     most_late = (late + _ONE_SIDED_5 * np.sqrt(late_squares / kept)) / late_sizes
     return now / sizes, pvalue, max(most_now, most_late)
+
+
+@compiled
+def lasting_correlation(first: np.ndarray, second: np.ndarray, memory: float) -> float:
+    """Return the correlation of two prices' surprises, each cumulated over `memory` periods."""
+    decay = np.exp(-1 / memory)
+    a = b = products = first_squares = second_squares = 0.0
+    for t in range(len(first)):
+        a, b = decay * a, decay * b
+        if not np.isnan(first[t] + second[t]):
+            a, b = a + first[t], b + second[t]
+            products += a * b
+            first_squares, second_squares = first_squares + a * a, second_squares + b * b
+    return products / np.sqrt(first_squares * second_squares)

@@ -1,30 +1,22 @@
-"""The tests on one price and on one pair of prices, each on the periods that it has."""
+"""Haldrup's own tests on a price and on a gap, with missing periods closed up as he advises."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from oneprice.cointegration.two_step import engle_granger
-from oneprice.cointegration.var.reduced_rank import triangle_of
 from oneprice.core.errors import InputError
-from oneprice.core.half_lives import half_life
 from oneprice.core.inference import LEVELS
-from oneprice.core.lags import lag_choice
-from oneprice.core.least_squares import ols
+from oneprice.core.lags import LagChoice, lag_choice
 from oneprice.core.long_run_variance import long_run_variance, newey_west_bandwidth
-from oneprice.core.results import HypothesisTest
-from oneprice.delineation.verdict.sample import Sample
+from oneprice.delineation.verdict.sample import LEAST_PERIODS, Price, Sample
 from oneprice.unitroot.design import Design, trend_terms
-from oneprice.unitroot.dickey_fuller import adf
-from oneprice.unitroot.nonparametric import kpss
-from oneprice.unitroot.surfaces import SHORTEST, covers, surface_inference
+from oneprice.unitroot.surfaces import MOST_LAGS, covers, surface_inference
 
 STATIONARY, INTEGRATED, UNCLEAR, UNTESTED = "I(0)", "I(1)", "unclear", "not tested"
-COPY = "the gap never changes, so one price is a copy of the other"
 
-_MOST_DEPENDENCE_LAGS = 6
-_WALKS = 1999
+_WALKS = 499
 
 
 def _past_the_bound(statistic: float, inference: Any) -> float:
@@ -32,131 +24,83 @@ def _past_the_bound(statistic: float, inference: Any) -> float:
 
     The normal score is continued from the 1% point at four fifths of its slope there.
     """
-    from scipy.special import ndtr, ndtri
-
     if inference.get("pvalue_bound") != "<":
         return inference["pvalue"]
+    from scipy.special import ndtr, ndtri
+
     critical, scores = inference["critical_values"], ndtri([LEVELS["1%"], LEVELS["5%"]])
     slope = 0.8 * (scores[1] - scores[0]) / (critical["5%"] - critical["1%"])
     return min(inference["pvalue"], float(ndtr(scores[0] + slope * (statistic - critical["1%"]))))
 
 
-def _checked(sample: Sample, rows: np.ndarray, *series: np.ndarray) -> None:
-    lags = lag_choice(sample.lags, sample.max_lags, len(rows)).most
-    if not covers(len(rows), lags):
-        needed = max(SHORTEST, 4 * lags + 3)
-        raise InputError(f"{len(rows)} usable periods, and {needed} are needed")
-    if any(np.ptp(values) <= 8 * np.finfo(float).eps * np.abs(values).max() for values in series):
-        raise InputError("a price does not move")
+def _lags(sample: Sample, length: int) -> LagChoice:
+    rule, most = lag_choice(
+        "aic" if sample.lags == "auto" else sample.lags, sample.max_lags, length
+    )
+    return LagChoice(rule, min(most, MOST_LAGS))
 
 
-def _verdict(unit_root: HypothesisTest, stationarity: HypothesisTest, level: float) -> str:
-    votes = (unit_root.rejects(level), stationarity.rejects(level))
-    return {(True, False): STATIONARY, (False, True): INTEGRATED}.get(votes, UNCLEAR)
+@lru_cache(maxsize=512)
+def _design(length: int, trend: str, choice: LagChoice) -> Design:
+    return Design(length, trend_terms(trend, length), choice)
+
+
+def tabulated_tests(sample: Sample, series: np.ndarray, trend: str = "c") -> dict[str, float]:
+    """Run ADF and KPSS without the public functions' checks, which cost more than the tests."""
+    length, choice = len(series), _lags(sample, len(series))
+    if not covers(length, choice.most):
+        return {}
+    centred = series - series.mean()
+    if trend == "ct":
+        time = np.arange(length) - (length - 1) / 2
+        centred = centred - time * (time @ centred) / (time @ time)
+    (tau,), (lags,) = _design(length, trend, choice).statistics(centred.reshape(1, -1, 1))
+    if not np.isfinite(tau):
+        return {}
+    sums = centred.cumsum() / length
+    eta = sums @ sums / long_run_variance(centred, newey_west_bandwidth(centred))
+    unit_root = surface_inference(tau, "tau", trend, choice, length, "lower")
+    return {
+        "adf": tau,
+        "lags": lags,
+        "adf_pvalue": _past_the_bound(tau, unit_root),
+        "kpss": eta,
+        "kpss_pvalue": surface_inference(eta, "kpss", trend, None, length, "upper")["pvalue"],
+    }
 
 
 def order_of_integration(sample: Sample, column: int, level: float) -> dict[str, Any]:
     """Test a price with a trend, and its changes without (Haldrup 2003, section 2.2.2)."""
     rows = sample.rows(column)
-    try:
-        _checked(sample, rows, sample.values[rows, column])
-        price = sample.adjusted(sample.values[rows, column], rows)
-        options: dict[str, Any] = {"lags": sample.lags, "max_lags": sample.max_lags}
-        root, stable = adf(price, trend="ct", **options), kpss(price, trend="ct")
-        changes = adf(np.diff(price), **options)
-    except InputError as error:
-        return {"nobs": len(rows), "order": UNTESTED, "problem": str(error)}
-    return {
+    untested = {"nobs": len(rows), "order": UNTESTED}
+    if len(rows) < LEAST_PERIODS:
+        return untested | {"problem": f"{len(rows)} usable periods, and {LEAST_PERIODS} are needed"}
+    if np.isnan(sample.prices[column].surprises).all():
+        return untested | {"problem": "the price follows a rule exactly, with no random part"}
+    price = sample.adjusted(sample.values[rows, column], rows)
+    if not (found := tabulated_tests(sample, price, "ct")):
+        return untested
+    votes = (found["adf_pvalue"] <= level, found["kpss_pvalue"] <= level)
+    return found | {
         "nobs": len(rows),
-        "adf": root.statistic,
-        "adf_pvalue": root.pvalue,
-        "kpss": stable.statistic,
-        "kpss_pvalue": stable.pvalue,
-        "changes_pvalue": changes.pvalue,
-        "order": _verdict(root, stable, level),
+        "changes_pvalue": tabulated_tests(sample, np.diff(price)).get("adf_pvalue", np.nan),
+        "order": {(True, False): STATIONARY, (False, True): INTEGRATED}.get(votes, UNCLEAR),
     }
 
 
-def _dependence(sample: Sample, pair: np.ndarray, rows: np.ndarray) -> tuple[float, float]:
-    """Test that two prices neither lead each other nor move together, given seasons and factors.
-
-    Returns the likelihood ratio's p-value, and the correlation of the prices' own surprises.
-    """
-    from scipy.special import chdtrc
-
-    lags = int(np.clip(len(rows) // 50 + 1, 1, _MOST_DEPENDENCE_LAGS))
-    series = np.column_stack([pair, sample.factors[rows]])
-    series = series - series[0]
-    past = np.stack([series[lags - j : len(rows) - j] for j in range(lags + 1)], axis=2)
-    seasonal, count = sample.seasonal(rows)[lags:], len(rows) - lags
-    seasonal = seasonal[:, np.ptp(seasonal, axis=0) > 0]
-    shared = np.column_stack([np.ones(count), seasonal, past[:, 2:].reshape(count, -1)])
-    columns = np.column_stack([shared, past[:, 0, 1:], past[:, 1, 1:], past[:, :2, 0]])
-    if (spare := count - columns.shape[1]) < 1:
-        raise InputError("too few periods for the seasonal terms and factors")
-    # The triangle's columns have the data's cross-products net of the shared terms.
-    net = triangle_of(columns)[shared.shape[1] :, shared.shape[1] :]
-    alone = [ols(net[:, i - 2], net[:, i * lags : (i + 1) * lags]).residuals for i in (0, 1)]
-    spread = np.linalg.norm(alone[0]) * np.linalg.norm(alone[1])
-    ratio = 2 * np.log(spread / max(abs(net[-2, -2] * net[-1, -1]), 1e-300))
-    return float(chdtrc(2 * lags + 1, (spare + 1 + lags / 2) * ratio)), alone[0] @ alone[1] / spread
-
-
-def pair_evidence(sample: Sample, first: int, second: int, whole: bool) -> dict[str, Any]:
-    """Return the tests on a pair and, if `whole`, the gap's half-life."""
-    rows = sample.rows(first, second)
-    found: dict[str, Any] = {"nobs": len(rows)}
-    try:
-        pair = sample.values[:, [first, second]][rows]
-        _checked(sample, rows, *pair.T)
-        gap = pair[:, 0] - pair[:, 1]
-        if np.ptp(gap) <= 64 * np.finfo(float).eps * np.abs(pair).max():
-            raise InputError(COPY)
-        found["dependence_pvalue"], found["correlation"] = _dependence(sample, pair, rows)
-        found |= _gap_tests(sample, sample.adjusted(gap, rows), whole)
-    except InputError as error:
-        return {"nobs": len(rows), "problem": str(error)}
-    return found | {"start": rows[0], "end": rows[-1]}
-
-
-def _gap_tests(sample: Sample, gap: np.ndarray, whole: bool) -> dict[str, float]:
-    """Run ADF and KPSS without the public functions' checks, which cost more than the tests."""
-    length, centred = len(gap), gap - gap.mean()
-    choice = lag_choice(sample.lags, sample.max_lags, length)
-    design = Design(length, trend_terms("c", length), choice)
-    (tau,), (lags,) = design.statistics(centred.reshape(1, -1, 1))
-    if not np.isfinite(tau):
-        raise InputError("the gap follows a rule exactly, with no random part")
-    sums = centred.cumsum() / length
-    eta = sums @ sums / long_run_variance(centred, newey_west_bandwidth(centred))
-    return {
-        "mean_gap": gap.mean(),
-        "half_life": _half_life(design.fit(pd.Series(gap))[0].coefficients[1:])
-        if whole
-        else np.nan,
-        "adf": tau,
-        "lags": lags,
-        "adf_pvalue": _past_the_bound(
-            tau, surface_inference(tau, "tau", "c", choice, length, "lower")
-        ),
-        "kpss": eta,
-        "kpss_pvalue": surface_inference(eta, "kpss", "c", None, length, "upper")["pvalue"],
-    }
-
-
-def _half_life(coefficients: np.ndarray) -> float:
-    return half_life(coefficients[0], coefficients[1:])
-
-
-def proportion(sample: Sample, first: int, second: int, seed: int) -> dict[str, float]:
-    """Run Engle and Granger's test both ways, and keep the weaker so that order cannot matter."""
-    rows = sample.rows(first, second)
-    pair = np.column_stack([sample.adjusted(sample.values[rows, i], rows) for i in (first, second)])
-    options: dict[str, Any] = {"lags": sample.lags, "max_lags": sample.max_lags, "seed": seed}
+def proportion(sample: Sample, first: Price, second: Price, seed: int) -> tuple[float, float]:
+    """Return Engle and Granger's slope, and the p-value of the weaker of its two orders if near."""
+    rows = sample.rows_of(first.values + second.values)
+    pair = np.column_stack([sample.adjusted(price.values[rows], rows) for price in (first, second)])
+    first_moves, second_moves = (pair - pair.mean(axis=0)).T
+    slope = first_moves @ second_moves / (second_moves @ second_moves)
+    # Its critical values lie beyond Dickey and Fuller's, so most pairs need no simulation.
+    if not tabulated_tests(sample, first_moves - slope * second_moves).get("adf_pvalue", 1) < 0.05:
+        return slope, np.nan
+    lags = "aic" if sample.lags == "auto" else sample.lags
+    options: dict[str, Any] = {"lags": lags, "max_lags": sample.max_lags, "seed": seed}
     try:
         tests = [engle_granger(p, replications=_WALKS, **options) for p in (pair, pair[:, ::-1])]
     except InputError:
-        return {}
-    weaker = max(tests, key=lambda test: test.statistic)
-    pvalue = _past_the_bound(weaker.statistic, vars(weaker))
-    return {"slope": tests[0].slopes.iloc[0], "engle_granger_pvalue": pvalue}
+        return np.nan, np.nan
+    return slope, max(_past_the_bound(t.statistic, vars(t)) for t in tests)

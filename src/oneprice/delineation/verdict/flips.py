@@ -24,15 +24,12 @@ from oneprice.delineation.verdict.gap import (
     spacing_of,
 )
 
-# What `judge_gap` returns.
-MEASURES = ("reversion_pvalue", "slow_pvalue", "root", "shift_after", "shift")
-
 _FIRST_DRAWS, _ENOUGH_BEYOND = 32, 12
 # Past its tenth draw the tail is continued on the normal scale. In Dickey and Fuller's tables a
 # unit of the t ratio is 1.15 normal deviates or more.
 _ANCHOR, _TAIL_SLOPE = 10, 1.1
 _PLAINLY_SMALL = 1e-4
-_SHIFT_LEVEL = 0.01
+_SHIFT_LEVEL, _SHIFT_POSSIBLE = 0.01, 0.25
 
 
 def random_signs(rng: np.random.Generator, count: int, periods: int) -> np.ndarray:
@@ -164,7 +161,7 @@ def judge_gap(
     slow_root: float,
     level: float,
 ) -> tuple[float, float, float, float, float]:
-    """Return the `MEASURES` of a gap; all are NaN if it has no random part.
+    """Return five measures of a gap; all are NaN if it has no random part.
 
     They are the p-values of a unit root and of a root no higher than `slow_root`; the root; and
     the last position before a shift and its size, or NaN. A shift counts only in a gap that
@@ -183,15 +180,17 @@ def judge_gap(
         return np.nan, np.nan, np.nan, np.nan, np.nan
     root = calendar_root(work.coefficients[lags[0]], spacing, 1)
     pvalue, plain_pvalue = _reversion_pvalues(gap, spacing, lags, signs, work)
-    shifts = pvalue <= level and (
-        plain_pvalue > 2 * level or _shift_is_clear(gap, spacing, lags[0], root, signs, work)
-    )
-    if not shifts or np.isnan(regress(net, spacing, lags[1], at, work)):
+    # A shift that the sample cannot quite show must not pass for a slow gap either.
+    if pvalue > _SHIFT_POSSIBLE or np.isnan(regress(net, spacing, lags[1], at, work)):
         slow = _slower_pvalue(gap, spacing, lags[0], slow_root, signs, _ENOUGH_BEYOND)
         return pvalue, slow, root, np.nan, np.nan
-    root = calendar_root(work.coefficients[lags[1]], spacing, 2)
+    net_root = calendar_root(work.coefficients[lags[1]], spacing, 2)
     slow = _slower_pvalue(net, spacing, lags[1], slow_root, signs, _ENOUGH_BEYOND)
-    return pvalue, slow, root, float(at), size
+    if pvalue <= level and (
+        plain_pvalue > 2 * level or _shift_is_clear(gap, spacing, lags[0], root, signs, work)
+    ):
+        return pvalue, slow, net_root, float(at), size
+    return pvalue, slow, root, np.nan, np.nan
 
 
 def root_interval(

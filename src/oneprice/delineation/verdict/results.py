@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count
+from oneprice.core.formats import count, number, percent
+from oneprice.core.half_lives import period_unit
 from oneprice.core.results import Result
 from oneprice.delineation.verdict.pairs import VERDICTS
+from oneprice.delineation.verdict.wording import band_words, shift_words, when
 
 LIMITS = (
     "Price tests show whether prices move together, not why: common costs or demand can tie "
@@ -25,23 +27,44 @@ class Delineation(Result):
     ----------
     markets : list of lists of names
         Every place is in exactly one. A place stands alone if no link was shown, which `pairs`
-        tells apart from its being shown separate.
+        tells apart from its being shown separate. `counted_markets` leaves out the places that
+        stand alone only for want of prices.
+    joins : DataFrame
+        The tree, tightest first, down to one group. A row joins the lists ``first`` and ``second``.
+        ``spread`` is the typical gap between a place of each: its standard deviation, in logs. The
+        rest is about their mean prices: ``half_life`` in periods, from ``half_life_low`` to
+        ``half_life_high``; the adjusted ``pvalue`` of no link; whether they are ``linked``, and so
+        share a market; and any ``shift`` of the first against the second, from ``shift_at`` on.
     strict_markets : list of lists of names
         The narrower groups in which every pair's verdict is "same market".
     leaders : list
-        For each market, the one place whose price alone does not adjust to the gaps, or None.
+        For each market, the one place whose price alone does not adjust to the gaps, at every
+        order of the VAR that was tried; or None.
     pairs : DataFrame
         A row for each pair: verdict, reason, whether it is linked, and the tests. Two p-values
         are adjusted for the number of pairs: ``link_pvalue``, and KPSS's as ``wander_pvalue``.
+        ``slow_pvalue`` is of a half-life within the `horizon`. ``band`` is the half-width of a band
+        of no arbitrage, sought between each place and its closest partner.
     places : DataFrame
-        A row for each place: its market, order of integration and p-value of not adjusting.
+        A row for each place: its market and whether that is ``counted``; its closest ``partner``,
+        with their ``spread`` and ``half_life``; the share of its prices ``present``; its order of
+        integration; and its p-value of not adjusting.
     contradictions : DataFrame
         Pairs without a link although both are linked to a third place, ``via``.
     stability, memberships : DataFrame
-        For each rolling window and lag choice: the number of markets, the share of pairs linked
+        For each rolling window and lag choice: the number of markets, the share of pairs inside one
         and the share grouped as in `markets`; and the market of each place.
     subsystems : DataFrame
         Johansen's rank for sets of up to five prices, beside the rank that `markets` implies.
+    periods : Index
+    horizon : float
+        The half-life, in periods, beyond which a gap separates two places.
+    spikes : DataFrame
+        The place and period of each price that was left out as a typing error.
+    shared_rise : float
+        If linked prices rose together and no factor was given, by how much in logs; else NaN.
+    placebo : DataFrame
+        Pairs of a place and an unrelated good, and whether the test of a link passes them.
     """
 
     markets: list[list[Hashable]]
@@ -53,6 +76,47 @@ class Delineation(Result):
     stability: pd.DataFrame
     memberships: pd.DataFrame
     subsystems: pd.DataFrame
+    joins: pd.DataFrame
+    periods: pd.Index
+    horizon: float
+    spikes: pd.DataFrame
+    shared_rise: float
+    placebo: pd.DataFrame
+
+    @property
+    def uncounted(self) -> list[Hashable]:
+        """The places with too few usable prices to be given a market."""
+        return self.places.index[~self.places["counted"]].tolist()
+
+    @property
+    def counted_markets(self) -> list[list[Hashable]]:
+        """The `markets`, less the `uncounted` places."""
+        uncounted = self.uncounted
+        return [market for market in self.markets if market[0] not in uncounted]
+
+    @property
+    def unit(self) -> str:
+        """The period in which half-lives are given, such as "month"."""
+        return period_unit(self.periods)
+
+    @property
+    def shifts(self) -> list[str]:
+        """Each lasting shift within a market, in words, the largest first."""
+        joins, dates = (
+            self.joins.dropna(subset="shift"),
+            dict(zip(self.periods, when(self.periods), strict=True)),
+        )
+        return [
+            f"Against {listing(join.second, 2)}, the price in {listing(join.first, 2)} "
+            f"{shift_words(join.shift, dates[join.shift_at])}."
+            for join in joins.sort_values("shift", key=abs, ascending=False).itertuples()
+        ]
+
+    @property
+    def bands(self) -> list[str]:
+        """Each band of no arbitrage, in words, the widest first."""
+        widths = self.pairs["band"].dropna().sort_values(ascending=False)
+        return [f"The gap between {a} and {b} {band_words(w)}." for (a, b), w in widths.items()]
 
     @property
     def tally(self) -> pd.Series:
@@ -69,20 +133,31 @@ class Delineation(Result):
 
     @property
     def conclusion(self) -> str:
-        """The number of markets and the count of verdicts."""
+        """The number of markets, the count of verdicts, and the largest shifts and bands."""
         verdicts = ", ".join(f"{n:,} {verdict}" for verdict, n in self.tally.items() if n)
-        return (
-            f"The {len(self.places)} places form {count(len(self.markets), 'market')}. "
-            f"Of {count(len(self.pairs), 'pair')}: {verdicts}."
-        )
+        markets, grouping = self.counted_markets, "The prices are too few to show any market."
+        if markets:
+            places = sum(map(len, markets))
+            which = f"The {places} places" + (" with enough prices" if self.uncounted else "")
+            grouping = f"{which} form {count(len(markets), 'market')}."
+        pairs = f"Of {count(len(self.pairs), 'pair')}: {verdicts}."
+        return " ".join([grouping, pairs, *self.shifts[:3], *self.bands[:3]])
 
     def to_frame(self) -> pd.DataFrame:
         """Return `pairs`."""
         return self.pairs
 
     def _shown(self) -> pd.DataFrame:
-        columns = {
-            "Places": [listing(market, 10) for market in self.markets],
-            "Leader": ["" if leader is None else str(leader) for leader in self.leaders],
-        }
-        return pd.DataFrame(columns, pd.RangeIndex(1, len(self.markets) + 1, name="Market"))
+        last = {frozenset(join.first + join.second): join for join in self.joins.itertuples()}
+        rows = {}
+        for market in self.counted_markets:
+            join, position = last.get(frozenset(market)), self.markets.index(market)
+            leader = self.leaders[position]
+            rows[position + 1] = (
+                listing(market, 10),
+                "" if join is None else percent(join.spread, 1),
+                "" if join is None else number(join.half_life, 1),
+                "" if leader is None else str(leader),
+            )
+        columns = ["Places", "Loosest gap", f"Half-life ({self.unit}s)", "Leader"]
+        return pd.DataFrame(rows.values(), pd.Index(rows, name="Market"), columns)

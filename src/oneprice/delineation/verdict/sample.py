@@ -2,25 +2,39 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from oneprice.core.lags import Lags
 from oneprice.core.seasons import deseasonalised
+from oneprice.delineation.verdict.dependence import surprises
 
-Gaps = Literal["longest", "close"]
+Gaps = Literal["all", "longest", "close"]
+
+LEAST_PERIODS = 15
+_ALIGNMENTS = 20
+
+
+class Price(NamedTuple):
+    """The log price of a place or of a group, and its surprises; both NaN where there is none."""
+
+    values: np.ndarray
+    surprises: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Prices with their seasonal terms and common factors, as arrays, and how to test them."""
+    """Prices with their seasonal terms and common factors, as arrays, and how to test them.
+
+    A price is NaN wherever a factor is.
+    """
 
     values: np.ndarray
     seasonals: np.ndarray
     factors: np.ndarray
     gaps: Gaps
-    lags: Lags
+    lags: Lags | Literal["auto"]
     max_lags: int | None
 
     def window(self, rows: slice) -> "Sample":
@@ -28,16 +42,20 @@ class Sample:
         arrays = {name: getattr(self, name)[rows] for name in ("values", "seasonals", "factors")}
         return replace(self, **arrays)
 
-    @cached_property
-    def _seen(self) -> np.ndarray:
-        return ~np.isnan(self.values) & ~np.isnan(self.factors).any(axis=1, keepdims=True)
-
     def rows(self, *columns: int) -> np.ndarray:
-        """Return the periods on which some prices are tested together."""
-        rows = np.flatnonzero(self._seen[:, list(columns)].all(axis=1))
-        if self.gaps == "close":
+        """Return the periods on which some places are tested together."""
+        return self.rows_of(self.values[:, list(columns)].sum(axis=1))
+
+    def rows_of(self, series: np.ndarray) -> np.ndarray:
+        """Return the periods on which a series is tested."""
+        rows = np.flatnonzero(~np.isnan(series))
+        if self.gaps != "longest":
             return rows
         return max(reversed(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)), key=len)
+
+    def times(self, rows: np.ndarray) -> np.ndarray:
+        """Return the dates of `rows`, in periods."""
+        return np.arange(len(rows)) if self.gaps == "close" else rows
 
     def seasonal(self, rows: np.ndarray) -> np.ndarray:
         """Return the seasonal terms of `rows`, or none if these are too few to estimate them."""
@@ -47,3 +65,38 @@ class Sample:
     def adjusted(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Return a series less its seasonal pattern, if it clearly has one."""
         return deseasonalised(values, self.seasonal(rows))
+
+    def price(self, values: np.ndarray) -> Price:
+        """Return a series of log prices with its surprises."""
+        rows, found = np.flatnonzero(~np.isnan(values)), np.full(len(values), np.nan)
+        if len(rows) >= LEAST_PERIODS:
+            controls = self.seasonal(rows), self.factors[rows]
+            found[rows[1:]] = surprises(values[rows], self.times(rows), *controls)
+        return Price(np.ascontiguousarray(values), found)
+
+    @cached_property
+    def prices(self) -> list[Price]:
+        """Each place's price."""
+        return [self.price(values) for values in self.values.T]
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        """The variance of each pair's gap; NaN where they share too few periods."""
+        seen = (~np.isnan(self.values)).astype(float)
+        values = np.nan_to_num(self.values)
+        values = (values - values.sum(axis=0) / seen.sum(axis=0).clip(1)) * seen
+        counts, sums, squares = seen.T @ seen, values.T @ seen, (values**2).T @ seen
+        counts[counts < LEAST_PERIODS] = np.nan
+        means = (sums - sums.T) / counts
+        return ((squares + squares.T - 2 * values.T @ values) / counts - means**2).clip(0)
+
+
+def common_price(values: np.ndarray) -> np.ndarray:
+    """Return the mean of several log prices, so aligned that a missing one does not move it."""
+    seen, known = ~np.isnan(values), np.nan_to_num(values)
+    quoted, periods = seen.sum(axis=1), seen.sum(axis=0).clip(1)
+    levels = known.sum(axis=0) / periods
+    for _ in range(_ALIGNMENTS):
+        mean = ((known - levels) * seen).sum(axis=1) / quoted.clip(1)
+        levels = ((known - mean[:, None]) * seen).sum(axis=0) / periods
+    return np.where(quoted > 0, mean + levels.mean(), np.nan)

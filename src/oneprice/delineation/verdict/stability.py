@@ -8,9 +8,12 @@ import pandas as pd
 
 from oneprice.core.lags import Lags
 from oneprice.core.samples import FEW_OBSERVATIONS
-from oneprice.delineation.verdict.grouping import Groups, group, membership, together
-from oneprice.delineation.verdict.pairs import Standard, judged_pairs
+from oneprice.core.workers import run_tasks
+from oneprice.delineation.verdict.grouping import Groups, membership, together
+from oneprice.delineation.verdict.links import Standard
 from oneprice.delineation.verdict.sample import Sample
+from oneprice.delineation.verdict.tree import Tree, grow_tree
+from oneprice.delineation.verdict.wording import period_name
 
 _LAGS: tuple[Lags, ...] = (0, 1, 4, "aic", "bic", "t-sig")
 
@@ -18,34 +21,37 @@ _LAGS: tuple[Lags, ...] = (0, 1, 4, "aic", "bic", "t-sig")
 def _variations(sample: Sample, index: pd.Index, windows: int) -> Iterator[tuple[str, str, Sample]]:
     length = len(index)
     width = max(length // 2, FEW_OBSERVATIONS)
-    starts = np.linspace(0, length - width, windows if width < length else 0)
+    # Counted back from the end, so that a single window is the latest.
+    starts = np.linspace(length - width, 0, windows if width < length else 0)
     for start in np.unique(starts.round().astype(int)):
         span = f"{period_name(index[start])} to {period_name(index[start + width - 1])}"
         yield "window", span, sample.window(slice(start, start + width))
     for lags in _LAGS:
-        if lags != sample.lags:
+        if lags != ("bic" if sample.lags == "auto" else sample.lags):
             yield "lags", str(lags), replace(sample, lags=lags)
 
 
-def period_name(label: object) -> str:
-    """Name a period briefly: a week by its last day."""
-    return str(label).split("/")[-1].removesuffix(" 00:00:00")
+def _regrouped(sample: Sample, standard: Standard) -> tuple[Groups, np.ndarray]:
+    """Return the grouping, and which places had the prices to be grouped."""
+    tree = grow_tree(sample, standard)
+    return tree.groups, tree.counted
 
 
 def regroupings(
-    sample: Sample, standard: Standard, groups: Groups, labels: pd.DataFrame, windows: int
+    tree: Tree, labels: pd.DataFrame, windows: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return each variation's agreement with `groups`, and each place's market in it."""
-    summary, members, count = {}, {}, labels.shape[1]
-    for kind, name, varied in _variations(sample, labels.index, windows):
-        pairs = judged_pairs(varied, standard, whole=False)
-        if (tested := pairs["adf"].notna().to_numpy()).any():
-            found = group(pairs, count)
-            agreement = np.mean((together(found) == together(groups))[tested])
-            seen = np.isin(np.arange(count), pairs.index[tested].to_frame())
-            members[kind, name] = np.where(seen, membership(found), np.nan)
-            markets = len(set(membership(found)[seen]))
-            summary[kind, name] = (markets, pairs["linked"][tested].mean(), agreement)
+    """Return each variation's agreement with the tree's markets, and each place's market in it."""
+    variations = list(_variations(tree.evidence.sample, labels.index, windows))
+    tasks = [(varied, tree.evidence.standard) for _, _, varied in variations]
+    summary, members, reported = {}, {}, together(tree.groups)
+    found = run_tasks(_regrouped, tasks, "Regrouping")
+    for (kind, name, _), (groups, counted) in zip(variations, found, strict=True):
+        seen = counted & tree.counted
+        if (tested := np.outer(seen, seen)[np.triu_indices(len(seen), 1)]).any():
+            shared, numbers = together(groups)[tested], membership(groups)
+            members[kind, name] = np.where(seen, numbers, np.nan)
+            agreement = np.mean(shared == reported[tested])
+            summary[kind, name] = (len(set(numbers[seen])), shared.mean(), agreement)
     index = pd.MultiIndex.from_tuples(list(summary), names=["varied", "setting"])
     return (
         pd.DataFrame(list(summary.values()), index, ["markets", "linked", "agreement"]),

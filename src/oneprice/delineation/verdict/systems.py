@@ -1,86 +1,140 @@
 """What the cointegrated VAR adds to the pairs: price leaders, and the check over subsystems."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations, islice
 from math import comb
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from oneprice.cointegration.var.diagnostics import chosen_order, order_table
+from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
 from oneprice.cointegration.var.hypotheses import market_test
 from oneprice.cointegration.var.model import Model, build_model
 from oneprice.cointegration.var.rank import rank_tests
 from oneprice.core.errors import InputError
+from oneprice.core.least_squares import QR_TOLERANCE
 from oneprice.core.samples import FEW_OBSERVATIONS
+from oneprice.core.seasons import Terms
 from oneprice.core.simulation import generator
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.verdict.grouping import Groups, membership
-from oneprice.delineation.verdict.sample import Sample
+from oneprice.delineation.verdict.sample import Sample, common_price
+
+Order = int | Literal["lm", "aic", "bic"]
 
 LARGEST_SUBSYSTEM, MOST_OF_A_SIZE = 5, 35
 
 _LARGEST_SYSTEM, _PERIODS_A_PRICE = 10, 12
 _SUBSYSTEM_REPLICATIONS = 99
-_MOST_ORDER = 4
+_MOST_ORDERS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Systems:
-    """Small VARs with a constant, drawn from a sample."""
+    """Small VARs with a constant, drawn from a sample with its missing periods closed up."""
 
     sample: Sample
     level: float
     replications: int
     seed: int
+    order: Order
 
-    def model(self, values: np.ndarray, rows: np.ndarray) -> Model:
-        """Return the VAR of the lowest order, up to four, whose residuals are uncorrelated."""
+    def models(self, values: np.ndarray, rows: np.ndarray) -> Iterator[Model]:
+        """Yield the VAR of the chosen order, then those of the other orders worth trying."""
         length, series = values.shape
         if length < max(FEW_OBSERVATIONS, _PERIODS_A_PRICE * series):
             raise InputError("too few periods")
         moves = np.diff(self.sample.factors[rows], axis=0, prepend=self.sample.factors[rows[:1]])
         terms = np.column_stack([self.sample.seasonal(rows), moves])
-        dummies, prices = {str(j): term for j, term in enumerate(terms.T)}, pd.DataFrame(values)
-        most = int(np.clip((length - len(dummies)) // (8 * series), 1, _MOST_ORDER))
-        order = chosen_order(order_table(prices, "constant", dummies, most), "lm", self.level)
-        return build_model(prices, order, "constant", dummies)
+        dummies, prices = independent_terms(terms), pd.DataFrame(values)
+        table = order_table(prices, "constant", dummies, None)
+        ruled = {rule: chosen_order(table, rule, self.level) for rule in ORDER_RULES}
+        chosen = ruled[self.order] if isinstance(self.order, str) else self.order
+        for order in dict.fromkeys([chosen, *ruled.values(), chosen + 1]):
+            yield build_model(prices, order, "constant", dummies)
 
 
-def adjustment_pvalue(systems: Systems, market: list[int], place: int) -> float:
-    """Test that a price ignores its market's gaps; in a large one, its gap to the others' mean."""
-    rows = systems.sample.rows(*market)
-    values = systems.sample.values[:, [place, *(i for i in market if i != place)]][rows]
-    if len(market) > min(_LARGEST_SYSTEM, len(rows) // _PERIODS_A_PRICE):
-        values = np.column_stack([values[:, 0], values[:, 1:].mean(axis=1)])
+def independent_terms(terms: np.ndarray) -> Terms:
+    """Return the columns that add to a constant; a season that is always missing does not."""
+    from scipy.linalg import qr
+
+    centred = terms - terms.mean(axis=0)
+    triangle, order = qr(centred, mode="r", pivoting=True)
+    rank = int(
+        (np.abs(np.diag(triangle)) > QR_TOLERANCE * np.abs(terms).max(initial=0) * len(terms)).sum()
+    )
+    return {str(j): terms[:, j] for j in sorted(order[:rank])}
+
+
+def _ignoring_pvalues(
+    systems: Systems, values: np.ndarray, tested: list[int], orders: int
+) -> np.ndarray:
+    """Test that each `tested` price ignores the gaps: a row for each, a column for each order."""
+    rows = systems.sample.rows_of(values.sum(axis=1))
+    options: Any = (False, systems.replications, systems.seed)
     try:
-        model = systems.model(values, rows)
-        test = market_test(model, None, "leaders", [0], False, systems.replications, systems.seed)
+        found = [
+            [market_test(model, None, "leaders", [i], *options).pvalue for i in tested]
+            for model in islice(systems.models(values[rows], rows), orders)
+        ]
     except InputError:
-        return np.nan
-    return test.pvalue
+        return np.full((len(tested), 1), np.nan)
+    return np.transpose(found)
 
 
-def adjustment_pvalues(systems: Systems, groups: Groups) -> pd.Series:
-    """Return `adjustment_pvalue` for each place, by position, that shares its market."""
-    tasks = [(systems, market, place) for market in groups if len(market) > 1 for place in market]
-    found = list(run_tasks(adjustment_pvalue, tasks, "Looking for leaders"))
-    return pd.Series(found, [place for _, _, place in tasks], dtype=float)
+def adjustment_pvalues(systems: Systems, market: list[int], orders: int) -> list[np.ndarray]:
+    """Test each price in its market's VAR; in a large or ragged one, beside the others' mean."""
+    values, rows = systems.sample.values[:, market], systems.sample.rows(*market)
+    if len(market) <= min(_LARGEST_SYSTEM, len(rows) // _PERIODS_A_PRICE):
+        return list(_ignoring_pvalues(systems, values, list(range(len(market))), orders))
+    others = (common_price(np.delete(values, i, axis=1)) for i in range(len(market)))
+    pairs = map(np.column_stack, zip(values.T, others, strict=True))
+    return [_ignoring_pvalues(systems, pair, [0], orders)[0] for pair in pairs]
+
+
+def leadership(systems: Systems, groups: Groups) -> pd.DataFrame:
+    """Return, by position, each place's p-value of not adjusting, and whether it leads.
+
+    A market's one trend can have just one source, so a leader is the only price that does not
+    adjust. It must be so at each order; `leads_at_first` says that it is at the chosen one.
+    """
+
+    def tested(markets: Groups, orders: int) -> dict[int, np.ndarray]:
+        tasks = [(systems, market, orders) for market in markets]
+        found = run_tasks(adjustment_pvalues, tasks, "Looking for leaders")
+        return dict(zip(chain(*markets), chain(*found), strict=True))
+
+    def leader(market: list[int], pvalues: dict[int, np.ndarray]) -> int | None:
+        still = [place for place in market if not np.max(pvalues[place]) <= systems.level]
+        return still[0] if len(still) == 1 and min(pvalues[still[0]]) > systems.level else None
+
+    shared = [market for market in groups if len(market) > 1]
+    first = tested(shared, 1)
+    hopeful = {place: market for market in shared if (place := leader(market, first)) is not None}
+    again = tested(list(hopeful.values()), _MOST_ORDERS)
+    places = pd.RangeIndex(sum(map(len, groups)))
+    columns = {
+        "adjustment_pvalue": pd.Series({i: found[0] for i, found in first.items()}, places, float),
+        "leads_at_first": places.isin(list(hopeful)),
+        "leads": places.isin([i for i, market in hopeful.items() if leader(market, again) == i]),
+    }
+    return pd.DataFrame(columns)
 
 
 def subsystem_rank(systems: Systems, places: tuple[int, ...]) -> float:
-    """Return the trace test's rank, short of the full rank that no grouping implies."""
+    """Return the trace test's rank, which is full if the prices themselves look stationary."""
     rows = systems.sample.rows(*places)
     count = min(systems.replications, max(_SUBSYSTEM_REPLICATIONS, int(5 / systems.level) - 1))
     try:
-        model = systems.model(systems.sample.values[:, list(places)][rows], rows)
-        for rank in range(len(places) - 1):
+        model = next(systems.models(systems.sample.values[:, list(places)][rows], rows))
+        for rank in range(len(places)):
             if not rank_tests(model, rank, count, systems.seed)[0].rejects(systems.level):
                 return rank
     except InputError:
         return np.nan
-    return len(places) - 1
+    return len(places)
 
 
 def _subsets(places: list[int], size: int, seed: int) -> list[tuple[int, ...]]:

@@ -15,7 +15,8 @@ from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.seasons import deseasonalised, seasonal_pattern, seasonal_terms
 from oneprice.data.transforms import balanced_block
 from oneprice.delineation.preparation import remove_factors
-from oneprice.delineation.verdict.evidence import COPY, STATIONARY
+from oneprice.delineation.verdict.evidence import STATIONARY
+from oneprice.delineation.verdict.links import COPY
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.stability import period_name
 from oneprice.report.exhibits import Exhibit

@@ -1,0 +1,40 @@
+"""Dates, shifts and bands in words."""
+
+import math
+
+import pandas as pd
+
+from oneprice.core.calendars import calendar_of
+from oneprice.core.formats import percent
+
+
+def period_name(label: object) -> str:
+    """Name a period briefly: a week by its last day."""
+    if isinstance(label, tuple):
+        return "-".join(map(str, label))
+    return str(label).split("/")[-1].removesuffix(" 00:00:00")
+
+
+def when(index: pd.Index) -> list[str]:
+    """Return a phrase for each period, such as "in March 2011"."""
+    calendar = calendar_of(index)
+    if calendar is None:
+        return [f"in period {label}" for label in index]
+    dates = calendar.dates[calendar.positions]
+    if calendar.months >= 12:
+        return [f"in {period_name(label)[:4]}" for label in index]
+    if calendar.months > 1:
+        return [f"in {period_name(label)}" for label in index]
+    return [
+        f"in {month} {year}" for month, year in zip(dates.month_name(), dates.year, strict=True)
+    ]
+
+
+def shift_words(shift: float, date: str) -> str:
+    """Say how a ratio of prices changed, given the change in its log."""
+    return f"{'rose' if shift > 0 else 'fell'} by {percent(abs(math.expm1(shift)))} {date}"
+
+
+def band_words(band: float) -> str:
+    """Say how far a gap strays before it is pulled back harder."""
+    return f"is pulled back mainly beyond a band of ±{percent(band, 1 if band < 0.1 else 0)}"
