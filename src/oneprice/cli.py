@@ -105,17 +105,23 @@ def inspect(file: PriceFile, **reading: Any) -> None:
 @app.command()
 @reads_prices
 def analyze(
-    study: Annotated[str, Argument(help="The study to run.")],
-    file: PriceFile,
+    study_and_file: Annotated[
+        list[str],
+        Argument(
+            help="A study (default: delineation), and a CSV, TSV, xlsx, xls, Parquet or Stata file.",
+            metavar="[STUDY] FILE",
+        ),
+    ],
     output: Annotated[Path | None, Option("--output", "-o", help="The HTML report.")] = None,
     sets: Sets = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     **reading: Any,
 ) -> None:
-    """Run one study on your own price file. Needs no project."""
+    """Say which places in your own price file form one market, or run another study on it."""
     from oneprice.pipeline import analysis
 
+    study, file = _study_and_file(study_and_file)
     changes = {key.removeprefix(f"{study}."): value for key, value in assignments(sets).items()}
     changes |= {f"read.{name}": value for name, value in read_options(reading).items()}
     output = output or Path(f"{file.stem}-{study}.html")
@@ -175,6 +181,17 @@ def _project() -> "Project":
     if not (project.root / "params.yaml").is_file():
         raise InputError("No params.yaml here or above. Go to a project, or `oneprice new DIR`.")
     return project
+
+
+def _study_and_file(words: list[str]) -> tuple[str, Path]:
+    from oneprice.studies.project import Project
+
+    *named, file = words
+    if len(named) > 1:
+        raise InputError("Name one study at most, and one file. Quote a name that has spaces.")
+    if not named and not Path(file).exists() and file in Project.around().study_sources():
+        raise InputError(f"Name a price file after the study: oneprice analyze {file} FILE.")
+    return named[0] if named else "delineation", Path(file)
 
 
 def _use_workers(jobs: int | None, scheduler: str | None) -> None:

@@ -111,7 +111,12 @@ class Run:
         self._gallery.data_label = label
 
     def conclude(
-        self, answer: str, *findings: str | None, figure: str = "", metrics: Mapping[str, Any] = {}
+        self,
+        answer: str,
+        *findings: str | None,
+        figure: str = "",
+        metrics: Mapping[str, Any] = {},
+        picture: Exhibit | None = None,
     ) -> None:
         """Show the answer and the findings behind it, and record the run's summary.
 
@@ -123,11 +128,14 @@ class Run:
             The name of the figure for the index.
         metrics : mapping
             Headline numbers, for ``dvc metrics show``.
+        picture : Figure, optional
+            Shown between the answer and the findings, so that it is on the first screen.
         """
         findings = (*findings, *self.data.left_out)
+        shown = self._gallery.add(picture) if picture else ""
         points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in findings if text)
         verdict = f'<p>Data: {escape(self.data.title)}.</p><p class="answer">{escape(answer)}</p>'
-        _show_html(f'<div class="mathjax_ignore">{verdict}<ul>{points}</ul></div>')
+        _show_html(f'<div class="mathjax_ignore">{verdict}{shown}<ul>{points}</ul></div>')
         summary = {
             "study": self.study.name,
             "title": self.study.title,

@@ -20,32 +20,33 @@ def screened(prices: pd.DataFrame, rule: Spikes) -> tuple[pd.DataFrame, pd.DataF
     return mask_spikes(prices, spikes) if rule == "mask" else prices, spikes
 
 
-def spikes_report(spikes: pd.DataFrame, rule: Spikes) -> list[str | Table]:
+def spikes_report(spikes: pd.DataFrame, rule: Spikes, noun: str = "market") -> list[str | Table]:
     """Say what the screen for data errors found, and what was done with it."""
     if spikes.empty:
         return ["A screen for isolated spikes, the mark of a data error, found none."]
     treatment = "kept as published" if rule == "keep" else "treated as missing"
-    frame = spikes.rename(columns={"value": "Price"}).rename(columns=str.capitalize)
+    frame = spikes.rename(columns={"value": "Price", "market": noun}).rename(columns=str.capitalize)
     return [
         f"A screen for data errors found {count(len(spikes), 'isolated spike')} "
-        f"([[table-spikes]]), {treatment} here (spikes = {rule}).",
+        f"([[table-spikes]]), {treatment} here.",
         Table(
             name="spikes",
             frame=frame.astype({"Period": str}),
-            caption="Isolated spikes: prices far from both neighbours, which agree with each other",
+            caption="Isolated spikes: prices far from neighbours that agree with each other",
             decimals=2,
             folded=len(frame) > _UNFOLDED_ROWS,
         ),
     ]
 
 
-def left_out_report(left_out: pd.DataFrame) -> list[str | Table]:
+def left_out_report(left_out: pd.DataFrame, noun: str = "market") -> list[str | Table]:
     """List what a sample leaves out, given rows as `balanced_block` returns them."""
     if left_out.empty:
         return []
     headings = {"kept": "In the sample", "observations": "Prices left out", "reason": "Why"}
+    headings["market"] = noun
     amounts = {"altogether": int((~left_out["kept"]).sum()), "in part": int(left_out["kept"].sum())}
-    lost = listing(f"{count(n, 'market')} {how}" for how, n in amounts.items() if n)
+    lost = listing(f"{count(n, noun)} {how}" for how, n in amounts.items() if n)
     return [
         f"The sample leaves out {lost}; [[table-left-out]] gives the reasons.",
         Table(

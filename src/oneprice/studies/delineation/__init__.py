@@ -23,6 +23,8 @@ STUDY = Study(
         "and can compare only the counts in its worked examples.",
         "The paper leaves the verdict to judgement. The study states a rule, with control for the "
         "number of pairs, and lists the evidence that conflicts with it.",
+        "Links rest on a bootstrap test that allows for missing prices, changing volatility and a "
+        "shift in the gap. The paper's ADF and KPSS tests are shown beside it.",
         "P-values of Johansen's tests come from a wild bootstrap, not from limit distributions.",
         "The Nyblom-Harvey test is run on the filtered gap α(L)d, where the paper's text has "
         "d − α(L)d.",
@@ -30,9 +32,15 @@ STUDY = Study(
     ),
     paper_counts={"replications": 4999},
     own_file_defaults={
-        "robustness": Parameters.defaults()["robustness"] | {"gaps": ["longest", "close"]}
+        "robustness": Parameters.defaults()["robustness"] | {"gaps": ["close"], "spikes": ["keep"]}
     },
-    companion_files={"deflator": "series", "exchange_rates": "series", "input_prices": "series"},
+    companion_files={
+        "deflator": "series",
+        "exchange_rates": "series",
+        "input_prices": "series",
+        "locations": "table",
+    },
+    wants_other_goods=True,
     least_periods=15,
     least_markets=2,
 )

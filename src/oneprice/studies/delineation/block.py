@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import locate
 from oneprice.core.errors import InputError, listing
-from oneprice.core.formats import count
+from oneprice.core.formats import count, percent
 from oneprice.core.regressors import as_matrix
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.seasons import deseasonalised, seasonal_pattern, seasonal_terms
@@ -18,7 +19,8 @@ from oneprice.delineation.preparation import remove_factors
 from oneprice.delineation.verdict.evidence import STATIONARY
 from oneprice.delineation.verdict.links import COPY
 from oneprice.delineation.verdict.results import Delineation
-from oneprice.delineation.verdict.stability import period_name
+from oneprice.delineation.verdict.systems import independent_terms
+from oneprice.delineation.verdict.wording import period_name
 from oneprice.report.exhibits import Exhibit
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
@@ -87,21 +89,20 @@ class Block:
 
 
 def common_block(sample: Sample, found: Delineation, params: Parameters) -> Block | None:
-    """Return the largest block with no gap, cut to `detailed` places and ten periods for each."""
+    """Return up to `detailed` places, with ten periods for each, on the periods that all have."""
     copies = found.pairs.index[found.pairs["reason"] == COPY].get_level_values(1)
     logs = sample.logs.loc[:, found.places["problem"].isna()].drop(columns=copies, errors="ignore")
+    if params.gaps == "longest" and logs.shape[1] >= 2:
+        logs = _unbroken_block(logs).reindex(logs.index)
     if logs.shape[1] < 2:
         return None
-    places = _balanced(logs, params.gaps)
-    most = min(params.detailed, max(len(places) // _PERIODS_A_PLACE, 2))
-    if places.shape[1] > most:
-        wanted = sorted(places, key=lambda name: name not in sample.benchmark)[:most]
-        places = _balanced(logs[[name for name in places if name in wanted]], params.gaps)
+    places = _fullest_block(logs, params.detailed, sample.benchmark)
     if len(places) < STUDY.least_periods:
         return None
     dates, rows = places.index, logs.index.get_indexer(places.index)
     terms = as_matrix(seasonal_terms(logs.index, sample.seasons), len(logs))[rows]
-    seasonals = pd.DataFrame(terms if len(rows) >= 3 * (terms.shape[1] + 1) else terms[:, :0])
+    terms = terms if len(rows) >= 3 * (terms.shape[1] + 1) else terms[:, :0]
+    seasonals = pd.DataFrame(as_matrix(independent_terms(terms), len(rows)))
     inputs = pd.DataFrame(index=dates) if sample.inputs is None else sample.inputs.loc[dates]
     markets = ([name for name in market if name in places] for market in found.markets)
     return Block(
@@ -115,18 +116,36 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
     )
 
 
-def _balanced(logs: pd.DataFrame, gaps: str) -> pd.DataFrame:
-    if gaps == "close":
-        fullest = logs.count().sort_values(ascending=False, kind="stable").index
-        blocks = (logs[fullest[:width]].dropna() for width in range(len(fullest), 1, -1))
-        best = max(blocks, key=lambda block: (len(block) >= FEW_OBSERVATIONS, block.size))
-        return best[[name for name in logs if name in best]]
+def _unbroken_block(logs: pd.DataFrame) -> pd.DataFrame:
     for least in (FEW_OBSERVATIONS, STUDY.least_periods):
         try:
             return balanced_block(logs, least_periods=least)[0]
         except InputError:
             continue
     return logs.iloc[:0]
+
+
+def _fullest_block(logs: pd.DataFrame, most: int, favoured: list[str]) -> pd.DataFrame:
+    """Return up to `most` places on the periods that they share, so chosen as to keep most prices.
+
+    From the pair that shares most periods, each step adds the place that loses fewest.
+    """
+    names = sorted(logs, key=lambda name: (name not in favoured, str(name)))
+    seen = logs[names].notna().to_numpy()
+    shared = seen.T.astype(int) @ seen
+    np.fill_diagonal(shared, -1)
+    chosen = best = list(np.unravel_index(shared.argmax(), shared.shape))
+    rows = seen[:, chosen].all(axis=1)
+    largest = 2 * rows.sum()
+    while len(chosen) < min(most, len(names)):
+        kept = np.where(np.isin(np.arange(len(names)), chosen), -1, seen[rows].sum(axis=0))
+        chosen = [*chosen, kept.argmax()]
+        rows = rows & seen[:, chosen[-1]]
+        if rows.sum() < max(FEW_OBSERVATIONS, _PERIODS_A_PLACE * len(chosen)):
+            break
+        if rows.sum() * len(chosen) >= largest:
+            best, largest = chosen, rows.sum() * len(chosen)
+    return logs.loc[:, logs.columns.isin([names[i] for i in best])].dropna()
 
 
 def block_reading(block: Block | None, sample: Sample) -> str:
@@ -137,14 +156,13 @@ def block_reading(block: Block | None, sample: Sample) -> str:
         return ""
     first, last = (period_name(block.dates[end]) for end in (0, -1))
     absent = [name for name in sample.logs if name not in block.logs]
-    return (
-        "The analyses of this and the later sections need periods "
-        f"that all their places share, and no more places than the sample can carry. They use "
-        f"{listing(block.logs, 12)}, over {count(len(block.logs), 'period')} from "
-        f"{first} to {last}."
-        + f" They leave out {listing(absent)}; choose others with markets."
-        * bool(absent)
+    text = (
+        "The analyses of this and the later sections need periods that all their places share, and "
+        f"no more places than the sample can carry. They use {listing(block.logs, 12)} over "
+        f"{count(len(block.logs), 'period')} from {first} to {last}, taken as consecutive: "
+        f"{percent(block.logs.size / sample.logs.count().sum())} of the prices."
     )
+    return f"{text} They leave out {listing(absent)}." if absent else text
 
 
 def section(show: Callable[..., Shown]) -> Callable[..., Shown]:

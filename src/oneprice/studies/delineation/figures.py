@@ -10,6 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from oneprice.delineation.verdict.pairs import CONFLICTING, SAME, SEPARATE, TOO_LITTLE
 from oneprice.delineation.verdict.results import Delineation
+from oneprice.delineation.verdict.sample import common_price
 from oneprice.report import style
 from oneprice.report.exhibits import Figure
 from oneprice.studies.delineation.sample import Sample
@@ -39,17 +40,21 @@ def name_ticks(axes: Axes, places: Any, *, across: bool = True, down: bool = Tru
 def prices(sample: Sample) -> Figure:
     """Plot the log prices, and their gaps to the average."""
     logs, time = sample.logs, style.years(sample.logs.index)
-    # Each price's own mean is taken out first, so that a missing price does not move the average.
-    average = (logs - logs.mean()).mean(axis=1) + logs.mean().mean()
+    average = common_price(logs.to_numpy())
     gaps = logs.sub(average, axis=0)[logs.count(axis=1) > 1].reindex(logs.index)
     figure, panels = style.canvas(2, height=5.4, sharex=True)
     for axes, frame in zip(panels, (logs, gaps), strict=True):
         for n, (place, series) in enumerate(frame.items()):
-            look = {"ls": "--" if n >= len(style.PALETTE) else "-", "label": style.label(place, 26)}
+            look: Any = {
+                "ls": "--" if n >= len(style.PALETTE) else "-",
+                "label": style.label(place, 26),
+            }
             crowd = {"color": style.BLUE, "alpha": 0.3}
-            axes.plot(
-                time, series.to_numpy(), lw=0.8, **(look if logs.shape[1] <= _MOST_LINES else crowd)
-            )
+            # A price between two missing ones makes no line.
+            alone = series.notna() & series.shift(1).isna() & series.shift(-1).isna()
+            dots = {"marker": ".", "markersize": 2, "markevery": alone.to_numpy()}
+            look = look if logs.shape[1] <= _MOST_LINES else crowd
+            axes.plot(time, series.to_numpy(), lw=0.8, **look, **dots)
     panels[0].set(title="Prices", ylabel="Log real price" if sample.deflated else "Log price")
     panels[1].set(title="Gaps to the average", ylabel="Log points")
     style.year_axis(panels[1])
@@ -76,7 +81,7 @@ def evidence(found: Delineation, name: str = "evidence", of: str = "places") -> 
         if verdict and len(codes) <= _MOST_MARKED:
             axes.text(column, row, _LOOK[verdict][1], c=_LOOK[verdict][2], ha="center", va="center")
     corner = -0.5
-    for size in map(len, found.markets):
+    for size in map(len, found.counted_markets):
         outline: Any = {"fill": False, "edgecolor": style.BLACK, "linewidth": 1.6, "clip_on": False}
         axes.add_patch(Rectangle((corner, corner), size, size, **outline))
         corner += size

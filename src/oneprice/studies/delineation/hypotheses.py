@@ -54,11 +54,19 @@ def restrictions(
         return {}
 
 
-def dissent(tests: dict[str, RestrictionTest], level: float) -> str:
-    """Return a sentence for the answer, if the system as a whole rejects the grouping."""
+def objection(tests: dict[str, RestrictionTest], level: float) -> str:
+    """Return the gravest thing that the system as a whole holds against the grouping."""
+    if NO_TREND in tests and tests[NO_TREND].rejects(level):
+        return "gaps have a trend, which Haldrup reads as separate markets"
     if ONE_TO_ONE in tests and tests[ONE_TO_ONE].rejects(level):
-        return " A joint test rejects that prices within a market move exactly one for one."
+        return "prices do not move exactly one for one"
     return ""
+
+
+def dissent(tests: dict[str, RestrictionTest], level: float) -> str:
+    """Return the `objection` as a sentence to add to the answer."""
+    found = objection(tests, level)
+    return f" A joint test finds that {found}." if found else ""
 
 
 def reading(tests: dict[str, RestrictionTest], level: float) -> str:
@@ -101,7 +109,6 @@ def table(tests: dict[str, RestrictionTest], sample: Sample) -> Table | None:
         caption="Likelihood-ratio tests of what the grouping implies",
         note="Each test takes its rank as given, and p is from a wild bootstrap. The tests of "
         "trend, mean and leaders also take the gaps as given."
-        + refused
-        * bool(sample.incomparable),
+        + (refused if sample.incomparable else ""),
         formats={"p": "p", "χ² p": "p", "LR": 2},
     )

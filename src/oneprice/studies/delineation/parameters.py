@@ -21,11 +21,15 @@ class Parameters(StudyParameters):
     )
     end: Period = Field("auto", description="Last period; auto for the last with a price")
     spikes: Literal["keep", "mask"] = Field(
-        "keep", description="Keep isolated spikes that look like errors, or treat them as missing"
+        "mask", description="Keep isolated spikes that look like errors, or treat them as missing"
     )
-    gaps: Literal["longest", "close"] = Field(
-        "longest", description="Missing prices: use the longest unbroken stretch, or close them up"
+    gaps: Literal["all", "longest", "close"] = Field(
+        "all", description="Missing prices: use all the rest, the longest stretch, or close them up"
     )
+    horizon: Annotated[float, Field(ge=0.5)] | Literal["auto"] = Field(
+        "auto", description="The longest half-life in one market, in periods; auto for a year"
+    )
+    locations: str = Field("", description="A file of place, latitude and longitude, for the map")
     exchange_rates: str = Field(
         "", description="A file of exchange rates, a column named after each place to convert"
     )
@@ -43,8 +47,8 @@ class Parameters(StudyParameters):
     seasons: Annotated[int, Field(ge=2)] | Literal["calendar", "none"] = Field(
         "calendar", description="Seasonal terms: those of the calendar, none, or periods in a cycle"
     )
-    lags: LagCount | Literal["t-sig", "aic", "bic"] = Field(
-        "aic", description="Lagged differences in ADF tests: a number, or t-sig, aic or bic"
+    lags: LagCount | Literal["auto", "t-sig", "aic", "bic"] = Field(
+        "auto", description="Lagged changes: a number, t-sig, aic or bic; auto is bic for links"
     )
     max_lags: LagCount | Literal["auto"] = Field(
         "auto", description="The most lags that a rule may take; auto grows with the sample"
@@ -73,7 +77,7 @@ class Parameters(StudyParameters):
     replications: int = Field(999, ge=99, description="Draws for each bootstrap")
     robustness: dict[str, list[Any]] = Field(
         {
-            "lags": ["bic"],
+            "lags": ["aic"],
             "level": [0.01],
             "adjustment": ["holm"],
             "seasons": ["none"],

@@ -1,6 +1,7 @@
 """Products and places delineated jointly, where the data set has both."""
 
 from oneprice.data.dataset import StudyData
+from oneprice.delineation.verdict.pairs import SAME
 from oneprice.studies.delineation import figures, tables, verdicts
 from oneprice.studies.delineation.block import Shown
 from oneprice.studies.delineation.parameters import Parameters
@@ -20,7 +21,7 @@ def jointly(data: StudyData, params: Parameters) -> Shown:
     alike = [first.split(",")[0] == second.split(",")[0] for first, second in found.pairs.index]
     counts = {
         same: f"{pairs['linked'].sum()} of {len(pairs)} pairs are linked and "
-        f"{(pairs['verdict'] == 'same market').sum()} free of conflict"
+        f"{(pairs['verdict'] == SAME).sum()} share a market"
         for same, pairs in found.pairs.groupby(alike)
     }
     return [

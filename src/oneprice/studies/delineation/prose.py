@@ -1,12 +1,14 @@
 """What the exhibits of the grouping say, in words built from the results."""
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, percent
+from oneprice.core.formats import count
 from oneprice.core.half_lives import period_unit
 from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY, UNCLEAR, UNTESTED
-from oneprice.delineation.verdict.pairs import CONFLICTING
+from oneprice.delineation.verdict.pairs import SAME
 from oneprice.delineation.verdict.results import Delineation
-from oneprice.delineation.verdict.stability import period_name
+from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
+from oneprice.delineation.verdict.wording import period_name
+from oneprice.studies.delineation.opening import failing_latest_window
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.delineation.verdicts import names
@@ -17,9 +19,9 @@ CANNOT_SHOW = (
     "monopolist could profit by a price rise."
 )
 _GAP_RULES = {
-    "longest": "each pair is tested on its longest stretch without a gap (gaps = longest)",
-    "close": "each pair is tested on all its common periods, as if they were consecutive "
-    "(gaps = close)",
+    "all": "each pair is tested on all the periods that it shares, allowing for the time between",
+    "longest": "each pair is tested on its longest stretch without a missing price",
+    "close": "each pair is tested on all the periods that it shares, as if they were consecutive",
 }
 
 
@@ -48,20 +50,18 @@ def data(sample: Sample, params: Parameters) -> str:
 
 def cannot_show(sample: Sample) -> str:
     """Say what the tests cannot show, and what would narrow that."""
-    remedy = " No input price was taken out here (input_prices)."
-    return CANNOT_SHOW + remedy * (sample.inputs is None)
+    return CANNOT_SHOW + (" No input price was taken out here." if sample.inputs is None else "")
 
 
 def evidence(found: Delineation, sample: Sample) -> str:
     """Read the table of pairs."""
     pairs, text = found.pairs, ["[[table-pairs]] has the tests and [[table-reasons]] the reasons."]
-    if len(lives := pairs["half_life"][pairs["linked"]]):
-        median, unit = number(lives.median(), 1), period_unit(sample.logs.index)
-        text.append(f"Among linked pairs the median half-life of a gap is {median} {unit}s.")
-    if pairs["reason"][pairs["verdict"] == CONFLICTING].str.contains("KPSS").any():
+    if len(inside := pairs[pairs["verdict"] == SAME].dropna(subset="adf")):
+        stationary, wandering = ((inside[p] <= 0.05).sum() for p in ("adf_pvalue", "kpss_pvalue"))
         text.append(
-            "Where ADF and KPSS both reject, the gap is pulled back but towards a level that "
-            "drifts, or so slowly that KPSS, which rejects a persistent gap too often, is misled."
+            f"Of Haldrup's two tests, at 5%, ADF finds {stationary:,} of the {len(inside):,} gaps "
+            f"within a market stationary, and KPSS rejects that for {wandering:,}. KPSS rejects a "
+            "slow or shifted gap too often to count against a link."
         )
     if chains := len(found.contradictions):
         text.append(
@@ -98,28 +98,35 @@ def subsystems(found: Delineation) -> str:
     ranks = found.subsystems.dropna()
     if ranks.empty:
         return ""
-    agreeing = int((ranks["rank"] == ranks["implied_rank"]).sum())
-    sampled = any("sampled" in note for note in found.notes)
-    return (
+    agreeing, full = ((ranks["rank"] == ranks[name]).sum() for name in ("implied_rank", "size"))
+    lower = (ranks["rank"] < ranks["implied_rank"]).sum()
+    others = {
+        "a lower rank in {}": lower,
+        "a higher one in {}": len(ranks) - agreeing - lower - full,
+        "full rank, as if the prices were stationary, in {}": full,
+    }
+    text = (
         f"Johansen's test finds the rank that the grouping implies in {agreeing} of "
         f"{count(len(ranks), 'subsystem')} of up to {ranks['size'].max()} places "
         "([[table-subsystems]])."
-        + " The subsystems are too many to enumerate, so they are a random sample."
-        * sampled
     )
+    if found_too := [words.format(n) for words, n in others.items() if n]:
+        text += f" It finds {listing(found_too)}."
+    if (ranks["possible"] > MOST_OF_A_SIZE).any():
+        text += " The subsystems are too many to enumerate, so they are a random sample."
+    return text
 
 
 def stability(found: Delineation) -> str:
     """Say how the grouping moves over windows and lags."""
-    text = []
+    counts = []
     for kind, noun in (("window", "rolling window"), ("lags", "other lag choice")):
         if kind in found.stability.index:
             agreement = found.stability.loc[kind, "agreement"]
-            text.append(f"{int((agreement == 1).sum())} of {count(len(agreement), noun)}")
-    if not text:
+            counts.append(f"{int((agreement == 1).sum())} of {count(len(agreement), noun)}")
+    if not counts:
         return ""
-    least = found.stability["agreement"].min()
-    return (
-        f"The same grouping comes back in {listing(text)} ([[figure-stability]])."
-        + f" At worst {percent(least)} of the pairs are grouped as reported." * int(least < 1)
-    )
+    text = f"The same grouping comes back in {listing(counts)} ([[figure-stability]])."
+    if latest := failing_latest_window(found):
+        text += f" It does not in the latest window, {latest}."
+    return text

@@ -1,5 +1,6 @@
 """From prices to the logs that are tested."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from oneprice.data.reader.names import fold
 from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.locations import by_place
 from oneprice.studies.sample import screened
 
 # Both lie in the Midwest supply district, PADD 2.
@@ -33,6 +35,10 @@ class Sample:
         The places whose prices went through an exchange rate.
     incomparable : str
         Why the levels of the prices cannot be compared, if they cannot.
+    coordinates : DataFrame
+        The latitude and longitude of those places that have them.
+    other_goods : DataFrame or None
+        Log prices of unrelated goods from the same file, deflated as the prices are.
     """
 
     logs: pd.DataFrame
@@ -44,6 +50,8 @@ class Sample:
     benchmark: list[str]
     spikes: pd.DataFrame
     left_out: pd.DataFrame
+    coordinates: pd.DataFrame
+    other_goods: pd.DataFrame | None
 
 
 def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sample:
@@ -82,7 +90,47 @@ def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sampl
         benchmark=_benchmark(logs, params.benchmark, is_fuel),
         spikes=spikes,
         left_out=left_out,
+        coordinates=_coordinates(data, everything.columns),
+        other_goods=_unrelated_goods(data, params) if "other_goods" in data else None,
     )
+
+
+def _coordinates(data: StudyData, places: pd.Index) -> pd.DataFrame:
+    axes = ["latitude", "longitude"]
+    if "locations" not in data:
+        return data["coordinates"] if "coordinates" in data else pd.DataFrame(columns=axes)
+    table = by_place(data["locations"], places)
+    if absent := [axis for axis in axes if axis not in table]:
+        raise InputError(f"The locations have no column of {listing(absent)}. Add it, in degrees.")
+    if not (known := table.index.isin(places)).any():
+        raise InputError(
+            f"The locations name none of the places, such as '{places[0]}'. Spell them as the "
+            "price file does."
+        )
+    table = table.loc[known, axes].dropna(how="all").apply(pd.to_numeric, errors="coerce")
+    valid = (table.abs() <= [90, 360]).all(axis=1) & ~table.index.duplicated()
+    if not valid.all():
+        raise InputError(
+            f"The locations of {listing(table.index[~valid])} are repeated, or are not in decimal "
+            "degrees. Give each place one latitude and one longitude."
+        )
+    return table
+
+
+def _words(text: object) -> set[str]:
+    return {word.removesuffix("s") for word in re.findall(r"\w{3,}", str(text).casefold())}
+
+
+def _unrelated_goods(data: StudyData, params: Parameters) -> pd.DataFrame | None:
+    """Return the other goods but for those, such as white maize, named after a chosen one."""
+    others, chosen = data["other_goods"], _words(list(params.read.get("where", {}).values()))
+    others = others.loc[:, [not _words(good) & chosen for good, _ in others.columns]]
+    if others.empty:
+        return None
+    others = others.set_axis([f"{good}, {place}" for good, place in others.columns], axis=1)
+    if "deflator" in data:
+        others = deflate(others, data["deflator"], strict=False)
+    return np.log(others)
 
 
 def _rates(data: StudyData, params: Parameters, places: pd.Index) -> pd.DataFrame:
@@ -124,7 +172,7 @@ def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[pd.DataFrame, pd.D
     if kept.shape[1] < 2:
         raise InputError(
             f"Two places with {least} prices or more are needed, and the sample has "
-            f"{kept.shape[1]}. Choose more markets or a longer span."
+            f"{kept.shape[1]}. Choose more places or a longer span."
         )
     return kept.loc[kept.first_valid_index() : kept.last_valid_index()], left_out
 

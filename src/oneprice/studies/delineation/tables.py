@@ -5,12 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.errors import listing
+from oneprice.core.formats import count, number
+from oneprice.core.samples import FEW_OBSERVATIONS
+from oneprice.delineation.verdict.links import WEAK_CORRELATION
 from oneprice.delineation.verdict.results import Delineation
-from oneprice.delineation.verdict.stability import period_name
+from oneprice.delineation.verdict.wording import period_name, shift_words, when
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.sample import Sample
 
-UNFOLDED_ROWS = 25
+UNFOLDED_ROWS, MOST_PAIRS = 25, 2000
 ADJUSTED = {
     "fdr": "adjusted to hold the false discovery rate among the pairs",
     "holm": "adjusted by Holm's rule for the number of pairs",
@@ -27,58 +32,155 @@ def titled(frame: pd.DataFrame, headings: dict[str, Any], *stubs: str) -> pd.Dat
     return chosen.set_axis(pd.MultiIndex.from_tuples(pairs), axis=1)
 
 
+def _market_numbers(found: Delineation) -> pd.DataFrame:
+    """Return the places that have a market, indexed by its number and in its order."""
+    places = found.places[found.places["counted"]].sort_values("market", kind="stable")
+    return places.set_index("market", append=True).swaplevel()
+
+
+def _half_life(periods: float) -> str:
+    return "none" if periods == np.inf else number(periods, 1)
+
+
+def places(found: Delineation) -> Table | None:
+    """Tabulate each place's market, its closest partner, and how close they are."""
+    if (frame := _market_numbers(found)).empty:
+        return None
+    lives = f"Half-life ({found.unit}s)"
+    headings = {"partner": "Closest partner", "spread": "Typical gap", "half_life": lives}
+    return Table(
+        name="places",
+        frame=titled(frame, headings | {"present": "Prices present"}, "Market", "Place"),
+        caption="Each place, its market and its closest partner",
+        note="The partner is in the same market, unless the place is alone in it. The typical gap "
+        "is how far their ratio of prices strays from its mean. The half-life is how long half of "
+        "a deviation lasts; it is none where the gap shows no return.",
+        formats={"Typical gap": ".1%", lives: _half_life, "Prices present": "%"},
+        folded=len(frame) > 2 * UNFOLDED_ROWS,
+    )
+
+
+def apart(found: Delineation, sample: Sample) -> Table | None:
+    """Tabulate the places whose prices are too few, or too still, to be given a market."""
+    dropped = sample.left_out[~sample.left_out["kept"].astype(bool)]
+    rows = {row.market: (row.observations, row.reason) for row in dropped.itertuples()}
+    for place in found.uncounted:
+        problem = found.places.at[place, "problem"]
+        few = f"no link, and under {FEW_OBSERVATIONS} prices that can be compared"
+        rows[place] = (sample.logs[place].count(), few if pd.isna(problem) else problem)
+    if not rows:
+        return None
+    return Table(
+        name="apart",
+        frame=pd.DataFrame(rows.values(), pd.Index(rows, name="Place"), ["Prices", "Why"]),
+        caption="Places that are given no market, and are not counted as one",
+        folded=len(rows) > UNFOLDED_ROWS // 2,
+    )
+
+
+def joins(found: Delineation) -> Table | None:
+    """Tabulate the tree: each join's typical gap, half-life and test."""
+    if found.joins.empty:
+        return None
+    frame = found.joins.set_axis(pd.RangeIndex(1, len(found.joins) + 1))
+    frame[["first", "second"]] = frame[["first", "second"]].map(listing, most=3)
+    lives = f"Half-life ({found.unit}s)"
+    headings: dict[str, Any] = {"first": "These", "second": "Join these", "spread": "Typical gap"}
+    headings |= {"half_life": (lives, "Estimate"), "half_life_low": (lives, "From")}
+    headings |= {"half_life_high": (lives, "To"), "pvalue": "Link p", "linked": "One market"}
+    if frame["shift"].notna().any():
+        dates = dict(zip(found.periods, when(found.periods), strict=True))
+        frame["shift"] = [
+            "" if np.isnan(join.shift) else shift_words(join.shift, dates[join.shift_at])
+            for join in frame.itertuples()
+        ]
+        headings["shift"] = "Their ratio"
+    return Table(
+        name="joins",
+        frame=titled(frame, headings, "Join"),
+        caption="How the places join, tightest first",
+        note="The typical gap is between a place of each group. The half-life, its interval and "
+        "the test are for the gap between the groups' mean prices. A link also needs a half-life "
+        f"within {count(round(found.horizon), found.unit)}, and a correlation of "
+        f"{WEAK_CORRELATION} or more.",
+        formats={"Typical gap": ".1%", lives: _half_life, "Link p": "p"},
+        folded=len(frame) > UNFOLDED_ROWS,
+    )
+
+
 def markets(found: Delineation, name: str = "markets") -> Table:
     """Tabulate each place's market, strict group and response to the gaps."""
     strict = {place: n for n, group in enumerate(found.strict_markets, 1) for place in group}
-    places = found.places.assign(strict=pd.Series(strict))
-    places["role"] = ["leader" if place in found.leaders else "" for place in places.index]
-    places = places.sort_values("market", kind="stable").set_index("market", append=True)
+    frame = _market_numbers(found)
+    names = frame.index.get_level_values(1)
+    frame["strict"] = names.map(strict)
+    frame["role"] = ["leader" if place in found.leaders else "" for place in names]
     headings = {"strict": "Strict group", "adjustment_pvalue": "No response: p"}
-    if places["role"].any():
+    if frame["role"].any():
         headings["role"] = "Role"
     return Table(
         name=name,
-        frame=titled(places.swaplevel(), headings, "Market", "Place"),
+        frame=titled(frame, headings, "Market", "Place"),
         caption="The markets and their price leaders",
         note="In a strict group every pair's verdict is “same market”. The p-value is of a "
-        "wild-bootstrap test that the place's price does not respond to the gaps in its market; a "
-        "leader is the only price that does not.",
+        "wild-bootstrap test that the place's price does not respond to the gaps in its market. A "
+        "leader is the only price that does not, at each number of lags that was tried.",
         formats={"No response: p": "p"},
-        folded=len(places) > UNFOLDED_ROWS,
+        folded=len(frame) > UNFOLDED_ROWS,
     )
+
+
+def _listed_pairs(found: Delineation) -> tuple[pd.DataFrame, str]:
+    """Return the pairs, or among very many only the tightest, with a note that says so."""
+    if len(found.pairs) <= MOST_PAIRS:
+        return found.pairs.copy(), ""
+    note = f" Only the {MOST_PAIRS:,} tightest of the {len(found.pairs):,} pairs are listed."
+    return found.pairs.nsmallest(MOST_PAIRS, "spread"), note
 
 
 def pairs(found: Delineation, params: Parameters, name: str = "pairs") -> Table:
     """Tabulate the tests behind each pair's verdict."""
+    frame, shortened = _listed_pairs(found)
     headings = {"verdict": "Verdict", "nobs": "Periods", "mean_gap": "Mean gap"}
-    headings |= {"half_life": "Half-life", "adf": "ADF τ", "link_pvalue": "Link p"}
-    headings |= {"kpss": "KPSS", "wander_pvalue": "KPSS p"}
+    headings |= {"half_life": "Half-life", "link_pvalue": "Link p", "slow_pvalue": "Slow p"}
+    headings |= {"adf": "ADF τ", "kpss": "KPSS", "wander_pvalue": "KPSS p"}
     return Table(
         name=name,
-        frame=titled(found.pairs, headings, "First", "Second"),
+        frame=titled(frame, headings, "First", "Second"),
         caption="The evidence on each pair",
-        note="The gap is the first log price less the second, and its half-life is in periods. "
-        "A small link p says that the gap has no unit root and that the prices depend on each "
-        "other; a small KPSS p says that the gap is not stationary. Both are "
-        f"{ADJUSTED[params.adjustment]}.",
-        formats={"Link p": "p", "KPSS p": "p", "Half-life": 1, "ADF τ": 2, "KPSS": 2},
-        folded=len(found.pairs) > UNFOLDED_ROWS or name != "pairs",
+        note=f"The gap is the first log price less the second, with a half-life in {found.unit}s. "
+        "A small link p says that the gap returns to its mean and that the prices depend on each "
+        "other, and a small slow p that its half-life is over "
+        f"{count(round(found.horizon), found.unit)}. ADF and KPSS are Haldrup's tests, which do "
+        f"not enter the verdict. The link's and KPSS's p are {ADJUSTED[params.adjustment]}."
+        + shortened,
+        formats={
+            "Link p": "p",
+            "Slow p": "p",
+            "KPSS p": "p",
+            "Half-life": _half_life,
+            "ADF τ": 2,
+            "KPSS": 2,
+        },
+        folded=len(frame) > UNFOLDED_ROWS or name != "pairs",
     )
 
 
 def reasons(found: Delineation) -> Table:
     """Tabulate why each pair got its verdict, and on which periods."""
-    frame = found.pairs.copy()
+    frame, shortened = _listed_pairs(found)
     frame[["start", "end"]] = frame[["start", "end"]].map(period_name, na_action="ignore")
-    headings = {"reason": "Why", "start": "From", "end": "To", "lags": "ADF lags"}
-    headings |= {"adf_pvalue": "ADF p", "dependence_pvalue": "No dependence: p"}
-    headings |= {"correlation": "Correlation"}
+    headings = {"reason": "Why", "start": "From", "end": "To", "reversion_pvalue": "No return: p"}
+    headings |= {"dependence_pvalue": "No dependence: p", "correlation": "Correlation"}
+    headings |= {"lags": "ADF lags", "adf_pvalue": "ADF p"}
+    pvalues = dict.fromkeys(("No return: p", "No dependence: p", "ADF p"), "p")
     return Table(
         name="reasons",
         frame=titled(frame, headings, "First", "Second"),
         caption="The reason for each verdict, and its unadjusted p-values",
-        note="The correlation is between the two prices' own surprises, net of seasons and inputs.",
-        formats={"ADF p": "p", "No dependence: p": "p", "ADF lags": 0, "Correlation": 2},
+        note="The correlation is between the two prices' own surprises, net of seasons and inputs."
+        + shortened,
+        formats={**pvalues, "ADF lags": 0, "Correlation": 2},
         folded=True,
     )
 
@@ -87,7 +189,11 @@ def contradictions(found: Delineation) -> Table | None:
     """Tabulate the pairs that are chained through a third place but not linked."""
     if found.contradictions.empty:
         return None
-    frame = found.contradictions.set_index(["first", "second"]).join(found.pairs["verdict"])
+    frame = (
+        found.contradictions.head(MOST_PAIRS)
+        .set_index(["first", "second"])
+        .join(found.pairs["verdict"])
+    )
     market = found.places["market"]
     frame["together"] = [market[a] == market[b] for a, b in frame.index]
     headings = {"via": "Both linked to", "verdict": "Own verdict", "together": "In one market"}
@@ -95,6 +201,9 @@ def contradictions(found: Delineation) -> Table | None:
         name="contradictions",
         frame=titled(frame, headings, "First", "Second"),
         caption="Contradictions: pairs with no link, although both are linked to a third place",
+        note=f"The first {MOST_PAIRS:,} are listed."
+        if len(found.contradictions) > MOST_PAIRS
+        else "",
         folded=len(frame) > UNFOLDED_ROWS // 2,
     )
 
@@ -123,7 +232,9 @@ def subsystems(found: Delineation) -> Table | None:
     if ranks.empty:
         return None
     sign = np.sign(ranks["rank"] - ranks["implied_rank"])
-    counts = {"Tested": 1, "Lower rank": sign < 0, "As implied": sign == 0, "Higher rank": sign > 0}
+    counts = {"Tested": 1, "Lower rank": sign < 0, "As implied": sign == 0}
+    full = ranks["rank"] == ranks["size"]
+    counts |= {"Higher rank": (sign > 0) & ~full, "Full rank": full}
     frame = ranks[["size"]].assign(**counts).groupby("size").sum().rename_axis("Places")
     frame.insert(0, "Possible", ranks.groupby("size")["possible"].first())
     return Table(
@@ -132,7 +243,8 @@ def subsystems(found: Delineation) -> Table | None:
         caption="Johansen's rank in subsystems, against the rank that the grouping implies",
         note="Prices found to be stationary are left out. A higher rank means relations that the "
         "grouping does not have, such as proportional prices; a lower one, that the trace test "
-        "misses a link.",
+        "misses a link. A full rank makes the prices themselves stationary, which says nothing of "
+        "markets.",
     )
 
 
@@ -140,13 +252,17 @@ def stability(found: Delineation) -> Table | None:
     """Tabulate the grouping on each window and with each choice of lags."""
     if found.stability.empty:
         return None
-    headings = {"markets": "Markets", "linked": "Pairs linked", "agreement": "Grouped as reported"}
+    headings = {
+        "markets": "Markets",
+        "linked": "Pairs in a market",
+        "agreement": "Grouped as reported",
+    }
     frame = found.stability.rename(index=str.capitalize, level="varied")
     return Table(
         name="stability",
         frame=titled(frame, headings, "Varied", "Setting"),
         caption="The grouping on rolling windows, and with other lags",
         note="Counts and shares cover the places and pairs that could be tested.",
-        formats={"Pairs linked": "%", "Grouped as reported": "%"},
+        formats={"Pairs in a market": "%", "Grouped as reported": "%"},
         folded=True,
     )

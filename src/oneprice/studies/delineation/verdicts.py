@@ -1,4 +1,4 @@
-"""The grouping, and the verdict in words."""
+"""The grouping under the study's parameters, and what it says of pairs and leaders."""
 
 import warnings
 from collections.abc import Hashable, Sequence
@@ -9,14 +9,55 @@ import pandas as pd
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count
+from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.data.dataset import StudyData
 from oneprice.delineation.verdict.pairs import CONFLICTING, SAME, SEPARATE, TOO_LITTLE
 from oneprice.delineation.verdict.path import delineate
 from oneprice.delineation.verdict.results import Delineation
+from oneprice.studies.delineation.opening import answer
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import Sample, prepare
 
+__all__ = ["answer"]  # Released notebooks call it here.
+
 MOST_VARIED = 30
+
+
+def options(sample: Sample, params: Parameters) -> dict[str, Any]:
+    """Return the arguments of `delineate` that the study's parameters set."""
+    return {
+        "seasons": sample.seasons,
+        "factors": sample.inputs,
+        "horizon": None if params.horizon == "auto" else params.horizon,
+        "lags": params.lags,
+        "max_lags": None if params.max_lags == "auto" else params.max_lags,
+        "level": params.level,
+        "adjustment": params.adjustment,
+        "proportional": params.proportional,
+        "gaps": params.gaps,
+        "spikes": "keep",  # The sample has been screened already.
+        "order": params.order,
+        "windows": params.windows,
+        "seed": params.seed,
+    }
+
+
+def placebo(sample: Sample) -> pd.DataFrame:
+    """Return prices that share no market with the sample's: other goods, or its own backwards."""
+    logs, others = sample.logs, sample.other_goods
+    if others is not None and has_other_goods(sample):
+        return others
+    return logs.iloc[::-1].set_axis(logs.index).add_suffix(", backwards")
+
+
+def has_other_goods(sample: Sample) -> bool:
+    """Say whether some unrelated good shares periods enough with some place."""
+    if sample.other_goods is None:
+        return False
+    shared = (
+        sample.logs.notna().T.astype(int) @ sample.other_goods.reindex(sample.logs.index).notna()
+    )
+    return bool((shared >= FEW_OBSERVATIONS).any(axis=None))
 
 
 def grouped(sample: Sample, params: Parameters, checks: bool = True) -> Delineation:
@@ -26,18 +67,10 @@ def grouped(sample: Sample, params: Parameters, checks: bool = True) -> Delineat
         warnings.filterwarnings("ignore", "Only .* observations")
         return delineate(
             sample.logs,
-            seasons=sample.seasons,
-            factors=sample.inputs,
-            lags=params.lags,
-            max_lags=None if params.max_lags == "auto" else params.max_lags,
-            level=params.level,
-            adjustment=params.adjustment,
-            proportional=params.proportional,
-            gaps=params.gaps,
+            placebo=placebo(sample) if checks else None,
             checks=checks,
-            windows=params.windows,
             replications=params.replications if checks else 0,
-            seed=params.seed,
+            **options(sample, params),
         )
 
 
@@ -50,72 +83,6 @@ def names(places: Sequence[Hashable], most: int = 8) -> str:
 
 def _groups(markets: list[list[Hashable]]) -> str:
     return listing((f"{{{names(market, 5)}}}" for market in markets), 4)
-
-
-def inside(found: Delineation) -> pd.Series:
-    """Say for each pair whether it was put in one market."""
-    market = found.places["market"]
-    return pd.Series([market[a] == market[b] for a, b in found.pairs.index], found.pairs.index)
-
-
-def answer(found: Delineation) -> str:
-    """State the grouping, and how far the evidence carries it."""
-    places, cautions = len(found.places), [note for note in found.notes if note.startswith("Only")]
-    if found.tally[TOO_LITTLE] == len(found.pairs):
-        text = [f"The prices are too few to say whether these {places} places share a market."]
-    else:
-        within = inside(found)
-        text = [
-            _grouping(found),
-            _conflicts(found.pairs[within]),
-            _boundaries(found.pairs[~within]),
-        ]
-    return " ".join(filter(None, [*text, _fragility(found), *cautions]))
-
-
-def _fragility(found: Delineation) -> str:
-    if "lags" not in found.stability.index:
-        return ""
-    changed = found.stability.loc["lags", "agreement"] < 1
-    return "The grouping is fragile: most other choices of lags change it." * int(
-        changed.mean() > 0.5
-    )
-
-
-def _grouping(found: Delineation) -> str:
-    places = len(found.places)
-    shared = sorted((market for market in found.markets if len(market) > 1), key=len, reverse=True)
-    if len(found.markets) == 1:
-        return (
-            f"On their prices, {'both' if places == 2 else f'all {places}'} places form one market."
-        )
-    if not shared:
-        return f"The prices show no market that any two of these {places} places share."
-    alone = len(found.markets) - len(shared)
-    rest = f", and {count(alone, 'place')} that could be tied to no group" * bool(alone)
-    groups = count(len(shared), "market" if found.tally[SEPARATE] else "linked group")
-    return f"Among these {places} places the prices show {groups}, {_groups(shared)}{rest}."
-
-
-def _conflicts(within: pd.DataFrame) -> str:
-    doubts = within["verdict"][within["verdict"] != SAME]
-    if doubts.empty:
-        return ""
-    how = "conflict" if (doubts == CONFLICTING).all() else "conflict or show no link"
-    which = f"for {len(doubts):,} of the {len(within):,} pairs within a market " * (len(within) > 1)
-    return f"The evidence is not unanimous: {which}the tests {how}."
-
-
-def _boundaries(between: pd.DataFrame) -> str:
-    separate, linked = int((between["verdict"] == SEPARATE).sum()), int(between["linked"].sum())
-    if between.empty:
-        return ""
-    if separate == 0:
-        links = f" and {linked:,} of the {len(between):,} between groups are linked" * bool(linked)
-        return f"No pair is shown to be separate{links}, so they may well all be one market."
-    if separate == len(between):
-        return "Every pair across a boundary is shown to be separate."
-    return f"Of the {len(between):,} pairs across a boundary, the tests separate {separate:,}."
 
 
 def pairs_finding(found: Delineation) -> str:
@@ -140,25 +107,29 @@ def strict_finding(found: Delineation) -> str:
     )
 
 
+def _leader(found: Delineation, market: list[Hashable], which: str, level: float) -> str:
+    places = found.places.loc[market]
+    pvalues, hopeful = places["adjustment_pvalue"], list(places.index[places["leads_at_first"]])
+    if hopeful and hopeful[0] in found.leaders:
+        return f"{hopeful[0]} leads {which}: its price alone shows no response to gaps"
+    if hopeful:
+        return f"No price clearly leads {which}: {hopeful[0]} does only with some numbers of lags"
+    if pvalues.isna().any():
+        return f"No leader can be sought in {which}: periods are few, or a price is a copy"
+    if still := list(pvalues.index[pvalues > level]):
+        return f"No single price leads {which}: {names(still, 4)} show no clear response to gaps"
+    return f"No price leads {which}: each responds to the gaps"
+
+
 def leaders_finding(found: Delineation, level: float) -> str:
     """Name the price leaders, or say why there is none."""
-    sentences = []
-    shared = [pair for pair in zip(found.markets, found.leaders, strict=True) if len(pair[0]) > 1]
-    for market, leader in shared[:3]:
-        pvalues = found.places.loc[market, "adjustment_pvalue"]
-        which = "the market" if len(shared) == 1 else f"{{{names(market, 3)}}}"
-        if leader is not None:
-            sentences.append(f"{leader} leads {which}: its price alone shows no response to gaps")
-        elif pvalues.isna().any():
-            sentences.append(
-                f"No leader can be sought in {which}: periods are few, or a price is a copy"
-            )
-        elif still := list(pvalues.index[pvalues > level]):
-            sentences.append(
-                f"No single price leads {which}: {names(still, 4)} show no clear response to gaps"
-            )
-        else:
-            sentences.append(f"No price leads {which}: each responds to the gaps")
+    shared = [market for market in found.markets if len(market) > 1]
+    sentences = [
+        _leader(
+            found, market, "the market" if len(shared) == 1 else f"{{{names(market, 3)}}}", level
+        )
+        for market in shared[:3]
+    ]
     return f"{'. '.join(sentences)} ([[table-markets]])." if sentences else ""
 
 
@@ -166,7 +137,7 @@ def headline(data: StudyData, params: Parameters) -> dict[str, Any]:
     """Return one row of the robustness table, for the first thirty places."""
     sample = prepare(data, params)
     found = grouped(replace(sample, logs=sample.logs.iloc[:, :MOST_VARIED]), params, checks=False)
-    row = {"Markets": len(found.markets), "Largest": max(map(len, found.markets))}
+    row = {"Markets": len(found.counted_markets), "Largest": max(map(len, found.markets))}
     labels = " ".join(map(str, found.places["market"]))
     return row | found.tally.rename(str.capitalize).to_dict() | {"Market of each place": labels}
 
@@ -176,7 +147,7 @@ def robustness(variations: pd.DataFrame, found: Delineation) -> str:
     groupings, tried = variations["Market of each place"], len(variations) - 1
     if not tried:
         return ""
-    scope = f" of the first {MOST_VARIED} places" * (len(found.places) > MOST_VARIED)
+    scope = f" of the first {MOST_VARIED} places" if len(found.places) > MOST_VARIED else ""
     changed = variations["Markets"][groupings != groupings.iloc[0]]
     text = (
         f"The grouping{scope} is the same under {tried - len(changed)} of "
@@ -189,5 +160,5 @@ def robustness(variations: pd.DataFrame, found: Delineation) -> str:
 def recorded(found: Delineation) -> dict[str, Any]:
     """Return the headline numbers."""
     tally = {f"pairs_{verdict.replace(' ', '_')}": n for verdict, n in found.tally.items()}
-    sizes = {"places": len(found.places), "markets": len(found.markets)}
-    return sizes | {"strict_markets": len(found.strict_markets)} | tally
+    sizes = {"places": len(found.places), "markets": len(found.counted_markets)}
+    return sizes | {"strict_markets": len(found.strict_markets) - len(found.uncounted)} | tally
