@@ -69,7 +69,7 @@ class Design:
         shocks = rng.normal(0, self.noise, (length, places))
         own = _within(shocks, self.band) if self.band else autoregression(shocks, self.root)
         logs = (np.repeat(trends, self.sizes, axis=1) + own)[_BURN_IN:] + rng.normal(4, 0.1, places)
-        dates = pd.date_range("2005-01-03", periods=self.periods, freq=_RULES[self.frequency])
+        dates = pd.date_range("2005-01-01", periods=self.periods, freq=_RULES[self.frequency])
         names = [name for market in self.markets for name in market]
         prices = pd.DataFrame(logs, dates.to_period(self.frequency), names)
         level = pd.Series(rng.normal(0.008, 0.03, self.periods).cumsum(), prices.index)

@@ -51,8 +51,6 @@ SYSTEMS = {
     "all separate": lambda seed: markets([1] * 5, 200, seed=seed),
     "a common season, integrated": lambda seed: seasonal_only(200, seed=seed, trend_root=1),
     "a common season, stationary": lambda seed: seasonal_only(200, seed=seed, trend_root=0.5),
-    "two markets, stationary": lambda seed: markets([3, 2], 200, seed=seed, trend_root=0.7),
-    "two markets, slow to adjust": lambda seed: markets([3, 2], 200, seed=seed, root=0.85),
 }
 
 

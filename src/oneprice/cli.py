@@ -108,7 +108,7 @@ def analyze(
     study_and_file: Annotated[
         list[str],
         Argument(
-            help="A study (default: delineation), and a CSV, TSV, xlsx, xls, Parquet or Stata file.",
+            help="A study, by default delineation; and a CSV, Excel, Parquet or Stata file.",
             metavar="[STUDY] FILE",
         ),
     ],

@@ -51,3 +51,10 @@ def test_known_errors_but_not_the_rice_crisis(data_dir):
 def test_volatile_maize_does_not_fire(inputs_dir):
     where = {"commodity": "Maize", "pricetype": "Wholesale"}
     assert not found(read_prices(inputs_dir / "wfp_food_prices_ken.csv", where=where))
+
+
+@pytest.mark.parametrize("rows", [[0], [119], [60, 61], [60, 64, 67]], ids=str)
+def test_a_slip_is_found_at_an_end_and_beside_another(rows):
+    prices = walks((120, 20), 0.06)
+    prices.iloc[rows] *= 10
+    assert found(prices) == {(m, str(prices.index[row])) for m in range(20) for row in rows}

@@ -6,14 +6,16 @@ import pytest
 from statsmodels.stats.multitest import multipletests
 
 import oneprice as op
-from oneprice.delineation.verdict.grouping import contradictions, group
-from oneprice.delineation.verdict.pairs import Standard
+from oneprice.delineation.verdict.grouping import contradictions, unanimous
+from oneprice.delineation.verdict.links import Standard
+from oneprice.delineation.verdict.preparation import prepared
+from oneprice.delineation.verdict.systems import Systems, subsystem_rank
 from tests.planted import SYSTEMS, autoregression, markets, partition, recovered
 
 QUICK = {"checks": False, "replications": 0}
 
 
-@pytest.mark.parametrize("system", list(SYSTEMS)[:5])
+@pytest.mark.parametrize("system", SYSTEMS)
 def test_planted_markets_come_back(system):
     assert recovered(system, range(20)) >= 0.85
 
@@ -21,7 +23,7 @@ def test_planted_markets_come_back(system):
 def test_a_season_is_found_without_dates_and_misleads_if_ignored():
     prices = SYSTEMS["a common season, stationary"](0).to_numpy()
     assert len(op.delineate(prices, **QUICK).markets) == 5
-    assert op.delineate(prices, seasons=None, **QUICK).markets == [[0, 1, 2, 3, 4]]
+    assert op.delineate(prices, seasons=None, **QUICK).pairs["linked"].any()
 
 
 def test_a_common_input_is_no_link():
@@ -74,19 +76,29 @@ def test_rolling_windows_show_a_market_splitting():
     assert (windows.iloc[0], windows.iloc[-1]) == (1, 2)
 
 
-def test_a_chain_is_listed_and_not_merged():
+def test_a_chain_is_listed_and_breaks_a_strict_group():
     index = pd.MultiIndex.from_tuples(combinations(range(3), 2))
-    pairs = pd.DataFrame({"adf": [-4.0, -1.0, -5.0], "linked": [True, False, True]}, index)
-    assert group(pairs.assign(apart=False), 3) == [[0], [1, 2]]
+    pairs = pd.DataFrame({"link_pvalue": [0.01, 0.6, 0.001], "linked": [True, False, True]}, index)
     assert contradictions(pairs, 3) == [(0, 2, 1)]
+    assert unanimous([(1, 2), (0, 1, 2)], pairs["linked"], 3) == [[0], [1, 2]]
 
 
-@pytest.mark.parametrize(("apart", "markets"), [(False, 1), (True, 2)])
-def test_a_missing_link_is_outvoted_unless_the_pair_is_shown_apart(apart, markets):
-    index = pd.MultiIndex.from_tuples(combinations(range(4), 2))
-    pairs = pd.DataFrame({"adf": -4.0, "linked": True, "apart": False}, index)
-    pairs.iloc[2] = (-1.0, False, apart)
-    assert len(group(pairs, 4)) == markets
+def test_subsystems_can_have_a_higher_rank_than_the_grouping_implies():
+    prices = markets([2], 300, seed=1, trend_root=0.85, root=0.3)
+    sample = prepared(prices, None, None, "all", "keep", "auto", None).sample
+    assert subsystem_rank(Systems(sample, 0.05, 99, 0, "lm"), (0, 1)) == 2
+
+
+def test_a_price_that_leads_only_with_too_few_lags_is_no_leader():
+    rng = np.random.default_rng(0)
+    shocks, prices = rng.standard_normal((600, 2)), np.zeros((600, 2))
+    for t in range(2, 600):
+        gap, earlier = prices[t - 1] @ [1, -1], prices[t - 2] @ [1, -1]
+        # The first price's two responses cancel in a VAR of order one.
+        prices[t] = prices[t - 1] + [0.12 * gap - 0.4 * earlier, 0.7 * gap] + shocks[t]
+    found = op.delineate(prices, order=1, seasons=None, **QUICK)
+    assert found.places["leads_at_first"].tolist() == [True, False]
+    assert found.leaders == [None]
 
 
 def test_proportional_prices_conflict_unless_asked_for():
@@ -98,7 +110,7 @@ def test_proportional_prices_conflict_unless_asked_for():
 @pytest.mark.parametrize(("adjustment", "method"), [("fdr", "fdr_bh"), ("holm", "holm")])
 def test_adjustments_are_those_of_statsmodels(adjustment, method):
     pvalues = pd.Series([0.04, 0.001, np.nan, 0.03, 0.6, 0.012])
-    adjusted = Standard(0.05, adjustment, False, 0, ()).adjusted(pvalues)
+    adjusted = Standard(0.05, adjustment, False, 0, 12, 12, None).adjusted(pvalues)
     expected = multipletests(pvalues.dropna(), method=method)[1]
     assert adjusted.dropna().to_list() == pytest.approx(expected)
 
@@ -119,6 +131,8 @@ def test_a_bad_series_does_not_sink_the_rest(prices):
     bad = {"flat": 1.0, "text": "x", "late": prices["A2"].iloc[-5:], "line": np.arange(300.0)}
     found = op.delineate(prices.assign(**bad), replications=0)
     assert found.markets == [*partition(prices), *([name] for name in bad)]
+    assert (found.counted_markets, found.uncounted) == (partition(prices), list(bad))
+    assert "The 5 places with enough prices form 2 markets" in found.conclusion
     assert "is constant" in found.places.loc["flat", "problem"]
     assert set(found.evidence["late"]) == {"", "too little data"}
 
@@ -128,10 +142,21 @@ def test_a_copied_price_is_no_evidence(prices):
     assert "copy of the other" in found.pairs["reason"].item()
 
 
-def test_gaps_are_closed_only_when_asked(prices):
+def test_every_price_counts_unless_the_longest_stretch_is_asked_for(prices):
     holed = prices.drop(prices.index[100])[["A1", "A2"]]
-    assert op.delineate(holed, **QUICK).pairs["nobs"].item() == 199
+    assert op.delineate(holed, **QUICK).pairs["nobs"].item() == 299
     assert op.delineate(holed, gaps="close", **QUICK).pairs["nobs"].item() == 299
+    longest = op.delineate(holed, gaps="longest", **QUICK)
+    assert longest.pairs["nobs"].item() == 199
+    assert "typically 199 of 300 periods" in longest.notes[0]
+
+
+@pytest.mark.parametrize(
+    "options", [{"horizon": 0}, {"gaps": "fill"}, {"spikes": True}, {"order": "hq"}, {"lags": "x"}]
+)
+def test_a_bad_argument_is_named(prices, options):
+    with pytest.raises(op.InputError, match=next(iter(options))):
+        op.delineate(prices, **options)
 
 
 @pytest.mark.parametrize("periods", [8, 29])

@@ -25,7 +25,8 @@ def prices(tmp_path):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_each_study_reports_on_a_ragged_file_whose_names_stay_text(study, prices):
-    command(prices.parent, "oneprice", "analyze", study, prices, "-o", "out/report.html")
+    named = [] if study == "delineation" else [study]  # It is the default.
+    command(prices.parent, "oneprice", "analyze", *named, prices, "-o", "out/report.html")
     report = (path := prices.parent / "out" / "report.html").read_text()
     assert escape(AWKWARD[0]) in report
     assert "Sparse" in report
@@ -52,6 +53,8 @@ def test_inspect_says_which_studies_a_file_can_carry(tmp_path):
         (["analyze", "breaks", "p.csv", "-o", "p.csv"], "would overwrite"),
         (["analyze", "breaks", "p.csv", "--set", "sead=1"], "Did you mean breaks.seed?"),
         (["analyze", "band-tar", "p.csv"], "needs 2 markets"),
+        (["analyze", "breaks"], "Name a price file after the study"),
+        (["analyze", "absent.csv"], "absent.csv"),
         (["new", "."], "Nothing was overwritten"),
         (["run"], "No params.yaml"),
     ],

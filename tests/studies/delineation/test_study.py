@@ -15,6 +15,7 @@ from oneprice.studies.delineation import (
     figures,
     gap_models,
     hypotheses,
+    opening,
     products,
     prose,
     system,
@@ -56,12 +57,15 @@ def fuel(data_dir, tmp_path_factory):
     return load_dataset("us-fuel", tmp_path_factory.mktemp("raw"), [data_dir])
 
 
-def test_the_states_form_one_market_on_conflicting_evidence(fuel):
+def test_the_states_form_one_market_and_the_answer_carries_its_worst_evidence(fuel):
     sample, found, block = analysed(fuel, PARAMS.changed(seasons="none", adjustment="none"))
     assert sample.logs.shape == (692, 7)
     assert (found.pairs["adf_pvalue"] < 0.05).all()
-    assert 8 <= found.tally["conflicting"] <= 13
-    assert "all 7 places form one market. The evidence is not unanimous" in verdicts.answer(found)
+    assert 8 <= (found.pairs["kpss_pvalue"] < 0.05).sum() <= 13
+    objection = hypotheses.objection(hypotheses.restrictions(block, found, sample, PARAMS), 0.05)
+    assert opening.answer(found, objection).startswith(
+        "All 7 places form one market. But gaps have a trend, which Haldrup reads as separate"
+    )
     scored = score("delineation", STUDY.published, comparison.our_values(block, "real"))
     assert set(scored["verdict"]) == {"reproduced"}
 
@@ -72,20 +76,19 @@ def test_products_and_places_are_grouped_together(fuel):
     assert "of 16 pairs" in text
 
 
-def test_kenyan_maize_is_one_market_once_its_gaps_are_closed(inputs_dir):
+def test_the_joint_exhibits_use_most_of_kenyan_maize(inputs_dir):
     where = {"commodity": "Maize", "pricetype": "Wholesale"}
     data = own(np.log(op.read_prices(inputs_dir / "wfp_food_prices_ken.csv", where=where)))
     sample, found, block = analysed(data)
-    assert "No pair is shown to be separate" in verdicts.answer(found)
-    assert "They leave out Mombasa and Nakuru" in block_reading(block, sample)
-    _, found, block = analysed(data, PARAMS.changed(gaps="close"))
-    assert len(found.markets) == 1
-    assert block.logs.shape[1] >= 4
+    assert verdicts.answer(found).startswith("All 5 places form one market.")
+    assert block.logs.size > 0.6 * sample.logs.count().sum()
+    sample, _, unbroken = analysed(data, PARAMS.changed(gaps="longest"))
+    assert "They leave out Mombasa and Nakuru" in block_reading(unbroken, sample)
 
 
 def test_every_section_runs_and_reads_planted_markets_rightly():
     sample, found, block = analysed(own(markets([2, 2], 200, seed=1, leader=True)), checks=True)
-    assert "2 markets, {A1 and A2} and {B1 and B2}" in verdicts.answer(found)
+    assert "2 markets: A1 + A2; B1 + B2." in verdicts.answer(found)
     assert verdicts.leaders_finding(found, 0.05).startswith("A1 leads")
     assert "of 3 rolling windows" in prose.stability(found)
     assert figures.stability(found).name == "stability"
@@ -138,7 +141,7 @@ def test_an_input_price_and_a_deflator_take_out_what_they_explain():
 @pytest.mark.filterwarnings("error")
 def test_a_short_sample_is_warned_of_in_the_answer():
     sample, found, block = analysed(own(markets([3], 20, seed=7)), checks=True)
-    assert "Only 20 observations" in verdicts.answer(found)
+    assert "too few" in verdicts.answer(found)
     assert block.logs.shape == (20, 2)
     assert any(isinstance(item, Table) for item in sections(sample, found, block))
 

@@ -30,6 +30,12 @@ def _linearity(margin: np.ndarray, replications: int, seed: int) -> float:
         return np.nan
 
 
+def _half_width(margin: np.ndarray) -> float:
+    """Return the threshold, if the band fits better than a line and is identified."""
+    fit = band_tar(margin, replications=0)
+    return fit.threshold if fit.beats_line and not fit.doubt else np.nan
+
+
 def bands(sample: Sample, standard: Standard, pairs: pd.DataFrame, replications: int) -> pd.Series:
     """Return the half-width of the band for those of `pairs` that show one, given their number."""
     pairs = pairs[pairs["nobs"] >= _LEAST_PERIODS] if replications else pairs.iloc[:0]
@@ -39,6 +45,4 @@ def bands(sample: Sample, standard: Standard, pairs: pd.DataFrame, replications:
     tasks = [(margin, replications, standard.seed) for margin in margins.values()]
     pvalues = pd.Series(list(run_tasks(_linearity, tasks, "Looking for bands")), pairs.index, float)
     shown = pairs.index[standard.adjusted(pvalues) <= standard.level]
-    return pd.Series(
-        [band_tar(margins[pair], replications=0).threshold for pair in shown], shown, float
-    )
+    return pd.Series([_half_width(margins[pair]) for pair in shown], shown, float)

@@ -63,7 +63,8 @@ class Link(NamedTuple):
 class Standard:
     """The standard of proof: arguments of `delineate`, and the signs of every bootstrap.
 
-    All gaps share the signs, so that no result depends on the order of the places.
+    All gaps share the signs, so that no result depends on the order of the places. `year` is
+    the usual horizon, in periods.
     """
 
     level: float
@@ -71,6 +72,7 @@ class Standard:
     proportional: bool
     seed: int
     horizon: float
+    year: float
     signs: np.ndarray
 
     def cutoff(self, inside: int, pairs: int) -> float:

@@ -66,7 +66,9 @@ def _proportions(table: pd.DataFrame, tree: Tree) -> pd.DataFrame:
     """Try the unlinked pairs that move most alike for cointegration in another proportion."""
     sample, standard = tree.evidence.sample, tree.evidence.standard
     # Cointegrated prices depend on each other, so no other pair can be proportional.
-    hopeful = ~table["linked"] & (table["dependence_pvalue"] <= standard.level)
+    hopeful = (table["link_pvalue"] > standard.level) & (
+        table["dependence_pvalue"] <= standard.level
+    )
     chosen = table["correlation"][hopeful].nlargest(MOST_PROPORTIONS).index
     tasks = [(sample, sample.prices[i], sample.prices[j], standard.seed) for i, j in chosen]
     found = list(run_tasks(proportion, tasks, "Testing proportions"))
@@ -93,6 +95,7 @@ def judged_pairs(tree: Tree) -> pd.DataFrame:
     )
     # Inside a band of transport costs a gap is as free as between separate markets.
     within_a_band = (table["dependence_pvalue"] <= standard.level) & (table["spread"] < WIDEST_BAND)
+    within_a_band &= table["half_life"] > standard.year
     rules: list[tuple[Any, str, Any]] = [
         (table["problem"].notna(), TOO_LITTLE, table["problem"]),
         (inside & linked & proportional, SAME, "the prices are cointegrated, in proportion"),

@@ -78,11 +78,11 @@ def standard_of(
     """Check the standard of proof, and draw the signs of its bootstraps."""
     check_choice("adjustment", adjustment, get_args(Adjustment))
     level, seed = check_between("level", level, 0.001, 0.5), resolve_seed(seed)
-    horizon = _usual_horizon(index) if horizon is None else horizon
-    horizon = check_between("horizon", horizon, 0.5, 1e6)
+    year = _usual_horizon(index)
+    horizon = check_between("horizon", year if horizon is None else horizon, 0.5, 1e6)
     draws = max(check_count("replications", replications), _LEAST_DRAWS, round(10 / level) - 1)
     signs = simulate(random_signs, len(index), replications=draws, seed=seed)
-    return Standard(level, adjustment, proportional, seed, horizon, signs)
+    return Standard(level, adjustment, proportional, seed, horizon, year, signs)
 
 
 def _usable(log_prices: Any) -> tuple[pd.DataFrame, dict[int, str]]:

@@ -75,13 +75,18 @@ def _name(axes: Axes, points: pd.DataFrame, colours: dict[Hashable, str]) -> Non
     """Write each name on the first side of its point that is free; leave it out if none is."""
     axes.get_figure().draw_without_rendering()  # type: ignore[union-attr]
     taken = [text.get_window_extent() for text in axes.texts]
-    dots = axes.transData.transform(points.to_numpy())
+    along = [
+        np.linspace(*line.get_xydata()[[0, -1]], 60) for line in axes.lines if line.get_ls() == "-"
+    ]  # type: ignore[call-overload,index]
+    dots, strokes = (axes.transData.transform(xy) for xy in (points.to_numpy(), np.vstack(along)))
     for place, point in points.iterrows():
-        for right, up, side in _LABEL_OFFSETS:
+        for obstacles, (right, up, side) in product(
+            (np.vstack([dots, strokes]), dots), _LABEL_OFFSETS
+        ):
             look: Any = {"textcoords": "offset points", "ha": side, "size": 8, "c": colours[place]}
             text = axes.annotate(style.label(place, 28), tuple(point), (right, up), **look)
             box = text.get_window_extent()
-            if not box.count_overlaps(taken) and not box.count_contains(dots):
+            if not box.count_overlaps(taken) and not box.count_contains(obstacles):
                 taken.append(box)
                 break
             text.remove()

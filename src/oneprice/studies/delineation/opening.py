@@ -102,7 +102,7 @@ def _other_cause(found: Delineation, deflated: bool, has_inputs: bool) -> str:
         else "Inflation or a shared cost"
     )
     if len(found.placebo) and (share := found.placebo["linked"].mean()) > HIGH_PLACEBO:
-        return f"{cause} could explain the links: {percent(share)} of placebo pairs link too."
+        return f"{cause} could explain the links: {percent(share)} of unrelated pairs link too."
     # A cause that ties every price would leave no pair separate.
     if has_inputs or (math.isnan(found.shared_rise) and shown_separate(found)[0]):
         return ""
@@ -144,7 +144,7 @@ def closeness(found: Delineation) -> str:
     if tight is loose:
         speed = _speed(tight, found.unit)
         return f"Within the market, gaps are typically {percent(tight.spread)}{speed}."
-    closest = f"between {listing(tight.first + tight.second)}"
+    closest = f"for the closest pair, {listing(tight.first + tight.second)}"
     for pair in (closest, "for the closest pair"):
         text = (
             f"Gaps are typically {percent(tight.spread)} {pair}. At the loosest join within a "

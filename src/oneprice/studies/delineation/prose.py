@@ -59,9 +59,9 @@ def evidence(found: Delineation, sample: Sample) -> str:
     if len(inside := pairs[pairs["verdict"] == SAME].dropna(subset="adf")):
         stationary, wandering = ((inside[p] <= 0.05).sum() for p in ("adf_pvalue", "kpss_pvalue"))
         text.append(
-            f"Of Haldrup's two tests, at 5%, ADF finds {stationary:,} of the {len(inside):,} gaps "
-            f"within a market stationary, and KPSS rejects that for {wandering:,}. KPSS rejects a "
-            "slow or shifted gap too often to count against a link."
+            f"Of Haldrup's two tests, each at 5%, ADF finds {stationary:,} of the {len(inside):,} "
+            f"gaps within a market stationary, and KPSS rejects that for {wandering:,}. KPSS "
+            "rejects a slow or shifted gap too often to count against a link."
         )
     if chains := len(found.contradictions):
         text.append(
