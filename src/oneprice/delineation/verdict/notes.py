@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, percent
 from oneprice.core.samples import FEW_OBSERVATIONS, short_sample_notes
+from oneprice.delineation.verdict.pairs import MANY_PAIRS
 from oneprice.delineation.verdict.results import LIMITS, Delineation
 from oneprice.delineation.verdict.sample import Gaps
 from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
@@ -50,6 +51,8 @@ def evidence_warnings(found: Delineation) -> Iterator[str]:
         )
     if chains := len(found.contradictions):
         yield f"Unlinked, yet chained through a third place: {count(chains, 'pair')}."
+    if len(found.pairs) > MANY_PAIRS:
+        yield f"ADF and KPSS, which do not enter the verdict, cover the {MANY_PAIRS:,} tightest pairs."
     if (found.subsystems["possible"] > MOST_OF_A_SIZE).any():
         yield f"Subsystems were too many to enumerate, so {MOST_OF_A_SIZE} of a size were sampled."
     yield LIMITS

@@ -28,19 +28,23 @@ COLUMNS = [
     *("dependence_pvalue", "slope", "engle_granger_pvalue", "spread", "reversion_pvalue"),
     *("slow_pvalue", "lasting_correlation", "most_correlation", "shift", "shift_at"),
 ]
-MOST_PROPORTIONS = 30
+MOST_PROPORTIONS, MANY_PAIRS = 30, 5000
 WIDEST_BAND = 0.25
 
 _TABULATED = ["adf", "lags", "adf_pvalue", "kpss", "kpss_pvalue"]
 _PAIRS_A_TASK = 64
-_MANY_PAIRS, _FEWER_DRAWS = 5000, 99
+_FEWER_DRAWS = 99
 
 
-def _batch(sample: Sample, standard: Standard, pairs: list[tuple[int, int]]) -> list[tuple]:
+def _batch(
+    sample: Sample, standard: Standard, pairs: list[tuple[int, int]], widest: float
+) -> list[tuple]:
+    """Test some pairs; by Haldrup's tests too if the variance of their gap is `widest` at most."""
     rows = []
     for first, second in pairs:
         found, gap = link(sample, standard, sample.prices[first], sample.prices[second], lone=True)
-        tests = {} if found.problem else tabulated_tests(sample, gap)
+        wanted = not found.problem and sample.variances[first, second] <= widest
+        tests = tabulated_tests(sample, gap) if wanted else {}
         rows.append((*found, *(tests.get(name, np.nan) for name in _TABULATED)))
     return rows
 
@@ -49,16 +53,18 @@ def pair_links(
     sample: Sample, standard: Standard, pairs: list[tuple[int, int]], cutoff: float
 ) -> pd.DataFrame:
     """Return the evidence on some pairs, by position, and whether it links them."""
-    if len(pairs) > _MANY_PAIRS:
+    variances, widest = sample.variances[tuple(np.transpose(pairs))], np.inf
+    if len(pairs) > MANY_PAIRS:
+        widest = np.sort(np.nan_to_num(variances, nan=np.inf))[MANY_PAIRS - 1]
         standard = replace(standard, signs=standard.signs[:_FEWER_DRAWS])
     starts = range(0, len(pairs), _PAIRS_A_TASK)
-    tasks = [(sample, standard, pairs[start : start + _PAIRS_A_TASK]) for start in starts]
+    tasks = [(sample, standard, pairs[start : start + _PAIRS_A_TASK], widest) for start in starts]
     rows = [row for rows in run_tasks(_batch, tasks, "Testing pairs") for row in rows]
     table = pd.DataFrame(rows, pd.MultiIndex.from_tuples(pairs), [*Link._fields, *_TABULATED])
     return table.assign(
         link_pvalue=(table["pvalue"] * standard.level / cutoff).clip(upper=1),
         linked=(table["pvalue"] <= cutoff) & standard.is_material(table),
-        spread=np.sqrt(sample.variances[tuple(np.transpose(pairs))]),
+        spread=np.sqrt(variances),
     )
 
 

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from oneprice.core.compiled import compiled
 from oneprice.core.lags import Lags
+from oneprice.core.least_squares import cholesky, cross_products
 from oneprice.core.seasons import deseasonalised
 from oneprice.delineation.verdict.dependence import surprises
 
@@ -14,6 +16,7 @@ Gaps = Literal["all", "longest", "close"]
 
 LEAST_PERIODS = 15
 _ALIGNMENTS = 20
+_LEAST_SEASONAL_F = 1.3
 
 
 class Price(NamedTuple):
@@ -64,6 +67,9 @@ class Sample:
 
     def adjusted(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Return a series less its seasonal pattern, if it clearly has one."""
+        # The test's decomposition would be most of a pair's cost, and few gaps come near its level.
+        if _seasonal_f(values, self.seasonals, rows) < _LEAST_SEASONAL_F:
+            return values
         return deseasonalised(values, self.seasonal(rows))
 
     def price(self, values: np.ndarray) -> Price:
@@ -89,6 +95,24 @@ class Sample:
         counts[counts < LEAST_PERIODS] = np.nan
         means = (sums - sums.T) / counts
         return ((squares + squares.T - 2 * values.T @ values) / counts - means**2).clip(0)
+
+
+@compiled
+def _seasonal_f(values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray) -> float:
+    """Return about the F statistic of the seasons in a series' changes; infinite if in doubt."""
+    terms, count = seasonals.shape[1], len(rows) - 1
+    changes, gram = np.ones((terms + 2, count)), np.empty((terms + 2, terms + 2))
+    for i in range(count):
+        for j in range(terms):
+            changes[j + 1, i] = seasonals[rows[i + 1], j] - seasonals[rows[i], j]
+        changes[terms + 1, i] = values[i + 1] - values[i]
+    cross_products(changes, count - count, count, gram)
+    if not cholesky(gram, terms + 2):
+        return np.inf
+    explained = 0.0
+    for j in range(terms):
+        explained += gram[terms + 1, j + 1] ** 2
+    return explained / max(terms, 1) / gram[terms + 1, terms + 1] ** 2 * (count - terms - 1)
 
 
 def common_price(values: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, combinations, islice
 from math import comb
 from typing import Any, Literal
@@ -28,7 +29,8 @@ LARGEST_SUBSYSTEM, MOST_OF_A_SIZE = 5, 35
 
 _LARGEST_SYSTEM, _PERIODS_A_PRICE = 10, 12
 _SUBSYSTEM_REPLICATIONS = 99
-_MOST_ORDERS = 5
+_MOST_ORDERS, _LOW_ORDER = 5, 2
+_PLAINLY_ADJUSTS = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +43,21 @@ class Systems:
     seed: int
     order: Order
 
-    def models(self, values: np.ndarray, rows: np.ndarray) -> Iterator[Model]:
-        """Yield the VAR of the chosen order, then those of the other orders worth trying."""
+    def models(self, values: np.ndarray, rows: np.ndarray, quick: bool = False) -> Iterator[Model]:
+        """Yield the VAR of the chosen order, then those of the other orders worth trying.
+
+        If `quick`, high orders are fitted only where no low one is free of autocorrelation.
+        """
         length, series = values.shape
         if length < max(FEW_OBSERVATIONS, _PERIODS_A_PRICE * series):
             raise InputError("too few periods")
         moves = np.diff(self.sample.factors[rows], axis=0, prepend=self.sample.factors[rows[:1]])
         terms = np.column_stack([self.sample.seasonal(rows), moves])
         dummies, prices = independent_terms(terms), pd.DataFrame(values)
-        table = order_table(prices, "constant", dummies, None)
+        quick = quick and self.order == "lm"
+        table = order_table(prices, "constant", dummies, _LOW_ORDER if quick else None)
+        if quick and not (table["lm"] > self.level).any():
+            table = order_table(prices, "constant", dummies, None)
         ruled = {rule: chosen_order(table, rule, self.level) for rule in ORDER_RULES}
         chosen = ruled[self.order] if isinstance(self.order, str) else self.order
         for order in dict.fromkeys([chosen, *ruled.values(), chosen + 1]):
@@ -60,12 +68,20 @@ def independent_terms(terms: np.ndarray) -> Terms:
     """Return the columns that add to a constant; a season that is always missing does not."""
     from scipy.linalg import qr
 
-    centred = terms - terms.mean(axis=0)
-    triangle, order = qr(centred, mode="r", pivoting=True)
-    rank = int(
-        (np.abs(np.diag(triangle)) > QR_TOLERANCE * np.abs(terms).max(initial=0) * len(terms)).sum()
-    )
+    if not terms.size:
+        return {}
+    _, triangle, order = qr(terms - terms.mean(axis=0), mode="economic", pivoting=True)
+    rank = int((np.abs(np.diag(triangle)) > QR_TOLERANCE * np.abs(terms).max() * len(terms)).sum())
     return {str(j): terms[:, j] for j in sorted(order[:rank])}
+
+
+def _ignoring_pvalue(systems: Systems, model: Model, place: int) -> float:
+    test = partial(market_test, model, None, "leaders", [place], False, seed=systems.seed)
+    limit = test(replications=0).pvalue
+    # So far out, the bootstrap could only give its least p-value.
+    if limit < _PLAINLY_ADJUSTS or not systems.replications:
+        return limit
+    return test(replications=systems.replications).pvalue
 
 
 def _ignoring_pvalues(
@@ -73,11 +89,12 @@ def _ignoring_pvalues(
 ) -> np.ndarray:
     """Test that each `tested` price ignores the gaps: a row for each, a column for each order."""
     rows = systems.sample.rows_of(values.sum(axis=1))
-    options: Any = (False, systems.replications, systems.seed)
     try:
         found = [
-            [market_test(model, None, "leaders", [i], *options).pvalue for i in tested]
-            for model in islice(systems.models(values[rows], rows), orders)
+            [_ignoring_pvalue(systems, model, i) for i in tested]
+            for model in islice(
+                systems.models(values[rows], rows, quick=orders == 1 and len(tested) == 1), orders
+            )
         ]
     except InputError:
         return np.full((len(tested), 1), np.nan)
@@ -128,7 +145,7 @@ def subsystem_rank(systems: Systems, places: tuple[int, ...]) -> float:
     rows = systems.sample.rows(*places)
     count = min(systems.replications, max(_SUBSYSTEM_REPLICATIONS, int(5 / systems.level) - 1))
     try:
-        model = next(systems.models(systems.sample.values[:, list(places)][rows], rows))
+        model = next(systems.models(systems.sample.values[:, list(places)][rows], rows, quick=True))
         for rank in range(len(places)):
             if not rank_tests(model, rank, count, systems.seed)[0].rejects(systems.level):
                 return rank

@@ -27,7 +27,8 @@ _JOIN_COLUMNS = [
 
 
 def _periods(rows: pd.Series, index: pd.Index) -> pd.Series:
-    return rows.map(dict(enumerate(index)))
+    used = rows.dropna().unique().astype(int)
+    return rows.map(dict(zip(used, index[used], strict=True)))
 
 
 def join_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
