@@ -52,7 +52,7 @@ def evidence_warnings(found: Delineation) -> Iterator[str]:
     if chains := len(found.contradictions):
         yield f"Unlinked, yet chained through a third place: {count(chains, 'pair')}."
     if len(found.pairs) > MANY_PAIRS:
-        yield f"ADF and KPSS, which do not enter the verdict, cover the {MANY_PAIRS:,} tightest pairs."
+        yield f"ADF and KPSS are shown for the {MANY_PAIRS:,} tightest pairs; no verdict uses them."
     if (found.subsystems["possible"] > MOST_OF_A_SIZE).any():
         yield f"Subsystems were too many to enumerate, so {MOST_OF_A_SIZE} of a size were sampled."
     yield LIMITS
