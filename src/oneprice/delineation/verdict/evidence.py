@@ -100,7 +100,10 @@ def proportion(sample: Sample, first: Price, second: Price, seed: int) -> tuple[
     lags = "aic" if sample.lags == "auto" else sample.lags
     options: dict[str, Any] = {"lags": lags, "max_lags": sample.max_lags, "seed": seed}
     try:
-        tests = [engle_granger(p, replications=_WALKS, **options) for p in (pair, pair[:, ::-1])]
+        test = engle_granger(pair, replications=_WALKS, **options)
     except InputError:
         return np.nan, np.nan
-    return slope, max(_past_the_bound(t.statistic, vars(t)) for t in tests)
+    weaker = test.orders.sort_values(["pvalue", "statistic"]).iloc[-1]
+    if weaker["pvalue"] > 1 / (_WALKS + 1):
+        return slope, weaker["pvalue"]
+    return slope, _past_the_bound(weaker["statistic"], vars(test))
