@@ -33,7 +33,7 @@ def _linearity(margin: np.ndarray, replications: int, seed: int) -> float:
 def _half_width(margin: np.ndarray) -> float:
     """Return the threshold, if the band fits better than a line and is identified."""
     fit = band_tar(margin, replications=0)
-    return fit.threshold if not fit.at_edge else np.nan
+    return fit.threshold if fit.beats_line and not fit.doubt else np.nan
 
 
 def bands(sample: Sample, standard: Standard, pairs: pd.DataFrame, replications: int) -> pd.Series:

@@ -85,3 +85,8 @@ class Parameters(StudyParameters):
         },
         description="Other values to try, one parameter at a time, for the headline result",
     )
+
+    @property
+    def adf_lags(self) -> int | Literal["t-sig", "aic", "bic"]:
+        """The lags of the Dickey-Fuller and Engle-Granger tests."""
+        return "aic" if self.lags == "auto" else self.lags

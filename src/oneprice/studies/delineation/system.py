@@ -142,7 +142,7 @@ def _cointegrated_reading(found: Cointegrated, stationary: bool) -> str:
 def two_step(block: Block, params: Parameters) -> Shown:
     """Show Engle and Granger's test for each pair, both ways round."""
     most = None if params.max_lags == "auto" else params.max_lags
-    options: dict[str, Any] = {"lags": params.lags, "max_lags": most, "seed": params.seed}
+    options: dict[str, Any] = {"lags": params.adf_lags, "max_lags": most, "seed": params.seed}
     tests = {
         pair: engle_granger(block.logs[list(pair)], replications=params.replications, **options)
         for pair in combinations(block.logs, 2)
