@@ -303,12 +303,14 @@ stages:
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/delineation
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/locations.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/threshold
       - src/oneprice/unitroot
     outs:
       - reports/delineation.html:

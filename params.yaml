@@ -222,9 +222,13 @@ delineation:
   # Last period; auto for the last with a price
   end: "auto"
   # Keep isolated spikes that look like errors, or treat them as missing
-  spikes: "keep"
-  # Missing prices: use the longest unbroken stretch, or close them up
-  gaps: "longest"
+  spikes: "mask"
+  # Missing prices: use all the rest, the longest stretch, or close them up
+  gaps: "all"
+  # The longest half-life in one market, in periods; auto for a year
+  horizon: "auto"
+  # A file of place, latitude and longitude, for the map
+  locations: ""
   # A file of exchange rates, a column named after each place to convert
   exchange_rates: ""
   # per-numeraire (yen per dollar) or in-numeraire (dollars per yen)
@@ -237,8 +241,8 @@ delineation:
   indices: "auto"
   # Seasonal terms: those of the calendar, none, or periods in a cycle
   seasons: "calendar"
-  # Lagged differences in ADF tests: a number, or t-sig, aic or bic
-  lags: "aic"
+  # Lagged changes: a number, t-sig, aic or bic; auto is bic for links
+  lags: "auto"
   # The most lags that a rule may take; auto grows with the sample
   max_lags: "auto"
   # Size of the tests behind the verdict
@@ -267,7 +271,7 @@ delineation:
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
   robustness:
-    lags: ["bic"]
+    lags: ["aic"]
     level: [0.01]
     adjustment: ["holm"]
     seasons: ["none"]
