@@ -1,5 +1,6 @@
 """What the joint analyses conclude from planted prices, from their reverse, and from a placebo."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -68,6 +69,15 @@ def test_a_planted_lead_is_found_in_its_direction(cause, effect):
     assert found.strongest == (cause, effect, pytest.approx(0.36 / 1.36, abs=0.08))
     assert table_of(shown, "granger")["Pairwise", "F"].idxmax() == (cause, effect)
     assert f"the strongest is {cause} leading {effect}" in text_of(shown)
+    assert f"in {found.pairwise.singly} of the 6 directions, of which 1 stand" in text_of(shown)
+    assert found.pairwise.singly < 3
+
+
+def test_the_current_price_shows_a_dependence_that_has_no_lead():
+    logs = markets([1] * 2, 200, seed=4, root=1.0)
+    logs["B1"] += logs["A1"]
+    table = table_of(dynamics.causality(block_of(logs), 0.05), "granger")
+    assert table["With current price", "p"].max() < 0.001 < table["Pairwise", "p"].min()
 
 
 def test_the_strongest_of_two_leads_is_named():
@@ -153,6 +163,20 @@ def test_a_gap_that_remains_is_told_from_one_that_has_closed(last, remaining, ve
     assert f"all have closed is {verdict}rejected" in text_of(shown)
     ends = table_of(shown, "convergence")["Trend at the end", "Gap"]
     assert ends.to_list() == pytest.approx([last, last], abs=0.015)
+
+
+def test_a_gaps_limit_and_half_life_are_the_planted_ones():
+    logs = markets([2], 600, seed=10, root=0.8, leader=True)
+    found = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
+    table = table_of(gap_models.convergence(block_of(logs), found, SAMPLE, 0.05), "convergence")
+    assert table["First order"].iloc[0].to_list() == pytest.approx([0.1, 3.1], rel=0.25)
+
+
+def test_correlations_net_of_the_other_places_are_told_from_simple_ones():
+    text = text_of(comovement.correlation(block_of(markets([6], 2000, seed=11)), SAMPLE, 0.05))
+    simple, partial, conditional = map(float, re.findall(r"0\.\d\d", text))
+    # Changes share a variance of 9 and have 5 of their own; given four others, r / (1 + 4r).
+    assert (simple, partial, conditional) == pytest.approx((9 / 14, 9 / 14, 9 / 50), abs=0.03)
 
 
 def test_pairs_across_markets_fall_below_a_benchmark_within_one():
