@@ -19,37 +19,49 @@ def panel(root):
     return make
 
 
-def panel_case(name, test, trials=2000, *, field="pvalue", exempt=False, note="", **options):
+def holed(make):
+    """Take one price in twenty out of each series."""
+
+    def draw(shocks, periods):
+        values = make(shocks, periods)
+        values[1:-1][shocks.rng.random((periods - 2, SERIES)) < 0.05] = np.nan
+        return values
+
+    return draw
+
+
+def panel_case(name, test, options, *, field="pvalue", through=lambda make: make, **fields):
     """Describe one panel test on correlated series."""
+    options = {"replications": 59} | options
     return Case(
         name=f"{name}, {SERIES} correlated series",
-        pvalue=lambda data, seed: getattr(test(data, replications=59, seed=seed, **options), field),
-        null=panel(1.0),
-        alternative=panel(0.9),
+        pvalue=lambda data, seed: getattr(test(data, seed=seed, **options), field),
+        null=through(panel(1.0)),
+        alternative=through(panel(0.9)),
         against="a root of 0.9",
         lengths=(50, 120),
-        trials=trials,
-        exempt=exempt,
-        note=note,
+        **fields,
     )
 
 
 CASES = [
+    panel_case("Levin-Lin", levin_lin, {}),
+    panel_case("Im-Pesaran-Shin", im_pesaran_shin, {}),
+    panel_case("Levin-Lin, 5% missing", levin_lin, {}, through=holed),
     panel_case(
-        "Levin-Lin",
+        "Levin-Lin, resampled",
         levin_lin,
-        note=(
-            "Both tests reject far too often if volatility falls within the sample: use "
-            '`bootstrap="wild"`.'
-        ),
+        {"bootstrap": "resample"},
+        trials=1600,
+        exempt=True,
+        note="Not the default. It assumes a constant variance.",
     ),
-    panel_case("Im-Pesaran-Shin", im_pesaran_shin),
-    panel_case("Levin-Lin, wild bootstrap", levin_lin, 1000, bootstrap="wild"),
     panel_case(
         "Levin-Lin, normal p-value",
         levin_lin,
-        500,
+        {"replications": 0},
         field="asymptotic_pvalue",
+        trials=500,
         exempt=True,
         note="Not the default. It takes the series to be independent.",
     ),

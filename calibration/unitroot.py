@@ -1,13 +1,18 @@
 """Unit-root, stationarity and break tests."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 import oneprice as op
 from calibration.harness import Case, autoregression
 from oneprice.unitroot import residual_autocorrelation
+from oneprice.unitroot.pvalues import joint_pvalues
 
-REPLICATIONS = 19
-JUMPS = "Rejects too often with heavy tails: the search takes one large shock for a break."
+REPLICATIONS, SEARCH_REPLICATIONS = 199, 19
+LONG = 120
+NOT_DEFAULT = {"fragile": True, "note": "Not the default. It assumes a constant variance."}
+COMPARED = {"exempt": True, "trials": 1600, "note": NOT_DEFAULT["note"]}
 
 
 def walk(shocks, periods):
@@ -25,25 +30,37 @@ def broken(shocks, periods):
     return autoregression(shocks(periods), 0.5) + 3 * (np.arange(periods) > periods // 3)
 
 
-def unit_root(name, test, *, note="", **options):
+def holed(make):
+    """Take a tenth of the prices out of what `make` draws."""
+
+    def draw(shocks, periods):
+        y = make(shocks, periods)
+        y[shocks.rng.choice(np.arange(1, periods - 1), periods // 10, replace=False)] = np.nan
+        return y
+
+    return draw
+
+
+def unit_root(name, test, options, *, through=lambda make: make, lengths=(30, LONG), **fields):
     """Return the case of a test without breaks."""
+    options = {"replications": REPLICATIONS} | options
     return Case(
         name=name,
         pvalue=lambda y, seed: test(y, seed=seed, **options).pvalue,
-        null=walk,
-        alternative=stationary,
+        null=through(walk),
+        alternative=through(stationary),
         against="root 0.7",
-        lengths=(30, 200),
-        note=note,
+        lengths=lengths,
+        **fields,
     )
 
 
-def with_break(name, test, *, lengths=(43, 200), note="", **options):
+def with_break(name, test, options, *, lengths=(43, LONG), **fields):
     """Return the case of a test that allows for breaks."""
 
     def pvalue(y, seed):
         date = {"break_at": len(y) // 3} if test is op.perron else {}
-        return test(y, replications=REPLICATIONS, seed=seed, **date, **options).pvalue
+        return test(y, replications=SEARCH_REPLICATIONS, seed=seed, **date, **options).pvalue
 
     return Case(
         name=name,
@@ -52,67 +69,119 @@ def with_break(name, test, *, lengths=(43, 200), note="", **options):
         alternative=broken,
         against="root 0.5, with a step of 3 s.d.",
         lengths=lengths,
-        note=note,
+        **fields,
     )
 
 
-def residuals(name, method, **options):
+def first_of_three(y, *, seed, **_):
+    """Run the tests behind the breaks study's verdict, as one."""
+    options = {"max_lags": 4, "replications": REPLICATIONS, "seed": seed}
+    tests = [
+        op.adf(y, trend="ct", lags="t-sig", **options),
+        op.perron(y, break_at=len(y) // 3, **options),
+        op.break_search(y, **options),
+    ]
+    return SimpleNamespace(pvalue=joint_pvalues(tests).min())
+
+
+def date_set(step):
+    """Treat the confidence set as a test, which rejects a date that it leaves out."""
+
+    def shifted(late):
+        def draw(shocks, periods):
+            after = periods // 3 + late * (periods // 5)
+            return autoregression(shocks(periods), 0.5) + step * (np.arange(periods) > after)
+
+        return draw
+
+    return Case(
+        name=f"95% set leaves out the date of a step of {step} s.d.",
+        pvalue=lambda y, _: float(len(y) // 3 in op.break_search(y, replications=0).date_sets[0]),
+        null=shifted(0),
+        alternative=shifted(1),
+        against="a step a fifth of the sample later",
+        lengths=(43, LONG),
+        trials=800,
+        exempt=True,
+        note="The noise has a root of 0.5. The set is meant to err on the wide side.",
+    )
+
+
+def residuals(name, method, lengths=(43, 200), **fields):
     """Return the case of a test on the residuals of a Dickey-Fuller regression with one lag."""
 
     def moving_average(shocks, periods):
         noise = shocks(periods + 2)
         return (noise[2:] + 0.6 * noise[:-2]).cumsum()
 
+    def pvalue(y, seed):
+        test = op.adf(y, lags=1, replications=0)
+        return residual_autocorrelation(test, method=method, replications=99, seed=seed).pvalue
+
     return Case(
         name=name,
-        pvalue=lambda y, _: residual_autocorrelation(op.adf(y, lags=1), method=method).pvalue,
+        pvalue=pvalue,
         null=walk,
         alternative=moving_average,
         against="a moving average at lag 2",
-        lengths=(43, 200),
-        **options,
+        lengths=lengths,
+        **fields,
     )
 
 
 CASES = [
-    unit_root("ADF", op.adf),
-    unit_root("ADF with trend, lags tested down", op.adf, trend="ct", lags="t-sig"),
-    unit_root("ADF Φ₃", op.adf, trend="ct", statistic="phi3"),
-    unit_root("ADF, bootstrap", op.adf, trend="ct", bootstrap=True, replications=REPLICATIONS),
+    unit_root("ADF", op.adf, {}),
+    unit_root("ADF, table", op.adf, {"bootstrap": "table", "replications": None}, **COMPARED),
+    unit_root("ADF Φ₃, tested down", op.adf, {"trend": "ct", "lags": "t-sig", "statistic": "phi3"}),
+    unit_root("ADF, a tenth missing", op.adf, {}, through=holed),
+    unit_root(
+        "ADF, bootstrap",
+        op.adf,
+        {"trend": "ct", "bootstrap": "resample", "replications": 19},
+        lengths=(30, 200),
+        **NOT_DEFAULT,
+    ),
     unit_root(
         "ADF, Angelov's bootstrap",
         op.adf,
-        trend="ct",
-        lags=1,
-        bootstrap="angelov",
-        replications=REPLICATIONS,
+        {"trend": "ct", "lags": 1, "bootstrap": "angelov", "replications": 19},
+        lengths=(30, 200),
+        **NOT_DEFAULT,
     ),
-    unit_root("Phillips-Perron", op.phillips_perron),
+    unit_root("Phillips-Perron", op.phillips_perron, {"replications": 59}),
     Case(
         name="KPSS",
-        pvalue=lambda y, _: op.kpss(y).pvalue,
+        pvalue=lambda y, seed: op.kpss(y, replications=59, seed=seed).pvalue,
         null=lambda shocks, periods: shocks(periods),
         alternative=walk,
         against="a random walk",
-        lengths=(30, 200),
+        lengths=(30, LONG),
         note="Rejects too often when a stationary series is persistent. Read it beside ADF.",
     ),
-    with_break("Perron A, innovational", op.perron),
-    with_break("Perron C, additive", op.perron, model="C", outlier="additive"),
-    with_break("Perron C, F, bootstrap", op.perron, model="C", statistic="f", bootstrap=True),
-    with_break("Break search A, innovational", op.break_search, note=JUMPS),
+    with_break("Perron A, innovational", op.perron, {}),
+    with_break("Perron C, additive", op.perron, {"model": "C", "outlier": "additive"}),
+    with_break(
+        "Perron C, F, bootstrap",
+        op.perron,
+        {"model": "C", "statistic": "f", "bootstrap": "resample"},
+        lengths=(43, 200),
+        **NOT_DEFAULT,
+    ),
+    with_break("Break search A, innovational", op.break_search, {}),
+    with_break("Break search A, Gaussian", op.break_search, {"bootstrap": False}, **COMPARED),
     with_break(
         "Break search C, additive, largest F",
         op.break_search,
-        model="C",
-        outlier="additive",
-        criterion="max-f",
+        {"model": "C", "outlier": "additive", "criterion": "max-f", "max_lags": 4},
         lengths=(43, 100),
     ),
-    with_break("Zivot-Andrews", op.zivot_andrews, note=JUMPS),
-    with_break("Lumsdaine-Papell", op.lumsdaine_papell, lengths=(43, 100), max_lags=4, note=JUMPS),
-    residuals("Breusch-Godfrey", "breusch-godfrey"),
-    residuals("Modified Box-Pierce", "modified-box-pierce"),
+    with_break("Zivot-Andrews", op.zivot_andrews, {}),
+    with_break("Lumsdaine-Papell", op.lumsdaine_papell, {"max_lags": 2}, lengths=(43, 100)),
+    with_break("ADF, Perron and search, taken together", first_of_three, {}, lengths=(43, 100)),
+    date_set(1),
+    date_set(3),
+    residuals("Breusch-Godfrey", "breusch-godfrey", lengths=(43, LONG)),
+    residuals("Modified Box-Pierce", "modified-box-pierce", **NOT_DEFAULT),
     residuals(
         "Ljung-Box",
         "ljung-box",

@@ -37,7 +37,7 @@ def date_sets(
     def design(choice: LagChoice) -> Design:
         return break_design(len(series), plan.model, best, choice, False, None, seen=seen)
 
-    choice = LagChoice(FIXED, design(LagChoice(BIC, plan.choice.most)).fit(series)[1])
+    choice = LagChoice(FIXED, design(LagChoice(BIC, plan.choice.most)).chosen_lags(path))
     dating = replace(plan, additive=False, first_pulse=None, choice=choice)
     profiles = {}
     for number in [*range(len(best))] * len(best):
@@ -46,7 +46,7 @@ def date_sets(
         if len(best) > 1:
             candidates = candidates[np.ptp(candidates, axis=1) >= 2]
         ssr = dating.scan(path[None], candidates)[0, SSR]
-        profiles[number] = pd.Series(ssr, candidates[:, number])
+        profiles[number] = candidates[:, number], ssr
         best[number] = int(candidates[np.nanargmin(ssr), number])
 
     final = design(choice)
@@ -55,7 +55,7 @@ def date_sets(
     for number, letter in enumerate(plan.model):
         near = np.argsort(np.abs(rows + 1 - best[number]), kind="stable")[: 2 * _NEARBY]
         variance = max(fit.ssr / fit.df, np.mean(fit.residuals[near] ** 2) * fit.nobs / fit.df)
-        loss = profiles[number] - profiles[number].min()
-        kept = loss.index[loss <= _CUTOFFS[len(SHIFTS[letter])] * variance]
+        tried, ssr = profiles[number]
+        kept = tried[ssr - np.nanmin(ssr) <= _CUTOFFS[len(SHIFTS[letter])] * variance]
         sets.append(series.index[kept - 1])
     return best, tuple(sets)

@@ -78,6 +78,11 @@ def _matrix(columns: Terms, length: int) -> np.ndarray:
 
 def _distinct(terms: Terms) -> Terms:
     """Drop the dummies that say nothing new, as one does for periods that the lags use up."""
+    matrix = np.column_stack(list(terms.values()))
+    if len(matrix) >= len(terms):
+        left = np.abs(np.diag(np.linalg.qr(matrix, mode="r")))
+        if (left > QR_TOLERANCE * np.linalg.norm(matrix, axis=0)).all():
+            return terms
     kept: Terms = {}
     for name, term in terms.items():
         last = np.linalg.qr(np.column_stack([*kept.values(), term])).R[-1, -1]
@@ -116,12 +121,17 @@ class Design:
 
     def fit(self, series: pd.Series) -> tuple[Fit, int]:
         """Return the test regression, by QR, and its lags."""
-        y, lags = self._prepared(series), self.choice.most
-        if self.choice.rule != FIXED:
-            lags = max(int(self.statistics(y.reshape(1, -1, 1).copy())[1][0]), 0)
+        y = self._prepared(series)
+        lags = self.chosen_lags(y)
         rows = self.rows(lags)
         columns = {name: x[rows] for name, x in self._columns(y, lags).items()}
         return fit_series(series, np.diff(y)[rows], columns), lags
+
+    def chosen_lags(self, path: np.ndarray) -> int:
+        """Apply the lag rule to one path, whose holes are `padded`."""
+        if self.choice.rule == FIXED:
+            return self.choice.most
+        return max(int(self.statistics(path.reshape(1, -1, 1).copy())[1][0]), 0)
 
     def rows(self, lags: int) -> np.ndarray:
         """Return the rows of the regression with `lags` lags; row r explains period r + 1."""
@@ -191,9 +201,9 @@ class Design:
         """Orthonormal terms, zero in the holes, spanning first those that an F test leaves free."""
         ordered = sorted(self.terms, key=lambda name: name in self.tested)
         terms = {name: self.terms[name] * self._seen for name in ordered}
-        return np.linalg.qr(_matrix(terms if self._seen.all() else _distinct(terms), self.length))[
-            0
-        ]
+        if terms and not self._seen.all():
+            terms = _distinct(terms)
+        return np.linalg.qr(_matrix(terms, self.length))[0]
 
     def _prepared(self, series: pd.Series) -> np.ndarray:
         return padded(fit_levels(series, self.terms)[1] if self.additive else series.to_numpy())
