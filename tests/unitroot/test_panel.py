@@ -55,6 +55,24 @@ def test_every_reference_case(reference_dir):
             assert values[name] == pytest.approx(case["outputs"][name], rel=1e-7), case["id"]
 
 
+def test_house_prices_agree_with_plm(reference_dir):
+    folder = reference_dir / "transmission"
+    cases = json.loads((folder / "expected.json").read_text())
+    cases = [case for case in cases if case["method"] == "levin_lin_ips"]
+    assert cases
+    for case in cases:
+        panel = np.log(pd.read_csv(folder / case["data"]["file"], index_col=0).to_numpy())
+        pooled, mean = (
+            test(panel, replications=0, **case["spec"])
+            for test in (op.levin_lin, op.im_pesaran_shin)
+        )
+        plain, corrected = case["values"]["dfcor_false"], case["values"]["dfcor_true"]
+        assert pooled.asymptotic_statistic == pytest.approx(plain["llc_z"], rel=1e-7)
+        assert mean.asymptotic_statistic == pytest.approx(corrected["ips_w"], rel=1e-7)
+        assert mean.series["rho"].tolist() == pytest.approx(corrected["rho"], rel=1e-7)
+        assert mean.series["t"].tolist() == pytest.approx(corrected["t"], rel=1e-7)
+
+
 @pytest.mark.parametrize("lags", [3, "t-sig", "aic", "bic"])
 @pytest.mark.parametrize(("trend", "slope"), [("c", 0.0), ("ct", 1e-2)])
 def test_badly_scaled_series_agree_with_qr(lags, trend, slope):

@@ -62,12 +62,12 @@ def _limit_draws(
     # Within a step, a path strays from its chord's midpoint by a mean square of 1 / (4 steps).
     square = np.einsum("ij,ij->i", heights, heights) / steps + midpoint / (4 * steps)
     end, out = wiener[:, -1], np.empty((count, len(_MODELS), len(fractions)))
+    regimes = np.arange(steps) < (np.array(fractions)[:, None] * steps + 1e-9).astype(int)
+    weights = np.stack([regimes, regimes * times, ~regimes, ~regimes * times], axis=1) / steps
+    every_area = (heights @ weights.reshape(-1, steps).T).reshape(count, -1, 4)
     for column, fraction in enumerate(fractions):
-        before = np.arange(steps) < int(fraction * steps + 1e-9)
+        before, areas = regimes[column], every_area[:, column]
         cut = before.mean() if midpoint else fraction
-        areas = (
-            heights @ np.column_stack([before, before * times, ~before, ~before * times]) / steps
-        )
         at = wiener[:, before.sum() - 1]
         # The trend's terms against dW, by parts.
         shocks = np.column_stack(

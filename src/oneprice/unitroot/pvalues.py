@@ -83,11 +83,14 @@ def joint_pvalues(tests: Sequence[HypothesisTest]) -> np.ndarray:
     if len(tests) == 1 or any(test.failed_replications or test.draws is None for test in tests):
         return np.minimum(len(tests) * pvalues, 1)
     ranks = paired_ranks(tests)
-    return (ranks.min(axis=0) <= ranks[:, :1]).mean(axis=1)
+    return np.maximum((ranks.min(axis=0) <= ranks[:, :1]).mean(axis=1), pvalues)
 
 
 def paired_ranks(tests: Sequence[HypothesisTest]) -> np.ndarray:
     """Return each test's p-value for the data (column 0) and for every shared replication."""
     shared = min(test.replications for test in tests)
-    rows = [np.append(test.statistic, np.asarray(test.draws)[:shared]) for test in tests]
+    rows = [
+        np.append(test.statistic, [] if test.draws is None else test.draws[:shared])
+        for test in tests
+    ]
     return np.array([np.searchsorted(np.sort(row), row, side="right") / len(row) for row in rows])

@@ -4,7 +4,7 @@ import pytest
 
 from oneprice.data.catalogue import load_dataset
 from oneprice.report.scorecard import UNEXPLAINED, score
-from oneprice.studies.breaks import STUDY, comparison, estimates, limits, prose
+from oneprice.studies.breaks import STUDY, comparison, estimates, limits, placebos, prose, verdicts
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import prepare
 
@@ -33,15 +33,28 @@ def test_scorecard(sample):
         limits.draw(sample, PARAMS),
     )
     card = score("breaks", STUDY.published, ours)
-    public = card["quantity"].str.startswith(("BR f", "Model"))
+    public = card["quantity"].str.startswith("BR f") | (card["basis"] == "simulation")
     assert ((card["verdict"] == "no data") == ~public).all()
     differs = card[card["verdict"] == "differs"]
     assert UNEXPLAINED not in differs["note"].tolist()
-    assert differs["quantity"].tolist() == [
+    assert differs.loc[differs["basis"] == "prices", "quantity"].tolist() == [
         "BR f, model A: t ratio of μ",
         "BR f, model C: t ratio of μ",
         "BR f, ADF τ on the changes: p",
     ]
+
+
+def test_the_evidence_for_a_broken_trend_falls_short(sample):
+    params = Parameters()
+    tests = estimates.decisive(sample.series, sample, params)
+    check = placebos.run(tests, sample, params)[ORE]
+    assert check.search_if_constant < 0.05 < check.search < check.verdict.pvalue < 0.1
+    assert "falls short" in verdicts.answer(tests, sample, 0.05)
+    assert "once a break" in verdicts.answer(tests, sample, 0.1)
+    assert prose.findings(tests, params)[1] == (
+        "If the trend of Iron ore broke, it did so most likely after 1973 (95% confidence set: "
+        "1972 to 1975)."
+    )
 
 
 def test_equation_8_as_printed(sample):

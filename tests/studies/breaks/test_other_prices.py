@@ -8,7 +8,18 @@ from calibration.harness import autoregression
 from oneprice.core.errors import InputError
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.iron_ore import DATASET
-from oneprice.studies.breaks import estimates, figures, limits, prose, regressions, tables, verdicts
+from oneprice.report.scorecard import score
+from oneprice.studies.breaks import (
+    STUDY,
+    comparison,
+    estimates,
+    figures,
+    limits,
+    prose,
+    regressions,
+    tables,
+)
+from oneprice.studies.breaks.battery import Tests as Battery
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import prepare
 
@@ -36,27 +47,7 @@ def decide(prices, params=PARAMS):
     return sample, estimates.decisive(sample.series, sample, params)
 
 
-def test_verdicts_recover_what_was_planted(prices):
-    sample, tests = decide(prices)
-    assert verdicts.verdicts(tests, 0.05) == {
-        "steady": verdicts.TREND,
-        "stepped": verdicts.BROKEN,
-        "wandering": verdicts.UNDECIDED,
-    }
-    assert "2 of 3 series" in verdicts.answer(tests, sample, 0.05)
-    assert sample.dates["stepped"] == pd.Period("2004-12")
-
-
-@pytest.mark.parametrize(
-    ("market", "words"),
-    [("steady", "even without a break"), ("stepped", "once a break"), ("wandering", "permanent")],
-)
-def test_the_answer_for_one_series(prices, market, words):
-    sample, tests = decide(prices[[market]])
-    assert words in verdicts.answer(tests, sample, 0.05)
-
-
-def test_shared_draws_give_the_pvalue_of_a_run_alone(prices):
+def test_a_series_gets_the_same_tests_whatever_stands_beside_it(prices):
     key = ("wandering", estimates.SEARCHED)
     assert decide(prices)[1][key].pvalue == decide(prices[["wandering"]])[1][key].pvalue
 
@@ -78,9 +69,8 @@ def test_gaps_and_useless_series_are_listed(prices):
     ragged = prices.assign(flat=1.0, short=prices["steady"][:10])
     ragged.loc["2001-03", "steady"] = np.nan
     sample, tests = decide(ragged)
-    assert len(sample.series["steady"]) == 105
+    assert (len(sample.series["steady"]), sample.series["steady"].count()) == (120, 119)
     assert sample.left_out.set_index("market")["kept"].to_dict() == {
-        "steady": True,
         "flat": False,
         "short": False,
     }
@@ -102,6 +92,33 @@ def test_a_date_outside_the_sample_is_refused_unless_it_is_the_default(prices):
     sample, tests = decide(prices, params)
     assert "No break date" in prose.known_date(estimates.known_date(sample, params), sample, params)
     assert regressions.trend_dates(sample, tests)["stepped"].year == 2004
+
+
+@pytest.mark.parametrize("frequency", ["W", "Q", "D"])
+def test_other_calendars_have_no_false_holes(prices, frequency):
+    dated = prices.set_axis(pd.period_range("2000-01-01", periods=120, freq=frequency))
+    _, tests = decide(dated[["stepped"]], PARAMS.changed(break_at="auto"))
+    search = tests["stepped", estimates.SEARCHED]
+    assert search.nobs == 119 - search.lags
+    assert search.trend.index.get_loc(search.best_dates[0]) == 59
+
+
+def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
+    params = PARAMS.changed(break_at="auto")
+    sample = prepare(own(kind="stand-in", **DATASET.stand_in.load()), params)
+    draws, none = limits.draw(sample, params), [Battery()] * 5
+    swapped = dict(zip(draws, reversed(draws.values()), strict=True))
+    ours, midpoint = (
+        score("breaks", STUDY.published, comparison.our_values(sample, *none, rules), absent="-")
+        .query("basis == 'simulation'")["verdict"]
+        .value_counts()
+        for rules in (draws, swapped)
+    )
+    assert ours.sum() == 192 + 16
+    # Three standard errors: about one row in 370 falls outside by chance.
+    assert ours.get("differs", 0) <= 2
+    assert ours["reproduced"] > 40
+    assert midpoint["differs"] > 40
 
 
 def test_the_stand_in_is_deflated_and_left_uncorrected():

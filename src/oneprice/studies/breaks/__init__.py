@@ -25,8 +25,9 @@ STUDY = Study(
         "The study follows the results (pulses = angelov) and shows the equation's beside them.",
         "The paper's table 9 has a discretisation bias. The study reproduces it, and gives the "
         "distribution without it too.",
-        "Verdicts rest on p-values simulated at the series' own length, with the choice of lags "
-        "and any search for breaks repeated, not on tabulated critical values.",
+        "Verdicts rest on a wild bootstrap, which keeps the series' own turbulent spells and "
+        "repeats the choice of lags and any search, and count the tests together. The paper reads "
+        "each test alone, against critical values that assume a constant variance.",
     ),
     paper_counts={"replications": 50_000, "search_replications": 50_000},
     own_file_defaults={
@@ -36,7 +37,7 @@ STUDY = Study(
         "pulses": "perron",
         "replications": 1999,
         "search_replications": 999,
-        "robustness": {"lags": ["bic", 2], "model": ["C"], "trim": [0.2]},
+        "robustness": {"lags": ["bic", 2], "model": ["C"], "trim": [0.2], "spikes": ["mask"]},
     },
     companion_files={"deflator": "series"},
     least_periods=20,

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from oneprice.report.scorecard import Ours, OurValues
-from oneprice.studies.breaks import limits
+from oneprice.report.scorecard import STANDARD_ERRORS, Ours, OurValues
+from oneprice.studies.breaks import STUDY, limits
 from oneprice.studies.breaks.battery import Tests
 from oneprice.studies.breaks.estimates import CHANGES, CRITERIA, OUTLIERS, PHI3, TAU
+from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS
 from oneprice.studies.breaks.regressions import TERMS, coefficients, periods_to
 from oneprice.studies.breaks.sample import Sample
-from oneprice.studies.breaks.tables import limit_pvalues
 from oneprice.unitroot.design import LEVEL
 
-PAPER_REPLICATIONS = 50_000
-STANDARD_ERRORS = 3
+# Where 1973 falls in the samples that are not public.
+_FRACTIONS = {"LKAB": limits.PAPER_FRACTIONS[1], "CVRD": limits.PAPER_FRACTIONS[0]}
 
 Rows = Iterator[tuple[str, str, Any]]
 
@@ -28,15 +29,24 @@ def our_values(
     searches: Tests,
     pairs: Tests,
     draws: limits.Draws,
+    afresh: Tests | None = None,
 ) -> OurValues:
-    """Return everything that the paper reports for Brazilian fines, and its table 9."""
-    if not sample.is_iron_ore:
+    """Return what the paper reports that needs no prices, and its results for Brazilian fines.
+
+    A simulated value comes with what a method that is not the paper's gives: midpoint sums, or
+    the bootstrap `afresh`. Where that agrees too, the row cannot tell.
+    """
+    if not sample.compared:
         return {}
+    ours: dict[tuple[str, str], Any] = dict(_percentage_points(draws)) | dict(_printed_taus(draws))
+    if not sample.is_iron_ore:
+        return ours
     rows = [*_without_break(plain), *_known_date(sample, known, draws), *_searches(searches, pairs)]
-    for (_, label), test in bootstraps.items():
-        rows.append(("Table 8", f"{label}: p", _pvalue(test.pvalue, test.replications)))
-    ours = {(table, f"BR f, {quantity}"): value for table, quantity, value in rows}
-    return ours | dict(_percentage_points(draws))
+    for key, test in bootstraps.items():
+        rival = afresh[key].pvalue if afresh and key in afresh else None
+        pvalue = _pvalue(test.pvalue, test.replications, rival)
+        rows.append(("Table 8", f"{key[1]}: p", pvalue))
+    return ours | {(table, f"BR f, {quantity}"): value for table, quantity, value in rows}
 
 
 def _regression(table: str, case: str, fit: Any, position: int) -> Rows:
@@ -57,7 +67,7 @@ def _without_break(plain: Tests) -> Rows:
 
 
 def _known_date(sample: Sample, known: Tests, draws: limits.Draws) -> Rows:
-    pvalues = limit_pvalues(known, draws, sample)
+    shares = limits.fractions(sample)
     for (name, label), test in known.items():
         if "pulses" in label:
             continue
@@ -69,7 +79,7 @@ def _known_date(sample: Sample, known: Tests, draws: limits.Draws) -> Rows:
             table = "Table 6"
             yield from _regression("Table 5", label, test.regression, position)
             yield "Table 5", f"{label}: lags", test.lags
-        pvalue = _pvalue(pvalues[name, label], len(draws["endpoint"]))
+        pvalue = _limit_pvalue(test.statistic, label[0], shares[name], draws)
         values = (test.lags, test.rho, test.rho_error, test.statistic, pvalue)
         for quantity, value in zip(("lags", "α", "s.e. of α", "τ", "p"), values, strict=True):
             yield table, f"{label}: {quantity}", value
@@ -90,12 +100,30 @@ def _error(share: float, replications: int) -> float:
     return float(np.sqrt(share * (1 - share) * (1 / replications + 1 / PAPER_REPLICATIONS)))
 
 
-def _pvalue(pvalue: float, replications: int) -> Ours:
-    return Ours(pvalue, tolerance=STANDARD_ERRORS * _error(pvalue, replications) + 0.0005)
+def _pvalue(pvalue: float, replications: int, rival: float | None) -> Ours:
+    error = _error(pvalue, replications)
+    # A value within its error of zero would be matched by any method that finds nothing.
+    return Ours(pvalue, error=error, rival=0.0 if pvalue <= STANDARD_ERRORS * error else rival)
+
+
+def _limit_pvalue(tau: float, model: str, share: float, draws: limits.Draws) -> Ours:
+    ours, rival = (float((draws[rule][model, share] <= tau).mean()) for rule in limits.RULES)
+    return _pvalue(ours, len(draws["endpoint"]), rival)
+
+
+def _printed_taus(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
+    """Yield the p-values of tables 4 and 6 for the series that are not public, from their τ."""
+    for row in pd.read_csv(str(STUDY.published)).itertuples():
+        case, _, quantity = row.quantity.partition(": ")
+        source = case.split()[0]
+        if row.exhibit in ("Table 4", "Table 6") and quantity == "τ" and source in _FRACTIONS:
+            model = case.split(", ")[1]
+            pvalue = _limit_pvalue(float(row.published), model, _FRACTIONS[source], draws)
+            yield (row.exhibit, f"{case}: p"), pvalue
 
 
 def _percentage_points(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
-    for (model, share), column in draws["endpoint"].items() if draws else ():
+    for (model, share), column in draws["endpoint"].items():
         if share not in limits.PAPER_FRACTIONS and round(share, 1) != share:
             continue
         for point in limits.POINTS:
@@ -103,5 +131,6 @@ def _percentage_points(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], O
             width = min(point, 1 - point) / 2
             low, value, high = column.quantile([point - width, point, point + width])
             error = _error(point, len(column)) * (high - low) / (2 * width)
+            rival = draws["midpoint"][model, share].quantile(point)
             quantity = f"Model {model}, λ = {share:.2f}: {100 * point:g}% point"
-            yield ("Table 9", quantity), Ours(value, tolerance=STANDARD_ERRORS * error + 0.005)
+            yield ("Table 9", quantity), Ours(value, error=error, rival=rival)

@@ -1,16 +1,16 @@
 """Every test of the study, run on each series. Results are keyed by (series, test)."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.core.lags import default_max_lags
 from oneprice.studies.breaks.battery import Specifications, Tests, run_each
-from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS, Parameters
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.dickey_fuller import adf
+from oneprice.unitroot.holes import affordable_lags, observed
 from oneprice.unitroot.known_break import perron
 from oneprice.unitroot.nonparametric import kpss, phillips_perron
 from oneprice.unitroot.unknown_breaks import break_search, lumsdaine_papell, zivot_andrews
@@ -31,10 +31,11 @@ CRITERIA = {
 # Beyond this length the searches that do not decide the verdict get fewer replications.
 _LONG, _FEWEST = 64, 199
 _MOST_LAGS = 12
+_PLACEBO_REPLICATIONS = 499
 
 
 def _lag_options(y: pd.Series, params: Parameters) -> dict[str, Any]:
-    automatic = min(default_max_lags(len(y)), _MOST_LAGS)
+    automatic = min(affordable_lags("bic", None, observed(y)).most, _MOST_LAGS)
     most = automatic if params.max_lags == "auto" else params.max_lags
     return {"lags": params.lags, "max_lags": most, "seed": params.seed}
 
@@ -47,13 +48,16 @@ def _search_options(y: pd.Series, params: Parameters, breaks: int = 0) -> dict[s
 
 
 def decisive(series: Mapping[str, pd.Series], sample: Sample, params: Parameters) -> Tests:
-    """Run the tests behind the verdict: no break, the known date, and a search for the date."""
+    """Run the tests behind the verdict: no break, the known date, and a search for the date.
+
+    They share a seed, so that their replications are the same placebo series.
+    """
 
     def specify(name: str, y: pd.Series) -> Specifications:
         lags, model = _lag_options(y, params), {"model": params.model}
         dated = {"break_at": sample.dates.get(name), "replications": params.replications}
         return {
-            NO_BREAK: (adf, lags | {"trend": "ct"}),
+            NO_BREAK: (adf, lags | {"trend": "ct", "replications": params.replications}),
             **({KNOWN: (perron, lags | model | dated)} if name in sample.dates else {}),
             SEARCHED: (break_search, _search_options(y, params) | model),
         }
@@ -64,17 +68,36 @@ def decisive(series: Mapping[str, pd.Series], sample: Sample, params: Parameters
     return tests
 
 
+def constant_variance(sample: Sample, params: Parameters) -> Tests:
+    """Run the verdict's search with a p-value from Gaussian walks."""
+
+    def specify(_: str, y: pd.Series) -> Specifications:
+        options = {"model": params.model, "bootstrap": "gaussian"}
+        return {SEARCHED: (break_search, _search_options(y, params) | options)}
+
+    return run_each(sample.detailed, specify)
+
+
+def at_dates(name: str, y: pd.Series, dates: Iterable[Hashable], params: Parameters) -> Tests:
+    """Run the verdict's known-date test at other dates."""
+    count = min(params.replications, _PLACEBO_REPLICATIONS)
+    options = _lag_options(y, params) | {"model": params.model, "replications": count}
+    cases = {str(date): (perron, options | {"break_at": date}) for date in dates}
+    return run_each({name: y}, lambda *_: cases)
+
+
 def without_break(sample: Sample, params: Parameters) -> Tests:
     """Run ADF on levels and changes, Phillips-Perron and KPSS."""
 
     def specify(_: str, y: pd.Series) -> Specifications:
-        levels = _lag_options(y, params) | {"trend": "ct"}
+        drawn = {"replications": params.replications, "seed": params.seed}
+        levels = _lag_options(y, params) | drawn | {"trend": "ct"}
         return {
             TAU: (adf, levels),
             PHI3: (adf, levels | {"statistic": "phi3"}),
-            CHANGES: (_adf_on_changes, {}),
-            "Phillips-Perron": (phillips_perron, {"trend": "ct"}),
-            KPSS: (kpss, {"trend": "ct"}),
+            CHANGES: (_adf_on_changes, drawn),
+            "Phillips-Perron": (phillips_perron, {"trend": "ct", "seed": params.seed}),
+            KPSS: (kpss, {"trend": "ct", "seed": params.seed}),
         }
 
     return run_each(sample.detailed, specify)
@@ -117,7 +140,10 @@ def bootstraps(sample: Sample, params: Parameters, *, as_paper: bool) -> Tests:
         return run if as_paper else function
 
     def specify(name: str, y: pd.Series) -> Specifications:
-        shared = _lag_options(y, params) | {"bootstrap": True, "replications": params.replications}
+        count = params.replications
+        if sample.is_iron_ore:
+            count = max(count, PAPER_REPLICATIONS)
+        shared = _lag_options(y, params) | {"bootstrap": "resample", "replications": count}
         cases = {
             TAU: (held(adf), shared | {"trend": "ct"}),
             PHI3: (held(adf), shared | {"trend": "ct", "statistic": "phi3"}),

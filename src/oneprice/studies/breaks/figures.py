@@ -3,6 +3,7 @@
 from copy import copy
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -12,8 +13,10 @@ from oneprice.studies.breaks.battery import Tests
 from oneprice.studies.breaks.estimates import SEARCHED
 from oneprice.studies.breaks.regressions import broken_trends, periods_to, trend_dates
 from oneprice.studies.breaks.sample import Sample
+from oneprice.unitroot.break_terms import broken_trend
 
 _MODELS = {"A": "Model A: level", "B": "Model B: slope", "C": "Model C: both"}
+_LIKELY = "Dates that fit, if there is a break"
 
 
 def _unit(sample: Sample) -> str:
@@ -64,7 +67,8 @@ def trends(sample: Sample, decisive: Tests) -> Figure | None:
     for (name, date), row in zip(dates.items(), grid, strict=True):
         y, position = sample.series[name], periods_to(sample.series[name], date)
         for (model, fit), axes in zip(broken_trends(y, date).items(), row, strict=True):
-            trend = y - fit.residuals
+            terms = broken_trend(model, len(y), [position])
+            trend = pd.Series(np.column_stack(list(terms.values())) @ fit.coefficients, y.index)
             _line(axes, y, linewidth=1, label=_unit(sample))
             for regime in (trend[: position + (model == "B")], trend[position:]):
                 _line(axes, regime, color=style.VERMILION, label="Broken trend")
@@ -91,6 +95,8 @@ def profile(sample: Sample, decisive: Tests) -> Figure:
         point = test.critical_values["5%"]
         axes.axhline(point, color=style.VERMILION, ls="--", lw=1, label="5% point of the search")
         axes.plot(style.years(test.breaks[0]), test.statistic, "o", color=style.BLACK, ms=4)
+        likely = test.profile["tau"].reindex(test.date_sets[0])
+        _line(axes, likely, ls="", marker="o", ms=5, mfc="none", color=style.GREY, label=_LIKELY)
         axes.set(xlabel="Last period before the break", ylabel="τ")
         axes.set_title(f"{style.label(name)}: lowest at {test.breaks[0]}")
         style.year_axis(axes, ticks=7)
@@ -99,8 +105,9 @@ def profile(sample: Sample, decisive: Tests) -> Figure:
         name="profile",
         figure=figure,
         caption="The unit-root statistic against the break date",
-        note="A unit root is rejected at 5% if the curve dips below the dashed line. The model is "
-        "that of the verdict, with innovational outliers.",
+        note="The search, taken alone, rejects a unit root at 5% if the curve dips below the "
+        "dashed line. The rings mark a 95% confidence set for the date. The model is that of the "
+        "verdict, with innovational outliers.",
         alt="Line charts of tau by break date, with the lowest point marked.",
     )
 

@@ -9,7 +9,7 @@ from oneprice.core.formats import number
 from oneprice.report import style
 from oneprice.report.exhibits import Figure, Table
 from oneprice.studies.breaks.battery import Tests
-from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS, Parameters
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.limit import perron_limit
 
@@ -28,12 +28,15 @@ def fractions(sample: Sample) -> dict[str, float]:
 
 
 def draw(sample: Sample, params: Parameters) -> Draws:
-    """Draw the distributions with each way of taking the integrals, if a date is known."""
-    if not (own := fractions(sample)):
+    """Draw the distributions with each way of taking the integrals, where they are of use.
+
+    The paper's tables need no prices, but fewer draws than its own could not tell the two apart.
+    """
+    if not (own := fractions(sample)) and not sample.compared:
         return {}
-    paper = PAPER_FRACTIONS if sample.is_iron_ore else ()
+    paper, least = (PAPER_FRACTIONS, PAPER_REPLICATIONS) if sample.compared else ((), 0)
     shares = sorted({*(tenth / 10 for tenth in range(1, 10)), *own.values(), *paper})
-    options: Any = {"replications": params.replications, "seed": params.seed}
+    options: Any = {"replications": max(params.replications, least), "seed": params.seed}
     return {rule: perron_limit(shares, **options | {"quadrature": rule}) for rule in RULES}
 
 
@@ -49,7 +52,7 @@ def reading(draws: Draws, sample: Sample, known: Tests) -> str:
         f"of model C is {endpoint} by the end-point sums of Angelov's appendix B, and {midpoint} "
         "by midpoint sums ([[table-limits]]). End-point sums carry a discretisation bias that "
         "pushes the lower tail out, and midpoint sums do not."
-        " At the series' own length, with its choice of lags, the 5% "
+        " With the series' own length, volatility and choice of lags, the 5% "
         f"point is {number(test.critical_values['5%'], 2)} ([[figure-densities]]). The verdict "
         "uses that last distribution."
     )
@@ -84,7 +87,7 @@ def densities(draws: Draws, sample: Sample, known: Tests) -> Figure | None:
         test, column = known[name, f"{model}, IO"], (model, fractions(sample)[name])
         grid = np.linspace(min(-6.5, max(test.statistic, -10) - 0.3), 1, 150)
         curves = {
-            "Own length and lag choice": (test.draws, "-"),
+            "Wild bootstrap": (test.draws, "-"),
             "Limit, midpoint sums": (draws["midpoint"][column].dropna(), "--"),
             "Limit, end-point sums": (draws["endpoint"][column].dropna(), ":"),
         }

@@ -6,6 +6,8 @@ from pydantic import Field
 
 from oneprice.studies.parameters import Period, StudyParameters
 
+PAPER_REPLICATIONS = 50_000
+
 LagCount = Annotated[int, Field(ge=0, le=52)]
 
 

@@ -1,6 +1,5 @@
 """What each exhibit says, in words built from the results."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,11 +9,11 @@ import pandas as pd
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, p_equals, percent
 from oneprice.studies.breaks.battery import Tests
+from oneprice.studies.breaks.conclusions import TREND, TWO_BREAKS, Verdict, judge, jump
 from oneprice.studies.breaks.estimates import CHANGES, KNOWN, KPSS, NO_BREAK, SEARCHED, TAU
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import PRICE_IN_1965, Sample
-from oneprice.studies.breaks.verdicts import evidence, outcome
-from oneprice.unitroot.break_terms import STEP
+from oneprice.studies.breaks.verdicts import TOGETHER, evidence, outcome
 
 
 def data(sample: Sample) -> str:
@@ -25,18 +24,25 @@ def data(sample: Sample) -> str:
         max(y.index[-1] for y in series.values()),
     )
     lengths = sorted({len(y) for y in series.values()})
-    periods = f"{lengths[0]:,}" + f" to {lengths[-1]:,}" * (len(lengths) > 1)
+    periods = " to ".join(f"{length:,}" for length in dict.fromkeys([lengths[0], lengths[-1]]))
     kind = "100 times the price over the deflator" if sample.deflated else "the price, not deflated"
     text = [
         f"The sample is {listing(series)}, from {first} to {last}: {periods} periods "
         f"([[figure-prices]]). The variable tested is the log of {kind}."
     ]
+    if holes := sum(y.isna().sum() for y in series.values()):
+        text.append(
+            f"Inside those spans, {count(holes, 'price is', 'prices are')} missing. The tests use "
+            "the periods that exist, and their p-values allow for the holes."
+        )
+    if sample.seasonal:
+        text.append(f"A clear seasonal pattern is removed from {listing(sample.seasonal)}.")
     if sample.is_iron_ore:
         text.append("To 2002 this is the contract price of Brazilian fines, the paper's BR f.")
     if sample.corrected:
         text.append(
             f"The price for 1965 is set to {PRICE_IN_1965}, that of eleven of its months: the "
-            "published average takes in one month that appears to be mistyped (correct_1965)."
+            "published average takes in one month that appears to be mistyped."
         )
     if len(series) > len(sample.detailed):
         text.append(
@@ -59,14 +65,18 @@ def _tally(tests: Mapping[str, Any], level: float) -> str:
     return f"rejected for {len(rejected)} of the {len(tests)} series ({listing(rejected, 3)})"
 
 
+def _together(verdicts: Mapping[str, Verdict]) -> str:
+    """Say what becomes of a unit root when several tests count as one."""
+    stable = [name for name, verdict in verdicts.items() if verdict.stable]
+    if len(verdicts) == 1:
+        (verdict,) = verdicts.values()
+        return f"{'rejected' if stable else 'not rejected'} ({p_equals(verdict.pvalue)})"
+    return f"rejected for {len(stable) or 'none'} of the {len(verdicts)} series"
+
+
 def _rejecting(tests: Tests, level: float) -> str:
     total = sum(test.rejects(level) for test in tests.values())
     return f"{total or 'none'} {'reject' if total > 1 else 'rejects'}"
-
-
-def _picked(searches: Mapping[str, Any]) -> str:
-    dates = [test.breaks[0] for test in searches.values()]
-    return f", which picks {dates[0]}," if len(dates) == 1 else ","
 
 
 def without_break(plain: Tests, level: float) -> str:
@@ -98,12 +108,12 @@ def known_date(known: Tests, sample: Sample, params: Parameters) -> str:
     )
     if len(tests) == 1:
         (test,) = tests.values()
-        trend = test.trend_regression
-        jump = np.expm1(trend.coefficients[trend.names.index(STEP)])
-        text += (
-            f" The trend {'rises' if jump > 0 else 'falls'} by {percent(abs(jump))} at the break "
-            "([[figure-trends]])."
-        )
+        # A trend fitted to a random walk jumps too, so the size means nothing without a rejection.
+        if test.rejects(params.level):
+            text += (
+                f" The fitted trend {'rises' if jump(test) > 0 else 'falls'} by "
+                f"{percent(abs(jump(test)))} at the break ([[figure-trends]])."
+            )
     if outside := [name for name in sample.detailed if name not in sample.dates]:
         text += f" The date lies outside the sample of {listing(outside)}."
     return text
@@ -126,7 +136,8 @@ def bootstraps(held: Tests, afresh: Tests, level: float) -> str:
     differ = [key for key in shared if held[key].rejects(level) != afresh[key].rejects(level)]
     which = listing((f"“{label}” ({name})" for name, label in differ), 3) or "no test"
     return (
-        "Resampling the residuals drops the assumption of normal shocks ([[table-bootstraps]]). "
+        "The paper resamples the residuals, which drops the assumption of normal shocks but keeps "
+        "that of a constant variance, so the verdict does not use it ([[table-bootstraps]]). "
         f"Angelov's bootstrap rejects in {sum(held[key].rejects(level) for key in shared)} of "
         f"{count(len(shared), 'test')} at the {percent(level)} level. Choosing the lags afresh in "
         f"each replication changes the decision for {which}."
@@ -134,30 +145,26 @@ def bootstraps(held: Tests, afresh: Tests, level: float) -> str:
 
 
 def one_break(searches: Tests, level: float) -> str:
-    """Say where the searches put the break, and how many reject."""
-    names, rejections, dates = list(dict.fromkeys(name for name, _ in searches)), [], []
-    for name in names:
+    """Say how many of the searches reject."""
+    rejections = []
+    for name in dict.fromkeys(name for name, _ in searches):
         tests = [test for (series, _), test in searches.items() if series == name]
         rejections.append(f"{sum(t.rejects(level) for t in tests)} of {len(tests)} for {name}")
-        date, votes = Counter(test.breaks[0] for test in tests).most_common(1)[0]
-        dates.append(f"{date} ({votes} searches{f' for {name}' * (len(names) > 1)})")
     return (
-        "A search that tries every date needs a much lower τ to reject. Of the searches in "
-        f"[[table-one-break]], those that reject a unit root at the {percent(level)} level number "
-        f"{listing(rejections, 12)}. The date chosen most often is {listing(dates, 12)}. "
-        "[[figure-profile]] shows how sharply the data pick it out."
+        "A search that tries every date needs a much lower τ to reject ([[figure-profile]]). Of "
+        f"the searches in [[table-one-break]], those that reject a unit root at the "
+        f"{percent(level)} level number {listing(rejections, 12)}. They are variants of one test "
+        "on the same prices: some will reject by chance, and agreement adds little."
     )
 
 
 def two_breaks(pairs: Tests, level: float) -> str:
-    """Read the searches for two breaks."""
-    if not (steps := pairs.of("AA")):
+    """Read the searches for two breaks, counted as one test."""
+    if not (verdicts := judge(pairs, level, TWO_BREAKS)):
         return "The series are too short for a search for two breaks with these lags."
-    dates = f", after {listing(next(iter(steps.values())).breaks)}" if len(steps) == 1 else ""
     return (
-        f"With two shifts in level{dates}, a unit root is {_tally(steps, level)}. Of the "
-        f"{len(pairs)} two-break tests in [[table-two-breaks]], "
-        f"{_rejecting(pairs, level)}."
+        f"With two breaks, and the models of [[table-two-breaks]] counted together, a unit root is "
+        f"{_together(verdicts)}."
     )
 
 
@@ -166,65 +173,80 @@ def extension(later: Tests, sample: Sample, level: float) -> str:
     if not later:
         return "The sample runs to the end of the data, so there are no later prices to test."
     last = max(y.index[-1] for y in sample.extended.values())
-    text = f"[[table-extension]] adds the prices to {last}."
-    for label, setting in (
-        (NO_BREAK, "Without a break, a unit root"),
-        (KNOWN, "With the known break, it"),
-        (SEARCHED, f"Under the search{_picked(later.of(SEARCHED))} it"),
-    ):
-        text += f" {setting} is {_tally(later.of(label), level)}." if later.of(label) else ""
-    if sample.is_iron_ore and last.year >= 2006:
-        text += (
-            " The series changes its nature on the way: by the World Bank's description it is a "
-            "spot price from 2006, where before it was an annual contract price."
-        )
+    text = (
+        f"With the prices to {last}, a unit root is {_together(judge(later, level))}; see "
+        "[[table-extension]]."
+    )
     spreads = [
         y.diff()[len(sample.series[name]) :].std() / sample.series[name].diff().std()
         for name, y in sample.extended.items()
     ]
     if np.isfinite(spreads).all() and max(spreads) > 1.5:
-        text += (
-            f" Later changes have {'up to ' * (len(spreads) > 1)}{number(max(spreads), 1)} times "
-            "the standard deviation of earlier ones, which the p-values do not allow for."
-        )
+        most = "up to " if len(spreads) > 1 else ""
+        text += f" Later changes are {most}{number(max(spreads), 1)} times as large."
+    if sample.is_iron_ore and last.year >= 2006:
+        text += " From 2006 this is a spot price, not an annual contract price."
     return text
 
 
 def findings(decisive: Tests, params: Parameters) -> list[str]:
-    """Return a sentence for each test behind the verdict."""
-    level, searches = params.level, decisive.of(SEARCHED)
+    """Say what each test behind the verdict shows alone, and when the trend broke if it did."""
+    verdicts, searches = judge(decisive, params.level), decisive.of(SEARCHED)
     settings = {
-        NO_BREAK: "Without a break, a unit root is {}; see [[table-verdicts-by-series]].",
-        KNOWN: f"With a break after {params.break_at}, taken as known, it is {{}}.",
-        SEARCHED: f"Under a search for the date{_picked(searches)} it is {{}}; see "
-        "[[figure-profile]].",
+        NO_BREAK: "with no break",
+        KNOWN: f"with a break after {params.break_at}",
+        SEARCHED: "with the date searched for",
     }
-    lines = [
-        text.format(_tally(decisive.of(label), level))
-        for label, text in settings.items()
-        if decisive.of(label)
-    ]
-    for test in searches.values() if len(searches) == 1 else ():
-        if abs(test.pvalue - level) < 2 * test.pvalue_error:
-            lines[-1] += (
-                f" With a Monte Carlo error of {number(test.pvalue_error, 3)}, "
-                f"{p_equals(test.pvalue)} cannot be told from {level:g}."
-            )
+    run = {words: decisive.of(label) for label, words in settings.items() if decisive.of(label)}
+    if len(verdicts) == 1:
+        parts = [
+            f"{p_equals(test.pvalue, test.pvalue_bound)} {words}"
+            for words, tests in run.items()
+            for test in tests.values()
+        ]
+        alone = f"Taken one at a time, the tests of a unit root give {listing(parts)}"
+    else:
+        parts = [
+            f"{sum(test.rejects(params.level) for test in tests.values())} {words}"
+            for words, tests in run.items()
+        ]
+        alone = f"Taken one at a time, the tests reject for this many series: {listing(parts)}"
+    lines = [f"{alone}; see [[table-verdicts-by-series]]."]
+    dated = {
+        name: verdict
+        for name, verdict in verdicts.items()
+        if name in searches and verdict.kind != TREND and (verdict.stable or verdict.close)
+    }
+    if dated:
+        name = min(dated, key=lambda name: dated[name].pvalue)
+        lines.append(_dating(name, dated[name], searches[name]))
     return lines
 
 
+def _dating(name: str, verdict: Verdict, search: Any) -> str:
+    opening = (
+        f"The trend of {name} broke"
+        if verdict.stable
+        else f"If the trend of {name} broke, it did so"
+    )
+    return (
+        f"{opening} most likely after {search.best_dates[0]} (95% confidence set: "
+        f"{search.date_set_text})."
+    )
+
+
 def robustness(frame: pd.DataFrame, level: float) -> str:
-    """Say how much the search's result moves over the specifications."""
-    if "p, date searched" in frame:
-        pvalues = frame["p, date searched"].dropna()
+    """Say how much the verdict moves over the specifications."""
+    if f"p, {TOGETHER}" in frame:
+        pvalues = frame[f"p, {TOGETHER}"].dropna()
         return (
-            f"The search rejects a unit root in {(pvalues <= level).sum()} of {len(pvalues)} "
-            f"specifications; its p-value runs from {number(pvalues.min())} to "
-            f"{number(pvalues.max())} ([[table-robustness]])."
+            f"A unit root is rejected in {(pvalues <= level).sum() or 'none'} of {len(pvalues)} "
+            f"specifications; the p-value of the tests together runs from "
+            f"{number(pvalues.min())} to {number(pvalues.max())} ([[table-robustness]])."
         )
-    rejections = frame["Rejections, date searched"]
+    rejections = frame[f"Rejections, {TOGETHER}"]
     span = " to ".join(dict.fromkeys(f"{n:.0f}" for n in (rejections.min(), rejections.max())))
     return (
-        f"Over {count(len(frame), 'specification')}, the search rejects a unit root for {span} of "
+        f"Over {count(len(frame), 'specification')}, a unit root is rejected for {span} of "
         f"the {frame['Series'].max():.0f} series in [[table-robustness]]."
     )

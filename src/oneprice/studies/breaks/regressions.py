@@ -12,7 +12,7 @@ from oneprice.studies.breaks.battery import Tests
 from oneprice.studies.breaks.estimates import KNOWN, SEARCHED, TAU
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.break_terms import PULSE, RAMP, STEP, broken_trend
-from oneprice.unitroot.design import LEVEL, fit_series
+from oneprice.unitroot.design import LEVEL, fit_levels
 from oneprice.unitroot.residual_tests import residual_autocorrelation
 from oneprice.unitroot.results import UnitRootTest
 
@@ -40,15 +40,16 @@ def coefficients(fit: Fit, position: int) -> pd.DataFrame:
 
 
 def trend_dates(sample: Sample, decisive: Tests) -> dict[str, pd.Period]:
-    """Return each detailed series' known break, or failing that the one that the search found."""
-    tests = decisive.of(SEARCHED) | decisive.of(KNOWN)
-    return {name: tests[name].breaks[0] for name in sample.detailed if name in tests}
+    """Return each detailed series' known break, or failing that the date that fits best."""
+    dates = {name: test.best_dates[0] for name, test in decisive.of(SEARCHED).items()}
+    dates |= {name: test.breaks[0] for name, test in decisive.of(KNOWN).items()}
+    return {name: dates[name] for name in sample.detailed if name in dates}
 
 
 def broken_trends(y: pd.Series, date: pd.Period) -> dict[str, Fit]:
     """Fit the trends of models A, B and C: the paper's equation (7)."""
     positions = [periods_to(y, date)]
-    return {m: fit_series(y, y.to_numpy(), broken_trend(m, len(y), positions)) for m in "ABC"}
+    return {m: fit_levels(y, broken_trend(m, len(y), positions))[0] for m in "ABC"}
 
 
 def periods_to(y: pd.Series, date: pd.Period) -> int:

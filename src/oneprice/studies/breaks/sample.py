@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import locate
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
+from oneprice.core.seasons import SEASONAL_LEVEL, seasonal_pattern, seasonal_terms
 from oneprice.data.dataset import StudyData
-from oneprice.data.transforms import deflate, log_prices, longest_run, select
+from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.studies.breaks import STUDY
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.sample import screened
@@ -24,7 +26,7 @@ _LEAST_MOVES = 10
 
 @dataclass(frozen=True)
 class Sample:
-    """Log prices without gaps, by market.
+    """Log prices by market, each from its first price to its last, NaN where one is missing.
 
     Attributes
     ----------
@@ -34,6 +36,10 @@ class Sample:
         Those of them whose prices go on past the sample, to their end.
     dates : dict
         The known break of each series that spans it.
+    seasonal : list
+        The series from which a seasonal pattern was removed.
+    compared : bool
+        Whether the report compares its numbers with the paper's.
     """
 
     series: dict[str, pd.Series]
@@ -45,6 +51,8 @@ class Sample:
     corrected: bool
     spikes: pd.DataFrame
     left_out: pd.DataFrame
+    seasonal: list[str]
+    compared: bool
 
     @property
     def dated(self) -> dict[str, pd.Series]:
@@ -53,7 +61,7 @@ class Sample:
 
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
-    """Correct, deflate and cut the prices; each series keeps its longest stretch without a gap."""
+    """Correct, deflate and cut the prices, and remove any clear seasonal pattern."""
     is_iron_ore = data.kind == "real" and params.data == "iron-ore"
     start = None if params.start == "auto" else params.start
     end = params.end if params.end != "auto" else PAPER_END if is_iron_ore else None
@@ -69,7 +77,9 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     if prices.index.freqstr[0] == "W":
         # A week reads best as its last day.
         prices = prices.set_axis(prices.index.asfreq("D", "end"))
-    series, left_out = _testable(log_prices(select(prices, end=end)), quoted, deflated)
+    series, left_out = _testable(log_prices(select(prices, end=end)), quoted)
+    adjusted = {name: found for name, y in series.items() if (found := _deseasonalised(y)) is not y}
+    series |= adjusted
     detailed = dict(list(series.items())[: params.detailed])
     later = {name: _continued(prices[name], y) for name, y in detailed.items()}
     return Sample(
@@ -82,19 +92,19 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         corrected=corrected,
         spikes=spikes,
         left_out=left_out,
+        seasonal=list(adjusted),
+        compared=data.kind != "own",
     )
 
 
-def _testable(
-    logs: pd.DataFrame, quoted: pd.Series, deflated: bool
-) -> tuple[dict[str, pd.Series], pd.DataFrame]:
+def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[dict[str, pd.Series], pd.DataFrame]:
     series, rows = {}, []
     for name, column in logs.items():
         try:
-            y = longest_run(column)
-            if len(y) < STUDY.least_periods:
+            y = column.loc[column.first_valid_index() : column.last_valid_index()]
+            if y.count() < STUDY.least_periods:
                 raise InputError(
-                    f"'{name}' has at most {len(y)} prices in a row, and the tests need "
+                    f"'{name}' has {count(y.count(), 'price')}, and the tests need "
                     f"{STUDY.least_periods}."
                 )
             if (moves := int((y.diff().abs() > 0).sum())) < _LEAST_MOVES:
@@ -106,18 +116,25 @@ def _testable(
             rows.append((name, False, quoted[name], str(error)))
             continue
         series[name] = y
-        if lost := quoted[name] - len(y):
-            stretch = "with a price and a deflator" if deflated else "without a gap"
-            reason = f"outside its longest stretch {stretch}, {y.index[0]} to {y.index[-1]}"
-            rows.append((name, True, lost, reason))
+        if lost := quoted[name] - y.count():
+            rows.append((name, True, lost, "without a deflator, or masked as a spike"))
     if not series:
         raise InputError(f"No series can be tested. {rows[0][-1]}")
     return series, pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
 
 
 def _continued(prices: pd.Series, y: pd.Series) -> pd.Series:
-    onward = prices.loc[y.index[0] :]
-    return log_prices(onward[(onward > 0).cummin()])
+    onward = prices.where(prices > 0).loc[y.index[0] :]
+    return _deseasonalised(log_prices(onward.loc[: onward.last_valid_index()]))
+
+
+def _deseasonalised(y: pd.Series) -> pd.Series:
+    """Remove a clear seasonal pattern, whose swings back would pass for shocks dying out."""
+    if not (terms := seasonal_terms(y.index, "calendar")):
+        return y
+    seen, columns = y.notna().to_numpy(), np.column_stack(list(terms.values()))
+    pattern, pvalue = seasonal_pattern(y.to_numpy()[seen], columns[seen])
+    return y - columns @ pattern if pvalue <= SEASONAL_LEVEL else y
 
 
 def _known_dates(series: dict[str, pd.Series], break_at: str, own: bool) -> dict[str, pd.Period]:
@@ -127,7 +144,7 @@ def _known_dates(series: dict[str, pd.Series], break_at: str, own: bool) -> dict
     for name, y in series.items():
         # A year, on monthly prices, stands for its last month.
         before = _periods_to(y, break_at)
-        if LEAST_REGIME <= before <= len(y) - LEAST_REGIME:
+        if min(y.iloc[:before].count(), y.iloc[before:].count()) >= LEAST_REGIME:
             dates[name] = y.index[before - 1]
     # The default date belongs to the catalogue's prices, so a user's need not span it.
     if not dates and not (own and break_at == Parameters.defaults()["break_at"]):

@@ -9,10 +9,10 @@ from oneprice.core.inference import simulated_inference
 from oneprice.report.exhibits import Format, Table
 from oneprice.studies.breaks import limits
 from oneprice.studies.breaks.battery import Tests
+from oneprice.studies.breaks.conclusions import judge
 from oneprice.studies.breaks.estimates import KNOWN, NO_BREAK, PULSES, SEARCHED
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import Sample
-from oneprice.studies.breaks.verdicts import verdicts
 
 _COLUMNS: dict[str, Callable[[Any], Any]] = {
     "Break after": lambda test: ", ".join(map(str, test.breaks)) or None,
@@ -30,8 +30,8 @@ _SEARCH = ("Break after", "Lags", "τ", "5% point", "p", "± s.e.", "Draws")
 _FORMATS: dict[Any, Format] = {"p": "p", "5% point": 2, "± s.e.": 4, "Lags": 0}
 _UNFOLDED_ROWS = 25
 _REPEATED = (
-    "Each draw behind a p-value repeats the whole search, and the choice of lags, on a Gaussian "
-    "random walk of the same length; ± s.e. is its Monte Carlo error."
+    "Each draw behind a p-value repeats the whole search, and the choice of lags, on the "
+    "series' own changes with random signs; ± s.e. is its Monte Carlo error."
 )
 
 
@@ -94,9 +94,9 @@ def known_date(
         frame=frame,
         caption=f"Unit-root tests with a break after {params.break_at}",
         note=_note(
-            f"{_outliers(params)} The 5% point and p come from {params.replications:,} Gaussian "
-            "random walks of the same length, with lags chosen afresh; the last column from the "
-            "limiting distribution, by end-point sums.",
+            f"{_outliers(params)} The 5% point and p come from {params.replications:,} "
+            "replications of a wild bootstrap, with lags chosen afresh. The last column is the "
+            "paper's: the limiting distribution under a constant variance, by end-point sums.",
             known,
         ),
         formats=_FORMATS | {"p, limit": "p"},
@@ -110,14 +110,16 @@ def bootstraps(held: Tests, afresh: Tests, params: Parameters) -> Table:
         "Angelov's bootstrap": _frame(held, "p", "± s.e."),
         "Lags chosen afresh": _frame(afresh, "p", "± s.e."),
     }
+    drawn = max((test.replications for test in held.values()), default=params.replications)
     return Table(
         name="bootstraps",
         frame=pd.concat(parts, axis=1),
-        caption=f"Bootstrap p-values, from {params.replications:,} replications",
+        caption=f"P-values from resampled residuals, {drawn:,} replications",
         note=_note(
             "Angelov's bootstrap holds the lags at those chosen, and for τ keeps every "
             "deterministic term under the null. The other keeps only those that the null allows, "
-            "centres the residuals and repeats the choice of lags.",
+            "centres the residuals and repeats the choice of lags. Both assume a constant "
+            "variance.",
             held,
         ),
         formats=_FORMATS,
@@ -152,14 +154,17 @@ def two_breaks(pairs: Tests) -> Table:
 
 def overview(decisive: Tests, sample: Sample, params: Parameters) -> Table:
     """Tabulate, for every series, the tests behind the verdict."""
-    rows = {}
-    for name, verdict in verdicts(decisive, params.level).items():
-        row = {("", "Periods"): len(sample.series[name])}
+    rows, verdicts = {}, judge(decisive, params.level)
+    for name, verdict in verdicts.items():
+        row = {("", "Prices"): sample.series[name].count()}
         for label in (NO_BREAK, KNOWN, SEARCHED):
             if test := decisive.get((name, label)):
-                columns = ("Break after",) * (label == SEARCHED) + ("τ", "p")
+                columns = ("Break after", "τ", "p") if label == SEARCHED else ("τ", "p")
                 row |= {(label, column): _COLUMNS[column](test) for column in columns}
-        rows[name] = row | {("", "Verdict"): verdict}
+        row["Together", "p"] = verdict.pvalue
+        if len(verdicts) > 1:
+            row["Together", "p, all series"] = verdict.among_series
+        rows[name] = row | {("", "Verdict"): verdict.kind}
     # The fullest row gives the order of the columns.
     fullest = max(rows.values(), key=len)
     frame = pd.DataFrame(list(rows.values()), index=pd.Index(rows, name="Series"))[list(fullest)]
@@ -167,8 +172,13 @@ def overview(decisive: Tests, sample: Sample, params: Parameters) -> Table:
         name="verdicts-by-series",
         frame=frame.set_axis(pd.MultiIndex.from_tuples(frame.columns), axis=1),
         caption="The tests behind the verdict",
-        note=_note(f"Breaks follow model {params.model}, with innovational outliers.", decisive),
-        formats=_FORMATS | {"τ": 2},
+        note=_note(
+            f"Breaks follow model {params.model}, with innovational outliers. The verdict rests on "
+            "the last p-value, which allows for taking the best of several tests, and of several "
+            "series.",
+            decisive,
+        ),
+        formats=_FORMATS | {"τ": 2, "p, all series": "p"},
     )
 
 

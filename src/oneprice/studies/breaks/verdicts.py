@@ -1,4 +1,4 @@
-"""The verdict on each series, and the study's findings."""
+"""The verdict on each series, and the study's answer."""
 
 from collections import Counter
 from typing import Any
@@ -8,28 +8,31 @@ from oneprice.core.formats import count, number, p_equals, percent
 from oneprice.data.dataset import StudyData
 from oneprice.studies.breaks import estimates
 from oneprice.studies.breaks.battery import Tests
+from oneprice.studies.breaks.conclusions import (
+    BROKEN,
+    BY_TEST,
+    IF_KNOWN,
+    TREND,
+    UNDECIDED,
+    Verdict,
+    judge,
+)
 from oneprice.studies.breaks.estimates import KNOWN, NO_BREAK, SEARCHED
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import Sample, prepare
 
-TREND, BROKEN = "returns to a trend", "returns to a broken trend"
-IF_KNOWN, UNDECIDED = "broken trend, if the date is known", "unit root not rejected"
-_BY_TEST = {NO_BREAK: TREND, SEARCHED: BROKEN, KNOWN: IF_KNOWN}
+TOGETHER = "together"
+P_FORMATS: dict[Any, Any] = {f"p, {label.lower()}": "p" for label in (*BY_TEST, TOGETHER)}
+_HOW = {
+    TREND: "without allowing for a break",
+    BROKEN: "once a break is searched for",
+    IF_KNOWN: "only if the break date is taken as known",
+}
 
 
 def verdicts(decisive: Tests, level: float) -> dict[str, str]:
-    """Give each series the verdict of the first test to reject: the one that assumes least."""
-    return {
-        name: next(
-            (
-                verdict
-                for label, verdict in _BY_TEST.items()
-                if (name, label) in decisive and decisive[name, label].rejects(level)
-            ),
-            UNDECIDED,
-        )
-        for name in decisive.of(SEARCHED)
-    }
+    """Return each series' verdict."""
+    return {name: verdict.kind for name, verdict in judge(decisive, level).items()}
 
 
 def evidence(test: Any) -> str:
@@ -47,40 +50,47 @@ def outcome(test: Any, level: float) -> str:
 
 def answer(decisive: Tests, sample: Sample, level: float) -> str:
     """Return the study's answer, in one or two sentences."""
-    found = verdicts(decisive, level)
+    found = judge(decisive, level)
     if len(found) > 1:
-        tally = Counter(found.values())
-        words = {
-            TREND: "without allowing for a break",
-            BROKEN: "once a break is searched for",
-            IF_KNOWN: "only if the break date is taken as known",
-        }
-        parts = [f"for {tally[key]} {text}" for key, text in words.items() if tally[key]]
-        if not parts:
-            return (
-                f"Shocks may be permanent in each of the {len(found)} series: at the "
-                f"{percent(level)} level no unit root is rejected, with or without a break."
-            )
-        rest = f" For the other {tally[UNDECIDED]}, shocks may be permanent." * (UNDECIDED in tally)
-        return (
-            f"Shocks die out in {len(found) - tally[UNDECIDED]} of {len(found)} series: at the "
-            f"{percent(level)} level a unit root is rejected {listing(parts)}.{rest}"
-        )
+        return _answer_for_several(found, level)
     ((name, verdict),) = found.items()
-    y, search = sample.series[name], decisive[name, SEARCHED]
+    y, pvalue = sample.series[name], p_equals(verdict.pvalue)
     opening = f"{name}, {y.index[0]} to {y.index[-1]}:"
-    if verdict == TREND:
-        return f"{opening} shocks die out. A unit root is rejected even without a break."
-    if verdict == UNDECIDED:
-        return f"{opening} shocks may be permanent. A unit root is not rejected, break or no break."
-    searched = f"{outcome(search, level)} when the date is searched for ({search.breaks[0]})"
-    if known := decisive.get((name, KNOWN)):
-        searched = f"{outcome(known, level)} with a break after {known.breaks[0]}, and {searched}"
-    proviso = ", provided that its date is known" if verdict == IF_KNOWN else ""
+    if verdict.kind == TREND:
+        return f"{opening} shocks die out. A unit root is rejected even without a break ({pvalue})."
+    if verdict.stable:
+        proviso = ""
+        if verdict.kind == IF_KNOWN:
+            proviso = f", provided that its date, {sample.dates[name]}, was known in advance"
+        text = f"shocks die out once a break in the trend is allowed for{proviso}"
+        return f"{opening} {text} ({pvalue})."
+    if verdict.close:
+        return (
+            f"{opening} shocks may be permanent. There are signs that they die out, but with all "
+            f"the tests counted together the evidence falls short of the {percent(level)} level "
+            f"({pvalue})."
+        )
     return (
-        f"{opening} shocks die out once a break in the trend is allowed for{proviso}. "
-        f"A unit root is {searched}."
+        f"{opening} shocks may be permanent. A unit root is not rejected, break or no break "
+        f"({pvalue})."
     )
+
+
+def _answer_for_several(found: dict[str, Verdict], level: float) -> str:
+    tally = Counter(verdict.kind for verdict in found.values())
+    parts = [f"for {tally[kind]} {text}" for kind, text in _HOW.items() if tally[kind]]
+    if not parts:
+        return (
+            f"Shocks may be permanent in each of the {len(found)} series: with all the tests "
+            f"counted together, no unit root is rejected at the {percent(level)} level."
+        )
+    text = (
+        f"Shocks die out in {len(found) - tally[UNDECIDED]} of {len(found)} series: a unit root is "
+        f"rejected {listing(parts)}."
+    )
+    if tally[UNDECIDED]:
+        text += f" For the other {tally[UNDECIDED]}, shocks may be permanent."
+    return text
 
 
 def headline(data: StudyData, params: Parameters) -> dict[str, Any]:
@@ -91,20 +101,19 @@ def headline(data: StudyData, params: Parameters) -> dict[str, Any]:
 
 def metrics(decisive: Tests, level: float) -> dict[str, Any]:
     """Return one series' p-values, or for several the number of rejections, by test."""
-    searches = decisive.of(SEARCHED)
+    verdicts = list(judge(decisive, level).values())
     found = {label: decisive.of(label).values() for label in (NO_BREAK, KNOWN, SEARCHED)}
-    if len(searches) > 1:
-        return {"Series": len(searches)} | {
+    if len(verdicts) > 1:
+        rejections = {
             f"Rejections, {label.lower()}": sum(test.rejects(level) for test in tests)
             for label, tests in found.items()
             if tests
         }
-    (search,) = searches.values()
+        stable = sum(verdict.stable for verdict in verdicts)
+        return {"Series": len(verdicts), **rejections, f"Rejections, {TOGETHER}": stable}
+    (search,) = found[SEARCHED]
     pvalues = {f"p, {label.lower()}": test.pvalue for label in found for test in found[label]}
-    return pvalues | {"Break after": str(search.breaks[0])}
-
-
-P_FORMATS: dict[Any, Any] = {f"p, {label.lower()}": "p" for label in _BY_TEST}
+    return pvalues | {f"p, {TOGETHER}": verdicts[0].pvalue, "Break after": str(search.breaks[0])}
 
 
 def chance(decisive: Tests, level: float) -> str:
@@ -114,7 +123,8 @@ def chance(decisive: Tests, level: float) -> str:
         return ""
     return (
         f"With {count(total, 'series', 'series')}, each test would reject about "
-        f"{number(total * level, 1)} by chance even if every one had a unit root."
+        f"{number(total * level, 1)} by chance even if every one had a unit root. The verdicts "
+        "allow for that."
     )
 
 
