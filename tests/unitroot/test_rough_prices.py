@@ -80,6 +80,22 @@ def test_holes_are_noted_whether_missing_or_skipped(test):
     assert "2002-07" in " ".join(skipped.notes)
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        MONTHS.to_timestamp().tz_localize("UTC"),
+        MONTHS.to_timestamp().strftime("%Y-%m-%d"),
+        pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month], names=["year", "month"]),
+    ],
+)
+def test_breaks_are_named_by_any_kind_of_label(index):
+    y = pd.Series(shocks(0) + 9 * (np.arange(120) >= 50), index)
+    known = op.perron(y, break_at=index[49], replications=0)
+    for found in (op.zivot_andrews(y, replications=0), op.lumsdaine_papell(y, replications=0)):
+        assert known.breaks[0] in found.best_dates
+        assert str(index[49]) in repr(found)
+
+
 def test_many_holes_cut_the_default_lags_and_too_many_are_refused():
     y = pd.Series(shocks(4).cumsum(), MONTHS, name="Rice")
     assert "up to 2" in op.adf(y.mask(np.arange(120) % 10 == 3)).method

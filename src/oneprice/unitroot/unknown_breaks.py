@@ -242,6 +242,7 @@ def _search_notes(
 
 
 def _profile(periods: pd.Index, grid: np.ndarray, scan: np.ndarray) -> pd.DataFrame:
+    periods = periods.to_flat_index()
     index = periods[grid[:, 0] - 1].rename("break")
     if grid.shape[1] == 2:
         index = pd.MultiIndex([periods, periods], list(grid.T - 1), names=["first", "second"])

@@ -1,6 +1,7 @@
 """The whole analysis on planted and placebo prices: the numbers and direction of each finding."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
 
@@ -169,7 +170,10 @@ def test_among_many_placebos_some_tests_reject_and_no_verdict_does():
     assert sum(verdict.pvalue <= 0.05 for verdict in found) <= 8
     assert 0.07 < np.mean([verdict.false_alarms for verdict in found]) < 0.15
     assert "permanent in each of the 60" in verdicts.answer(tests, sample, 0.05)
-    assert verdicts.metrics(tests, 0.05)["Rejections, together"] == 0
+    counts = verdicts.metrics(tests, 0.05)
+    assert counts["Rejections, together"] == 0
+    assert counts["Rejections, date searched"] <= 8
+    assert min(verdict.among_series for verdict in found) > 0.05
     assert "about 3.0 by chance" in verdicts.chance(tests, 0.05)
 
 
@@ -205,14 +209,14 @@ def test_later_turbulence_is_measured():
     assert float(re.search(r"are (\S+) times", text)[1]) == pytest.approx(4, abs=1)
 
 
-def independent_tests(pvalues):
+def independent_tests(pvalues, name="rise"):
     """Return tests with given p-values, whose replications are independent of each other."""
     tests, rng = Battery(), np.random.default_rng(0)
+    search = analyse("rise").tests["rise", SEARCHED]
     for label, pvalue in zip((NO_BREAK, KNOWN, SEARCHED), pvalues, strict=True):
         draws = rng.permutation(np.arange(1, 10_000)) / 10_000
-        counts = {"replications": len(draws), "failed_replications": 0}
-        tests["rise", label] = SimpleNamespace(
-            statistic=pvalue, pvalue=pvalue, draws=draws, **counts
+        tests[name, label] = replace(
+            search, statistic=pvalue, pvalue=pvalue, draws=draws, replications=len(draws)
         )
     return tests
 
@@ -235,6 +239,26 @@ def test_three_tests_count_as_one(pvalues, kind, words):
     assert verdict.false_alarms == pytest.approx(1 - 0.95**3, abs=0.004)
     sample = prepare(data_of({"rise": PLANTED["rise"]}), PARAMS)
     assert words in verdicts.answer(tests, sample, 0.05)
+    assert f"(p = {verdict.pvalue:.3f})" in verdicts.answer(tests, sample, 0.05)
+    assert verdicts.metrics(tests, 0.05)["p, together"] == verdict.pvalue
+    check = placebos.Placebo(verdict, 0, 0, search=0.5, search_if_constant=0.5)
+    assert "would find 14% of the placebo" in placebos.reading({"rise": check}, 0.05)
+
+
+def test_the_date_is_given_for_the_clearest_break_and_hedged_if_the_evidence_falls_short():
+    weak = independent_tests((0.5, 0.03, 0.03))
+    assert prose.findings(weak, PARAMS)[1].startswith("If the trend of rise broke")
+    weak.update(independent_tests((0.5, 0.001, 0.001), "clear"))
+    assert prose.findings(weak, PARAMS)[1].startswith("The trend of clear broke")
+
+
+def test_supporting_tests_are_counted_the_right_way_round():
+    held, afresh = independent_tests((0.01, 0.01, 0.5)), independent_tests((0.01, 0.2, 0.5))
+    assert "number 2 of 3 for rise" in prose.one_break(held, 0.05)
+    assert "rejects in 2 of 3 tests" in prose.bootstraps(held, afresh, 0.05)
+    assert prose.bootstraps(held, afresh, 0.05).endswith("for “Known date” (rise).")
+    checks = pd.DataFrame({"Breusch-Godfrey p": [0.01, 0.3, 0.6]})
+    assert "left in 1 of 3" in prose.residuals(checks, 0.05)
 
 
 def test_placebo_dates_keep_away_from_the_known_one():
