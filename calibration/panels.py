@@ -47,7 +47,7 @@ def panel_case(name, test, options, *, field="pvalue", through=lambda make: make
 CASES = [
     panel_case("Levin-Lin", levin_lin, {}),
     panel_case("Im-Pesaran-Shin", im_pesaran_shin, {}),
-    panel_case("Levin-Lin, 5% missing", levin_lin, {}, through=holed),
+    panel_case("Levin-Lin, 5% missing", levin_lin, {}, through=holed, trials=1200),
     panel_case(
         "Levin-Lin, resampled",
         levin_lin,

@@ -101,7 +101,7 @@ def date_set(step):
         alternative=shifted(1),
         against="a step a fifth of the sample later",
         lengths=(43, LONG),
-        trials=800,
+        trials=600,
         exempt=True,
         note="The noise has a root of 0.5. The set is meant to err on the wide side.",
     )
@@ -174,13 +174,18 @@ CASES = [
         op.break_search,
         {"model": "C", "outlier": "additive", "criterion": "max-f", "max_lags": 4},
         lengths=(43, 100),
+        trials=1200,
     ),
-    with_break("Zivot-Andrews", op.zivot_andrews, {}),
-    with_break("Lumsdaine-Papell", op.lumsdaine_papell, {"max_lags": 2}, lengths=(43, 100)),
-    with_break("ADF, Perron and search, taken together", first_of_three, {}, lengths=(43, 100)),
+    with_break("Zivot-Andrews", op.zivot_andrews, {}, trials=1200),
+    with_break(
+        "Lumsdaine-Papell", op.lumsdaine_papell, {"max_lags": 2}, lengths=(43, 100), trials=800
+    ),
+    with_break(
+        "ADF, Perron and search, taken together", first_of_three, {}, lengths=(43, 100), trials=600
+    ),
     date_set(1),
     date_set(3),
-    residuals("Breusch-Godfrey", "breusch-godfrey", lengths=(43, LONG)),
+    residuals("Breusch-Godfrey", "breusch-godfrey", lengths=(43, LONG), trials=1200),
     residuals("Modified Box-Pierce", "modified-box-pierce", **NOT_DEFAULT),
     residuals(
         "Ljung-Box",

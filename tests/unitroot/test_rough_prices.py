@@ -93,7 +93,7 @@ def test_breaks_are_named_by_any_kind_of_label(index):
     known = op.perron(y, break_at=index[49], replications=0)
     for found in (op.zivot_andrews(y, replications=0), op.lumsdaine_papell(y, replications=0)):
         assert known.breaks[0] in found.best_dates
-        assert str(index[49]) in repr(found)
+        assert str(index.tolist()[49]) in repr(found)
 
 
 def test_many_holes_cut_the_default_lags_and_too_many_are_refused():
