@@ -159,7 +159,7 @@ CASES = [
         note="Rejects too often when a stationary series is persistent. Read it beside ADF.",
     ),
     with_break("Perron A, innovational", op.perron, {}),
-    with_break("Perron C, additive", op.perron, {"model": "C", "outlier": "additive"}),
+    with_break("Perron C, additive", op.perron, {"model": "C", "outlier": "additive"}, trials=1200),
     with_break(
         "Perron C, F, bootstrap",
         op.perron,

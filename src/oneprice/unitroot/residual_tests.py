@@ -4,10 +4,11 @@ import numpy as np
 
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.errors import InputError
-from oneprice.core.inference import distribution_inference, simulated_inference
+from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest
-from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.core.robust_f import wild_f_inference
+from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.unitroot.results import UnitRootTest
 
 _METHODS = {
@@ -53,7 +54,7 @@ def residual_autocorrelation(
     n, errors = fit.nobs, fit.residuals
     lagged = np.column_stack([np.append(np.zeros(j), errors[:-j]) for j in range(1, lags + 1)])
     correlations, distribution = errors @ lagged / fit.ssr, stats.chi2(lags)
-    notes, draws = [], np.empty(0)
+    notes = []
     if method == "ljung-box":
         statistic = n * (n + 2) * np.sum(correlations**2 / (n - np.arange(1, lags + 1)))
     elif method == "modified-box-pierce":
@@ -68,10 +69,8 @@ def residual_autocorrelation(
     else:
         wider = ols(errors, np.column_stack([fit.regressors, lagged]))
         statistic, distribution = wider.f_statistic(wider.names[-lags:]), stats.f(lags, wider.df)
-        arguments = (errors, np.linalg.qr(wider.regressors)[0], lags)
-        draws = simulate(_flipped_f, *arguments, replications=replications, seed=seed, chunk=256)
-    if len(draws):
-        inference = simulated_inference(statistic, draws, "upper")
+    if method == "breusch-godfrey" and check_count("replications", replications):
+        inference = wild_f_inference(errors, fit.regressors, lagged, replications, seed)
     else:
         inference = distribution_inference(statistic, distribution, "upper")
     return HypothesisTest(
@@ -85,12 +84,3 @@ def residual_autocorrelation(
         nobs=n,
         **inference,
     )
-
-
-def _flipped_f(
-    rng: np.random.Generator, count: int, errors: np.ndarray, basis: np.ndarray, lags: int
-) -> np.ndarray:
-    """Return the F statistic of the last `lags` columns of `basis`, for errors of random sign."""
-    explained = (rng.choice([-1.0, 1.0], (count, len(errors))) * errors @ basis) ** 2
-    variance = (errors @ errors - explained.sum(axis=1)) / (len(errors) - basis.shape[1])
-    return explained[:, -lags:].mean(axis=1) / variance

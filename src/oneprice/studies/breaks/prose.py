@@ -207,10 +207,11 @@ def findings(decisive: Tests, params: Parameters) -> list[str]:
         alone = f"Taken one at a time, the tests of a unit root give {listing(parts)}"
     else:
         parts = [
-            f"{sum(test.rejects(params.level) for test in tests.values())} {words}"
+            f"{sum(test.rejects(params.level) for test in tests.values()) or 'none'} {words}"
             for words, tests in run.items()
         ]
-        alone = f"Taken one at a time, the tests reject for this many series: {listing(parts)}"
+        opening = f"Of the {len(verdicts)} series, the tests taken one at a time"
+        alone = f"{opening} reject a unit root for {listing(parts)}"
     lines = [f"{alone}; see [[table-verdicts-by-series]]."]
     dated = {
         name: verdict
@@ -245,7 +246,9 @@ def robustness(frame: pd.DataFrame, level: float) -> str:
             f"{number(pvalues.min())} to {number(pvalues.max())} ([[table-robustness]])."
         )
     rejections = frame[f"Rejections, {TOGETHER}"]
-    span = " to ".join(dict.fromkeys(f"{n:.0f}" for n in (rejections.min(), rejections.max())))
+    span = " to ".join(
+        dict.fromkeys(f"{n:.0f}" if n else "none" for n in (rejections.min(), rejections.max()))
+    )
     return (
         f"Over {count(len(frame), 'specification')}, a unit root is rejected for {span} of "
         f"the {frame['Series'].max():.0f} series in [[table-robustness]]."
