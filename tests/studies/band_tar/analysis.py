@@ -1,5 +1,6 @@
 """Runs the study's notebook on planted prices, and keeps what it shows."""
 
+import re
 from types import SimpleNamespace
 
 import nbformat
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.data.dataset import StudyData
-from oneprice.report.exhibits import Table
+from oneprice.report.exhibits import Exhibit, Table
 from oneprice.studies.band_tar import STUDY, estimates
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import prepare
@@ -40,10 +41,14 @@ class Recorder:
 
     def __init__(self, data, params):
         self.data, self.params, self.paragraphs, self.tables = data, params, [], {}
+        self.exhibits = {}
 
     def show(self, *items):
         self.paragraphs += [item for item in items if isinstance(item, str) and item]
         self.tables |= {item.name: item.frame for item in items if isinstance(item, Table)}
+        for item in items:
+            if isinstance(item, Exhibit):
+                self.exhibits[f"{type(item).__name__.lower()}-{item.name}"] = item
 
     def robustness(self, headline, **_):
         self.tables["robustness"] = vary(self.params, headline)[0]
@@ -69,5 +74,6 @@ def analyse(data, params=QUICK, project=CURRENT):
     for cell in nbformat.read(project / "notebooks" / STUDY.notebook, as_version=4).cells:
         if cell.cell_type == "code" and cell.id not in ("parameters", "begin"):
             exec(cell.source.replace('saved = saved_parameters("band-tar")', ""), names)
+    assert set(re.findall(r"\[\[(.*?)\]\]", run.text)) <= {*run.exhibits, "table-robustness"}
     run.names = SimpleNamespace(**names)
     return run

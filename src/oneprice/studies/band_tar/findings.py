@@ -132,13 +132,15 @@ def doubts(routes: Routes) -> str:
     }
     found = [route.fit.doubt for route in routes.values()]
     parts = [
-        f"{words} on {found.count(doubt)}" for doubt, words in reasons.items() if doubt in found
+        f"{words} on {count(found.count(doubt), 'route')}"
+        for doubt, words in reasons.items()
+        if doubt in found
     ]
     if not parts:
         return ""
     if len(routes) == 1:
         return f"The fitted band {reasons[found[0]]}, and is set aside ([[table-bands]])."
     return (
-        f"Of the {len(routes)} routes, the fitted band {listing(parts)}. Those fits have no rank "
-        "and enter no median ([[table-bands]])."
+        f"The fitted band {listing(parts)}. Such a fit has no rank and enters no median "
+        "([[table-bands]])."
     )

@@ -1,7 +1,5 @@
 """Time in each regime, unexploited profits, seasons and trade flows: the paper's tables 2 to 4."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
@@ -91,14 +89,6 @@ def _by_season(series: dict[str, pd.Series]) -> pd.DataFrame | None:
     return frame.T.rename_axis("Route")
 
 
-@dataclass(kw_only=True)
-class Calendar(Table):
-    """The time inside the band by season, with the test that the seasons do not differ."""
-
-    pvalue: float
-    level: float
-
-
 def seasonal_pvalue(inside: pd.Series, seed: int) -> float:
     """Test that no time of year differs, by turning each year round by a random step.
 
@@ -114,27 +104,28 @@ def seasonal_pvalue(inside: pd.Series, seed: int) -> float:
     return float(np.mean(spreads >= spreads[0] - 1e-12))
 
 
-def calendar(routes: Routes) -> Calendar | None:
-    """Tabulate how often each route is inside its band, by time of year."""
+def calendar(routes: Routes) -> Table | None:
+    """Tabulate how often each route is inside its band by time of year, with the test of that."""
     inside = {name: is_inside(route) for name, route in routes.items()}
     if (frame := _by_season(inside)) is None:
         return None
-    return Calendar(
+    percentages = 100 * frame
+    pvalue = seasonal_pvalue(pd.DataFrame(inside).mean(axis="columns"), routes.params.seed)
+    percentages.attrs = {"pvalue": pvalue, "differ": pvalue <= routes.params.level}
+    return Table(
         name="calendar",
-        frame=100 * frame,
+        frame=percentages,
         caption="Periods inside the fitted band by time of year, in percent",
         decimals=0,
-        pvalue=seasonal_pvalue(pd.DataFrame(inside).mean(axis="columns"), routes.params.seed),
-        level=routes.params.level,
     )
 
 
-def seasons(shares: Calendar | None) -> str:
+def seasons(shares: Table | None) -> str:
     """Name the calmest and the most strained time of year, if the seasons differ."""
     if shares is None or (mean := shares.frame.mean().dropna() / 100).nunique() < 2:
         return ""
-    evidence = f"({p_equals(shares.pvalue)}; [[table-calendar]])"
-    if shares.pvalue > shares.level:
+    evidence = f"({p_equals(shares.frame.attrs['pvalue'])}; [[table-calendar]])"
+    if not shares.frame.attrs["differ"]:
         return f"Time inside the fitted band does not differ significantly by season {evidence}."
     full = {name: pd.Timestamp(2000, j + 1, 1).month_name() for j, name in enumerate(MONTHS)}
     mean = mean.rename(full)
