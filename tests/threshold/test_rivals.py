@@ -23,6 +23,7 @@ def test_the_linear_benchmark_matches_statsmodels_across_a_gap():
     fit = linear_adjustment(pd.DataFrame({"a": first, "b": second}))
     assert (fit.intercept, fit.slope) == pytest.approx(tuple(line.params))
     assert (fit.rho, fit.rho_error, fit.nobs) == pytest.approx((*peer.params, *peer.bse, 159))
+    assert fit.half_life == pytest.approx(np.log(0.5) / np.log1p(peer.params.iloc[0]))
 
 
 def test_the_linear_benchmark_refuses_one_series_twice():

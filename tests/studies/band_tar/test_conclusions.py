@@ -429,3 +429,81 @@ def test_the_printed_half_lives_are_reproduced_without_prices(planted):
         if not isinstance(ours.value, str)
     }
     assert "reproduced" not in set(scorecard_of(STUDY, QUICK, planted.data, wrong)["verdict"])
+
+
+def test_the_half_lives_compared_with_the_paper_and_drawn_are_the_fitted_ones(planted):
+    routes, sample = planted.names.fits, replace(planted.names.sample, is_rice=True, base="1990")
+    fit, linear = routes[ROUTE].fit, routes[ROUTE].linear
+    ours = comparison.our_values(routes, {}, sample, PARAMS)
+    assert ours["Table 1", f"{ROUTE}, model (4): half-life"] == fit.half_life
+    assert ours["Table 1", f"{ROUTE}, model (8): half-life"] == pytest.approx(
+        np.log(0.5) / np.log1p(linear.rho)
+    )
+    drawn = {
+        line.get_label(): line.get_xdata()
+        for line in planted.exhibits["figure-half-lives"].figure.axes[0].lines
+    }
+    assert [*drawn["Band-TAR"], *drawn["Straight line"]] == [fit.half_life, fit.line_half_life]
+    assert fit.half_life_interval == pytest.approx(np.log(0.5) / np.log1p(fit.rho_interval))
+    # The paper has a threshold of 1.14 and a speed of -1.07 on this route.
+    near = with_fit(routes, threshold_interval=(1.0, 4.0))
+    words = comparison.side_by_side(near, sample, PARAMS)[0]
+    assert "inside our interval on this route, and its speed on no route" in words
+
+
+def test_a_band_needs_a_margin_that_returns(planted):
+    routes = with_fit(planted.names.fits)
+    routes[ROUTE] = replace(routes[ROUTE], returns=replace(routes[ROUTE].returns, pvalue=0.5))
+    found = conclusions.headline(routes, 0.05)
+    assert (found.banded, found.linked) == ([], [])
+
+
+def test_faster_adjustment_is_claimed_only_with_a_band(planted):
+    routes = with_fit(planted.names.fits, ssr=np.inf)
+    assert conclusions.speeds(routes, 0.05).faster == []
+
+
+def test_the_middle_route_sets_the_headline():
+    assert conclusions.median([1.0, np.nan, 2.0, 9.0]) == 2
+
+
+def test_trade_one_way_is_not_called_two_way(planted):
+    routes = with_fit(planted.names.fits, lower_threshold=100.0)
+    assert conclusions.profits(routes, 0.05).two_way == []
+
+
+def test_the_robustness_of_links_and_of_bands_is_told_apart(planted):
+    variations = pd.DataFrame(
+        {"Linked": [3, 5], "Half-life": [2.0, 1.0], "Band established": [0, 1]}
+    )
+    assert (
+        "linked routes is 3 to 5, with a median half-life of 1.0 to 2.0 months, and the number "
+        "with an established band is 0 to 1"
+    ) in verdicts.robustness(variations, planted.names.fits)
+
+
+def test_other_forms_leave_a_planted_threshold_where_it_is(planted):
+    variants, routes = planted.names.variants, planted.names.fits
+    assert "as given on no route" in extensions.variant_reading(variants, routes)
+    moved = with_fit(routes, conditional_interval=(0.0, 1.0))
+    assert "as given on this route" in extensions.variant_reading(variants, moved)
+
+
+def test_a_spike_is_shown_to_look_like_arbitrage():
+    prices = pair(autoregression(np.random.default_rng(14), 0.8, 240))
+    prices["Manila"][100] *= 5
+    sample, routes = fitted(own(prices), PARAMS)
+    words = extensions.spike_effect(routes, sample, own(prices), PARAMS)[0]
+    kept, masked = map(float, re.findall(r"(\d\.\d) months", words))
+    assert kept < 0.5 and masked == pytest.approx(3.1, rel=0.35)
+
+
+def test_a_cost_within_the_interval_is_neither_above_nor_below(planted):
+    margin = planted.names.fits[ROUTE].margin
+    for cost, field in (
+        (planted.names.fits[ROUTE].fit.threshold, "wider"),
+        (margin.abs().mean(), "dearer"),
+    ):
+        fits = {ROUTE: op.band_tar(margin, costs=cost, replications=99)}
+        found = conclusions.excess_over_costs(fits, QUICK)
+        assert found.steady and getattr(found, field) == []

@@ -43,6 +43,7 @@ STUDY = Study(
         },
     },
     companion_files={"deflator": "series", "costs": "series", "flows": "series"},
+    works_in_levels=True,
     least_periods=30,
     least_markets=2,
 )
