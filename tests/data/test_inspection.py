@@ -2,7 +2,12 @@ import shlex
 import subprocess
 import sys
 
-from oneprice.pipeline.analysis import inspect_file
+import numpy as np
+import pandas as pd
+import pytest
+
+from oneprice.core.errors import InputError
+from oneprice.pipeline.analysis import analyze, inspect_file
 
 
 def describe_file(path):
@@ -46,3 +51,13 @@ def test_importing_the_reader_stays_light():
     heavy = "{'numba', 'scipy', 'statsmodels', 'matplotlib', 'python_calamine'}"
     code = f"import sys, oneprice.data.inspection; sys.exit(len({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_study_that_would_stop_is_not_promised(tmp_path):
+    months = pd.period_range("2004-01", periods=40, freq="M")
+    fixed = pd.DataFrame({"A": np.arange(40) // 20 + 1, "B": np.arange(40) // 15 + 1}, months)
+    fixed.to_csv(path := tmp_path / "fixed.csv")
+    (line,) = [line for line in describe_file(path).splitlines() if line.startswith("  breaks")]
+    with pytest.raises(InputError) as refusal:
+        analyze("breaks", path, tmp_path / "report.html", {})
+    assert line.endswith(f"no: {refusal.value}")

@@ -41,6 +41,13 @@ def test_the_mean_of_more_places_than_periods_with_gaps_is_found():
     assert (list(found.reasons), found.national) == (["Ruritania"], "Ruritania")
 
 
+@pytest.mark.parametrize("column", [0, -1])
+def test_a_mistyped_price_does_not_hide_a_total(column):
+    prices = places(0).assign(Ruritania=lambda frame: frame.mean(axis=1))
+    prices.iloc[30, column] *= 10
+    assert list(totals_of(prices).reasons) == ["Ruritania"]
+
+
 def test_regions_alone_offer_no_national_total():
     prices = places(0)
     regions = {"Up": prices.iloc[:, :4].mean(axis=1), "Down": prices.iloc[:, 4:].mean(axis=1)}

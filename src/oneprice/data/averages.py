@@ -10,6 +10,7 @@ import pandas as pd
 _MOST_PERIODS, _MOST_PARTS, _MOST_CANDIDATES = 400, 100, 120
 _LEAST_CHANGES = 10
 _LEAST_WEIGHT = 0.002
+_WILD = 4
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def averages_among(prices: pd.DataFrame, also: Sequence[str] = ()) -> dict[str, 
     large panel, only the series nearest to its mean are tried, and those named in `also`.
     """
     rows = np.sort(np.argsort(-prices.count(axis=1).to_numpy(), kind="stable")[:_MOST_PERIODS])
-    sample = prices.iloc[rows].dropna(how="all")
+    sample = _without_wild_periods(prices.iloc[rows].dropna(how="all"))
     changes = sample.diff()
     distance = changes.sub(changes.mean(axis=1), axis=0).pow(2).mean()
     found = {}
@@ -43,6 +44,15 @@ def averages_among(prices: pd.DataFrame, also: Sequence[str] = ()) -> dict[str, 
         if best := min(filter(None, fits), key=lambda fit: fit.unexplained, default=None):
             found[name] = best
     return found
+
+
+def _without_wild_periods(prices: pd.DataFrame) -> pd.DataFrame:
+    """Leave out up to a tenth of the periods, since one mistyped price would spoil every fit."""
+    changes = prices.ffill().diff()
+    own = changes.sub(changes.median(axis=1), axis=0).abs()
+    usual = own.quantile(0.9)
+    wildness = (own / usual.where(usual > 0)).max(axis=1)
+    return prices.drop(wildness[wildness > _WILD].nlargest(len(prices) // 10).index)
 
 
 def _plain_mean(series: pd.Series, others: pd.DataFrame) -> Average | None:

@@ -2,6 +2,8 @@
 
 import tempfile
 from collections.abc import Mapping
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +13,11 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.files import read_record, replacing
 from oneprice.core.formats import count
+from oneprice.data.dataset import StudyData
 from oneprice.data.inspection import describe_choices, describe_prices
 from oneprice.data.reader.kinds import SeveralKindsError
+from oneprice.data.reader.names import clean
+from oneprice.data.reader.prices import PriceFile
 from oneprice.data.store import save_data
 from oneprice.data.usable import usable_prices
 from oneprice.pipeline.scaffold import all_studies, shipped
@@ -33,7 +38,9 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
     _check_output(output, list(files.values()))
     data = study_data(study, parameters, Path.cwd())
     if reason := why_not(study, data["prices"]):
-        raise InputError(f"{file.name} cannot carry the {name} study: it {reason}.")
+        also = "".join(f" {sentence}" for sentence in data.left_out)
+        raise InputError(f"{file.name} cannot carry the {name} study: it {reason}.{also}")
+    _take_sample(study, data, parameters)
 
     from oneprice.pipeline.execution import build_report
 
@@ -62,16 +69,34 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
         read = read_own_file(file, options)
     except SeveralKindsError as error:
         return describe_choices(file.name, error)
-    lines = []
-    for study in all_studies(Project.around()):
-        reading = {f"read.{name}": value for name, value in options.items()}
-        data = own_data(study, _own_parameters(study, file, reading), read)
-        reason = why_not(study, data["prices"])
-        extra = f" ({study.also_needs})" if study.also_needs else ""
-        lines.append(f"  {study.name:<12} {f'no: it {reason}' if reason else f'yes{extra}'}")
+    reading = {f"read.{name}": value for name, value in options.items()}
+    lines = [
+        f"  {study.name:<12} {_can_carry(study, read, _own_parameters(study, file, reading))}"
+        for study in all_studies(Project.around())
+    ]
     left_out = usable_prices(read, coarsen=not options.get("frequency")).left_out
     description = describe_prices(read, left_out)
     return "\n".join([description, "", "Studies that these prices can carry", *lines])
+
+
+def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> str:
+    """Say yes or no by taking the steps that `analyze` takes before it estimates anything."""
+    data = own_data(study, parameters, file)
+    if reason := why_not(study, data["prices"]):
+        return f"no: it {reason}"
+    try:
+        _take_sample(study, data, parameters)
+    except InputError as error:
+        return f"no: {clean(str(error))}"
+    return f"yes ({study.also_needs})" if study.also_needs else "yes"
+
+
+def _take_sample(study: Study, data: StudyData, parameters: StudyParameters) -> None:
+    """Let a built-in study cut its sample, which raises whatever would stop its notebook."""
+    package = study.parameters.__module__.rpartition(".")[0]
+    if package.startswith("oneprice.studies.") and find_spec(f"{package}.sample"):
+        steps = import_module(f"{package}.sample")
+        (getattr(steps, "prepare", None) or steps.main_panel)(data, parameters)
 
 
 def why_not(study: Study, prices: pd.DataFrame) -> str:
