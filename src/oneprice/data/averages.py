@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 # These bound the work, however large the panel.
-_MOST_PERIODS, _MOST_PARTS, _MOST_CANDIDATES = 400, 100, 120
+_MOST_PERIODS, _MOST_PARTS, _MOST_PAIRS = 400, 100, 15_000
 _LEAST_CHANGES = 10
 _LEAST_WEIGHT = 0.002
 _WILD = 4
@@ -38,7 +38,8 @@ def averages_among(prices: pd.DataFrame, also: Sequence[str] = ()) -> dict[str, 
     changes = sample.diff()
     distance = changes.sub(changes.mean(axis=1), axis=0).pow(2).mean()
     found = {}
-    for name in dict.fromkeys([*distance.nsmallest(_MOST_CANDIDATES).index, *also[:20]]):
+    candidates = distance.nsmallest(max(3, _MOST_PAIRS // prices.shape[1])).index
+    for name in dict.fromkeys([*candidates, *also[:5]]):
         others = sample.drop(columns=name)
         fits = [_plain_mean(sample[name], others), _weighted(sample[name], others)]
         if best := min(filter(None, fits), key=lambda fit: fit.unexplained, default=None):

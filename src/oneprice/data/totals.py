@@ -108,7 +108,8 @@ def _national(
         return worded[0]
 
     def reach(name: str) -> set[str]:
-        found, open_ = set(), [name]
+        found: set[str] = set()
+        open_ = [name]
         while open_:
             one = open_.pop()
             parts = {*parents.get(one, ()), *(averages[one].parts if one in averages else ())}

@@ -31,6 +31,7 @@ class Gallery:
         self.data_label = data_label
         self.simulated = simulated
         self.entries: dict[str, dict[str, str]] = {}
+        self._first_to_lack: dict[str, str] = {}
 
     def add(self, exhibit: Exhibit) -> str:
         """Save an exhibit and return its HTML. Shown again, it keeps its number."""
@@ -46,7 +47,9 @@ class Gallery:
 
         remark = exhibit.note
         if isinstance(exhibit, Figure):
-            remark = f"{remark} {fit_fonts(exhibit.figure)}".strip()
+            lacking = fit_fonts(exhibit.figure)
+            if self._first_to_lack.setdefault(lacking, anchor) == anchor:
+                remark = f"{remark} {lacking}".strip()
             content = self._save_figure(exhibit, data_label)
         else:
             assert isinstance(exhibit, Table)

@@ -33,7 +33,8 @@ class _Steps:
     def orderly(self, first: int, share: float) -> bool:
         """Say whether that share of the steps, at least, are short and forward."""
         moves = self.lengths(first)
-        return len(moves) > 0 and np.mean((moves > 0) & (moves <= self.parts / 4)) >= share
+        short = (moves > 0) & (moves <= self.parts / 4)
+        return len(moves) > 0 and bool(short.mean() >= share)
 
     def first_part(self) -> int:
         """Return the part with which the years must begin for the steps to go one way."""
@@ -58,13 +59,12 @@ def roll_years(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -
     spans = {stamp.span for stamp in stamps if stamp}
     span = SPLIT if SPLIT in spans else FISCAL if FISCAL in spans else PLAIN
     steps = _steps(body, stamps, _PARTS[unit])
-    first = steps.first_part()
     month = options.first_month or _month_by_order(grid, body, steps, unit, span, options)
     if month == 1:
         return body
     # A year that is named for its end began in the year before.
     shift = -1 if options.year_ends and span != SPLIT else 0
-    own_quarters = unit in "HQ" and first == 1
+    own_quarters = unit in "HQ" and steps.first_part() == 1
     moved = [stamp and _moved(stamp, month, shift, own_quarters) for stamp in stamps]
     label = next(stamp.year for stamp in stamps if stamp)
     written = f"{label}/{(label + 1) % 100:02}" if span == SPLIT else label

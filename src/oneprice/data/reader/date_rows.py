@@ -37,7 +37,8 @@ def find_across(grid: Grid, above: int) -> DatesAcross | None:
         # A row of dates has them in most of its cells, so a sample shows whether to read it all.
         filled = grid.codes[row][grid.kinds[grid.codes[row]] != GAP]
         sample = grid.texts(filled[:: 1 + len(filled) // 50])
-        if not any(parse(text) or read_year(text, any_words=True) for text in sample):
+        with_years = sum(bool(read_year(text, any_words=True)) for text in sample)
+        if not (are_dates(sample).any() or 2 * with_years >= len(sample) > 0):
             continue
         texts = grid.row(row)
         if split := _years_over_months(grid, row, texts):
@@ -48,8 +49,8 @@ def find_across(grid: Grid, above: int) -> DatesAcross | None:
         written = 3 * sum(map(is_number, dates)) < 2 * len(dates)
         if len(set(dates)) > 1 and len(dates) >= 2 * others and (written or is_calendar(dates)):
             return DatesAcross((row,), texts, certain=written)
-        years = _years_in(texts)
-        if worded is None and len(set(years) - {None}) >= max(3, sum(map(bool, texts)) / 2):
+        years = _years_in(texts) if worded is None and 2 * with_years >= len(sample) else []
+        if len(set(years) - {None}) >= max(3, sum(map(bool, texts)) / 2):
             worded = DatesAcross((row,), texts, certain=False, stamps=years)
     return worded
 
@@ -84,7 +85,8 @@ def mostly_parts(texts: list[str]) -> bool:
 def _years_over_months(grid: Grid, row: int, texts: list[str]) -> DatesAcross | None:
     """Join a row of years, each perhaps written once, to the row of months below or above."""
     years = under_heading(_years_in(texts), texts[0], grid.text_above(row))
-    if not any(years):
+    written = [str(year.year) for year in years if year]
+    if not written:
         return None
     start = next(at for at, year in enumerate(years) if year)
     for other in (row + 1, row - 1) if row else (row + 1,):
@@ -94,8 +96,9 @@ def _years_over_months(grid: Grid, row: int, texts: list[str]) -> DatesAcross | 
         leading = [text for text in parts[:start] if is_part_of_year(text)]
         if not (counted or (mostly_parts(leading + cells) and any(map(is_part_of_year, cells)))):
             continue
-        # One year beside the months, and not over them, begins a row of prices.
-        if sum(map(bool, years)) == 1 and not (counted or is_part_of_year(parts[start])):
+        # Below the months, it may be a row of prices near 2000, or one that begins with its year.
+        over = counted or is_part_of_year(parts[start])
+        if other < row and not (over and (len(set(written)) == 1 or is_calendar(written))):
             continue
         year = year_before(years)
         stamps: Stamps = []

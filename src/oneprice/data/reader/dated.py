@@ -1,6 +1,7 @@
 """The rows of a table whose dates run down, before its columns are given their roles."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from oneprice.data.reader.body import (
     split_where,
     unmerged,
 )
-from oneprice.data.reader.cells import GAP, numeric_columns
+from oneprice.data.reader.cells import GAP, matches, numeric_columns
 from oneprice.data.reader.dates import read_date_columns
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import Headings, read_headings
@@ -102,7 +103,7 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     figures, texts = _sort_columns(grid, rows, dates, headings, years, notes)
     repeated = len(pd.unique(codes[dated])) < len(rows) / 1.5
     coded = _coded_columns(grid, rows, headings, figures, dates, options, repeated)
-    coded += [at for at in figures if at not in coded and _repeats_the_year(grid, rows, at, years)]
+    coded += [at for at in _columns_of_years(grid, rows, figures, years) if at not in coded]
     labels = [
         unmerged(Label.from_column(headings.names[column], grid, rows, column), notes)
         for column in sorted(texts + coded)
@@ -210,18 +211,22 @@ def _repeats_the_date(
     cells = grid.codes[rows, column]
     if any(((cells == 0) | (cells == grid.codes[rows, at])).all() for at in dates.columns):
         return True
-    return _repeats_the_year(grid, rows, column, years)
+    return bool(_columns_of_years(grid, rows, [column], years))
 
 
-def _repeats_the_year(grid: Grid, rows: np.ndarray, column: int, years: np.ndarray) -> bool:
-    """Say whether a column has each row's year, or that on either side, as a crop year is."""
-    cells = grid.codes[rows[:_TOP], column]
-    written = np.flatnonzero(cells)
-    near = (
-        (text := grid.texts(cells[at])[0]).isdecimal() and abs(int(text) - years[at]) <= 1
-        for at in written
-    )
-    return len(written) > 1 and all(near)
+def _columns_of_years(
+    grid: Grid, rows: np.ndarray, columns: list[int], years: np.ndarray
+) -> list[int]:
+    """Return the columns that have each row's year, or that on either side, as a crop year is."""
+    cells = grid.codes[np.ix_(rows[:_TOP], np.array(columns, dtype=int))]
+    codes, words = pd.factorize(cells.ravel())
+    texts = grid.words.take(words)
+    numbers = np.zeros(len(words))
+    four_digits = matches(texts, r"^\d{4}$")
+    numbers[four_digits] = texts.filter(four_digits).to_pylist()
+    near = np.abs(numbers[codes].reshape(cells.shape) - years[:_TOP, None]) <= 1
+    found = (near | (cells == 0)).all(axis=0) & (near.sum(axis=0) > 1)
+    return list(compress(columns, found))
 
 
 def _counts_rows(grid: Grid, rows: np.ndarray, nameless: bool) -> bool:

@@ -110,14 +110,23 @@ def _column(grid: Grid, at: int) -> _Column:
     for row in np.flatnonzero(dated):
         # A date in a title has no figures beside it and no date below it.
         figures = (grid.kinds[np.delete(grid.codes[row], at)] == NUMBER).any()
-        if figures or row + 1 == len(texts) or dated[row + 1] or is_month_name(texts[row + 1]):
+        # A year may open a block of months whose first has no prices.
+        opens = any(map(is_month_name, grid.texts(grid.codes[row, at + 1 : at + 2])))
+        if (
+            figures
+            or opens
+            or row + 1 == len(texts)
+            or dated[row + 1]
+            or is_month_name(texts[row + 1])
+        ):
             beside = (grid.kinds[grid.codes[row:_TOP]] == NUMBER).any(axis=1)
             expected = (beside & (grid.codes[row:_TOP, at] > 0)) | dated[row:]
             several = dated[row:].sum() > 1 or 0 < row == len(texts) - 1
             mostly = several and 2 * dated[row:].sum() > expected.sum()
             above = texts[row - 1] if row else ""
             headed = key(above) in names.DATE or names_years(above)
-            return _Column(grid, at, texts, int(row) if mostly or headed else None)
+            found = mostly or headed or (opens and dated[row:].sum() == expected.sum())
+            return _Column(grid, at, texts, int(row) if found else None)
     return _Column(grid, at, texts, None)
 
 

@@ -113,7 +113,8 @@ def _months_across(
 def _block_titles(table: DatedRows, parts: dict[int, str]) -> list[Label]:
     """Return what the headings call each block of months; one ends where a month comes again."""
     columns = list(parts)
-    block, seen, ends = [], set(), [-1]
+    block, ends = [], [-1]
+    seen: set[object] = set()
     for before, column in pairwise([-1, *columns]):
         if (month := parse(f"2000 {parts[column]}")) in seen:
             seen = set()

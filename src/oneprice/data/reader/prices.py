@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
@@ -37,7 +37,7 @@ class _Convertible(Protocol):
     def to_pandas(self) -> pd.DataFrame: ...
 
 
-Source = str | os.PathLike[str] | pd.DataFrame | pd.Series | _Convertible
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | _Convertible
 Names = str | Sequence[str] | None
 
 

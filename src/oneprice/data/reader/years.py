@@ -44,7 +44,7 @@ def read_year(text: str, *, any_words: bool = False) -> Stamp | None:
 
 def names_years(heading: str) -> bool:
     """Say whether a heading is one such as "Crop year" or "Season"."""
-    return len(heading) < 30 and mentions(heading, _YEAR_HEADINGS)
+    return len(heading) < 30 and not _YEAR.search(heading) and mentions(heading, _YEAR_HEADINGS)
 
 
 def beside_year(text: str) -> list[str]:
