@@ -279,7 +279,7 @@ def test_prices_within_the_day(folder, drawn, parts, data):
     layouts = {
         "wide": [[*when[0], *panel, "Volume (MWh)"]]
         + [
-            [*when[1](str(day), at), *(row + swing[at]).fillna(""), 17_000 + at]
+            [*when[1](str(day), at), *(row + swing[at]).astype(object).fillna(""), 17_000 + at]
             for day, row in panel.iterrows()
             for at in range(parts)
         ],
