@@ -29,7 +29,7 @@ COLUMNS = [
     *("slow_pvalue", "lasting_correlation", "most_correlation", "shift", "shift_at"),
 ]
 MOST_PROPORTIONS, MANY_PAIRS = 30, 5000
-WIDEST_BAND = 0.25
+WIDEST_BAND = 0.3
 
 _TABULATED = ["adf", "lags", "adf_pvalue", "kpss", "kpss_pvalue"]
 _PAIRS_A_TASK = 64
@@ -100,8 +100,8 @@ def judged_pairs(tree: Tree) -> pd.DataFrame:
         table["dependence_pvalue"] > 2 * standard.level
     )
     # Inside a band of transport costs a gap is as free as between separate markets.
-    within_a_band = (table["dependence_pvalue"] <= standard.level) & (table["spread"] < WIDEST_BAND)
-    within_a_band &= table["half_life"] > standard.year
+    close = (table["dependence_pvalue"] <= standard.level) & (table["spread"] < WIDEST_BAND)
+    within_a_band = close & (table["half_life"] > standard.year)
     rules: list[tuple[Any, str, Any]] = [
         (table["problem"].notna(), TOO_LITTLE, table["problem"]),
         (inside & linked & proportional, SAME, "the prices are cointegrated, in proportion"),
@@ -115,6 +115,7 @@ def judged_pairs(tree: Tree) -> pd.DataFrame:
         (slow, SEPARATE, SLOW),
         (unrelated, SEPARATE, UNRELATED),
         (table["link_pvalue"] <= standard.level, CONFLICTING, "a link, but too slow or too weak"),
+        (close, TOO_LITTLE, "the prices move together, but the gap is slow, as in a wide band"),
     ]
     conditions, verdicts, reasons = zip(*rules, strict=True)
     table["verdict"] = np.select(conditions, verdicts, TOO_LITTLE)
