@@ -125,7 +125,8 @@ def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -
         mine, its = _middle_days(mine, index, snap), _middle_days(its, other, snap)
         rows = _nearest(its, mine, (ours.days - 0.5) / 2)
     elif theirs.days < 5 or type(other) is type(index) is pd.DatetimeIndex:
-        rows = _nearest(*(days.astype("datetime64[D]").astype(int) for days in (its, mine)), 0)
+        its, mine = (days.astype("datetime64[D]").astype(int) for days in (its, mine))
+        rows = _nearest(its, mine, 0)
     else:
         rows = other.get_indexer(index) if other.dtype == index.dtype else np.full(len(index), -1)
     if (rows < 0).all():

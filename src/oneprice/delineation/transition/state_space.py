@@ -54,7 +54,7 @@ class Components:
         """Return the design, the transition, and the covariances of shocks and first states."""
         first, second = (*self.cycle, 0.0, 0.0)[:2]
         cycle = (float(first), float(second), float(self.cycle_variance))
-        return _matrices(self.transition, self.variances, *cycle)  # type: ignore[no-any-return]
+        return _matrices(self.transition, self.variances, *cycle)
 
 
 @compiled

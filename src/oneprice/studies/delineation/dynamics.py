@@ -66,8 +66,10 @@ def leads(tests: pd.DataFrame, level: float) -> Leads:
     kinds = ("Pairwise", "Pairwise, constant variance", _GIVEN)
     pairwise, classical, given = (rejections(tests[kind, "p"], level) for kind in kinds)
     firm = tests[_GIVEN].nsmallest(given.firm, "p", keep="all")["Partial R²"]
-    strongest = (*firm.idxmax(), float(firm.max())) if given.firm else None
-    return Leads(pairwise, classical, given, strongest)
+    if not given.firm:
+        return Leads(pairwise, classical, given, None)
+    cause, effect = firm.idxmax()
+    return Leads(pairwise, classical, given, (cause, effect, float(firm.max())))
 
 
 def _leads_reading(found: Leads, lags: int) -> str:
