@@ -21,6 +21,11 @@ def market(shocks, periods, series=3, root=0.5, drift=0.2):
     return walks(shocks, periods, 1, drift) + gaps
 
 
+def holed(shocks, prices):
+    """Blank a tenth of the prices at random."""
+    return np.where(shocks.rng.random(prices.shape) < 0.1, np.nan, prices)
+
+
 def one_relation(root):
     """Return a draw of a market of two, and a third price apart."""
     return lambda shocks, periods: np.column_stack(
@@ -82,7 +87,7 @@ def grouping(**options):
 
 def diagnostic(name):
     """Return the p-value of a test on the first equation's residuals."""
-    shuffles = REPLICATIONS * (name == "arch")
+    shuffles = 0 if name == "normality" else 99
     return lambda prices, seed: var(prices).diagnostics(replications=shuffles, seed=seed)[name][0]
 
 
@@ -109,10 +114,27 @@ def many_series(name, replications, **options):
 CASES = [
     case(
         "Engle-Granger",
-        lambda prices, seed: op.engle_granger(prices).pvalue,
+        lambda prices, seed: op.engle_granger(prices, replications=59, seed=seed).pvalue,
         lambda shocks, periods: shocks(periods, 2).cumsum(axis=0),
         lambda shocks, periods: market(shocks, periods, 2),
         "a gap with root 0.5",
+    ),
+    case(
+        "Engle-Granger, a tenth of the prices missing",
+        lambda prices, seed: op.engle_granger(prices, replications=59, seed=seed).pvalue,
+        lambda shocks, periods: holed(shocks, shocks(periods, 2).cumsum(axis=0)),
+        lambda shocks, periods: holed(shocks, market(shocks, periods, 2)),
+        "a gap with root 0.5",
+        trials=600,
+    ),
+    case(
+        "Engle-Granger, normal walks",
+        lambda prices, seed: op.engle_granger(prices, bootstrap="gaussian").pvalue,
+        lambda shocks, periods: shocks(periods, 2).cumsum(axis=0),
+        lambda shocks, periods: market(shocks, periods, 2),
+        "a gap with root 0.5",
+        fragile=True,
+        note="Not the default: it takes the variance to be constant.",
     ),
     case("Johansen trace, rank 0 of 3", rank_test("trace", 0), walks, market, "rank 2"),
     case(
@@ -153,7 +175,10 @@ CASES = [
     many_series(
         "Johansen trace, rank 0 of 13",
         REPLICATIONS,
-        note="With so many series in 100 periods, autocorrelated shocks inflate it.",
+        fragile=True,
+        note="With 26 coefficients an equation, a short turbulent spell is fitted away, and the "
+        "bootstrap cannot repeat it. The result warns when its data show this. Autocorrelated "
+        "shocks inflate it too, in 100 periods.",
     ),
     case(
         "Johansen trace, asymptotic",
@@ -232,13 +257,22 @@ CASES = [
         echoing,
         "changes with an echo of 0.5 at lag 3",
     ),
-    case("One equation's ARCH", diagnostic("arch"), walks, turbulent, "spells of thrice the s.d."),
+    case(
+        "One equation's ARCH",
+        diagnostic("arch"),
+        walks,
+        turbulent,
+        "spells of thrice the s.d.",
+        fragile=True,
+        note="Changing volatility is the alternative here, so those columns are power.",
+    ),
     case(
         "One equation's normality",
         diagnostic("normality"),
         walks,
         turbulent,
         "spells of thrice the s.d.",
-        note="Heavy tails are an alternative here, so that column is power.",
+        fragile=True,
+        note="Heavy tails and changing volatility are alternatives: those columns are power.",
     ),
 ]
