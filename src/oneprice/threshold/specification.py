@@ -142,7 +142,7 @@ def costs_of(costs: Any, margin: pd.Series, given: Any = None) -> np.ndarray:
     if costs is None:
         return np.zeros(len(margin))
     column = costs
-    if not np.isscalar(costs) and getattr(costs, "ndim", 1):
+    if np.ndim(costs) > 0 or isinstance(costs, dict):
         column = matched(costs, margin.index, "the costs", gaps=True, given=given)
     try:
         values = np.broadcast_to(np.asarray(column, dtype=float), (len(margin), 1))[:, 0].copy()

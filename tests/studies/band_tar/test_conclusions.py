@@ -331,6 +331,9 @@ def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):
         return prose.ranking(ranked, sample, QUICK)
 
     assert "Hub – Fast adjusts fastest" in reading("Slow", "Fast")
+    ranked = op.band_tar_pairs(sample.prices, pairs=[("Hub", "Slow"), ("Hub", "Fast")])
+    adrift = replace(sample, prices=sample.prices.assign(Fast=sample.prices["Island"]))
+    assert "its gap is not shown to return" in prose.ranking(ranked, adrift, QUICK)
     sample.prices["Twin"] = sample.prices["Fast"] + 1e-3 * np.sin(np.arange(N))
     assert "cannot be told from 1 other," in reading("Slow", "Fast", "Twin")
 

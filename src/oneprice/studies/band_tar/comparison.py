@@ -1,6 +1,7 @@
 """Our estimates under the names of the published ones, and the two side by side."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -76,7 +77,8 @@ def our_values(
                 "model (6): t ratio inside": test.statistic,
                 "model (6): half-life inside": half_life(fit.inner_rho, fit.slopes),
             }
-        for exhibit, values in {"Table 1": first, **_regimes(route)}.items():
+        exhibits: dict[str, Mapping[str, float | Ours]] = {"Table 1": first, **_regimes(route)}
+        for exhibit, values in exhibits.items():
             ours |= {(exhibit, f"{name}, {quantity}"): v for quantity, v in values.items()}
     published = _published().index
     return {key: value for key, value in ours.items() if key in published}

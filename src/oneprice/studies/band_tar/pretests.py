@@ -5,14 +5,12 @@ from dataclasses import dataclass
 from oneprice.cointegration.two_step import engle_granger
 from oneprice.core.formats import number, percent
 from oneprice.core.results import HypothesisTest
-from oneprice.data.transforms import longest_run
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar.cells import frame_of, noted, on_routes
 from oneprice.studies.band_tar.estimates import Outcomes, Route, Routes, stationarity
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample
 
-_MOST_LAGS = 12
 _TERMS = "Each test has a constant, lags chosen by BIC, and a wild bootstrap."
 
 
@@ -29,17 +27,12 @@ class Pretests:
         return [name for name, test in self.margins.items() if test.rejects(level)]
 
 
-def _lags(length: int) -> dict:
-    return {"lags": "bic", "max_lags": min(length // 12, _MOST_LAGS)}
-
-
 def run(routes: Routes, sample: Sample, params: Parameters) -> Pretests:
     """Test the markets of the routes, and the routes."""
 
     def cointegration(route: Route) -> HypothesisTest:
-        prices = route.prices.loc[longest_run(route.margin).index]
         draws: dict = {"replications": params.replications, "seed": params.seed}
-        return engle_granger(prices, **_lags(len(prices)), **draws)
+        return engle_granger(route.prices, lags="bic", **draws)
 
     used = {market for route in routes.values() for market in route.pair}
     prices = {name: series for name, series in sample.prices.items() if name in used}
@@ -107,8 +100,8 @@ def route_table(tests: Pretests, routes: Routes) -> Table:
         frame=frame_of(rows),
         caption="Do the two prices move together in the long run?",
         note=noted(
-            f"{_TERMS} The slope is of the first price on the second. Engle-Granger uses the "
-            "longest stretch without a gap, and ADF every stretch. "
+            f"{_TERMS} The slope is of the first price on the second. Both tests use every "
+            "stretch between gaps. "
             "A small p-value means that they move together.",
             tests.margins,
             tests.cointegration,

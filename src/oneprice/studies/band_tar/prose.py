@@ -9,8 +9,10 @@ from oneprice.studies.band_tar.cells import on_routes
 from oneprice.studies.band_tar.estimates import (
     Outcomes,
     Routes,
+    margin_of,
     ranking_replications,
     route_name,
+    stationarity,
 )
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample
@@ -131,6 +133,8 @@ def ranking(ranked: RankedPairs, sample: Sample, params: Parameters) -> str:
             f"{first} comes first but cannot be told from {count(rivals, 'other')}, so no pair is "
             "shown to adjust fastest"
         )
+    elif not stationarity(margin_of(sample.prices, table.index[0]), params).rejects(params.level):
+        standing = f"{first} comes first, but its gap is not shown to return at all"
     return (
         f"Of {total:,} pairs, {len(table):,} have a fit that can be ranked. {standing} "
         f"([[table-pairs]]).{economy}{unfitted}"
