@@ -11,6 +11,8 @@ from oneprice.core.checks import as_panel
 from oneprice.core.geography import great_circle
 
 SCOPES = ("Within a country", "Within a continent", "Between continents")
+# Below so many places squared times periods, looping over the places costs more than the pairs.
+_SMALL = 50_000
 
 
 def as_log_prices(values: Any) -> pd.DataFrame:
@@ -26,6 +28,10 @@ def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np
     """
     series = np.ascontiguousarray(values.T)
     count, seen = len(series), ~np.isnan(series)
+    if count**2 * len(values) <= _SMALL and (seen == seen[0]).all():
+        firsts, seconds = np.triu_indices(count, 1)
+        yield np.arange(len(firsts)), seen[0], (series[seconds] - series[firsts])[:, seen[0]]
+        return
     kinds = pd.factorize(np.array([row.tobytes() for row in seen], dtype=object))[0]
     offset = 0
     for first in range(count - 1):
