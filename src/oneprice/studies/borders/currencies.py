@@ -32,7 +32,7 @@ def hides_rates(panel: Panel) -> bool:
 @lru_cache(maxsize=16)
 def local(panel: Panel) -> Panel:
     """Return the prices in each place's own currency; `panel` itself if that changes nothing."""
-    if not has_moving_rates(panel):
+    if panel.log_rates is None or not has_moving_rates(panel):
         return panel
     goods = {name: logs + panel.log_rates for name, logs in panel.goods.items()}
     return replace(panel, goods=goods, log_rates=0 * panel.log_rates)

@@ -198,8 +198,8 @@ def union_between(panel: Panel, before: Span, after: Span) -> UnionEffect:
     places, params = panel.locations, panel.params
     assert places is not None
     members = places.loc[places["bloc"] == params.union, "country"].unique().tolist()
-    periods = (panel.logs.loc[span.first : span.last] for span in (before, after))
-    return union_effect(*periods, places, members, measure=params.measure, horizon=panel.horizon)
+    early, late = (panel.logs.loc[span.first : span.last] for span in (before, after))
+    return union_effect(early, late, places, members, measure=params.measure, horizon=panel.horizon)
 
 
 @lru_cache(maxsize=4)

@@ -86,7 +86,8 @@ def dates(panel: Panel) -> Table | None:
     """Tabulate the union's effect as if it had begun at each of several dates."""
     if estimates.union(panel) is None or not (steps := union_findings.steps(panel)):
         return None
-    start, rows = panel.union_start, {}
+    start = panel.union_start
+    rows: dict[str, dict[tuple[str, str], object]] = {}
     versions = {ONE_CURRENCY: steps}
     if currencies.has_moving_rates(panel):
         versions[LOCAL] = union_findings.steps(currencies.local(panel))
@@ -117,7 +118,7 @@ def years(panel: Panel) -> Figure | None:
         return None
     starts = pd.PeriodIndex(table.index)
     middles = style.years(starts) + union_findings.block_length(panel) / panel.per_year / 2
-    looks = {
+    looks: dict[str, dict] = {
         ONE_CURRENCY: {"color": style.BLUE, "marker": "o", "markersize": 4},
         RATES: {"color": style.GREY, "linestyle": "--"},
         LOCAL: {"color": style.VERMILION, "marker": "^", "markersize": 4},

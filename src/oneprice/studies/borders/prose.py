@@ -1,5 +1,7 @@
 """What the exhibits on dispersion and borders say, in words built from the results."""
 
+from statistics import fmean
+
 import numpy as np
 import pandas as pd
 
@@ -113,7 +115,7 @@ def distance(panel: Panel) -> str:
         return ""
     effect = f"doubling the distance {_effect(found.local.distance)}"
     if not currencies.has_moving_rates(panel):
-        unrelated = thousandths(np.mean([draw.distance.size for draw in placebo(panel)[0]]), 2)
+        unrelated = thousandths(fmean(draw.distance.size for draw in placebo(panel)[0]), 2)
         return f"In thousandths of dispersion, {effect}; with placebo prices, {unrelated}."
     text = f"In local currencies, {effect}."
     before, after = (_doubling(panel, specification) for specification in (2, 3))
