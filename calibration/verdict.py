@@ -55,7 +55,8 @@ def verdict(prices, factors, seed):
     def call(step, data):
         return step(data, *(options[name] for name in list(signature(step).parameters)[1:]))
 
-    tree = grow_tree(call(prepared, prices).sample, call(standard_of, prices.index))
+    given = call(prepared, prices)
+    tree = grow_tree(given.sample, call(standard_of, given.frame.index))
     markets = [prices.columns[group].tolist() for group in tree.groups]
     return markets, judged_pairs(tree)["verdict"].to_numpy()
 

@@ -86,7 +86,7 @@ def standard_of(
 
 
 def _usable(log_prices: Any) -> tuple[pd.DataFrame, dict[int, str]]:
-    """Return the prices as floats, with a series that cannot be used blanked and explained."""
+    """Return the prices from the first to the last; an unusable series is blanked and explained."""
     frame = as_frame(log_prices, least_series=2)
     values, problems = np.full(frame.shape, np.nan), {}
     for place, (_, series) in enumerate(frame.items()):
@@ -98,7 +98,9 @@ def _usable(log_prices: Any) -> tuple[pd.DataFrame, dict[int, str]]:
             problems[place] = str(error)
     if len(problems) > frame.shape[1] - 2:
         raise InputError(f"Fewer than two series can be used. {next(iter(problems.values()))}")
-    return pd.DataFrame(values, frame.index, frame.columns), problems
+    quoted = np.flatnonzero(~np.isnan(values).all(axis=1))
+    usable = pd.DataFrame(values, frame.index, frame.columns)
+    return usable.iloc[quoted[0] : quoted[-1] + 1], problems
 
 
 def spike_mask(values: np.ndarray) -> np.ndarray:
