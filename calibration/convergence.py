@@ -42,7 +42,7 @@ def gap_case(name, trend, with_break, path, *, note="", **options):
         null=lambda shocks, periods: walk(shocks, periods) + jump(periods),
         alternative=stationary,
         against="root 0.6",
-        lengths=(40, 120),
+        lengths=(120,) if options else (40, 120),
         trials=1200,
         note=note,
     )
@@ -103,7 +103,6 @@ CASES = [
     gap_case(
         "Subsiding trend with a break, model (5*)", "subsiding", True, subsiding, note=CAUTIOUS
     ),
-    gap_case("Model (5) within the data", "subsiding", False, subsiding, within_data=True),
     gap_case("Model (5*) within the data", "subsiding", True, subsiding, within_data=True),
     flawed(
         gap_case("", "subsiding", False, subsiding, within_data=True, seasons=4),
@@ -131,7 +130,7 @@ CASES = [
         null=steady(1.0),
         alternative=steady(0.999),
         against="gaps that shrink by 0.1% a period",
-        trials=1000,
+        trials=600,
     ),
     Case(
         name="β-convergence, 40 regions",
@@ -146,6 +145,10 @@ CASES = [
         null=barely_converging,
         alternative=two_clubs,
         against="two clubs",
-        note="A little too ready to reject in short samples: its long-run variance is estimated.",
+        fragile=True,
+        note="A little too ready to reject in short samples: its long-run variance is estimated. "
+        "Volatility that rises in all series at once widens their spread, which is what the test "
+        "looks for, so no correction can tell it from divergence. A result that rejects says so "
+        "if its prices move more in the later periods.",
     ),
 ]

@@ -118,6 +118,23 @@ def test_a_gap_at_parity_all_along_is_not_converging(scale, first):
     assert classify(gaps).shares["converging"] == 0
 
 
+def test_wide_swings_about_parity_are_seldom_called_converging():
+    result = classify(noise(8, 100, root=0.7, scale=0.05), None, replications=19, flags=False)
+    assert result.shares["converging"] <= 0.02
+
+
+def test_a_tiny_gap_is_at_parity_however_clear_its_trend():
+    gaps = path(0.015, -0.02)[:, None] + noise(8, 10, scale=0.001)
+    assert classify(gaps, None).shares["converging"] == 0
+    assert classify(gaps, None, tolerance=0.005).shares["converging"] == 1
+
+
+def test_a_gap_that_is_still_on_its_way_is_not_integrated():
+    gaps = np.linspace(0.08, -0.01, 84)[:, None] + walks(8, 20) / 5
+    result = classify(gaps, None)
+    assert result.to_frame()["conventional"].all() and result.shares["integrated"] == 0
+
+
 def test_a_fitted_starting_gap_lies_within_the_data():
     gaps = walks(9, 60, -0.1) + noise(9, 60)
     result = classify(gaps, replications=19)

@@ -34,11 +34,13 @@ class Model:
     """A path (a key of `PATHS`), and the positions at which a new regime may begin.
 
     With `within_data`, a trend's widest point lies between the least and the most of the series.
+    With `subsides` as well, delta is not positive.
     """
 
     trend: str
     splits: tuple[int, ...] = ()
     within_data: bool = False
+    subsides: bool = False
 
     @property
     def number(self) -> str:
@@ -57,6 +59,8 @@ class Model:
         limited = self.within_data and self.trend == "subsiding"
         if starts is None and self.trend == "subsiding":
             starts = _NEAR_STARTS if limited else TREND_STARTS
+            if self.subsides:
+                starts = starts[starts[:, 1] < 0]
         elif starts is None:
             starts = _LEVEL_STARTS if self.splits else _LEVEL_STARTS[:1]
         splits = np.array(self.splits or (0,))

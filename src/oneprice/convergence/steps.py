@@ -158,7 +158,9 @@ class CalibratedRegion(Region):
         verdict = super().classify()
         if verdict.state != NOT_INTEGRATED or not verdict.fit.rejects(self.level):
             return verdict
-        trend = self.fit("subsiding", self.breaks("subsiding"))
+        # Left free, the path can hug parity and leave the whole fall to lambda, as (7) does.
+        model = replace(self._model("subsiding", bool(verdict.fit.breaks)), subsides=True)
+        trend = estimate(self.gap, model, self.testing)
         if not (trend.estimates["delta"] < 0 and self._shows_trend(trend, _MOSTLY_CLOSED)):
             return verdict
         test = {

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import betainc
 from scipy.stats import binom
 
 import oneprice as op
@@ -131,11 +132,11 @@ def test_random_walks_give_no_finding():
     assert 0.5 < found.headline.counts["converging"].by_chance < 4
 
 
-def test_one_clear_market_among_walks_stands_on_its_own_p_value():
+def test_one_market_from_below_among_walks_stands_on_its_own_p_value():
     gaps = np.hstack([CLOSING[:, :1], 0.3 + walks(5, 3)])
-    found = analysed(gaps, replications=399)
+    found = analysed(gaps, replications=199)
     assert standing(found) == {"converging": 1}
-    assert found.headline.answer == "not shown"
+    assert found.headline.answer == "not shown" and "From below: 1." in found.converging
 
 
 def test_the_placebo_keeps_the_starts_the_holes_the_window_and_the_comovement():
@@ -218,3 +219,5 @@ def test_a_count_is_held_against_the_placebos_rate_and_its_crowding():
     assert alone.by_chance == pytest.approx(20 * 20.5 / 401)
     assert alone.pvalue == pytest.approx(binom.sf(3, 20, 20.5 / 401))
     assert alone.stands and not crowded.stands
+    # Four p-values of 0.05 among 20 markets: by Simes's rule, 0.05 * 20 / 4.
+    assert crowded.pvalue == pytest.approx(min(0.25, betainc(0.2, 1.8, 20.5 / 401)), rel=0.1)

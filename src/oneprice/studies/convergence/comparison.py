@@ -53,7 +53,7 @@ def our_values(data: StudyData, result: Classification, appendix: Appendix | Non
             points = zip(HEADINGS, critical_values(draws), errors(draws), rivals, strict=True)
             for level, value, error, rival in points:
                 ours[exhibit, f"{name}, {level} point"] = (
-                    Ours(value, float(np.nanstd(draws)), TOO_FEW, cannot_tell=True)
+                    Ours(value, abs(value), TOO_FEW, cannot_tell=True)
                     if math.isnan(error)
                     else Ours(value, ROUNDING, error=error, rival=rival)
                 )
