@@ -21,11 +21,16 @@ COMMON_BASE = (
 
 def share_a_base(log_gaps: pd.DataFrame) -> bool:
     """Say whether all gaps vanish together in one period or year, as chance would not have it."""
-    gaps = log_gaps.select_dtypes(float)
-    gaps = gaps.loc[:, gaps.std() > 0]
+    gaps = log_gaps.select_dtypes(float).to_numpy()
+    gaps = gaps[:, np.nan_to_num(gaps).any(axis=0)]
+    known = np.isfinite(gaps)
+    sums, counts = (
+        np.pad(values, ((1, 0), (0, 0))).cumsum(axis=0)
+        for values in (np.where(known, gaps, 0), known)
+    )
     for periods, slack in _BASE_PERIODS.items():
-        means = gaps.rolling(periods).mean().to_numpy()
-        zero, seen = np.abs(means) <= slack, ~np.isnan(means)
+        seen = counts[periods:] - counts[:-periods] == periods
+        zero = seen & (np.abs(sums[periods:] - sums[:-periods]) <= slack * periods)
         shares = zero.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
         for row in np.flatnonzero((zero == seen).all(axis=1) & zero.any(axis=1)):
             chances = shares[seen[row]]
