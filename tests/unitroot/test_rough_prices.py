@@ -164,3 +164,9 @@ def test_a_faint_step_gets_a_wide_set_and_two_breaks_get_one_each():
     steps = 8 * (MONTHS.year > 2002) - 8 * (MONTHS.year > 2006)
     found = op.lumsdaine_papell(holed(shocks(0) + steps), lags=0, replications=0)
     assert found.date_set_text == "2002-12; 2006-12"
+
+
+def test_a_break_inside_a_hole_is_in_the_set():
+    found = op.zivot_andrews(holed(shocks(0) + 9 * (np.arange(120) > 30)), replications=0)
+    assert {MONTHS[29], MONTHS[30], MONTHS[31]} <= set(found.date_sets[0])
+    assert len(found.date_sets[0]) <= 6

@@ -51,11 +51,12 @@ def date_sets(
 
     final = design(choice)
     fit, rows = final.fit(series)[0], final.rows(choice.most)
-    sets = []
+    # A break inside a hole looks the same as one after the last price before it.
+    sets, last_price = [], np.maximum.accumulate(np.where(seen, np.arange(len(seen)), 0))
     for number, letter in enumerate(plan.model):
         near = np.argsort(np.abs(rows + 1 - best[number]), kind="stable")[: 2 * _NEARBY]
         variance = max(fit.ssr / fit.df, np.mean(fit.residuals[near] ** 2) * fit.nobs / fit.df)
         tried, ssr = profiles[number]
         kept = tried[ssr - np.nanmin(ssr) <= _CUTOFFS[len(SHIFTS[letter])] * variance]
-        sets.append(series.index[kept - 1])
+        sets.append(series.index[np.isin(last_price, kept - 1)])
     return best, tuple(sets)
