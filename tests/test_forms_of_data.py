@@ -180,24 +180,7 @@ def test_a_skipped_date_is_a_missing_price(name):
         np.testing.assert_allclose(skipped, blanked, 1e-6, 1e-9)
 
 
-UNTRIMMED = {
-    "delineate": "its signs are drawn for the empty periods too",
-    "union_effect": "empty periods at the ends change its result",
-}
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(
-            name,
-            marks=pytest.mark.xfail(
-                name in UNTRIMMED, reason=UNTRIMMED.get(name, ""), strict=False
-            ),
-        )
-        for name in ESTIMATORS
-    ],
-)
+@pytest.mark.parametrize("name", ESTIMATORS)
 def test_missing_ends_are_trimmed(name):
     padded = numbers(name, edit=lambda frame: frame.iloc[2:-1].reindex(frame.index))
     np.testing.assert_allclose(padded, numbers(name, edit=lambda f: f.iloc[2:-1]), 1e-6, 1e-9)

@@ -154,6 +154,7 @@ def test_twenty_thousand_periods():
     found = op.delineate(prices, **QUICK)
     assert found.markets == [["A1", "A2"]]
     assert np.isfinite(found.pairs["adf"].item())
+    assert op.borders.pair_roots(prices, lags="aic", replications=0)["t"].item() < -10
 
 
 @pytest.mark.parametrize("goods", [["Maize"], ["Beans"], ["Maize", "Beans"]], ids=str)

@@ -14,7 +14,7 @@ from oneprice.core.lags import LagChoice, Lags, lag_choice
 from oneprice.core.simulation import DEFAULT_SEED, Seed, generator, resolve_seed
 from oneprice.unitroot.panel.bias import half_life, kendall_corrected
 from oneprice.unitroot.panel.kernels import LAGS, RHO, TAU, fit_roots, regression_setting
-from oneprice.unitroot.surfaces import covers, surface_inference
+from oneprice.unitroot.surfaces import MOST_LAGS, covers, surface_inference
 
 _CELLS_AT_ONCE = 200_000
 
@@ -67,6 +67,9 @@ def pair_roots(
     for positions, shared, gaps in pair_blocks(frame.to_numpy()):
         run = _longest_run(shared, step)
         choice = lag_choice(lags, max_lags, len(run))
+        if max_lags is None and isinstance(lags, str):
+            # The default grows with the sample, and must not outgrow the table.
+            choice = choice._replace(most=min(choice.most, MOST_LAGS))
         if covers(len(run), choice.most):
             levels = gaps[:, np.cumsum(shared)[run] - 1].T
             setting = regression_setting("c", choice, len(run))

@@ -100,8 +100,8 @@ def union_effect(
     confidence : float
     """
     check_between("confidence", confidence, 0.5, 0.9999)
-    first = as_log_prices(before)
-    periods = {"before": first, "after": as_log_prices(after).reindex(columns=first.columns)}
+    first, second = (_quoted_span(as_log_prices(prices)) for prices in (before, after))
+    periods = {"before": first, "after": second.reindex(columns=first.columns)}
     of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing)
     pairs = pair_table(first.columns, locations)
     for when, prices in periods.items():
@@ -129,6 +129,12 @@ def union_effect(
         means=groups.mean().loc[["union", "controls"]],
         borders=borders,
     )
+
+
+def _quoted_span(prices: pd.DataFrame) -> pd.DataFrame:
+    """Drop empty periods at the ends, which would move the jackknife's blocks."""
+    quoted = np.flatnonzero(prices.notna().any(axis=1))
+    return prices.iloc[quoted[0] : quoted[-1] + 1] if len(quoted) else prices
 
 
 def _without_dates(

@@ -43,8 +43,8 @@ def _isolated(logs: np.ndarray, at: np.ndarray, moves: np.ndarray) -> list[int]:
     )
     if len(moves) > 2 * _WINDOW:
         candidates &= size >= _LEAST_MULTIPLE / 2 * _ninth_decile(moves)
-    positions = np.flatnonzero(candidates) + 1
-    return [int(i) for i in positions if size[i - 1] >= _LEAST_MULTIPLE * _usual_move(moves, i)]
+    positions = (np.flatnonzero(candidates) + 1).tolist()
+    return [i for i in positions if size[i - 1] >= _LEAST_MULTIPLE * _usual_move(moves, i)]
 
 
 def _slips(logs: np.ndarray, moves: np.ndarray) -> list[int]:
@@ -56,5 +56,5 @@ def _slips(logs: np.ndarray, moves: np.ndarray) -> list[int]:
     # Other slips nearby would hide this one, so they do not count among the usual moves.
     calm = np.where(size >= least, np.nan, logs)
     moves = np.nan_to_num(np.abs(np.diff(calm)))
-    positions = np.flatnonzero(size >= least)
-    return [int(i) for i in positions if size[i] >= _LEAST_MULTIPLE * _usual_move(moves, i)]
+    positions = np.flatnonzero(size >= least).tolist()
+    return [i for i in positions if size[i] >= _LEAST_MULTIPLE * _usual_move(moves, i)]

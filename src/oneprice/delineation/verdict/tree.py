@@ -3,7 +3,7 @@
 import heapq
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,7 +67,7 @@ class Evidence:
                     ratio > 0
                     and (pvalue := np.maximum(2 * pvalue, found.dependence_pvalue)) < found.pvalue
                 ):
-                    unknown = dict.fromkeys(("half_life", "shift", "shift_at"), np.nan)
+                    unknown: Any = dict.fromkeys(("half_life", "shift", "shift_at"), np.nan)
                     found = found._replace(pvalue=pvalue, slow_pvalue=1.0, **unknown)
                     slope = ratio
             self._links[first, second] = found, slope

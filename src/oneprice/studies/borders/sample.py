@@ -14,9 +14,10 @@ from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets._simulated_regions import ALL_ITEMS, simulated_regions
 from oneprice.data.transforms import log_prices, select
-from oneprice.studies.borders.locations import by_place, geography
+from oneprice.studies.borders.locations import geography
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.spans import LEAST_CHANGES, Span, subperiods, union_begins
+from oneprice.studies.locations import by_place
 from oneprice.studies.sample import screened
 
 _PAPER = {"start": "1991-01", "end": "2002-12", "splits": ["1995-01"], "union_start": "1999-01"}

@@ -75,9 +75,8 @@ def _name(axes: Axes, points: pd.DataFrame, colours: dict[Hashable, str]) -> Non
     """Write each name on the first side of its point that is free; leave it out if none is."""
     axes.get_figure().draw_without_rendering()  # type: ignore[union-attr]
     taken = [text.get_window_extent() for text in axes.texts]
-    along = [
-        np.linspace(*line.get_xydata()[[0, -1]], 60) for line in axes.lines if line.get_ls() == "-"
-    ]  # type: ignore[call-overload,index]
+    ends = [np.asarray(line.get_xydata()) for line in axes.lines if line.get_linestyle() == "-"]
+    along = [np.linspace(first, last, 60) for first, last in ends]
     dots, strokes = (axes.transData.transform(xy) for xy in (points.to_numpy(), np.vstack(along)))
     for place, point in points.iterrows():
         for obstacles, (right, up, side) in product(

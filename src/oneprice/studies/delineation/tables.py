@@ -173,7 +173,7 @@ def reasons(found: Delineation) -> Table:
     headings = {"reason": "Why", "start": "From", "end": "To", "reversion_pvalue": "No return: p"}
     headings |= {"dependence_pvalue": "No dependence: p", "correlation": "Correlation"}
     headings |= {"lags": "ADF lags", "adf_pvalue": "ADF p"}
-    pvalues = dict.fromkeys(("No return: p", "No dependence: p", "ADF p"), "p")
+    pvalues: dict[Any, Any] = dict.fromkeys(("No return: p", "No dependence: p", "ADF p"), "p")
     return Table(
         name="reasons",
         frame=titled(frame, headings, "First", "Second"),
