@@ -169,6 +169,7 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/locations.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
