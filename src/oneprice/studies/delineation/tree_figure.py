@@ -63,7 +63,7 @@ def tree(found: Delineation) -> Figure | None:
         if len(leaves) <= _MOST_TIMED:
             box = {"fc": "white", "ec": "none", "pad": 0.4, "alpha": 0.85}
             axes.annotate(
-                _timing(join), (x, y), (3, 2), textcoords="offset points", size=7, bbox=box
+                _timing(join), (x, y), (3, 4), textcoords="offset points", size=7, bbox=box
             )
     named = leaves if len(leaves) <= _MOST_NAMED else []
     axes.set_yticks(range(len(named)), [style.label(place, 30) for place in named])
