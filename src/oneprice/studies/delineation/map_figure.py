@@ -20,7 +20,15 @@ _HEIGHT = 3.7
 _MOST_NAMED, _MOST_GAPS, _MOST_KEYS = 40, 12, 8
 _MARKERS = "osD^vP"
 _KM_A_DEGREE = np.pi * EARTH_RADIUS_KM / 180
-_LABEL_OFFSETS = [(7, 3, "left"), (7, -10, "left"), (-7, 3, "right"), (-7, -10, "right")]
+_LABEL_OFFSETS = [
+    (7, 3, "left"),
+    (7, -10, "left"),
+    (-7, 3, "right"),
+    (-7, -10, "right"),
+    (0, 8, "center"),
+    (0, -15, "center"),
+    (9, -18, "left"),
+]
 
 
 def _points(coordinates: pd.DataFrame) -> pd.DataFrame:
@@ -85,7 +93,7 @@ def _name(axes: Axes, points: pd.DataFrame, colours: dict[Hashable, str]) -> Non
             look: Any = {"textcoords": "offset points", "ha": side, "size": 8, "c": colours[place]}
             text = axes.annotate(style.label(place, 28), tuple(point), (right, up), **look)
             box = text.get_window_extent()
-            if not box.count_overlaps(taken) and not box.count_contains(obstacles):
+            if not box.count_overlaps(taken) and not box.padded(3).count_contains(obstacles):
                 taken.append(box)
                 break
             text.remove()
@@ -122,13 +130,14 @@ def market_map(found: Delineation, coordinates: pd.DataFrame) -> Figure | None:
         drawn = mark(market, f"Market {n}: {len(market)} places", marker=marker)
         keys += drawn if order < _MOST_KEYS else []
     alone = [market[0] for market in found.counted_markets if len(market) == 1]
-    keys += mark(alone, "A market of one place", marker="X")
+    keys += mark(alone, "Linked to no other", marker="X")
     keys += mark(found.uncounted, "Too few prices", marker="o", mfc="white")
     style.legend_below(figure, keys)
     if len(points) <= _MOST_NAMED:
         _name(axes, points, colours)
     note = "A line is a link between prices, not a trade route"
     note += ", and its figure is their typical gap." if 0 < len(links) <= _MOST_GAPS else "."
+    note = note if links else "No link was shown."
     if absent := len(found.places) - len(points):
         note += f" Not shown, for want of coordinates: {count(absent, 'place')}."
     return Figure(

@@ -17,7 +17,7 @@ ANSWER_WORDS, FINDING_WORDS, MOST_FINDINGS = 50, 40, 5
 # A placebo that links more pairs than this, twice the usual level, puts the links in doubt.
 HIGH_PLACEBO = 0.1
 
-_NAMING_WORDS = 16
+_NAMING_WORDS, _MOST_SIZES = 16, 4
 
 
 def _words(*texts: str) -> int:
@@ -66,7 +66,10 @@ def _grouping(found: Delineation) -> str:
     named = "; ".join(" + ".join(map(str, market)) for market in shared)
     if _words(named.replace("+", "")) <= _NAMING_WORDS and _words(named) <= _NAMING_WORDS + 4:
         return f"{text}: {named}{alone}."
-    return f"{text}, the largest of {max(map(len, markets))} places."
+    sizes = sorted(map(len, markets), reverse=True)
+    if len(sizes) <= _MOST_SIZES:
+        return f"{text}, of sizes {listing(sizes)}."
+    return f"{text}; the largest has {sizes[0]} places."
 
 
 def _doubts(found: Delineation, objection: str) -> Iterator[str]:
@@ -77,7 +80,7 @@ def _doubts(found: Delineation, objection: str) -> Iterator[str]:
     if across and not separate:
         yield "no pair is shown to be separate, so they may all be one"
     elif separate < across / 2:
-        yield f"only {separate:,} of {across:,} pairs across markets are shown to be separate"
+        yield f"only {separate:,} of {across:,} unjoined pairs are shown separate; the rest are open"
     windows = _share_agreeing(found, "window")
     if failing_latest_window(found) and windows >= 0.5:
         yield "the latest half of the sample groups them differently"
@@ -89,7 +92,8 @@ def _doubts(found: Delineation, objection: str) -> Iterator[str]:
     if _share_agreeing(found, "lags") < 0.5:
         yield "most other choices of lags change the grouping"
     if windows < 0.5:
-        yield "half the sample is mostly too short to confirm it"
+        latest = ", the latest too," if failing_latest_window(found) else ""
+        yield f"most halves of the sample{latest} group them differently"
 
 
 def _other_cause(found: Delineation, deflated: bool, has_inputs: bool) -> str:
