@@ -80,7 +80,7 @@ def _doubts(found: Delineation, objection: str) -> Iterator[str]:
     if across and not separate:
         yield "no pair is shown to be separate, so they may all be one"
     elif separate < across / 2:
-        yield f"only {separate:,} of {across:,} unjoined pairs are shown separate; the rest are open"
+        yield f"only {separate:,} of {across:,} unjoined pairs are shown to be separate"
     windows = _share_agreeing(found, "window")
     if failing_latest_window(found) and windows >= 0.5:
         yield "the latest half of the sample groups them differently"
