@@ -48,7 +48,7 @@ def test_all_the_sizes_together_are_in_the_band():
 
 @pytest.mark.parametrize("case", HELD, ids=lambda case: case.name)
 def test_the_alternative_is_detected(case):
-    power = rejection_rate(case, case.lengths[1], "independent", POWER_TRIALS, power=True)
+    power = rejection_rate(case, case.lengths[-1], "independent", POWER_TRIALS, power=True)
     assert power.share >= 0.25
 
 
