@@ -45,12 +45,14 @@ def measure():
     yield race
     theirs = r_call("urca", URCA_JOHANSEN, 200)
     yield replace(race, peer="urca ca.jo, one test", theirs=theirs, target=None)
+    op.configure(jobs=None)
+    by_the_clock = {"repeats": 1, "clock": time.perf_counter}
     fifty = markets([20, 10, 10, 5, 3, 1, 1], 200, seed=0)
     task = "Delineating 50 places of 200 periods, with every check"
-    yield Budget(task, seconds(lambda: op.delineate(fifty), repeats=1), "s", most=10)
+    yield Budget(task, seconds(lambda: op.delineate(fifty), **by_the_clock), "s", most=10)
     long = markets([3, 2], 20_000, seed=0).reset_index(drop=True)
     task = "Delineating 5 places of 20,000 periods, with every check"
-    yield Budget(task, seconds(lambda: op.delineate(long), repeats=1), "s")
+    yield Budget(task, seconds(lambda: op.delineate(long), **by_the_clock), "s")
     # In a process of its own, so that the peak memory is this task's.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         spent, megabytes, right = pool.submit(many_ragged_places).result()

@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import oneprice as op
+from oneprice.convergence.steps import CalibratedRegion
 from tests.convergence.subsiding import BEFORE, TIME, WINDOW, noise, path, walks
 
 MONTHS = pd.period_range("2004-01", periods=84, freq="M")
@@ -240,3 +243,19 @@ def test_without_replications_the_papers_tables_decide():
 def test_bad_input_is_refused(gaps, options, message):
     with pytest.raises(op.InputError, match=message):
         classify(gaps, **options)
+
+
+@pytest.mark.parametrize(("swing", "shows"), [(0.01, True), (0.2, False)])
+def test_a_starting_gap_must_stand_out_from_the_swings_about_its_path(swing, shows):
+    trend = pd.Series(path(0.1, -0.03))
+    # The ends are the same in both; only the swings in between differ.
+    swings = swing * np.sin(TIME) * (np.abs(TIME - 42) < 20)
+    fit = SimpleNamespace(
+        gap=trend + swings,
+        path=trend,
+        estimates={"delta": -0.03, "lambda": -0.2},
+        breaks=(),
+        t_pvalue=lambda name: 0.0,
+    )
+    region = SimpleNamespace(level=0.1, tolerance=0.02)
+    assert CalibratedRegion._shows_trend(region, fit) == shows

@@ -221,3 +221,10 @@ def test_a_count_is_held_against_the_placebos_rate_and_its_crowding():
     assert alone.stands and not crowded.stands
     # Four p-values of 0.05 among 20 markets: by Simes's rule, 0.05 * 20 / 4.
     assert crowded.pvalue == pytest.approx(min(0.25, betainc(0.2, 1.8, 20.5 / 401)), rel=0.1)
+
+
+@pytest.mark.parametrize("slope_is_low", [True, False])
+@pytest.mark.parametrize("trend", ["falls", "none", "rises"])
+def test_catching_up_needs_both_a_low_slope_and_a_falling_spread(slope_is_low, trend):
+    beta, spread = SimpleNamespace(rejects=lambda: slope_is_low), SimpleNamespace(trend=trend)
+    assert conclusions.catches_up(beta, spread) == (slope_is_low and trend == "falls")
