@@ -335,3 +335,15 @@ def test_real_exchange_rates_with_placebo_prices_or_a_made_up_union_give_no_clai
     assert found.kind == "nominal" and found.total.ratio > 5
     early = main_panel(real, QUICK.changed(union_start="1997-01"))
     assert not union_finding(national_panel(real, early)).credited
+
+
+def test_a_gap_written_the_other_way_round_is_turned_back():
+    gaps = np.log(world((4,), national=0.02)["prices"])
+    turned = long_run._aligned(gaps * [1, -1, 1, -1])
+    assert np.ptp((turned / gaps).iloc[-1].to_numpy()) == 0
+
+
+def test_a_countrys_base_is_its_most_central_place():
+    tables = world((4,))
+    tables["prices"]["Town 2"] = np.exp(np.log(tables["prices"]).mean(axis=1))
+    assert long_run.bases(analysed(tables)) == ["Town 2"]
