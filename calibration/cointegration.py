@@ -249,6 +249,8 @@ CASES = [
         walks,
         echoing,
         "changes with an echo of 0.5 at lag 3",
+        fragile=True,
+        note="It rejects a little too often when volatility falls or rises.",
     ),
     case(
         "One equation's autocorrelation",

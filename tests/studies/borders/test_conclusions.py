@@ -92,6 +92,8 @@ def test_a_border_is_split_into_its_planted_parts(national, rates, kind, opening
     assert f"({placebo:.1f} with placebo prices)" in text
     assert (f"{found.local.ratio:.1f} times in local currencies" in text) == bool(rates)
     assert f"a border adds {1000 * found.total.border.size:.2f}" in prose.real_border(panel)
+    left = f"in local currencies it adds {1000 * found.local.border.size:.2f}"
+    assert left in prose.real_border(panel) or not (rates and national)
     # The walks take on the national shocks' size, but share none of them.
     walks = np.hypot(0.01, national / np.sqrt(2))
     assert placebo == pytest.approx(true_ratio(walks, rates), rel=0.15)
@@ -347,3 +349,9 @@ def test_a_countrys_base_is_its_most_central_place():
     tables = world((4,))
     tables["prices"]["Town 2"] = np.exp(np.log(tables["prices"]).mean(axis=1))
     assert long_run.bases(analysed(tables)) == ["Town 2"]
+
+
+def test_the_change_at_the_start_is_given_in_one_currency():
+    panel, found = union_of(rates=falling(2012, 0.02, 0.002))
+    assert found.at_start.proportion < -0.5 < found.local.proportion
+    assert f"changed by −{-found.at_start.proportion:.0%}" in union_prose.timing(panel)
