@@ -1,15 +1,12 @@
 """The one way to compile a kernel."""
 
-import inspect
-import shutil
 from collections.abc import Callable
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numba
 
-from oneprice.core.sources import source_digest
+from oneprice.core.kernel_cache import cache_for
 
 
 def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -19,22 +16,6 @@ def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> A
     """
     if function is None:
         return partial(compiled, **options)
-    configured = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    folder = _cache_folder(Path(inspect.getfile(function)), configured)
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    finally:
-        numba.config.CACHE_DIR = configured  # type: ignore[attr-defined]
-
-
-@cache
-def _cache_folder(source: Path, configured: str) -> Path:
-    # numba watches only a kernel's own file, and would go on using a stale copy of a helper
-    # edited in another one. So the folder is named after everything that the file imports.
-    base = Path(configured) if configured else source.parent / "__pycache__"
-    home = base / "kernels" / f"{source.parent.name}.{source.stem}"
-    folder = home / source_digest(source)
-    for outdated in set(home.glob("*")) - {folder}:
-        shutil.rmtree(outdated, ignore_errors=True)
-    return folder
+    kernel: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    kernel._cache = cache_for(function)
+    return kernel
