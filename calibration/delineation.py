@@ -8,7 +8,6 @@ from oneprice import delineation
 
 FEW = {"replications": 199}
 CLASSICAL = "Not the default: it takes the variance to be constant, as other software does."
-CONSTANT = "This is `robust=False`; the default, which allows for volatility, is not measured."
 
 
 def noise(series, root=0.0, mean=0.0):
@@ -133,35 +132,31 @@ CASES = [
     ),
     case(
         "Terminal gap",
-        lambda gap, seed: delineation.trend_cycle(gap, robust=False).terminal_test.pvalue,
+        lambda gap, seed: delineation.trend_cycle(gap).terminal_test.pvalue,
         lambda shocks, periods: np.linspace(5, 0, periods) + shocks(periods),
         lambda shocks, periods: np.linspace(5, 1, periods) + shocks(periods),
         "a last gap of 1",
         trials=400,
-        fragile=True,
-        note=f"{CONSTANT} It rejects too often in a short, autocorrelated sample, where trend and "
+        note="It rejects too often in a short, autocorrelated sample, where trend and "
         "cycle are hard to tell apart.",
     ),
     case(
         "Terminal gap, two jointly",
-        lambda gaps, seed: delineation.trend_cycle(gaps, robust=False).terminal_test.pvalue,
+        lambda gaps, seed: delineation.trend_cycle(gaps).terminal_test.pvalue,
         lambda shocks, periods: np.linspace([5, -3], 0, periods) + shocks(periods, 2),
         lambda shocks, periods: np.linspace([5, -3], [1, 0], periods) + shocks(periods, 2),
         "one last gap of 1",
         trials=400,
-        fragile=True,
-        note=CONSTANT,
         lengths=(50, 120),
     ),
     case(
         "Trend-cycle residual autocorrelation",
-        lambda gap, seed: delineation.trend_cycle(gap, robust=False).autocorrelation_pvalue,
+        lambda gap, seed: delineation.trend_cycle(gap).autocorrelation_pvalue,
         lambda shocks, periods: np.linspace(5, 0, periods) + noise(1, 0.5)(shocks, periods)[:, 0],
         lambda shocks, periods: np.cos(np.pi * np.arange(periods) / 2) + shocks(periods),
         "a season of four periods",
         trials=400,
-        fragile=True,
-        note=f"{CONSTANT} It is weak in short samples, where the cycle takes up any pattern.",
+        note="It is weak in short samples, where the cycle takes up any pattern.",
         lengths=(50, 120),
     ),
 ]
