@@ -26,8 +26,19 @@ def files_imported_by(code: str) -> set[Path]:
     modules = set()
     for package, names, plain in _IMPORT.findall(code):
         modules.add(package or plain)
-        modules.update(f"{package}.{name}" for name in re.findall(r"\w+", names))
+        modules.update(_home(package, name) for name in re.findall(r"\w+", names))
     return {path for module in modules if (path := module_file(module))}
+
+
+def _home(package: str, name: str) -> str:
+    """Return the module that a name is loaded from: its own, unless the package's stub says."""
+    stub = PACKAGE.joinpath(*package.split(".")[1:], "__init__.pyi")
+    lazy = (
+        re.search(rf"^from \.([\w.]+) import {name}\b", _read(stub), re.M)
+        if stub.is_file()
+        else None
+    )
+    return f"{package}.{lazy[1] if lazy else name}"
 
 
 @cache

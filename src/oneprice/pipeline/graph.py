@@ -104,7 +104,7 @@ def _code_used(notebook: Path, source: Path) -> list[Path]:
     modules = sorted(source.rglob("*.py")) if source.is_dir() else [source]
     code = "\n".join(texts + [module.read_text(encoding="utf-8") for module in modules])
     for name in re.findall(r"\b(?:op|oneprice)\.(\w+)", code):
-        code += f"\nimport oneprice.{oneprice._HOME.get(name, name)}"
+        code += f"\nfrom oneprice import {name}"
     used = {source, *_STAGE_CODE, PACKAGE / "report"}
     for file in import_closure(*files_imported_by(code)):
         parts = file.relative_to(PACKAGE).parts

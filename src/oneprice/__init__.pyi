@@ -1,0 +1,35 @@
+from . import borders as borders
+from . import cointegration as cointegration
+from . import convergence as convergence
+from . import data as data
+from . import delineation as delineation
+from . import threshold as threshold
+from . import unitroot as unitroot
+from .borders import border_regression as border_regression
+from .borders import pair_dispersion as pair_dispersion
+from .cointegration import engle_granger as engle_granger
+from .cointegration import johansen as johansen
+from .cointegration import nyblom_harvey as nyblom_harvey
+from .convergence import classify_convergence as classify_convergence
+from .convergence import convergence_clubs as convergence_clubs
+from .core.errors import InputError as InputError
+from .core.settings import configure as configure
+from .data import deflate as deflate
+from .data import log_prices as log_prices
+from .data import read_prices as read_prices
+from .delineation import delineate as delineate
+from .delineation import granger as granger
+from .threshold import band_tar as band_tar
+from .threshold import band_tar_pairs as band_tar_pairs
+from .threshold import parity_bounds as parity_bounds
+from .unitroot import adf as adf
+from .unitroot import break_search as break_search
+from .unitroot import im_pesaran_shin as im_pesaran_shin
+from .unitroot import kpss as kpss
+from .unitroot import levin_lin as levin_lin
+from .unitroot import lumsdaine_papell as lumsdaine_papell
+from .unitroot import perron as perron
+from .unitroot import phillips_perron as phillips_perron
+from .unitroot import zivot_andrews as zivot_andrews
+
+__version__: str
