@@ -16,6 +16,19 @@ for variable in ("DATA", "REFERENCE", "INPUTS"):
 os.environ["ONEPRICE_OFFLINE"] = "1"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="run the tests marked slow too")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless asked for by `--all`, by `-m`, or by naming a path."""
+    named = config.args_source == pytest.Config.ArgsSource.ARGS
+    if named or config.getoption("--all") or config.getoption("markexpr"):
+        return
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+    items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
 def _folder(variable):
     if not (value := os.environ.get(f"ONEPRICE_TEST_{variable}")):
         pytest.skip(f"ONEPRICE_{variable}_DIR is not set")
