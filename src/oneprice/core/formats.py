@@ -1,8 +1,12 @@
 """Numbers as economists print them."""
 
 import math
+import sys
+import unicodedata
 
 MISSING = "–"
+
+_PLAIN = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "±": "+/-", "×": "x", "∞": "inf", "→": "->"}
 
 
 def number(value: float, decimals: int = 3) -> str:
@@ -43,3 +47,23 @@ def p_equals(value: float, bound: str | None = None) -> str:
 def count(amount: int, noun: str, plural: str | None = None) -> str:
     """Put a count before its noun: "1 region", "79 regions"."""
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Spell out what standard output cannot encode, as a pipe on Windows cannot Greek letters."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def spelled(character: str) -> str:
+        name = unicodedata.name(character, "")
+        greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
+        for form in (
+            character,
+            _PLAIN.get(character),
+            greek,
+            unicodedata.normalize("NFKC", character),
+        ):
+            if form and form.encode(encoding, "ignore").decode(encoding) == form:
+                return form
+        return character.encode("ascii", "backslashreplace").decode()
+
+    return "".join(c if c.isascii() else spelled(c) for c in text)

@@ -16,7 +16,7 @@ QR_TOLERANCE = 1e-10
 GRAM_TOLERANCE = 1e-11
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     r"""A least-squares fit, with covariance :math:`s^2 (X'X)^{-1}` and :math:`s^2` = SSR / df.
 
@@ -73,6 +73,10 @@ class Fit:
             {"coefficient": self.coefficients, "error": self.standard_errors, "t": self.t_ratios},
             index=pd.Index(self.names, name="regressor"),
         )
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(float_format="{:.4f}".format)
+        return f"Least squares on {self.nobs:,} observations\n{table}"
 
 
 def ols(response: Any, regressors: Any, names: Sequence[str] | None = None) -> Fit:

@@ -2,18 +2,29 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from html import escape
-from typing import Literal
+from functools import wraps
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core import formats
-from oneprice.core.latex import latex_text
+from oneprice.core.errors import InputError, listing
+from oneprice.core.summary import Summary, TidyFrame, as_latex
 
-_SHOWN_ROWS = 60
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMES_IN_A_HEADING = 4
+
+
+def names_of(data: pd.Series | pd.DataFrame) -> tuple[str, ...]:
+    """Return the names of checked data, for `Result.names`; none where they are only positions."""
+    labels = list(data.columns) if isinstance(data, pd.DataFrame) else [data.name]
+    return () if labels in ([None], list(range(len(labels)))) else tuple(map(str, labels))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -24,12 +35,25 @@ class Result(ABC):
     ----------
     method : str
         What was computed, as a heading.
+    names : tuple of str
+        The series that it was computed from.
     notes : tuple of str
         Warnings that belong with the numbers, in plain words.
     """
 
     method: str
+    names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        if (to_frame := vars(cls).get("to_frame")) is None:
+            return
+
+        @wraps(to_frame)
+        def tidy(*arguments: Any, **options: Any) -> pd.DataFrame:
+            return TidyFrame(to_frame(*arguments, **options))
+
+        cls.to_frame = tidy  # type: ignore[method-assign]
 
     @abstractmethod
     def to_frame(self) -> pd.DataFrame:
@@ -40,35 +64,72 @@ class Result(ABC):
     def conclusion(self) -> str:
         """What the numbers say, in a sentence or two."""
 
+    @property
+    def heading(self) -> str:
+        """The method and the series."""
+        if not self.names:
+            return self.method
+        return f"{self.method}: {listing(self.names, _NAMES_IN_A_HEADING)}"
+
+    def summary(self) -> Summary:
+        """Return all that is worth reading: what is printed, and the tables behind it."""
+        tables = {"": self._shown(), **self._details()}
+        return Summary(self.heading, tables, self._closing(), most_rows=None)
+
     def to_latex(self) -> str:
         """Return the tidy frame as a LaTeX table, its text escaped. It needs ``booktabs``."""
-
-        def text(value: object) -> str:
-            if isinstance(value, float):
-                return "" if math.isnan(value) else latex_text(formats.number(value))
-            return latex_text(str(value))
-
-        frame = self.to_frame().rename(index=text, columns=text)
-        for axis in (frame.index, frame.columns):
-            axis.names = [None if name is None else text(name) for name in axis.names]
-        return frame.map(text).to_latex(escape=False, multirow=False)
+        return as_latex(self.to_frame())
 
     def _shown(self) -> pd.DataFrame:
         """Return the table that is printed; by default the tidy frame."""
         return self.to_frame()
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        """Return the further tables of `summary`, by title."""
+        return {}
+
     def _closing(self) -> list[str]:
         return [self.conclusion, *(f"Note: {note}" for note in self.notes)]
 
+    def _printed(self) -> Summary:
+        return Summary(self.heading, {"": self._shown()}, self._closing())
+
     def __repr__(self) -> str:
-        table = self._shown().to_string(float_format=formats.number, max_rows=_SHOWN_ROWS)
-        return "\n".join([self.method, table, *self._closing()])
+        return repr(self._printed())
 
     def _repr_html_(self) -> str:
-        table = self._shown().to_html(float_format=formats.number, max_rows=_SHOWN_ROWS, border=0)
-        closing = "".join(f"<p>{escape(line)}</p>" for line in self._closing())
-        heading = f"<p><strong>{escape(self.method)}</strong></p>"
-        return f'<div class="result mathjax_ignore">{heading}{table}{closing}</div>'
+        return self._printed()._repr_html_()
+
+
+class Plottable:
+    """For a result with something to see. Its drawing is looked up on first use."""
+
+    # By kind, the default first: a function of `oneprice.report.plots`, as "module.function".
+    _plots: ClassVar[Mapping[str, str]]
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str | None = None,
+        legend: bool = True,
+        **options: Any,
+    ) -> "Axes":
+        """Draw the result and return the axes, or the first of several.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw; by default in a new figure.
+        kind : str, optional
+            Which picture, where the result has several. Its class lists them and their options.
+        legend : bool
+        """
+        if kind is not None and kind not in self._plots:
+            raise InputError(f"kind={kind!r}: this result draws {listing(self._plots, 10)}.")
+        kind = kind or next(iter(self._plots))
+        drawing = import_module("oneprice.report.drawing")
+        return drawing.draw(self, kind, self._plots[kind], ax, legend, options)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

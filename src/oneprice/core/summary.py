@@ -1,0 +1,88 @@
+"""A result as text, as HTML and as LaTeX."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core import formats
+from oneprice.core.latex import latex_text
+
+_SHOWN_ROWS = 60
+
+
+class _AnyFrame(type):
+    # pandas' assert_frame_equal(expected, found) wants `expected` to be of the class of `found`.
+    def __instancecheck__(cls, instance: object) -> bool:
+        return isinstance(instance, pd.DataFrame)
+
+
+class TidyFrame(pd.DataFrame, metaclass=_AnyFrame):
+    """A frame whose LaTeX compiles: pandas would leave the ``%`` and ``_`` of headings bare."""
+
+    @property
+    def _constructor(self) -> type["TidyFrame"]:
+        return TidyFrame
+
+    def to_latex(self, *arguments: Any, **options: Any) -> Any:
+        """As pandas', with text escaped unless ``escape`` is given. It needs ``booktabs``."""
+        frame = pd.DataFrame(self)
+        if options.get("escape") is not None:
+            return frame.to_latex(*arguments, **options)
+
+        def text(value: Any) -> Any:
+            return value if pd.api.types.is_number(value) else latex_text(str(value))
+
+        if (columns := options.pop("columns", None)) is not None:
+            frame = frame[list(columns)]
+        if isinstance(by_column := options.get("formatters"), Mapping):
+            options["formatters"] = {text(name): format for name, format in by_column.items()}
+        frame = frame.astype(object).map(text).rename(index=text, columns=text)
+        for axis in (frame.index, frame.columns):
+            axis.names = [None if name is None else text(name) for name in axis.names]
+        return frame.to_latex(*arguments, **{"multirow": False, **options, "escape": False})
+
+
+def as_latex(frame: pd.DataFrame) -> str:
+    """Return a frame as a LaTeX table, its numbers as they are printed."""
+
+    def rounded(value: object) -> str:
+        if isinstance(value, float):
+            return "" if math.isnan(value) else formats.number(value)
+        return str(value)
+
+    return TidyFrame(frame.astype(object).map(rounded)).to_latex()
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary:
+    """A heading, tables by title, and closing sentences; it prints, and shows in a notebook."""
+
+    heading: str
+    tables: Mapping[str, pd.DataFrame]
+    closing: Sequence[str]
+    most_rows: int | None = _SHOWN_ROWS
+
+    def to_latex(self) -> str:
+        """Return the tables as LaTeX, one after another. They need ``booktabs``."""
+        return "\n\\par\\medskip\n".join(map(as_latex, self.tables.values()))
+
+    def __repr__(self) -> str:
+        lines = [self.heading]
+        for title, table in self.tables.items():
+            lines += ["", title] if title else []
+            lines.append(table.to_string(float_format=formats.number, max_rows=self.most_rows))
+        return formats.printable("\n".join([*lines, *self.closing]))
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><strong>{escape(self.heading)}</strong></p>"]
+        for title, table in self.tables.items():
+            parts += [f"<p><em>{escape(title)}</em></p>"] if title else []
+            parts.append(
+                table.to_html(float_format=formats.number, max_rows=self.most_rows, border=0)
+            )
+        parts += [f"<p>{escape(line)}</p>" for line in self.closing]
+        return f'<div class="result mathjax_ignore">{"".join(parts)}</div>'
