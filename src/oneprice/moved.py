@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 
 # A package takes its modules with it.
@@ -44,7 +45,30 @@ class _Forwarder:
         sys.modules[module.__name__] = import_module(current_name(module.__name__))
 
 
+class _StudyForwarder:
+    """Makes a module of a study, as a released notebook imports it, from `oneprice.released`."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        return None if self._contents(name) is None else ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module).update(self._contents(module.__name__) or {})
+
+    @staticmethod
+    def _contents(name: str) -> dict[str, object] | None:
+        match name.split("."):
+            case ["oneprice", "studies", study, module] if find_spec(f"oneprice.released.{study}"):
+                return import_module(f"oneprice.released.{study}").MODULES.get(module)
+        return None
+
+
 def forward_old_paths() -> None:
     """Make the old paths importable."""
     # First, or a moved package's modules would be found in its folder and loaded a second time.
     sys.meta_path.insert(0, _Forwarder())
+    sys.meta_path.append(_StudyForwarder())
