@@ -38,6 +38,7 @@ stages:
       - src/oneprice/studies/convergence
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
@@ -103,6 +104,7 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
@@ -170,6 +172,7 @@ stages:
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
+      - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
@@ -236,6 +239,7 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
@@ -305,6 +309,7 @@ stages:
       - src/oneprice/studies/delineation
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
+      - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py

@@ -10,7 +10,7 @@ import pytest
 
 from oneprice.data.catalogue import dataset_names, sources_of
 from oneprice.report.scorecard import COLUMNS, NEED_NO_DATA, UNEXPLAINED
-from tests.browser import chromium, faults
+from tests.browser import chromium, departures_from_the_form, faults
 from tests.projects import STUDIES, command
 
 pytestmark = pytest.mark.pipeline
@@ -43,6 +43,8 @@ def test_reports_stand_alone_in_a_browser(kind, request):
     reports = request.getfixturevalue(kind) / "reports"
     with chromium() as browser:
         found = {name: faults(browser, reports / f"{name}.html") for name in STUDIES}
+        for name in STUDIES:
+            found[name] += departures_from_the_form(browser, reports / f"{name}.html")
         found["index"] = faults(browser, reports / "index.html", equations=False)
     assert {name: problems for name, problems in found.items() if problems} == {}
 

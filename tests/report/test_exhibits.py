@@ -9,9 +9,9 @@ from oneprice import InputError
 from oneprice.report import style
 from oneprice.report.exhibits import Figure, Table
 from oneprice.report.gallery import Gallery
-from oneprice.report.latex import latex_text
+from oneprice.report.latex import latex_text, to_latex
 from oneprice.report.prose import Prose
-from oneprice.report.tables import to_csv, to_html, to_latex
+from oneprice.report.tables import to_csv, to_html
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$5_a 10% $\\frac{", "_Чукотка é"]
 
@@ -70,8 +70,9 @@ def test_a_figure_draws_any_name_and_is_saved_the_same_each_time(tmp_path):
 def test_an_exhibit_keeps_its_number_and_can_be_linked(tmp_path):
     gallery = Gallery(tmp_path)
     for _ in range(2):
-        assert "Table 1." in gallery.add(hostile_table())
-    assert gallery.linked("[[table-t]] <b>") == '<a href="#table-t">Table 1</a> &lt;b&gt;'
+        assert ">Table 1<" in gallery.add(hostile_table())
+    link = '<a href="#table-t" data-number="table-t">Table 1</a>'
+    assert gallery.linked("[[table-t]] <b>") == f"{link} &lt;b&gt;"
 
 
 def test_an_exhibits_name_cannot_leave_its_folder():

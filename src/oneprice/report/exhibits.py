@@ -4,13 +4,15 @@ import inspect
 import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.core.results import Result
 
 if TYPE_CHECKING:
+    import matplotlib.axes
     import matplotlib.figure
 
 Format = int | str | Callable[[Any], str]
@@ -29,7 +31,7 @@ class Exhibit:
     simulated : bool or None
         Whether it shows simulated data, which its caption then says. By default, as the run does.
     folded : bool
-        It is long and for reference, so the report opens it on a click.
+        It is for reference, so the report puts it in the appendix, which opens on a click.
     """
 
     name: str
@@ -42,7 +44,9 @@ class Exhibit:
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", self.name):
             raise InputError(f"Exhibit name {self.name!r}: use lower-case letters, digits and '-'.")
-        maker = inspect.stack(0)[2].frame
+        maker: Any = inspect.currentframe()
+        while maker.f_code.co_name in ("__init__", "__post_init__", "of", "as_exhibit"):
+            maker = maker.f_back
         module = maker.f_globals["__name__"]
         function = maker.f_code.co_qualname.split(".<")[0]
         self.code = "the notebook" if module == "__main__" else f"{module}.{function}"
@@ -65,6 +69,16 @@ class Table(Exhibit):
     formats: Mapping[Hashable, Format] = field(default_factory=dict)
     decimals: int = 3
 
+    @classmethod
+    def of(cls, result: Result, **changes: Any) -> Self:
+        """Return a result's printed table, with its conclusion beneath; `changes` are fields."""
+        printed = result.summary()
+        frame = _with_row_labels(printed.tables[""])
+        fields = {"caption": printed.heading, "frame": frame, "note": " ".join(printed.closing)}
+        table = cls(**{"name": slug(printed.heading), **fields, **changes})
+        table.code = type(result).__module__
+        return table
+
 
 @dataclass(kw_only=True)
 class Figure(Exhibit):
@@ -72,3 +86,41 @@ class Figure(Exhibit):
 
     figure: "matplotlib.figure.Figure"
     alt: str
+
+    @classmethod
+    def of(cls, drawn: "matplotlib.axes.Axes | matplotlib.figure.Figure", **changes: Any) -> Self:
+        """Return what ``result.plot()`` or other code drew; `changes` are fields."""
+        from oneprice.report.drawing import adopt
+
+        figure, fields, code = adopt(drawn)
+        exhibit = cls(figure=figure, **{**fields, **changes})
+        exhibit.code = code or exhibit.code
+        return exhibit
+
+
+def slug(words: str) -> str:
+    """Return a name for an exhibit that was given none."""
+    return "-".join(re.findall(r"[a-z0-9]+", words.lower())[:6]) or "untitled"
+
+
+def as_exhibit(item: Any) -> Exhibit:
+    """Return an exhibit for a result, a frame, or something drawn."""
+    if isinstance(item, Exhibit):
+        return item
+    if isinstance(item, Result):
+        return Table.of(item)
+    if isinstance(item, pd.DataFrame | pd.Series):
+        return Table(name="untitled", caption="", frame=_with_row_labels(pd.DataFrame(item)))
+    if hasattr(item, "figure"):
+        return Figure.of(item)
+    raise InputError(
+        f"A report cannot show a {type(item).__name__}. Give text, a result, a frame, what "
+        ".plot() returns, a Table or a Figure."
+    )
+
+
+def _with_row_labels(frame: pd.DataFrame) -> pd.DataFrame:
+    """Give an index of labels the name without which a table would not show it."""
+    if any(frame.index.names) or isinstance(frame.index, pd.RangeIndex):
+        return frame
+    return frame.rename_axis([" "] * frame.index.nlevels)

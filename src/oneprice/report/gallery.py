@@ -2,17 +2,28 @@
 
 import base64
 import io
-import re
+import os
 import warnings
+from collections import Counter
 from html import escape
+from itertools import count
 from pathlib import Path
 
+import matplotlib as mpl
+
 from oneprice.core.files import replacing, write_text
-from oneprice.report import tables
+from oneprice.report import style, tables
 from oneprice.report.exhibits import Exhibit, Figure, Table
 from oneprice.report.fonts import fit_fonts
+from oneprice.report.latex import to_latex
+from oneprice.report.numbering import REFERENCE, numbered
 
 _DOTS_PER_INCH = 170
+
+
+def anchor_of(exhibit: Exhibit) -> str:
+    """Return what links to an exhibit call it."""
+    return f"{type(exhibit).__name__.lower()}-{exhibit.name}"
 
 
 class Gallery:
@@ -24,28 +35,35 @@ class Gallery:
         Put before every caption, such as "Stand-in data".
     simulated : bool
         Exhibits show simulated data unless they say otherwise.
+    study : str
+        Goes into LaTeX labels and the names of downloads, which would collide between studies.
     """
 
-    def __init__(self, folder: Path, data_label: str = "", *, simulated: bool = False) -> None:
+    def __init__(
+        self, folder: Path, data_label: str = "", *, simulated: bool = False, study: str = ""
+    ) -> None:
         self.folder = folder
         self.data_label = data_label
         self.simulated = simulated
+        self.study = study
         self.entries: dict[str, dict[str, str]] = {}
+        self.html: dict[str, str] = {}
+        self._folded: set[str] = set()
         self._first_to_lack: dict[str, str] = {}
+        self._saves_files = not os.environ.get("ONEPRICE_REPORT_ONLY")
 
     def add(self, exhibit: Exhibit) -> str:
         """Save an exhibit and return its HTML. Shown again, it keeps its number."""
-        kind = type(exhibit).__name__
-        anchor = f"{kind.lower()}-{exhibit.name}"
-        earlier = sum(entry["kind"] == kind for entry in self.entries.values())
-        number = self.entries.get(anchor, {}).get("number", f"{kind} {earlier + 1}")
+        kind, anchor = type(exhibit).__name__, anchor_of(exhibit)
         simulated = self.simulated if exhibit.simulated is None else exhibit.simulated
         data_label = "Simulated data" if simulated else self.data_label
         caption = f"{data_label}. {exhibit.caption}" if data_label else exhibit.caption
-        entry = {"kind": kind, "name": exhibit.name, "number": number, "caption": caption}
+        entry = {"kind": kind, "name": exhibit.name, "number": "", "caption": caption}
         self.entries[anchor] = entry | {"code": exhibit.code, "alt": getattr(exhibit, "alt", "")}
+        self._folded = self._folded | {anchor} if exhibit.folded else self._folded - {anchor}
+        self._number()
 
-        remark = exhibit.note
+        remark, download = exhibit.note, ""
         if isinstance(exhibit, Figure):
             lacking = fit_fonts(exhibit.figure)
             if self._first_to_lack.setdefault(lacking, anchor) == anchor:
@@ -53,36 +71,66 @@ class Gallery:
             content = self._save_figure(exhibit, data_label)
         else:
             assert isinstance(exhibit, Table)
-            content = self._save_table(exhibit, caption)
-        heading = f"<strong>{number}.</strong> {escape(caption)}"
+            content, download = self._save_table(exhibit, caption)
+        number = f'<strong data-number="{anchor}">{self.entries[anchor]["number"]}</strong>'
         note = f'<p class="note">{self.linked(remark)}</p>' if remark else ""
-        source = f'<p class="made-by">Made by {escape(exhibit.code)}</p>'
-        body = f'<div class="scroll">{content}</div>{note}{source}'
-        if exhibit.folded:
-            body = f"<details><summary>{heading}</summary>{body}</details>"
-        else:
-            body = f"<figcaption>{heading}</figcaption>{body}"
-        return f'<figure class="exhibit mathjax_ignore" id="{anchor}">{body}</figure>'
+        source = f"<details><summary>Source</summary>Made by {escape(exhibit.code)}</details>"
+        self.html[anchor] = (
+            f'<figure class="exhibit mathjax_ignore" id="{anchor}">'
+            f"<figcaption>{number}. {escape(caption)}</figcaption>"
+            f'<div class="scroll">{content}</div>{note}'
+            f'<div class="made-by">{download} {source}</div></figure>'
+        )
+        return self.html[anchor]
+
+    def free_name(self, exhibit: Exhibit) -> str:
+        """Return the exhibit's name, with a number after it if another has that name."""
+        endings = ("" if copy == 1 else f"-{copy}" for copy in count(1))
+        return exhibit.name + next(e for e in endings if anchor_of(exhibit) + e not in self.entries)
+
+    def in_appendix(self, anchor: str) -> bool:
+        """Say whether an exhibit belongs in the appendix."""
+        return anchor in self._folded
+
+    def open_with(self, anchor: str) -> str:
+        """Make an exhibit the report's first, and return its HTML; nothing if there is none."""
+        if anchor not in self.entries:
+            return ""
+        self.entries = {anchor: self.entries[anchor]} | self.entries
+        self._folded.discard(anchor)
+        self._number()
+        return numbered(self.html[anchor], self.entries)
+
+    def _number(self) -> None:
+        seen: Counter[str] = Counter()
+        for anchor, entry in self.entries.items():
+            prefix = f"{entry['kind']} A" if anchor in self._folded else f"{entry['kind']} "
+            seen[prefix] += 1
+            entry["number"] = f"{prefix}{seen[prefix]}"
 
     def linked(self, text: str) -> str:
         """Escape text, turning ``[[table-name]]`` or ``[[figure-name]]`` into a numbered link."""
+        return numbered(escape(text, quote=False), self.entries)
 
-        def link(match: re.Match[str]) -> str:
-            entry = self.entries.get(match[1])
-            return f'<a href="#{match[1]}">{entry["number"]}</a>' if entry else match[0]
+    def plain(self, text: str) -> str:
+        """Return text with each exhibit's number in place of its link."""
+        return REFERENCE.sub(lambda m: self.entries.get(m[1], {}).get("number", m[0]), text)
 
-        return re.sub(r"\[\[([a-z0-9-]+)\]\]", link, escape(text, quote=False))
-
-    def _save_table(self, table: Table, caption: str) -> str:
-        folder = self.folder / "tables"
-        write_text(folder / f"{table.name}.csv", tables.to_csv(table.frame))
-        write_text(folder / f"{table.name}.tex", tables.to_latex(table, caption))
-        return tables.to_html(table)
+    def _save_table(self, table: Table, caption: str) -> tuple[str, str]:
+        """Return the table's HTML, and a link that downloads it."""
+        folder, csv = self.folder / "tables", tables.to_csv(table.frame)
+        file = f"{self.study}-{table.name}" if self.study else table.name
+        if self._saves_files:
+            write_text(folder / f"{table.name}.csv", csv)
+            write_text(folder / f"{table.name}.tex", to_latex(table, caption, label=file))
+        # With the mark, Excel reads the file as UTF-8.
+        address = f"data:text/csv;base64,{base64.b64encode(csv.encode('utf-8-sig')).decode()}"
+        return tables.to_html(table), f'<a download="{escape(file)}.csv" href="{address}">CSV</a>'
 
     def _save_figure(self, exhibit: Figure, data_label: str) -> str:
         figure, folder = exhibit.figure, self.folder / "figures"
         png = io.BytesIO()
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), mpl.rc_context(style.SETTINGS):
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.set_dpi(_DOTS_PER_INCH)
             # Laid out once for both files: on many panels the layout costs more than the drawing.
@@ -94,11 +142,12 @@ class Gallery:
                 figure.text(1, 1, data_label, ha="right", va="bottom", size=7, color="#666666")
             box = figure.get_tightbbox().padded(0.05)
             figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, bbox_inches=box)
-            with replacing(folder / f"{exhibit.name}.pdf") as partial:
-                undated = {"CreationDate": None}
-                figure.savefig(partial, format="pdf", metadata=undated, bbox_inches=box, dpi=300)
-        with replacing(folder / f"{exhibit.name}.png") as partial:
-            partial.write_bytes(png.getvalue())
+            if self._saves_files:
+                with replacing(folder / f"{exhibit.name}.pdf") as pdf:
+                    undated = {"CreationDate": None}
+                    figure.savefig(pdf, format="pdf", metadata=undated, bbox_inches=box, dpi=300)
+                with replacing(folder / f"{exhibit.name}.png") as partial:
+                    partial.write_bytes(png.getvalue())
         return embedded_png(png.getvalue(), exhibit.alt)
 
 

@@ -1,5 +1,7 @@
 """An executed notebook as one self-contained HTML report."""
 
+import base64
+import hashlib
 import json
 from collections.abc import Mapping
 from functools import partial
@@ -10,23 +12,15 @@ from jinja2 import FileSystemLoader
 from nbconvert import TemplateExporter
 from nbformat import NotebookNode
 
+from oneprice.report.arrangement import arranged
+from oneprice.report.numbering import numbered
 from oneprice.report.prose import Prose
 
 TEMPLATES = Path(__file__).with_name("templates")
 
-# Cells that a notebook needs and its report does not. The footer lists the parameters.
-_LEFT_OUT = {"parameters", "injected-parameters", "notebook-only"}
-
 
 def render_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> str:
-    """Return the report of an executed notebook.
-
-    The first cell is the title and the question. Cells tagged ``findings``, which can only be
-    computed last, are moved up to follow it.
-    """
-    cells = [cell for cell in notebook.cells if not _LEFT_OUT & set(cell.metadata.get("tags", ()))]
-    findings = [cell for cell in cells[1:] if "findings" in cell.metadata.get("tags", ())]
-    cells[1:] = findings + [cell for cell in cells[1:] if cell not in findings]
+    """Return the report of an executed notebook, in the order that `arranged` gives it."""
     prose = Prose()
     exporter = TemplateExporter(
         template_file="report.html.j2",
@@ -34,8 +28,14 @@ def render_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> str:
         filters={"prose": prose.html, "as_json": partial(json.dumps, ensure_ascii=False)},
     )
     exporter.environment.autoescape = True
-    # Not among the resources, which nbconvert copies before the headings have filled it.
-    exporter.environment.globals["contents"] = prose.contents
-    resources = {"summary": summary, "opening": 1 + len(findings)}
-    html, _ = exporter.from_notebook_node(NotebookNode(notebook, cells=cells), resources)
+    script = (TEMPLATES / "page.js").read_text(encoding="utf-8")
+    # Not among the resources, which nbconvert copies before the headings have filled the contents.
+    exporter.environment.globals.update(
+        contents=prose.contents,
+        parts=arranged(notebook.cells, f"figure-{summary.get('figure')}"),
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        numbered=partial(numbered, entries=summary.get("exhibits", {})),
+    )
+    html, _ = exporter.from_notebook_node(NotebookNode(notebook, cells=[]), {"summary": summary})
     return html

@@ -20,7 +20,7 @@ PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY)
 
 WIDTH_INCHES = 7.5
 
-_SETTINGS: dict[Any, Any] = {
+SETTINGS: dict[Any, Any] = {
     # A dollar sign in a market's name is a dollar sign. Write Greek letters as they are.
     "text.parse_math": False,
     "font.family": FAMILY,
@@ -48,7 +48,7 @@ def canvas(
     rows: int = 1, columns: int = 1, *, height: float = 3.6, **options: Any
 ) -> tuple[Figure, Any]:
     """Return a page-wide figure and its axes; `options` go to `Figure.subplots`."""
-    mpl.rcParams.update(_SETTINGS)
+    mpl.rcParams.update(SETTINGS)
     figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 

@@ -1,4 +1,4 @@
-"""One table as HTML, LaTeX and CSV. In each, text stays text."""
+"""One table as formatted cells, as HTML and as CSV. In each, text stays text."""
 
 import re
 from collections.abc import Hashable
@@ -12,21 +12,22 @@ import pandas as pd
 
 from oneprice.core import formats
 from oneprice.report.exhibits import Format, Table
-from oneprice.report.latex import latex_text
 
 _NUMERIC_TEXT = re.compile(r"[\s<>≤≥±(\[+−–-]*([\d∞–]|$)[\d\s.,;%*†‡×()\[\]+−–∞⁰¹²³⁴⁵⁶⁷⁸⁹to-]*")
 _LONG_TEXT = 36
+_SORTS_FROM_ROWS = 8
 
 
 def to_html(table: Table) -> str:
     """Return the formatted table as a ``<table>``."""
-    headings, rows, stubs = _layout(table)
-    kinds = _column_kinds(rows, stubs, len(headings[-1]))
-    lines = ["<table><thead>"]
+    headings, rows, stubs = layout(table)
+    kinds = column_kinds(rows, stubs, len(headings[-1]))
+    sorts = len(rows) >= _SORTS_FROM_ROWS
+    lines = [f'<table class="sorts" data-stubs="{stubs}"><thead>' if sorts else "<table><thead>"]
     for upper in headings[:-1]:
         cells = (
             f'<th colspan="{span}" class="{"spanner" if text else ""}">{escape(text)}</th>'
-            for text, span in _spans(upper)
+            for text, span in spans(upper)
         )
         lines.append(f"<tr>{''.join(cells)}</tr>")
     cells = (
@@ -41,32 +42,6 @@ def to_html(table: Table) -> str:
         opens_group = ' class="group"' if stubs > 1 and row[0] else ""
         lines.append(f"<tr{opens_group}>{''.join(cells)}</tr>")
     return "\n".join([*lines, "</tbody></table>"])
-
-
-def to_latex(table: Table, caption: str) -> str:
-    """Return the formatted table as a LaTeX float; it needs the booktabs package."""
-    headings, rows, stubs = _layout(table)
-    letters = {"number": "r", "text": "l", "prose": "p{5cm}"}
-    columns = "".join(letters[kind] for kind in _column_kinds(rows, stubs, len(headings[-1])))
-    spanners = [
-        [rf"\multicolumn{{{span}}}{{c}}{{{latex_text(text)}}}" for text, span in _spans(upper)]
-        for upper in headings[:-1]
-    ]
-    head, *body = ([latex_text(text) for text in row] for row in [headings[-1], *rows])
-    lines = [
-        r"\begin{table}\centering\small",
-        rf"\caption{{{latex_text(caption)}}}\label{{tab:{table.name}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-        *(" & ".join(row) + r" \\" for row in [*spanners, head]),
-        r"\midrule",
-        *(" & ".join(row) + r" \\" for row in body),
-        r"\bottomrule",
-        r"\end{tabular}",
-        *([rf"\par\smallskip{{\footnotesize {latex_text(table.note)}}}"] if table.note else []),
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -102,7 +77,7 @@ def _levels(column: Hashable) -> list[str]:
     return [str(part) for part in (column if isinstance(column, tuple) else (column,))]
 
 
-def _layout(table: Table) -> tuple[list[list[str]], list[list[str]], int]:
+def layout(table: Table) -> tuple[list[list[str]], list[list[str]], int]:
     """Return the rows of headings, the rows of formatted cells, and the number of stubs."""
     flat, stubs = _with_stubs(table.frame)
     headings = [list(row) for row in zip(*map(_levels, flat.columns), strict=True)]
@@ -140,7 +115,8 @@ def _cell(value: Any, chosen: Format | None, decimals: int) -> str:
     return formats.number(float(value), chosen)
 
 
-def _column_kinds(rows: list[list[str]], stubs: int, width: int) -> list[str]:
+def column_kinds(rows: list[list[str]], stubs: int, width: int) -> list[str]:
+    """Say of each column whether it holds a "number", "text" or "prose"."""
     kinds = []
     for position in range(width):
         cells = [row[position] for row in rows]
@@ -152,5 +128,6 @@ def _column_kinds(rows: list[list[str]], stubs: int, width: int) -> list[str]:
     return kinds
 
 
-def _spans(row: list[str]) -> list[tuple[str, int]]:
+def spans(row: list[str]) -> list[tuple[str, int]]:
+    """Return each heading of an upper row, and how many columns it covers."""
     return [(text, len(list(run))) for text, run in groupby(row)]

@@ -9,7 +9,6 @@ from oneprice.report.exhibits import Table
 from oneprice.report.scorecard import NEED_NO_DATA, OurValues, explanations, score, tally, totals
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
-from oneprice.studies.robustness import setting
 
 NOT_COMPARED = {
     "stand-in": "The study ran on stand-in data, which are never compared with a paper.",
@@ -25,7 +24,7 @@ def scorecard_of(
     defaults = study.parameters.defaults()
     harmless = {"seed", "robustness", *study.paper_counts}
     changed = [
-        setting(name, value)
+        parameters.in_words(name, value)
         for name, value in parameters.plain().items()
         if name not in harmless and value != defaults.get(name)
     ]
@@ -38,25 +37,27 @@ def scorecard_of(
 
 def comparison_section(
     study: Study, scorecard: pd.DataFrame, kind: str = "real"
-) -> list[str | Table]:
-    """Return the paragraphs and tables that present a scorecard, for data of this kind."""
+) -> tuple[list[str | Table], list[str | Table]]:
+    """Return what presents a scorecard, for data of this kind: in the text, and in the appendix."""
     opening = f"{study.paper} is compared number by number."
     if kind in NOT_COMPARED:
         scorecard = scorecard[scorecard["basis"].isin(NEED_NO_DATA)]
         # A report on someone's own prices is no place for the checks of a paper's tables.
         if kind == "own" or (scorecard["verdict"] == "no data").all():
-            return [NOT_COMPARED[kind]]
+            return [NOT_COMPARED[kind]], []
         opening = f"{NOT_COMPARED[kind]} Some numbers of {study.paper} need no prices."
     compared = scorecard[scorecard["verdict"] != "no data"].drop(columns=["study", "note"])
     reasons = {"differs": "outside the tolerance", "cannot tell": "that cannot tell"}
-    return [
-        " ".join([opening, *totals(scorecard)]),
+    overview: list[str | Table] = [
+        " ".join([opening, *totals(scorecard), "The appendix gives each number, and the reasons."]),
         Table(
             name="verdicts",
             frame=tally(scorecard, ["exhibit", "basis"]).rename_axis(["In the paper", "Basis"]),
             caption=f"Published numbers of {study.paper}, by verdict",
             simulated=False,
         ),
+    ]
+    details: list[str | Table] = [
         *(
             f"{exhibits} of the paper ({formats.count(count, 'number')} {words}). {note}"
             for verdict, words in reasons.items()
@@ -72,9 +73,9 @@ def comparison_section(
             caption="Each published number that can be compared, beside ours",
             formats=dict.fromkeys(["Published", "Ours", "Tolerance"], _figure),
             simulated=False,
-            folded=True,
         ),
     ]
+    return overview, details
 
 
 def _figure(value: float | str) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from oneprice.core.errors import InputError, nearest
+from oneprice.core.errors import InputError, listing, nearest
 
 
 def _as_text(value: Any) -> Any:
@@ -19,6 +19,28 @@ Period = Annotated[
 ]
 
 
+_COMMON_WORDS: dict[str, str | Mapping[str, str]] = {
+    "start": "From {}",
+    "end": "Until {}",
+    "markets": "Only {}",
+    "level": "Tests of size {}",
+    "lags": "Lagged changes: {}",
+    "max_lags": "At most {} lags",
+    "spikes": {"keep": "Suspected typos kept", "mask": "Suspected typos left out"},
+}
+_RULES = {"t-sig": "by significance", "aic": "by AIC", "bic": "by BIC"}
+
+
+def _value_in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, dict):
+        return listing((f"{key}: {_value_in_words(one)}" for key, one in value.items()), 8)
+    if isinstance(value, list | tuple):
+        return listing(map(_value_in_words, value), 8) if value else "none"
+    return _RULES.get(value, str(value))
+
+
 class Options(BaseModel):
     """A block of parameters that refuses unknown keys."""
 
@@ -27,6 +49,9 @@ class Options(BaseModel):
 
 class StudyParameters(Options):
     """The parameters that every study has. A field's description is its documentation."""
+
+    # How a report words a setting: a template for any value, or a phrase for each value as text.
+    WORDS: ClassVar[Mapping[str, str | Mapping[str, str]]] = {}
 
     data: str = Field(description="A data set of the catalogue, or the path of your own price file")
     read: dict[str, Any] = Field(
@@ -54,6 +79,15 @@ class StudyParameters(Options):
     def in_reading_order(cls) -> list[str]:
         """Return the names: the data first, then the study's own, then the general ones."""
         return sorted(cls.model_fields, key=lambda name: name in ("read", "seed", "robustness"))
+
+    @classmethod
+    def in_words(cls, name: str, value: Any) -> str:
+        """Word a setting for a report, which shows no parameter's name."""
+        words = cls.WORDS.get(name, _COMMON_WORDS.get(name, {}))
+        if isinstance(words, str):
+            return words.format(_value_in_words(value))
+        plainly = f"{name.replace('_', ' ').capitalize()}: {_value_in_words(value)}"
+        return words.get(str(value), plainly)
 
     def variations(self) -> Iterator[tuple[str, Any]]:
         """Yield each parameter and value of the robustness grid."""

@@ -24,8 +24,8 @@ def stand_in_warning(data: StudyData) -> str:
     kind = "simulated stand-in" if data.simulated else "stand-in"
     return (
         f"This report ran on {kind} data: {data.title}. The study's own data were not available "
-        f"(missing: {listing(data.missing)}). The results show the method at work, and are not "
-        "compared with the paper. Run “oneprice fetch” to get the files."
+        f"(missing: {listing(data.missing)}). The results only show the method at work. "
+        "Run “oneprice fetch” to get the files."
     )
 
 
@@ -38,7 +38,7 @@ def sources_table(data: StudyData) -> Table:
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
     if data.kind == "stand-in":
         frame = frame.rename(columns={"File": "Data"})
-    return Table(name="sources", frame=frame, caption="Where the data come from")
+    return Table(name="sources", frame=frame, caption="Where the data come from", folded=True)
 
 
 def versions() -> dict[str, str]:

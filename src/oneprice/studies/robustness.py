@@ -30,6 +30,12 @@ def vary(parameters: StudyParameters, headline: Headline) -> tuple[pd.DataFrame,
         try:
             rows[setting(name, value)] = dict(headline(varied))
         except InputError as error:
-            refused.append(f"Not run with {setting(name, value)}: {error}")
+            refused.append(f"Not run ({parameters.in_words(name, value)}): {error}")
     frame = pd.DataFrame(rows.values(), index=pd.Index(rows, name="Specification"))
     return frame, refused
+
+
+def in_words(variations: pd.DataFrame, parameters: StudyParameters) -> pd.DataFrame:
+    """Return the rows of `vary` labelled as a report words them."""
+    words = {setting(*item): parameters.in_words(*item) for item in parameters.variations()}
+    return variations.rename(index=words)

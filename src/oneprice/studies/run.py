@@ -3,7 +3,7 @@
 import ast
 import math
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict
 from html import escape
 from numbers import Integral, Real
@@ -12,29 +12,30 @@ from typing import Any, Self
 
 import pandas as pd
 from IPython.display import display
+from matplotlib.axes import Axes
 
 from oneprice.core.files import write_record, write_text
 from oneprice.core.settings import configure
 from oneprice.data.dataset import StudyData
 from oneprice.data.store import load_data
-from oneprice.report.exhibits import Exhibit, Format, Table
-from oneprice.report.gallery import Gallery
+from oneprice.report.exhibits import Figure, Format, Table, as_exhibit
+from oneprice.report.gallery import Gallery, anchor_of
 from oneprice.report.scorecard import OurValues, totals
 from oneprice.report.tables import to_csv
 from oneprice.studies import provenance
 from oneprice.studies.comparison import comparison_section, scorecard_of
 from oneprice.studies.definition import Study
 from oneprice.studies.inputs import study_data
+from oneprice.studies.parameter_table import values_in_force
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
-from oneprice.studies.robustness import Headline, setting, vary
+from oneprice.studies.robustness import Headline, in_words, vary
 
 
 class Run:
     """What a notebook calls to say, show and conclude. All text is plain text.
 
-    In any text, ``[[table-name]]`` or ``[[figure-name]]`` becomes a numbered link to an exhibit
-    that has already been shown.
+    In any text, ``[[table-name]]`` or ``[[figure-name]]`` becomes a numbered link to an exhibit.
 
     Attributes
     ----------
@@ -52,14 +53,16 @@ class Run:
         self.data = data
         self.folder = folder
         label = "Stand-in data" if data.kind == "stand-in" else ""
-        self._gallery = Gallery(folder, label, simulated=data.simulated)
+        self._gallery = Gallery(folder, label, simulated=data.simulated, study=study.name)
         self._totals: list[str] = []
+        self._watched = not os.environ.get("ONEPRICE_OUTPUT")
 
     @classmethod
     def from_notebook(cls, project: Project, name: str, namespace: Mapping[str, Any]) -> Self:
         """Begin a run with the parameter values found in a notebook's namespace."""
         study = project.study(name)
-        keys = [*study.parameters.model_fields, *_assigned_as_parameters(namespace)]
+        in_sight = _assigned_as_parameters(namespace)
+        keys = [*study.parameters.model_fields, *in_sight]
         params = project.parameters(name, {key: namespace[key] for key in keys if key in namespace})
         if output := os.environ.get("ONEPRICE_OUTPUT"):
             configure(progress=False)
@@ -70,19 +73,51 @@ class Run:
         data = study_data(study, params, project.root)
         if warning := provenance.stand_in_warning(data):
             _show_html(f'<p class="alert alert-warning">{escape(warning)}</p>')
-        values = (f"<code>{escape(setting(*item))}</code>" for item in params.plain().items())
-        _show_html(f'<p class="mathjax_ignore">Running with {", ".join(values)}.</p>')
+        _show_html(values_in_force(params, project.parameters(name), first=in_sight))
         return cls(study, params, data, project.root / "scratch" / name)
 
-    def show(self, *items: str | Exhibit | None) -> None:
-        """Show paragraphs and exhibits in order, skipping any that is None or empty."""
-        # Exhibits first, so that a paragraph can refer to one that follows it.
-        shown = {id(item): self._gallery.add(item) for item in items if isinstance(item, Exhibit)}
+    def show(self, *items: Any) -> None:
+        """Show paragraphs and exhibits in order, skipping any that is None or empty.
+
+        An exhibit is a `Table`, a `Figure`, a result, a frame, or what ``.plot()`` returns.
+        """
+        self._show(items, appendix=False)
+
+    def appendix(self, *items: Any) -> None:
+        """As `show`, but the report moves them to its appendix, under the present heading."""
+        self._show(items, appendix=True)
+
+    def look(self, *items: Any) -> None:
+        """Show results, frames and plots in the notebook alone, and not in the report."""
         for item in items:
-            if isinstance(item, Exhibit):
-                _show_html(shown[id(item)])
+            if isinstance(item, Axes):
+                item = Figure.of(item).figure
+            if self._watched and item is not None:
+                display(item)
+
+    def _show(self, items: Sequence[Any], appendix: bool) -> None:
+        # Exhibits first, so that a paragraph can refer to one that follows it.
+        anchors = {
+            position: self._add(item, appendix)
+            for position, item in enumerate(items)
+            if not (item is None or isinstance(item, str))
+        }
+        for position, item in enumerate(items):
+            if anchor := anchors.get(position):
+                folded = self._gallery.in_appendix(anchor)
+                _show_html(self._gallery.html[anchor], exhibit=anchor, appendix=folded)
             elif item:
-                _show_html(f'<p class="mathjax_ignore">{self._gallery.linked(item)}</p>')
+                paragraph = f'<p class="mathjax_ignore">{self._gallery.linked(item)}</p>'
+                _show_html(paragraph, appendix=appendix)
+
+    def _add(self, item: Any, appendix: bool = False) -> str:
+        exhibit = as_exhibit(item)
+        exhibit.folded |= appendix
+        # By hand a cell is run again and again, and its exhibit replaces the last.
+        if exhibit is not item and not self._watched:
+            exhibit.name = self._gallery.free_name(exhibit)
+        self._gallery.add(exhibit)
+        return anchor_of(exhibit)
 
     def show_sources(self) -> None:
         """Show where the data come from, and what the reader set aside."""
@@ -93,9 +128,12 @@ class Run:
     ) -> pd.DataFrame:
         """Show and return ``headline(parameters)`` for each specification of the grid."""
         frame, refused = vary(self.params, headline)
-        note = " ".join(["Each row changes one parameter from the first.", *refused])
         table = Table(
-            name="robustness", frame=frame, caption=caption, note=note, formats=formats or {}
+            name="robustness",
+            frame=in_words(frame, self.params),
+            caption=caption,
+            note=" ".join(["Each row changes one thing from the first.", *refused]),
+            formats=formats or {},
         )
         self.show(table)
         return frame
@@ -105,9 +143,11 @@ class Run:
         scorecard = scorecard_of(self.study, self.params, self.data, ours)
         write_text(self.folder / "scorecard.csv", to_csv(scorecard))
         self._totals = totals(scorecard)
+        overview, details = comparison_section(self.study, scorecard, self.data.kind)
         # Nothing that is compared comes from a stand-in, so its label would mislead.
         label, self._gallery.data_label = self._gallery.data_label, ""
-        self.show(*comparison_section(self.study, scorecard, self.data.kind))
+        self.show(*overview)
+        self.appendix(*details)
         self._gallery.data_label = label
 
     def conclude(
@@ -116,30 +156,37 @@ class Run:
         *findings: str | None,
         figure: str = "",
         metrics: Mapping[str, Any] = {},
-        picture: Exhibit | None = None,
+        picture: Any = None,
     ) -> None:
-        """Show the answer and the findings behind it, and record the run's summary.
+        """Show the answer, its picture and the findings behind it, and record the run's summary.
 
         Parameters
         ----------
         answer : str
-            One or two sentences that stand alone; the index repeats them.
+            At most 50 words that stand alone; the index repeats them.
+        *findings : str or None
+            At most five, each one claim in at most 40 words.
         figure : str
-            The name of the figure for the index.
+            The name of a figure already shown. It moves to the first screen, and is on the index.
         metrics : mapping
             Headline numbers, for ``dvc metrics show``.
-        picture : Figure, optional
-            Shown between the answer and the findings, so that it is on the first screen.
+        picture : Figure or Axes, optional
+            In place of `figure`, one that has not been shown.
         """
-        findings = (*findings, *self.data.left_out)
-        shown = self._gallery.add(picture) if picture else ""
+        if picture is not None:
+            figure = self._add(picture).removeprefix("figure-")
+        opening = self._gallery.open_with(f"figure-{figure}")
         points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in findings if text)
-        verdict = f'<p>Data: {escape(self.data.title)}.</p><p class="answer">{escape(answer)}</p>'
-        _show_html(f'<div class="mathjax_ignore">{verdict}{shown}<ul>{points}</ul></div>')
+        about = escape(" ".join([f"Data: {self.data.title}.", *self.data.left_out]))
+        _show_html(
+            f'<div class="mathjax_ignore"><p class="answer">{escape(answer)}</p>{opening}'
+            f'<ul class="findings">{points}</ul><p class="note">{about}</p></div>'
+        )
         summary = {
             "study": self.study.name,
             "title": self.study.title,
             "answer": answer,
+            "findings": [self._gallery.plain(text) for text in findings if text],
             "figure": figure,
             "metrics": {name: _plain(value) for name, value in metrics.items()},
             "data": {"title": self.data.title, "kind": self.data.kind},
@@ -152,8 +199,8 @@ class Run:
         write_record(self.folder / "summary.json", summary)
 
 
-def _show_html(html: str) -> None:
-    display({"text/html": html}, raw=True)
+def _show_html(html: str, **placing: Any) -> None:
+    display({"text/html": html}, raw=True, metadata={"oneprice": placing})
 
 
 def _plain(value: Any) -> Any:

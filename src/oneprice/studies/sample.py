@@ -11,8 +11,6 @@ from oneprice.report.exhibits import Table
 
 Spikes = Literal["keep", "mask"]
 
-_UNFOLDED_ROWS = 10
-
 
 def screened(prices: pd.DataFrame, rule: Spikes) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the prices with suspected errors kept or masked, and the list of them."""
@@ -34,7 +32,7 @@ def spikes_report(spikes: pd.DataFrame, rule: Spikes, noun: str = "market") -> l
             frame=frame.astype({"Period": str}),
             caption="Isolated spikes: prices far from neighbours that agree with each other",
             decimals=2,
-            folded=len(frame) > _UNFOLDED_ROWS,
+            folded=True,
         ),
     ]
 
@@ -53,6 +51,6 @@ def left_out_report(left_out: pd.DataFrame, noun: str = "market") -> list[str | 
             name="left-out",
             frame=left_out.rename(columns=headings).rename(columns=str.capitalize),
             caption="What was left out of the sample, and why",
-            folded=len(left_out) > _UNFOLDED_ROWS,
+            folded=True,
         ),
     ]
