@@ -5,9 +5,9 @@ import numpy as np
 import oneprice as op
 from benchmarks.harness import Budget, Race, seconds
 from oneprice.core.simulation import generator, simulate
-from oneprice.threshold.arranged import UPPER, least_count
 from oneprice.threshold.process import Process, chunk_size, draw_flips, draw_paths
 from oneprice.threshold.search import search
+from oneprice.threshold.sorted_margins import UPPER, least_count
 from oneprice.threshold.specification import Model, sample_of
 
 MODEL = Model(trim=0.1)

@@ -19,6 +19,8 @@ MOVED = {
     "delineation.stationarity": "cointegration.common_trends",
     "delineation.two_step": "cointegration.two_step",
     "delineation.var": "cointegration.var",
+    "threshold.arranged": "threshold.sorted_margins",
+    "threshold.cells": "threshold.general_search",
 }
 
 

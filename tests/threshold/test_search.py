@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import oneprice as op
-from oneprice.threshold.arranged import CRITERION, LOWER, NOTHING, RHO, UPPER, order_of
-from oneprice.threshold.cells import search_cells
+from oneprice.threshold.general_search import search_cells
 from oneprice.threshold.search import search
+from oneprice.threshold.sorted_margins import CRITERION, LOWER, NOTHING, RHO, UPPER, order_of
 from oneprice.threshold.specification import Model, model_of, sample_of
 from tests.threshold.margins import band_margin, direct_criterion
 

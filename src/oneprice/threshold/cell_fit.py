@@ -10,7 +10,7 @@ import numpy as np
 
 from oneprice.core.compiled import compiled
 from oneprice.core.least_squares import back_solve, cholesky
-from oneprice.threshold.arranged import CHANGE, DISTANCE, FIRST_LAG, ONE, SIZE
+from oneprice.threshold.sorted_margins import CHANGE, DISTANCE, FIRST_LAG, ONE, SIZE
 from oneprice.threshold.specification import Model
 
 ABOVE, BELOW, INSIDE = range(3)

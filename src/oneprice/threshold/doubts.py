@@ -9,8 +9,8 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.core.half_lives import half_life
-from oneprice.threshold.arranged import TIE, least_count
 from oneprice.threshold.regression import BandFit, fit_band
+from oneprice.threshold.sorted_margins import TIE, least_count
 
 _FEW = 2
 _MOST_OF_THE_FIT, _FACTOR = 0.5, 2

@@ -13,7 +13,6 @@ from oneprice.core.formats import count, number
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.threshold import doubts, intervals
-from oneprice.threshold.arranged import LOWER, LOWER_RHO, RHO, UPPER
 from oneprice.threshold.hypotheses import (
     DEFAULT_REPLICATIONS,
     full_adjustment_of,
@@ -22,6 +21,7 @@ from oneprice.threshold.hypotheses import (
 )
 from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.results import BandTar
+from oneprice.threshold.sorted_margins import LOWER, LOWER_RHO, RHO, UPPER
 from oneprice.threshold.specification import Model, model_of, sample_of
 
 _NEARLY_EMPTY = 10

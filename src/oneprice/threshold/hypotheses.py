@@ -12,11 +12,11 @@ from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.threshold.arranged import CRITERION, INNER_T, LOWER, NOTHING, RHO, UPPER
 from oneprice.threshold.intervals import ratio_draws
 from oneprice.threshold.process import Process, chunk_size, draw_paths, stable
 from oneprice.threshold.regression import BandFit, fit_band
 from oneprice.threshold.search import search
+from oneprice.threshold.sorted_margins import CRITERION, INNER_T, LOWER, NOTHING, RHO, UPPER
 from oneprice.threshold.specification import Model, Sample, model_of, sample_of
 from oneprice.unitroot.surfaces import SHORTEST, surface_inference
 

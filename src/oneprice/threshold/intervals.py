@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from oneprice.core.simulation import simulate
-from oneprice.threshold.arranged import CRITERION, LOWER, LOWER_RHO, NOTHING, RHO, UPPER
 from oneprice.threshold.process import Process, chunk_size, draw_paths
 from oneprice.threshold.regression import BandFit
 from oneprice.threshold.search import search
+from oneprice.threshold.sorted_margins import CRITERION, LOWER, LOWER_RHO, NOTHING, RHO, UPPER
 from oneprice.threshold.specification import Model, Sample
 
 Interval = tuple[float, float]

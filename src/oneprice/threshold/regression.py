@@ -8,9 +8,9 @@ import pandas as pd
 from oneprice.core.checks import describe
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import Fit, ols
-from oneprice.threshold.arranged import CRITERION, LOWER, TIE, UPPER, least_count
 from oneprice.threshold.process import Process, stable
 from oneprice.threshold.search import search
+from oneprice.threshold.sorted_margins import CRITERION, LOWER, TIE, UPPER, least_count
 from oneprice.threshold.specification import Model, Sample
 
 _ROUNDS, _SETTLED = 100, 1e-10

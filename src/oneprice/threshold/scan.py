@@ -9,7 +9,7 @@ import numpy as np
 
 from oneprice.core.compiled import compiled
 from oneprice.core.least_squares import GRAM_TOLERANCE, QR_TOLERANCE
-from oneprice.threshold.arranged import (
+from oneprice.threshold.sorted_margins import (
     CHANGE,
     CRITERION,
     DISTANCE,

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oneprice.threshold.arranged import FOUND, NOTHING, order_of
-from oneprice.threshold.cells import search_cells
+from oneprice.threshold.general_search import search_cells
 from oneprice.threshold.scan import scan
+from oneprice.threshold.sorted_margins import FOUND, NOTHING, order_of
 from oneprice.threshold.specification import Model, Sample
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from oneprice.core.compiled import compiled
-from oneprice.threshold.arranged import (
+from oneprice.threshold.cell_fit import ABOVE, BELOW, INSIDE, Cell, fit_cell, new_cell
+from oneprice.threshold.sorted_margins import (
     DISTANCE,
     FIRST_LAG,
     LOWER,
@@ -16,7 +17,6 @@ from oneprice.threshold.arranged import (
     first_outside,
     least_count,
 )
-from oneprice.threshold.cell_fit import ABOVE, BELOW, INSIDE, Cell, fit_cell, new_cell
 from oneprice.threshold.specification import LEAST_IN_REGIME, Model
 
 Best = tuple[float, float, float, float]
