@@ -11,6 +11,7 @@ import pytest
 from oneprice.data.catalogue import dataset_names, sources_of
 from oneprice.report.scorecard import COLUMNS, NEED_NO_DATA, UNEXPLAINED
 from tests.browser import chromium, departures_from_the_form, faults
+from tests.latex import problems_in
 from tests.projects import STUDIES, command
 
 pytestmark = pytest.mark.pipeline
@@ -65,6 +66,13 @@ def test_a_study_leaves_its_exhibits_and_no_warning(kind, name, request):
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.output_type == "stream"] == []
     assert str(root) not in (root / "reports" / f"{name}.html").read_text()
+
+
+@on_both
+def test_all_latex_tables_compile_together_and_fit_the_page(kind, request, tmp_path):
+    files = sorted((request.getfixturevalue(kind) / "reports" / "tables").glob("*/*.tex"))
+    assert {file.parent.name for file in files} == set(STUDIES)
+    assert problems_in([file.read_text(encoding="utf-8") for file in files], tmp_path) == []
 
 
 @on_real_data

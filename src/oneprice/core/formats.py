@@ -55,7 +55,9 @@ def printable(text: str) -> str:
 
     def spelled(character: str) -> str:
         name = unicodedata.name(character, "")
-        greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
+        greek = (
+            name.split()[-1].lower().replace("lamda", "lambda") if name.startswith("GREEK") else ""
+        )
         for form in (
             character,
             _PLAIN.get(character),

@@ -16,6 +16,8 @@ class Parts:
     opening: list[Any] = field(default_factory=list)
     body: list[Any] = field(default_factory=list)
     appendix: dict[str, list[Any]] = field(default_factory=dict)
+    # Jinja would render a constant while compiling, and so put it first in the contents.
+    appendix_heading: str = "## Appendix"
 
 
 def arranged(cells: list[Any], opening_figure: str) -> Parts:

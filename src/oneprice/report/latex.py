@@ -21,7 +21,13 @@ _PAGE_WIDTH, _TYPE, _GUTTER = 450, 9, 8
 _PROSE_WIDTH, _NARROWEST_PROSE = 190, 90
 _LINES_A_PAGE, _CAPTION_CHARACTERS_A_LINE = 50, 75
 _LONGEST_WORD = 16
-_EMS = {" .,:;il!'[]|": 0.36, "fjrtsI()-": 0.47, "0123456789aceogz/*–": 0.53, "mwMW%&@": 1.06}
+_EMS = {
+    " .,:;il!'[]|": 0.36,
+    "fjrtsI()-": 0.47,
+    "0123456789aceogz/*–": 0.53,
+    "mwMW%&@—∞→←↔": 1.06,
+    "…": 1.4,
+}
 
 
 @dataclass(frozen=True)
