@@ -1,6 +1,7 @@
 """The README and the manual: their examples run, and their links and lists are complete."""
 
 import re
+import runpy
 import shlex
 import shutil
 
@@ -56,6 +57,12 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    page = (DOCS / "reference.md").read_text(encoding="utf-8")
+    assert page == runpy.run_path(str(DOCS / "reference.py"))["text"](), "python docs/reference.py"
+    assert "### op.adf\n" in page
 
 
 def test_the_readme_lists_every_page():
