@@ -10,7 +10,7 @@ import pandas as pd
 from oneprice.core.draws import normals
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import p_equals
-from oneprice.core.inference import LEVELS, Inference
+from oneprice.core.inference import LEVELS, Inference, drawn_inference
 from oneprice.core.lags import LagChoice, Lags
 from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import as_matrix
@@ -104,7 +104,7 @@ def engle_granger(
     else:
         null = _null_draws(panel, trend, design, source, draws, resolve_seed(seed))
         inferences = [
-            pvalues.drawn_inference(value, column, "lower")
+            drawn_inference(value, column, "lower")
             for value, column in zip(statistics, null.T, strict=True)
         ]
     each = {"statistic": statistics, "pvalue": [found["pvalue"] for found in inferences]}

@@ -7,6 +7,9 @@ import numpy as np
 Tail = Literal["lower", "upper"]
 
 LEVELS = {"1%": 0.01, "5%": 0.05, "10%": 0.10}
+WILD_REPLICATIONS = 1999
+
+_ROUNDING = 1e-7
 
 
 class Inference(TypedDict, total=False):
@@ -49,6 +52,15 @@ def simulated_inference(statistic: float, draws: np.ndarray, tail: Tail) -> Infe
         failed_replications=failed,
         draws=usable,
     )
+
+
+def drawn_inference(statistic: float, draws: np.ndarray, tail: Tail) -> Inference:
+    """Return `simulated_inference`, counting a draw that differs only by rounding as a tie.
+
+    A price that seldom moves has few patterns of signs, so that many replications are the data.
+    """
+    tied = np.abs(draws - statistic) <= _ROUNDING * max(abs(statistic), 1)
+    return simulated_inference(statistic, np.where(tied, statistic, draws), tail)
 
 
 def distribution_inference(statistic: float, distribution: Any, tail: Tail) -> Inference:

@@ -2,15 +2,12 @@
 
 import numpy as np
 
-from oneprice.core.inference import Inference, simulated_inference
+from oneprice.core.inference import Inference, drawn_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.simulation import Seed, simulate
 
-WILD_REPLICATIONS = 1999
-
 _CELLS_A_CHUNK = 250_000
 _LEAST_SLACK = 1e-8
-_ROUNDING = 1e-9
 
 
 def wild_f_inference(
@@ -27,9 +24,7 @@ def wild_f_inference(
     shocks = residuals / np.sqrt(_slack((basis[:, :own] ** 2).sum(axis=1)))
     chunk = max(_CELLS_A_CHUNK // len(response), 8)
     draws = simulate(_draws, shocks, basis, own, replications=replications, seed=seed, chunk=chunk)
-    # A price that seldom moves has few patterns of signs, so some draws tie with the data.
-    draws[np.abs(draws - statistic) <= _ROUNDING * statistic] = statistic
-    return simulated_inference(statistic, draws, "upper")
+    return drawn_inference(statistic, draws, "upper")
 
 
 def robust_errors(fit: Fit) -> np.ndarray:

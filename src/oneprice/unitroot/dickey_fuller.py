@@ -8,7 +8,7 @@ import pandas as pd
 
 from oneprice.core.checks import check_choice, check_count, locate
 from oneprice.core.errors import InputError
-from oneprice.core.inference import Tail
+from oneprice.core.inference import Tail, drawn_inference
 from oneprice.core.lags import Lags
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Terms
@@ -23,7 +23,6 @@ from oneprice.unitroot.pvalues import (
     TABLE,
     WILD,
     Bootstrap,
-    drawn_inference,
     source_and_count,
     source_named,
 )

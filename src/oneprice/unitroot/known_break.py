@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.core.checks import check_choice, describe, locate
 from oneprice.core.errors import InputError
+from oneprice.core.inference import drawn_inference
 from oneprice.core.lags import LagChoice, Lags
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
@@ -23,7 +24,6 @@ from oneprice.unitroot.pvalues import (
     SOURCES,
     WILD,
     Bootstrap,
-    drawn_inference,
     source_named,
 )
 from oneprice.unitroot.results import BreakTest

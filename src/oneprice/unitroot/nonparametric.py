@@ -7,7 +7,7 @@ import numpy as np
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.draws import normals
-from oneprice.core.inference import Inference, Tail
+from oneprice.core.inference import Inference, Tail, drawn_inference
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.long_run_variance import (
     AUTOMATIC,
@@ -28,7 +28,6 @@ from oneprice.unitroot.pvalues import (
     TABLE,
     WILD,
     Bootstrap,
-    drawn_inference,
     source_and_count,
     source_named,
 )

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from oneprice.core.checks import check_choice, check_count
-from oneprice.core.inference import Inference, Tail, simulated_inference
+from oneprice.core.inference import WILD_REPLICATIONS
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.results import HypothesisTest
 
@@ -20,9 +20,8 @@ SOURCES = {
     TABLE: "tabulated p-value",
     ANGELOV: "Angelov's bootstrap",
 }
-DEFAULT_REPLICATIONS, WILD_REPLICATIONS = 4999, 1999
+DEFAULT_REPLICATIONS = 4999
 _LONG, _PERIODS_A_LAG = 2000, 80
-_ROUNDING = 1e-7
 
 
 def source_named(bootstrap: Bootstrap, offered: Sequence[str]) -> str:
@@ -59,15 +58,6 @@ def replicated_lags(choice: LagChoice, periods: int) -> LagChoice:
     if periods > max(_LONG, _PERIODS_A_LAG * choice.most):
         return LagChoice(FIXED, 0)
     return choice
-
-
-def drawn_inference(statistic: float, draws: np.ndarray, tail: Tail) -> Inference:
-    """Return `simulated_inference`, counting a draw that differs only by rounding as a tie.
-
-    A price that seldom moves has few patterns of signs, so that many replications are the data.
-    """
-    tied = np.abs(draws - statistic) <= _ROUNDING * max(abs(statistic), 1)
-    return simulated_inference(statistic, np.where(tied, statistic, draws), tail)
 
 
 def joint_pvalues(tests: Sequence[HypothesisTest]) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.core.checks import check_between, check_choice, check_count, describe
 from oneprice.core.errors import InputError, listing
+from oneprice.core.inference import drawn_inference
 from oneprice.core.lags import FIXED, LagChoice, Lags
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
@@ -31,7 +32,6 @@ from oneprice.unitroot.pvalues import (
     SOURCES,
     WILD,
     Bootstrap,
-    drawn_inference,
     source_named,
 )
 from oneprice.unitroot.results import BreakTest

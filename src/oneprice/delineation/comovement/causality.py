@@ -11,11 +11,11 @@ from oneprice.cointegration.var.diagnostics import equation_autocorrelation
 from oneprice.core.checks import as_panel, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.errors import InputError, listing
-from oneprice.core.inference import Inference, distribution_inference
+from oneprice.core.inference import WILD_REPLICATIONS, Inference, distribution_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import controls, factor_terms, lagged
 from oneprice.core.results import HypothesisTest, Result
-from oneprice.core.robust_f import WILD_REPLICATIONS, robust_errors, wild_f_inference
+from oneprice.core.robust_f import robust_errors, wild_f_inference
 from oneprice.core.samples import position_of, sample_notes
 from oneprice.core.seasons import Seasons, Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed

@@ -9,10 +9,9 @@ from oneprice.cointegration.var.diagnostics import equation_autocorrelation
 from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.half_lives import half_life, period_unit
-from oneprice.core.inference import Inference, distribution_inference
+from oneprice.core.inference import WILD_REPLICATIONS, Inference, distribution_inference
 from oneprice.core.least_squares import ols
 from oneprice.core.results import HypothesisTest
-from oneprice.core.robust_f import WILD_REPLICATIONS
 from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED
 from oneprice.delineation.transition.results import Transition, TrendCycle
