@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from oneprice.unitroot.holes import observed, padded, reach_of
 from oneprice.unitroot.lanes import LANES, block_statistics
 from oneprice.unitroot.null import Null, NullProcess
 from oneprice.unitroot.pvalues import replicated_lags
+
+Deterministic = Literal["none", "constant", "trend"]
 
 LEVEL = "lagged level"
 TRENDS = {"n": "no constant", "c": "constant", "ct": "constant and trend"}
@@ -72,6 +75,13 @@ def fit_levels(series: pd.Series, terms: Terms) -> tuple[Fit, np.ndarray]:
     return fit, residuals
 
 
+def fit_trend(series: pd.Series, terms: Terms) -> tuple[Fit, pd.Series]:
+    """Regress a series on deterministic terms; return also the trend, which runs through holes."""
+    fit = fit_levels(series, terms)[0]
+    values = _matrix(terms, len(series)) @ fit.coefficients
+    return fit, pd.Series(values, series.index, name=series.name)
+
+
 def _matrix(columns: Terms, length: int) -> np.ndarray:
     return np.column_stack([np.empty((length, 0)), *columns.values()])
 
@@ -126,6 +136,17 @@ class Design:
         rows = self.rows(lags)
         columns = {name: x[rows] for name, x in self._columns(y, lags).items()}
         return fit_series(series, np.diff(y)[rows], columns), lags
+
+    def dated(self, series: pd.Series, fit: Fit, lags: int) -> dict[str, Any]:
+        """Return what `fit` gave under the series' own labels, as fields of a `UnitRootTest`."""
+        rows = self.rows(lags)
+        changes, periods = np.diff(self._prepared(series))[rows], series.index[rows + 1]
+        return {
+            "series": series,
+            "regression": fit,
+            "residuals": pd.Series(fit.residuals, periods, name=series.name),
+            "fitted": pd.Series(changes - fit.residuals, periods, name=series.name),
+        }
 
     def chosen_lags(self, path: np.ndarray) -> int:
         """Apply the lag rule to one path, whose holes are `padded`."""

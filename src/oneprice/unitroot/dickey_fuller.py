@@ -1,19 +1,22 @@
 """The augmented Dickey-Fuller test."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.arguments import trend_of
 from oneprice.core.checks import check_choice, check_count, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Tail, drawn_inference
 from oneprice.core.lags import Lags
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed
-from oneprice.unitroot.design import TRENDS, Design, check_length, trend_terms
+from oneprice.core.types import SeriesLike
+from oneprice.unitroot.design import TRENDS, Design, Deterministic, check_length, trend_terms
 from oneprice.unitroot.holes import affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
@@ -37,7 +40,7 @@ STATIONARY = {
 
 
 def adf(
-    y: Any,
+    y: SeriesLike,
     *,
     trend: str = "c",
     lags: Lags = "aic",
@@ -48,6 +51,7 @@ def adf(
     bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> UnitRootTest:
     r"""Test for a unit root (Dickey and Fuller 1981; Angelov 2006, section 2.1).
 
@@ -82,8 +86,10 @@ def adf(
         By default 1,999 for the wild bootstrap and 4,999 for the rest. With zero the p-value is
         the table's. There is none for dummies, holes, under 15 periods, or very many lags.
     seed : int, Generator or None
+    deterministic : {"none", "constant", "trend"}, optional
+        `trend` in words.
     """
-    series = with_holes(y)
+    series, trend = with_holes(y), trend_of(deterministic, trend, "c")
     check_choice("statistic", statistic, ("tau", "phi3"))
     source = source_named(bootstrap, list(SOURCES))
     if statistic == "phi3" and trend != "ct":
@@ -122,8 +128,10 @@ def adf(
         statistic=value,
         lags=chosen,
         nobs=fit.nobs,
-        regression=fit,
+        trend_code=trend,
+        names=names_of(series),
         notes=sample_notes(y, series),
+        **design.dated(series, fit, chosen),
         **inference,
     )
 

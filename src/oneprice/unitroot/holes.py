@@ -4,19 +4,18 @@ Row r of a regression explains y[r + 1] - y[r]. Nothing is joined across a hole,
 put into one: a row is used only if every price in it was observed.
 """
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import as_series
 from oneprice.core.lags import LagChoice, Lags, lag_choice
+from oneprice.core.types import SeriesLike
 
 # Each lag costs a row at every hole. By default the lags leave at least this share of the rows.
 _ROWS_KEPT = 2 / 3
 
 
-def with_holes(y: Any, least: int = 3) -> pd.Series:
+def with_holes(y: SeriesLike, least: int = 3) -> pd.Series:
     """Return a series from its first price to its last, NaN where one is missing."""
     return as_series(y, least=least, gaps=True, trim=True)
 

@@ -10,10 +10,12 @@ from oneprice.core.checks import check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import drawn_inference
 from oneprice.core.lags import LagChoice, Lags
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_terms import CHANGES, OUTLIERS, SHIFTS, STEP, broken_trend
-from oneprice.unitroot.design import Design, check_length, fit_levels
+from oneprice.unitroot.design import Design, check_length, fit_trend
 from oneprice.unitroot.holes import affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
@@ -35,7 +37,7 @@ LEAST_REGIME = 3
 
 
 def perron(
-    y: Any,
+    y: SeriesLike,
     *,
     break_at: Hashable,
     model: str = "A",
@@ -148,8 +150,7 @@ def break_fields(
 ) -> dict[str, Any]:
     """Fit the test and the broken trend, as the fields of a `BreakTest`."""
     fit, lags = design.fit(series)
-    terms = broken_trend(model, len(series), positions)
-    trend = fit_levels(series, terms)[0]
+    trend_regression, trend = fit_trend(series, broken_trend(model, len(series), positions))
     changes = ", and in ".join(CHANGES[letter] for letter in dict.fromkeys(model))
     breaks = "breaks" if len(model) > 1 else "a break"
     return {
@@ -158,13 +159,12 @@ def break_fields(
         "lags": lags,
         "nobs": fit.nobs,
         "breaks": tuple(series.index[[position - 1 for position in positions]].tolist()),
-        "regression": fit,
-        "trend": pd.Series(
-            np.column_stack(list(terms.values())) @ trend.coefficients,
-            series.index,
-            name=series.name,
-        ),
-        "trend_regression": trend,
+        "names": names_of(series),
+        "model": model,
+        "outlier": "additive" if design.additive else "innovational",
+        "trend": trend,
+        "trend_regression": trend_regression,
+        **design.dated(series, fit, lags),
     }
 
 

@@ -1,9 +1,10 @@
 """Tests that allow for serial correlation through a long-run variance."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from oneprice.core.arguments import trend_of
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.draws import normals
@@ -15,10 +16,18 @@ from oneprice.core.long_run_variance import (
     long_run_variance,
     newey_west_bandwidth,
 )
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.unitroot.design import TRENDS, Design, check_length, fit_levels, trend_terms
+from oneprice.core.types import SeriesLike
+from oneprice.unitroot.design import (
+    TRENDS,
+    Design,
+    Deterministic,
+    check_length,
+    fit_levels,
+    trend_terms,
+)
 from oneprice.unitroot.dickey_fuller import STATIONARY
 from oneprice.unitroot.holes import observed, reach_of, with_holes
 from oneprice.unitroot.null import WildNull, wild_null
@@ -49,13 +58,14 @@ class Case(NamedTuple):
 
 
 def kpss(
-    y: Any,
+    y: SeriesLike,
     *,
     trend: str = "c",
     lags: Bandwidth = "auto",
     bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> HypothesisTest:
     r"""Test the null of stationarity (Kwiatkowski, Phillips, Schmidt and Shin 1992).
 
@@ -73,9 +83,12 @@ def kpss(
         rule makes it for a perfectly persistent series.
     bootstrap : {"wild", "table", "gaussian"} or False
         As in `adf`. "wild" flips the signs of the residuals from the trend.
-    replications, seed
+    replications, seed, deterministic
         As in `adf`.
     """
+    if deterministic is not None:
+        check_choice("deterministic", deterministic, ("constant", "trend"))
+    trend = trend_of(deterministic, trend, "c")
     check_choice("trend", trend, ("c", "ct"))
     bandwidth = _bandwidth(lags)
     series = with_holes(y, least=max(bandwidth + 2, 6))
@@ -91,19 +104,21 @@ def kpss(
         statistic=float(statistic),
         lags=int(used),
         nobs=fit.nobs,
+        names=names_of(series),
         notes=sample_notes(y, series),
         **inference,
     )
 
 
 def phillips_perron(
-    y: Any,
+    y: SeriesLike,
     *,
     trend: str = "c",
     lags: Bandwidth = "auto",
     bootstrap: Bootstrap = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> UnitRootTest:
     r"""Test for a unit root with the Z-tau statistic of Phillips and Perron (1988).
 
@@ -115,11 +130,12 @@ def phillips_perron(
     :math:`\hat\lambda^2`. Parameters are those of `kpss`, but `trend` may also be "n" and the
     automatic bandwidth may reach a third of the sample.
     """
-    bandwidth = _bandwidth(lags)
+    bandwidth, trend = _bandwidth(lags), trend_of(deterministic, trend, "c")
     series = with_holes(y, least=max(bandwidth + 3, 7))
     terms, seen, no_lags = trend_terms(trend, len(series)), observed(series), LagChoice(FIXED, 0)
     check_length(series, no_lags, len(terms))
-    fit, _ = Design(len(series), terms, no_lags, seen=seen).fit(series)
+    design = Design(len(series), terms, no_lags, seen=seen)
+    fit, _ = design.fit(series)
     slope, spread = fit.coefficients[-1:], 1 / fit.inverse_gram[-1, -1:]
     statistic, used = _z_tau(fit.residuals[None], slope, spread, fit.df, bandwidth)[0]
     case, wild = Case("z-tau", trend, seen, bandwidth), wild_null(series.to_numpy(), terms)
@@ -131,7 +147,9 @@ def phillips_perron(
         statistic=float(statistic),
         lags=int(used),
         nobs=fit.nobs,
-        regression=fit,
+        trend_code=trend,
+        **design.dated(series, fit, 0),
+        names=names_of(series),
         notes=sample_notes(y, series),
         **inference,
     )

@@ -80,6 +80,7 @@ def residual_autocorrelation(
         statistic=float(statistic),
         lags=lags,
         df=lags,
+        names=test.names if isinstance(test, UnitRootTest) else (),
         notes=tuple(notes),
         nobs=n,
         **inference,

@@ -1,7 +1,6 @@
 """Unit-root tests that search for the dates of one or two breaks."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from oneprice.core.inference import drawn_inference
 from oneprice.core.lags import FIXED, LagChoice, Lags
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_dates import date_sets
 from oneprice.unitroot.break_terms import SHIFTS
 from oneprice.unitroot.design import Design, check_length, trend_terms
@@ -43,7 +43,7 @@ _ADDITIVE_DATES, _TWO_BREAK_DATES = (400, 128), (200, 60)
 
 
 def break_search(
-    y: Any,
+    y: SeriesLike,
     *,
     model: str = "A",
     outlier: Outlier = "innovational",
@@ -91,7 +91,7 @@ def break_search(
 
 
 def zivot_andrews(
-    y: Any,
+    y: SeriesLike,
     *,
     model: str = "A",
     lags: Lags = "t-sig",
@@ -118,7 +118,7 @@ def zivot_andrews(
 
 
 def lumsdaine_papell(
-    y: Any,
+    y: SeriesLike,
     *,
     model: str = "AA",
     lags: Lags = "t-sig",
@@ -178,7 +178,7 @@ def _plan(
 
 
 def _search(
-    y: Any,
+    y: SeriesLike,
     series: pd.Series,
     plan: SearchPlan,
     criterion: str,
