@@ -183,7 +183,7 @@ def _null_statistics(
     return np.array([_statistic(_filtered(r, steps)[0], steps) for r in np.stack(paths, axis=1)])
 
 
-@compiled
+@compiled(_nrt=False)
 def _deviance(gap: np.ndarray, theta: float, work: np.ndarray, gram: np.ndarray) -> float:
     """Return −2 ln L at θ, leaving in `gram` the factor of the regression on the lags."""
     order, count = len(work) - 1, work.shape[1]
@@ -198,7 +198,7 @@ def _deviance(gap: np.ndarray, theta: float, work: np.ndarray, gram: np.ndarray)
         determinant *= variance
         weight = theta / variance
         variance = 1 + theta * (theta - weight)
-    cross_products(work, 0 * count, count, gram)
+    cross_products(work, 0, count, gram)
     if not cholesky(gram, order + 1):
         return np.inf
     return 2 * count * np.log(gram[order, order]) + np.log(determinant)

@@ -70,7 +70,7 @@ def frame_of(length: int, split: int, from_end: bool) -> Frame:
     return Frame(length, split, 0, split)
 
 
-@compiled
+@compiled(_nrt=False)
 def _fit_each(
     series: np.ndarray,
     free: Free,
@@ -131,7 +131,7 @@ def _place(gap: np.ndarray, frame: Frame, free: Free, start: np.ndarray, point: 
     point[DELTA] = start[1] / (frame.length - 1)
 
 
-@compiled
+@compiled(_nrt=False)
 def _add_statistics(
     work: np.ndarray, frame: Frame, free: Free, bandwidth: int, room: np.ndarray, fit: np.ndarray
 ) -> None:
@@ -143,11 +143,13 @@ def _add_statistics(
         scales[j] = gram[j, j] + 1e-12 * fit[SSR]
     identified = solve(gram, scales, _RIDGE, free, factor)
     add_curvature(work, frame, fit[LAMBDA], gram)
-    residuals, nobs = work[RESIDUAL][1 : frame.length], work[INSIDE].sum()
+    residuals, nobs = work[RESIDUAL][1 : frame.length], 0.0
+    for t in range(frame.length):
+        nobs += work[INSIDE, t]
     used = newey_west_bandwidth(residuals) if bandwidth == AUTOMATIC else bandwidth
     # A missing residual is zero, and adds to no sum.
     share = nobs / len(residuals)
-    short = long_run_variance(residuals, 0 * used) / share
+    short = long_run_variance(residuals, 0) / share
     long = long_run_variance(residuals, used) / share
     # Lambda comes last, so its pivot is the residual standard error over its own.
     pivot, df = factor[LAMBDA, LAMBDA], nobs - 1 - free[0] - free[1] - free[2]

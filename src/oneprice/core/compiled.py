@@ -1,21 +1,103 @@
-"""The one way to compile a kernel."""
+"""The one way to compile a kernel.
 
+numba optimises every function and turns it into machine code, then does both again inside each
+function that calls it. Here a kernel called by another is only translated, and the outermost one
+is optimised once with all its parts, which halves the wait at first use.
+"""
+
+import dis
+import gc
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numba
+from numba.core import codegen, compiler, registry, types
 
-from oneprice.core.kernel_cache import cache_for
+from oneprice.core.kernel_cache import KernelCache
+
+# All stated, or a kernel would inherit them from whichever caller came first.
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": False,
+    "forceinline": False,
+    "_nrt": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
     """Compile with numba: cached on disk, free of the GIL, and with NumPy's division by zero.
 
-    Use as ``@compiled`` or ``@compiled(fastmath=...)``; options go to `numba.njit`.
+    Use as ``@compiled`` or ``@compiled(fastmath=...)``; options are those of `numba.njit`. Give
+    ``_nrt=False`` to a kernel that neither makes nor returns an array: it skips reference counts.
     """
     if function is None:
         return partial(compiled, **options)
-    kernel: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    kernel._cache = cache_for(function)
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    kernel = _Kernel(function, targetoptions=_OPTIONS | options)
+    kernel._cache = KernelCache(kernel)
     return kernel
+
+
+class _Kernel(registry.CPUDispatcher):
+    """A kernel as Python calls it. Other kernels see its `_Part`."""
+
+    @cached_property
+    def _part(self) -> "_Part":
+        options = self.targetoptions | {"no_cpython_wrapper": True}
+        return _Part(self.py_func, targetoptions=options, pipeline_class=_Translator)
+
+    @property
+    def _numba_type_(self) -> types.Dispatcher:
+        return types.Dispatcher(self._part)
+
+    def compile(self, sig: Any) -> Any:
+        # The compiler makes millions of objects, and looking for garbage among them takes a tenth.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile(sig)
+        finally:
+            if collecting:
+                gc.enable()
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+
+class _Part(registry.CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Otherwise each constant argument gets a compilation of its own.
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _Translator(compiler.Compiler):
+    """Stops at LLVM's language, which callers link in."""
+
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _Unoptimised(self.state.targetctx.codegen(), func.__qualname__)
+        result = super().compile_extra(func)
+        # Inlining a part with many loops gains nothing, and each copy would be vectorised anew.
+        loops = sum(step.opname == "FOR_ITER" for step in dis.get_instructions(func))
+        if loops > 3 and not self.state.flags.forceinline:
+            body = result.library.get_function(result.fndesc.llvm_func_name)
+            body.add_function_attribute("noinline")
+        # Callers look a function up by its entry point, for which any new built-in will do.
+        key = [].copy
+        result.target_context.insert_user_function(key, result.fndesc, [result.library])
+        return result._replace(entry_point=key)
+
+
+class _Unoptimised(codegen.JITCodeLibrary):
+    """A part's code, which is never run by itself."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True

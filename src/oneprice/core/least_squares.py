@@ -142,7 +142,7 @@ def _refuse_collinear(
     raise InputError(f"Collinear regressors: {names[j]} {cause}. Leave one out.")
 
 
-@compiled(fastmath={"reassoc", "contract"})
+@compiled(_nrt=False, fastmath={"reassoc", "contract"})
 def cross_products(variables: np.ndarray, first: int, last: int, gram: np.ndarray) -> None:
     """Fill `gram` with the products of `variables` (one a row) over periods first..last-1."""
     for i in range(variables.shape[0]):
@@ -155,7 +155,7 @@ def cross_products(variables: np.ndarray, first: int, last: int, gram: np.ndarra
             gram[i, j] = gram[j, i] = total
 
 
-@compiled
+@compiled(_nrt=False)
 def cholesky(gram: np.ndarray, size: int) -> bool:
     """Overwrite the lower triangle of ``gram[:size, :size]`` with L, where LL' = gram.
 
@@ -177,7 +177,7 @@ def cholesky(gram: np.ndarray, size: int) -> bool:
     return True
 
 
-@compiled
+@compiled(_nrt=False)
 def forward_solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
     """Overwrite `vector` with the x of Lx = vector, for L from `cholesky`."""
     for i in range(size):
@@ -187,7 +187,7 @@ def forward_solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
         vector[i] = rest / factor[i, i]
 
 
-@compiled
+@compiled(_nrt=False)
 def back_solve(factor: np.ndarray, size: int, vector: np.ndarray) -> None:
     """Overwrite `vector` with the x of L'x = vector: after `forward_solve`, the coefficients."""
     for i in range(size - 1, -1, -1):

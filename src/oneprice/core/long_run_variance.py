@@ -8,7 +8,7 @@ from oneprice.core.compiled import compiled
 AUTOMATIC = -1
 
 
-@compiled(fastmath={"reassoc", "contract"})
+@compiled(_nrt=False, fastmath={"reassoc", "contract"})
 def autocovariance(values: np.ndarray, lag: int) -> float:
     """Return the sum of u[t] u[t - lag], over the full length."""
     later = values[lag:]
@@ -18,7 +18,7 @@ def autocovariance(values: np.ndarray, lag: int) -> float:
     return total / len(values)
 
 
-@compiled
+@compiled(_nrt=False)
 def long_run_variance(values: np.ndarray, bandwidth: int) -> float:
     r"""Return :math:`\gamma_0 + 2 \sum_{j=1}^L (1 - j / (L + 1)) \gamma_j`, for bandwidth L."""
     total = autocovariance(values, 0)
@@ -27,7 +27,7 @@ def long_run_variance(values: np.ndarray, bandwidth: int) -> float:
     return total
 
 
-@compiled
+@compiled(_nrt=False)
 def newey_west_bandwidth(values: np.ndarray) -> int:
     r"""Return the bandwidth :math:`1.1447 (n s_1^2 / s_0^2)^{1/3}` of Newey and West (1994).
 

@@ -86,7 +86,7 @@ def _orthonormalise(variables: np.ndarray, common: int) -> None:
         scale = 1 / np.sqrt(after) if after > QR_TOLERANCE**3 * before else 0.0
         for i in range(variables.shape[1]):
             variables[j, i] *= scale
-        _project_out(variables, np.int64(CHANGE), j)
+        _project_out(variables, CHANGE, j)
 
 
 @compiled(_nrt=False)
@@ -115,10 +115,10 @@ def _running_sums(variables: np.ndarray, common: int, sums: np.ndarray) -> float
             sums[S11, i] -= with_one * with_one
             sums[SA1, i] -= with_one * with_a
             sums[SAA, i] -= with_a * with_a
-    return _dot(variables, np.int64(CHANGE), np.int64(CHANGE))
+    return _dot(variables, CHANGE, CHANGE)
 
 
-@compiled(inline="always")
+@compiled(_nrt=False, fastmath={"contract"}, forceinline=True)
 def _gain(sums: np.ndarray, i: int, c: float, negative: bool) -> float:
     """Return what the band takes off the SSR, with threshold `c` and rows from `i` outside."""
     cross = sums[SAZ, i] - c * sums[S1Z, i]

@@ -34,7 +34,7 @@ def order_of(paths: np.ndarray, sample: Sample) -> np.ndarray:
     return order
 
 
-@compiled(inline="always")
+@compiled
 def period_mask(length: int) -> int:
     """Return the fewest low bits that can hold any period of a path."""
     mask = 1
@@ -43,7 +43,7 @@ def period_mask(length: int) -> int:
     return mask
 
 
-@compiled
+@compiled(_nrt=False)
 def _fill_keys(
     paths: np.ndarray, costs: np.ndarray, rows: np.ndarray, keys: np.ndarray, bits: np.ndarray
 ) -> None:
@@ -60,7 +60,7 @@ def _fill_keys(
             bits[r, i] = (ordered & ~mask) | (rows[i] - 1)
 
 
-@compiled
+@compiled(_nrt=False)
 def arrange(
     path: np.ndarray, costs: np.ndarray, order: np.ndarray, net: bool, variables: np.ndarray
 ) -> float:
@@ -93,7 +93,7 @@ def least_count(trim: float, nobs: int) -> int:
     return max(int(trim * (nobs - 1) + 1e-9) + 1, LEAST_IN_REGIME)
 
 
-@compiled
+@compiled(_nrt=False)
 def first_outside(distance: np.ndarray, threshold: float) -> int:
     """Return the position of the first of the rising distances that exceeds a threshold."""
     inside = 0

@@ -82,7 +82,9 @@ def _scan_paths(
     kept, added, orders, common = layout
     n, size, columns = paths.shape[1] - 1, len(places) + 3, len(orders)
     basis, sums = np.empty((columns + 1, n)), np.empty((columns + 1, 3 * n))
-    loadings, nobs = np.empty((2, columns + 1)), kept.sum()
+    loadings, nobs = np.empty((2, columns + 1)), 0.0
+    for r in range(n):
+        nobs += kept[r]
     state, work = np.empty((size, size, _LANES)), np.empty((size, size, _LANES))
     space = (state, work, np.empty((size + 2, _LANES)))
     for p in range(len(paths)):

@@ -129,17 +129,18 @@ def random_walk(length: int) -> NullProcess:
 @compiled
 def _flipped_walks(changes: np.ndarray, flips: np.ndarray) -> np.ndarray:
     paths = np.empty((len(flips), len(changes), LANES))
-    for block, path in enumerate(paths):
-        path[0] = changes[0]
+    for block in range(len(flips)):
+        for s in range(LANES):
+            paths[block, 0, s] = changes[0]
         for t in range(1, len(changes)):
             word, change = flips[block, t], changes[t]
             for s in range(LANES):
                 up = (word >> np.uint64(s)) & np.uint64(1)
-                path[t, s] = path[t - 1, s] + (change if up else -change)
+                paths[block, t, s] = paths[block, t - 1, s] + (change if up else -change)
     return paths
 
 
-@compiled
+@compiled(_nrt=False)
 def _integrate(
     paths: np.ndarray, forcing: np.ndarray, start: np.ndarray, slopes: np.ndarray
 ) -> None:

@@ -104,7 +104,7 @@ def _recurse(signs: np.ndarray, recursion: tuple, paths: np.ndarray) -> None:
                 paths[order + t, i, s] = total[s]
 
 
-@compiled
+@compiled(_nrt=False)
 def _difference(level: np.ndarray, drift: float, row: np.ndarray) -> None:
     for t in range(len(row)):
         row[t] = level[t + 1] - level[t] - drift
@@ -139,7 +139,7 @@ def _triangles(
                 for j in range(order):
                     position = terms + (j - 1) * series if j else size - series
                     _difference(level[order - 1 - j :], drift[i], rows[position + i])
-            cross_products(rows, 0 * nobs, nobs, gram)
+            cross_products(rows, 0, nobs, gram)
             fitted = cholesky(gram, size)
             for i in range(kept):
                 for j in range(i, kept):

@@ -41,7 +41,7 @@ def surprises(
     return np.clip(standard / standard.std(), -_CLIPPED_AT, _CLIPPED_AT) * (1 - rank / count)
 
 
-@compiled
+@compiled(_nrt=False)
 def shared_surprises(first: np.ndarray, second: np.ndarray) -> tuple[float, float, float]:
     r"""Return the correlation of two prices' surprises, the p-value of none, and its upper bound.
 
@@ -81,7 +81,7 @@ def shared_surprises(first: np.ndarray, second: np.ndarray) -> tuple[float, floa
     return now / sizes, pvalue, max(most_now, most_late)
 
 
-@compiled
+@compiled(_nrt=False)
 def lasting_correlation(first: np.ndarray, second: np.ndarray, memory: float) -> float:
     """Return the correlation of two prices' surprises, each cumulated over `memory` periods."""
     decay = np.exp(-1 / memory)

@@ -114,7 +114,7 @@ def _reversion_pvalues(
     return pvalue, _lower_tail(plain[0], plain[1 : done + 1])[0]
 
 
-@compiled
+@compiled(_nrt=False)
 def _shift_share(path: np.ndarray, spacing: Spacing) -> float:
     variance = centre(path, spacing)
     return remove_shift(path, spacing)[2] / variance

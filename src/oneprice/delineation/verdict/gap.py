@@ -6,7 +6,7 @@ With :math:`\Delta_i` periods between prices and local volatility :math:`\sigma_
 estimator of Pantula, Gonzalez-Farias and Fuller (1994), weighted as in Boswijk and Zu (2018).
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from oneprice.core.compiled import compiled
 from oneprice.core.lags import FIXED, T_SIG, T_SIG_CRITICAL, penalty
 from oneprice.core.least_squares import back_solve, cholesky
 
-FAST = {"fastmath": {"reassoc", "contract"}}
-# Not plain ints, for each of which numba would compile a function once more.
-NO_SHIFT: Any = np.int64(-1)
-_SAME_PERIOD = np.int64(0)
+FAST = {"_nrt": False, "fastmath": {"reassoc", "contract"}}
+NO_SHIFT = -1
 
 _VOLATILITY_REACH, _VOLATILITY_SHARE, _VOLATILITY_FLOOR = 10, 1 / 12, 0.15
 _SHIFT_MARGIN, _SHIFT_SHARE = 5, 0.1
@@ -114,7 +112,7 @@ def dot(left: np.ndarray, right: np.ndarray, lag: int) -> float:
 @compiled(**FAST)
 def centre(gap: np.ndarray, spacing: Spacing) -> float:
     """Subtract a gap's weighted mean in place, and return its weighted variance."""
-    mean, variance = dot(gap, spacing.weights, _SAME_PERIOD), 0.0
+    mean, variance = dot(gap, spacing.weights, 0), 0.0
     for i in range(len(gap)):
         gap[i] -= mean
         variance += spacing.weights[i] * gap[i] ** 2
@@ -169,7 +167,7 @@ def regress(gap: np.ndarray, spacing: Spacing, lags: int, shift_at: int, work: S
     return gram[response, level] / gram[response, response] * np.sqrt(count - lags - 2)
 
 
-@compiled
+@compiled(_nrt=False)
 def chosen_lags(
     gap: np.ndarray, spacing: Spacing, shift_at: int, rule: int, most: int, work: Scratch
 ) -> int:
@@ -195,7 +193,7 @@ def pull_at(root: float, span: float) -> float:
     return 1 - root if span == 1 else (1 - root**span) / np.sqrt(span)
 
 
-@compiled
+@compiled(_nrt=False)
 def calendar_root(coefficient: float, spacing: Spacing, means: int) -> float:
     """Return the root for one period that gives the level's `coefficient`, net of its bias.
 

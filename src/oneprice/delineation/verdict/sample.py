@@ -106,7 +106,7 @@ def _seasonal_f(values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray) -> 
         for j in range(terms):
             changes[j + 1, i] = seasonals[rows[i + 1], j] - seasonals[rows[i], j]
         changes[terms + 1, i] = values[i + 1] - values[i]
-    cross_products(changes, count - count, count, gram)
+    cross_products(changes, 0, count, gram)
     if not cholesky(gram, terms + 2):
         return np.inf
     explained = 0.0
