@@ -11,6 +11,7 @@ from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import BIC, LagChoice, choose_lags, default_max_lags
 from oneprice.core.least_squares import back_solve, cholesky, cross_products, ols
 from oneprice.core.long_run_variance import long_run_covariance, newey_west_bandwidth
+from oneprice.core.recursion import autoregress
 from oneprice.core.regressors import as_matrix, lagged
 from oneprice.core.results import HypothesisTest
 from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
@@ -171,15 +172,13 @@ def _null_statistics(
     filters: tuple[np.ndarray, ...],
     steps: _Steps,
 ) -> np.ndarray:
-    from scipy.signal import lfilter
-
     # The paths leave from a mirror image of the first shocks, so as to start at their volatility.
     sizes = np.pad(shocks, ((_BURN_IN + max(steps.orders), 0), (0, 0)), "symmetric").T
     if wild:
         draws = sizes * rng.choice([-1.0, 1.0], (count, 1, sizes.shape[1]))
     else:
         draws = rng.standard_normal((count, *sizes.shape))
-    paths = [lfilter([1.0], f, draws[:, j])[:, _BURN_IN:] for j, f in enumerate(filters)]
+    paths = [autoregress(f, draws[:, j])[:, _BURN_IN:] for j, f in enumerate(filters)]
     return np.array([_statistic(_filtered(r, steps)[0], steps) for r in np.stack(paths, axis=1)])
 
 

@@ -23,11 +23,11 @@ def half_life(rho: float, slopes: Sequence[float] | np.ndarray = ()) -> float:
         return math.inf
     if len(slopes) == 0:
         return 0.0 if rho <= -1 else math.log(0.5) / math.log1p(rho)
-    from scipy.signal import lfilter
+    from oneprice.core.recursion import autoregress
 
     polynomial = np.convolve([1.0, -1.0], np.append(1.0, -np.asarray(slopes)))
     polynomial[1] -= rho
-    response = lfilter([1.0], polynomial, np.eye(1, _HORIZON)[0])
+    response = autoregress(polynomial, np.eye(1, _HORIZON)[0])
     if not (halved := response <= 0.5).any():
         return math.inf
     after = int(halved.argmax())

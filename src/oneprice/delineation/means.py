@@ -69,7 +69,7 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
     ----------
     gaps : Series, DataFrame or array_like
     """
-    from scipy.stats import t
+    from scipy.special import stdtr
 
     panel = as_gaps(gaps, spare=_SPARE_COSINES + 2)
     length, series = panel.shape
@@ -78,7 +78,7 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
     inverse = ols(np.ones(cosines), errors, [f"'{name}'" for name in panel]).inverse_gram
     statistic = float((cosines - series + 1) / series * means @ inverse @ means)
     spread = np.sqrt((errors**2).mean(axis=0))
-    each = {"mean": means, "error": spread, "pvalue": 2 * t.sf(np.abs(means) / spread, cosines)}
+    each = {"mean": means, "error": spread, "pvalue": 2 * stdtr(cosines, -np.abs(means) / spread)}
     return ZeroMeanTest(
         method=f"Zero-mean test (long-run covariance from {cosines} cosines)",
         null="absolute convergence: the gaps average zero",

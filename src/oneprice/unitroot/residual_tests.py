@@ -43,7 +43,7 @@ def residual_autocorrelation(
         changing volatility. With zero the p-value is from the F distribution.
     seed : int, Generator or None
     """
-    from scipy import stats
+    from oneprice.core.distributions import F, chi2
 
     check_choice("method", method, _METHODS)
     fit = test.regression if isinstance(test, UnitRootTest) else test
@@ -53,7 +53,8 @@ def residual_autocorrelation(
         raise InputError(f"The residuals allow at most {fit.df - 1} lags; got {lags}.")
     n, errors = fit.nobs, fit.residuals
     lagged = np.column_stack([np.append(np.zeros(j), errors[:-j]) for j in range(1, lags + 1)])
-    correlations, distribution = errors @ lagged / fit.ssr, stats.chi2(lags)
+    correlations = errors @ lagged / fit.ssr
+    distribution: object = chi2(lags)
     notes = []
     if method == "ljung-box":
         statistic = n * (n + 2) * np.sum(correlations**2 / (n - np.arange(1, lags + 1)))
@@ -68,7 +69,7 @@ def residual_autocorrelation(
             )
     else:
         wider = ols(errors, np.column_stack([fit.regressors, lagged]))
-        statistic, distribution = wider.f_statistic(wider.names[-lags:]), stats.f(lags, wider.df)
+        statistic, distribution = wider.f_statistic(wider.names[-lags:]), F(lags, wider.df)
     if method == "breusch-godfrey" and check_count("replications", replications):
         inference = wild_f_inference(errors, fit.regressors, lagged, replications, seed)
     else:

@@ -145,10 +145,15 @@ def _arch_pvalue(errors: np.ndarray, replications: int, seed: int) -> float:
     return simulated_inference(_portmanteau(squares[None]).item(), draws, "upper")["pvalue"]
 
 
+def _normality_pvalue(errors: np.ndarray) -> float:
+    """Return the p-value of Jarque and Bera's statistic, which is χ² with two degrees."""
+    scores = (errors - errors.mean()) / errors.std()
+    statistic = len(scores) / 6 * (np.mean(scores**3) ** 2 + (np.mean(scores**4) - 3) ** 2 / 4)
+    return float(np.exp(-statistic / 2))
+
+
 def equation_checks(model: Model, replications: int, seed: int) -> pd.DataFrame:
     """Return each equation's residual s.d., and p-values of three tests on its residuals."""
-    from scipy.stats import jarque_bera
-
     short, lagged, changes = model.blocks
     regressors = np.column_stack([short, lagged])
     rows = [
@@ -156,7 +161,7 @@ def equation_checks(model: Model, replications: int, seed: int) -> pd.DataFrame:
             "sd": np.sqrt(errors @ errors / (model.nobs - regressors.shape[1])),
             "autocorrelation": equation_autocorrelation(regressors, errors, replications, seed),
             "arch": _arch_pvalue(errors, replications, seed),
-            "normality": jarque_bera(errors).pvalue,
+            "normality": _normality_pvalue(errors),
         }
         for errors in (_net_of(regressors, changes) @ model.mix).T
     ]

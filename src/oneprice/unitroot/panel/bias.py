@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 
 def kendall_corrected(root: Any, nobs: Any) -> Any:
@@ -22,6 +21,8 @@ def nickell_corrected(root: float, nobs: int) -> float:
         return true - (1 + true) * terms.sum() / (terms @ (weights + 1)) - root
 
     highest = 1 + 20 / nobs
+    from scipy.optimize import brentq
+
     return float(brentq(gap, -1, highest)) if gap(-1) < 0 < gap(highest) else np.nan
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import pandas as pd
-from scipy.special import ndtr
 
 from oneprice.core import formats
 from oneprice.core.results import HypothesisTest
@@ -44,6 +43,8 @@ class PanelTest(HypothesisTest):
     @property
     def asymptotic_pvalue(self) -> float:
         """The p-value of `asymptotic_statistic`; too small if the series move together."""
+        from scipy.special import ndtr
+
         return float(ndtr(self.asymptotic_statistic))
 
     def to_frame(self) -> pd.DataFrame:
