@@ -108,6 +108,9 @@ CASES = [
         "one gap a random walk",
         trials=600,
         lengths=(100, 200),
+        fragile=True,
+        note="It rejects a little too often in 100 periods when volatility falls. The result warns "
+        "when a short sample shows changing volatility.",
     ),
     case(
         "Nyblom-Harvey",
@@ -137,7 +140,7 @@ CASES = [
         lambda shocks, periods: np.linspace(5, 1, periods) + shocks(periods),
         "a last gap of 1",
         trials=400,
-        note="It rejects too often in a short, autocorrelated sample, where trend and "
+        note="It rejects a little too often in a short, autocorrelated sample, where trend and "
         "cycle are hard to tell apart.",
     ),
     case(
