@@ -64,6 +64,7 @@ ESTIMATORS = {
     "margin_unit_root": lambda t: threshold.margin_unit_root(t("gap"), **FEW),
     "linear_adjustment": lambda t: threshold.linear_adjustment(t("pair")),
     "parity_bounds": lambda t: op.parity_bounds(t("gap"), starts=1),
+    "shift_placebo": lambda t: threshold.shift_placebo(t("pair")),
     "pair_dispersion": lambda t: op.pair_dispersion(t("logs"), PLACES),
     "pair_roots": lambda t: borders.pair_roots(t("logs"), PLACES),
     "union_effect": lambda t: borders.union_effect(

@@ -9,7 +9,7 @@ from scipy.optimize import check_grad
 
 import oneprice as op
 from oneprice.threshold import linear_adjustment, parity_bounds
-from oneprice.threshold.parity import _loss
+from oneprice.threshold.parity_likelihood import _loss
 from tests.threshold.margins import band_margin
 
 

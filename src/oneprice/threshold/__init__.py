@@ -5,6 +5,7 @@ from oneprice.threshold.hypotheses import band_linearity, inner_unit_root
 from oneprice.threshold.linear import LinearAdjustment, linear_adjustment
 from oneprice.threshold.pairs import RankedPairs, band_tar_pairs
 from oneprice.threshold.parity import ParityBounds, parity_bounds
+from oneprice.threshold.placebo import ShiftPlacebo, shift_placebo
 from oneprice.threshold.results import BandTar
 from oneprice.threshold.stationarity import margin_unit_root
 
@@ -13,6 +14,7 @@ __all__ = [
     "LinearAdjustment",
     "ParityBounds",
     "RankedPairs",
+    "ShiftPlacebo",
     "band_linearity",
     "band_tar",
     "band_tar_pairs",
@@ -20,4 +22,5 @@ __all__ = [
     "linear_adjustment",
     "margin_unit_root",
     "parity_bounds",
+    "shift_placebo",
 ]

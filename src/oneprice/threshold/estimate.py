@@ -1,6 +1,7 @@
 """The Band-TAR model of a price margin."""
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -10,8 +11,10 @@ import pandas as pd
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.core.types import SeriesLike
 from oneprice.threshold import doubts, intervals
 from oneprice.threshold.hypotheses import (
     DEFAULT_REPLICATIONS,
@@ -28,7 +31,7 @@ _NEARLY_EMPTY = 10
 
 
 def band_tar(
-    margin: Any,
+    margin: SeriesLike,
     *,
     inner: Literal["random-walk", "ar"] = "random-walk",
     criterion: Literal["ssr", "likelihood"] = "ssr",
@@ -36,10 +39,11 @@ def band_tar(
     lags: int = 0,
     thresholds: Literal["equal", "unequal"] = "equal",
     speeds: Literal["equal", "unequal"] = "equal",
-    costs: Any = None,
+    costs: SeriesLike | float | None = None,
     confidence: float = 0.95,
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
+    linearity_only: bool = False,
 ) -> BandTar:
     r"""Fit a band of no arbitrage, and the speed of return to it (Dercon and Van Campenhout 1999).
 
@@ -75,20 +79,35 @@ def band_tar(
     replications : int
         Of the bootstraps behind the intervals and tests. Zero gives the estimates alone.
     seed : int, Generator or None
+    linearity_only : bool
+        Bootstrap only the test of linearity, which is all that `BandTar.established` needs.
     """
     model = model_of(trim, inner, criterion, thresholds, speeds)
     confidence = check_between("confidence", confidence, 0.5, 0.999)
     replications, seed = check_count("replications", replications), resolve_seed(seed)
     series, sample = sample_of(margin, costs, lags)
     fit = fit_band(series, sample, model)
-    draws = intervals.ratio_draws(
-        fit, fit.process(), intervals.parameters_of(model), replications, seed
-    )
+    of_band = 0 if linearity_only else replications
+    draws = intervals.ratio_draws(fit, fit.process(), intervals.parameters_of(model), of_band, seed)
     nobs, (sigma_inside, sigma_outside) = len(sample.rows), fit.deviations
     linearity, line = linearity_of(sample, model.trim, replications, seed), straight_line(sample)[1]
     decisive, rho_without = doubts.decisive_periods(series, fit)
     result = BandTar(
         method=_method(model, sample.lags, costs is not None),
+        names=names_of(series),
+        settings={
+            "inner": inner,
+            "criterion": criterion,
+            "trim": trim,
+            "lags": lags,
+            "thresholds": thresholds,
+            "speeds": speeds,
+            "confidence": confidence,
+            "replications": replications,
+            "seed": seed,
+            "linearity_only": linearity_only,
+        },
+        _given_costs=copy(costs),
         threshold=fit.upper,
         lower_threshold=fit.lower,
         rho=fit.speeds[0],
@@ -108,9 +127,10 @@ def band_tar(
         rho_without=rho_without,
         line=line,
         linearity=linearity,
-        full_adjustment=full_adjustment_of(fit, replications, seed),
+        full_adjustment=full_adjustment_of(fit, of_band, seed),
         margin=series,
         costs=pd.Series(sample.costs, index=series.index, name="costs"),
+        residuals=pd.Series(fit.residuals, index=series.index[sample.rows], name="residual"),
         regression=fit.regression,
         **_intervals(fit, draws, confidence, linearity.rejects(round(1 - confidence, 12))),
     )

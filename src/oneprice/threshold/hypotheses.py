@@ -1,7 +1,7 @@
 """Bootstrap tests of the band itself, of the random walk inside it, and of full adjustment."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from oneprice.core.checks import check_choice
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import FIXED, LagChoice
 from oneprice.core.least_squares import Fit, ols
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.core.types import SeriesLike
 from oneprice.threshold.intervals import ratio_draws
 from oneprice.threshold.process import Process, chunk_size, draw_paths, stable
 from oneprice.threshold.regression import BandFit, fit_band
@@ -24,11 +25,11 @@ DEFAULT_REPLICATIONS = 999
 
 
 def band_linearity(
-    margin: Any,
+    margin: SeriesLike,
     *,
     trim: float = 0.1,
     lags: int = 0,
-    costs: Any = None,
+    costs: SeriesLike | float | None = None,
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
 ) -> HypothesisTest:
@@ -54,7 +55,7 @@ def band_linearity(
     """
     series, sample = sample_of(margin, costs, lags)
     test = linearity_of(sample, model_of(trim).trim, replications, seed)
-    return replace(test, notes=sample_notes(margin, series, costs=costs))
+    return replace(test, names=names_of(series), notes=sample_notes(margin, series, costs=costs))
 
 
 def straight_line(sample: Sample) -> tuple[Sample, Fit]:
@@ -91,12 +92,12 @@ def linearity_of(sample: Sample, trim: float, replications: int, seed: Seed) -> 
 
 
 def inner_unit_root(
-    margin: Any,
+    margin: SeriesLike,
     *,
     criterion: str = "ssr",
     trim: float = 0.1,
     lags: int = 0,
-    costs: Any = None,
+    costs: SeriesLike | float | None = None,
     bootstrap: Literal["wild", "table"] = "wild",
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
@@ -129,6 +130,7 @@ def inner_unit_root(
         inference = surface_inference(statistic, "tau", "n", LagChoice(FIXED, 0), inside, "lower")
     return HypothesisTest(
         method=f"Unit-root test inside the band ({source})",
+        names=names_of(series),
         notes=sample_notes(margin, series, costs=costs),
         null="a random walk inside the band",
         alternative="a pull towards zero inside the band",

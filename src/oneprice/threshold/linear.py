@@ -1,7 +1,9 @@
-"""The linear benchmark: error correction with no band."""
+"""Adjustment with no band: the linear benchmark, and the mean of a margin."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from statistics import NormalDist
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,24 +13,37 @@ from oneprice.core.errors import InputError
 from oneprice.core.formats import number
 from oneprice.core.half_lives import period_unit
 from oneprice.core.least_squares import ols
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
+from oneprice.core.types import PanelLike
 from oneprice.threshold.doubts import stable_half_life
+from oneprice.threshold.hypotheses import straight_line
 from oneprice.threshold.specification import sample_of
+from oneprice.threshold.speed import HasSpeed
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class LinearAdjustment(Result):
+class LinearAdjustment(Result, Plottable, HasSpeed):
     """The long-run line between two prices, and the speed of return to it.
+
+    `plot` draws the "deviations" from the line over time.
 
     Attributes
     ----------
     intercept, slope : float
         Of the first price on the second.
     rho, rho_error, half_life : float
-        The speed, its standard error, and the half-life in periods of one `unit`.
-        An explosive fit has no half-life (NaN).
+        The speed (the root less one; see `speed`, `root`), its standard error, and the half-life
+        in periods of one `unit`. An explosive fit has no half-life (NaN).
+    estimates : DataFrame
+        Every coefficient. The line's have no error: between wandering prices the usual one fails.
+    deviations : Series
+        The first price less the long-run line.
+    fitted, residuals : Series
+        Of the change in those deviations, by date.
     """
+
+    _plots: ClassVar = {"deviations": "threshold.deviations"}
 
     intercept: float
     slope: float
@@ -37,11 +52,18 @@ class LinearAdjustment(Result):
     half_life: float
     unit: str
     nobs: int
+    estimates: pd.DataFrame
+    deviations: pd.Series
+    fitted: pd.Series
+    residuals: pd.Series
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of estimates."""
         names = ("intercept", "slope", "rho", "rho_error", "half_life", "nobs")
         return pd.DataFrame([{name: getattr(self, name) for name in names}], index=["estimate"])
+
+    def _details(self) -> dict[str, pd.DataFrame]:
+        return {"Coefficients": self.estimates}
 
     @property
     def conclusion(self) -> str:
@@ -53,7 +75,7 @@ class LinearAdjustment(Result):
         return f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
 
 
-def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
+def linear_adjustment(prices: PanelLike, *, lags: int = 0) -> LinearAdjustment:
     r"""Fit equations (2) and (8) of Dercon and Van Campenhout (1999).
 
     .. math:: P^i_t = a + b P^j_t + e_t, \qquad \Delta e_t = \rho e_{t-1} + \eta_t
@@ -77,10 +99,13 @@ def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
         raise InputError(f"The regression of {name} is exact: they are one series. Leave one out.")
     errors = np.full(len(panel), np.nan)
     errors[seen] = line.residuals
-    _, sample = sample_of(pd.Series(errors, index=panel.index, name=name), lags=lags)
-    fit = ols(sample.change, np.column_stack([sample.lagged, *sample.lagged_changes().values()]))
+    deviations, sample = sample_of(pd.Series(errors, index=panel.index, name=name), lags=lags)
+    columns = {"speed": sample.lagged, **sample.lagged_changes()}
+    fit = ols(sample.change, np.column_stack(list(columns.values())), list(columns))
+    dates = deviations.index[sample.rows]
     return LinearAdjustment(
-        method=f"Linear error correction, {name}",
+        method="Linear error correction, first price on second",
+        names=names_of(panel),
         notes=sample_notes(prices, panel),
         intercept=float(line.coefficients[0]),
         slope=float(line.coefficients[1]),
@@ -89,4 +114,24 @@ def linear_adjustment(prices: Any, *, lags: int = 0) -> LinearAdjustment:
         half_life=stable_half_life(fit.coefficients[0], fit.coefficients[1:]),
         unit=period_unit(panel.index),
         nobs=fit.nobs,
+        estimates=pd.DataFrame(
+            {
+                "coefficient": [*line.coefficients, *fit.coefficients],
+                "error": [np.nan, np.nan, *fit.standard_errors],
+            },
+            index=pd.Index(["intercept", "slope", *columns], name="parameter"),
+        ),
+        deviations=deviations,
+        fitted=pd.Series(sample.change - fit.residuals, index=dates, name="fitted"),
+        residuals=pd.Series(fit.residuals, index=dates, name="residual"),
     )
+
+
+def mean_interval(series: pd.Series, lags: int, confidence: float) -> tuple[float, float]:
+    """Return an interval for the mean of a stationary series, allowing for its persistence."""
+    line = straight_line(sample_of(series, lags=lags)[1])[1]
+    if (speed := line.coefficients[1]) >= 0:
+        return -math.inf, math.inf
+    error = math.sqrt(line.ssr / line.df / series.count()) / -speed
+    reach = NormalDist().inv_cdf((1 + confidence) / 2) * float(error)
+    return series.mean() - reach, series.mean() + reach

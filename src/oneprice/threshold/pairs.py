@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,13 @@ from oneprice.core.checks import as_frame, check_between, check_count
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, number
 from oneprice.core.half_lives import period_unit
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.core.types import PanelLike
 from oneprice.core.workers import run_tasks
 from oneprice.threshold.estimate import band_tar
 from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
+from oneprice.threshold.results import BandTar
 from oneprice.threshold.specification import model_of
 
 Pair = tuple[Hashable, Hashable]
@@ -29,8 +31,11 @@ _COLUMNS = [
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class RankedPairs(Result):
+class RankedPairs(Result, Plottable):
     """Band-TAR fits of many pairs of markets.
+
+    `plot` draws the "half_lives" of the first ``most`` pairs (20), or the "matrix" of every pair's
+    half-life by a straight line.
 
     Attributes
     ----------
@@ -43,11 +48,17 @@ class RankedPairs(Result):
         Why each of the other pairs could not be fitted.
     unit : str
         Of the half-lives.
+    confidence, replications
+        As in the call.
     """
+
+    _plots: ClassVar = {kind: f"threshold.{kind}" for kind in ("half_lives", "matrix")}
 
     ranking: pd.DataFrame
     failures: dict[Pair, str]
     unit: str
+    confidence: float
+    replications: int
 
     def to_frame(self) -> pd.DataFrame:
         """Return the ranking."""
@@ -57,6 +68,9 @@ class RankedPairs(Result):
         return self.ranking[
             ["rank", "threshold", "rho", "half_life", "half_life_high", "line_half_life", "doubt"]
         ]
+
+    def _details(self) -> dict[str, pd.DataFrame]:
+        return {"Not fitted": pd.Series(self.failures).to_frame("why")} if self.failures else {}
 
     @property
     def ranked(self) -> pd.DataFrame:
@@ -81,7 +95,7 @@ class RankedPairs(Result):
 
 
 def band_tar_pairs(
-    prices: Any,
+    prices: PanelLike,
     *,
     pairs: Iterable[Pair] | None = None,
     inner: Literal["random-walk", "ar"] = "random-walk",
@@ -110,7 +124,7 @@ def band_tar_pairs(
     """
     frame = as_frame(prices, least_series=2)
     model_of(trim, inner, criterion)
-    options = {
+    options: dict[str, Any] = {
         "inner": inner,
         "criterion": criterion,
         "trim": trim,
@@ -130,10 +144,13 @@ def band_tar_pairs(
     ranking = _in_order(pd.DataFrame(rows, columns=["first", "second", *_COLUMNS]))
     return RankedPairs(
         method="Band-TAR for each pair of markets",
+        names=names_of(frame),
         notes=(f"Not fitted: {count(len(failures), 'pair')}; see .failures.",) if failures else (),
         ranking=ranking.set_index(["first", "second"]),
         failures=failures,
         unit=period_unit(frame.index),
+        confidence=confidence,
+        replications=replications,
     )
 
 
@@ -164,8 +181,15 @@ def _fit_pair(
     except InputError as error:
         return pair, str(error)
     inside = np.mean(np.abs(values[seen]) <= fit.threshold)
-    return pair, (
-        *(fit.threshold, *fit.threshold_interval, fit.rho, *fit.rho_interval),
-        *(fit.half_life, *fit.half_life_interval, inside, fit.linearity.pvalue),
-        *(fit.at_edge, fit.nobs, fit.line_half_life, fit.beats_line, fit.doubt),
-    )
+    numbers = numbers_of(fit) | {"inside": inside}
+    return pair, [numbers[column] for column in _COLUMNS]
+
+
+def numbers_of(fit: BandTar) -> dict[str, Any]:
+    """Return a fit as a row, under the names that the ranking gives its columns."""
+    row = {"linearity_pvalue": fit.linearity.pvalue}
+    for name in ("threshold", "rho", "half_life"):
+        low, high = getattr(fit, f"{name}_interval")
+        row |= {name: getattr(fit, name), f"{name}_low": low, f"{name}_high": high}
+    others = ("at_edge", "nobs", "line_half_life", "beats_line", "doubt")
+    return row | {name: getattr(fit, name) for name in others}

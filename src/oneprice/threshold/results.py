@@ -1,34 +1,44 @@
 """What `band_tar` returns."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.formats import number, p_equals, percent
 from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.inference import LEVELS
 from oneprice.core.least_squares import Fit
-from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result
+from oneprice.core.types import SeriesLike
+from oneprice.threshold import wording
 from oneprice.threshold.doubts import explodes, stable_half_life
 from oneprice.threshold.intervals import Interval
+from oneprice.threshold.speed import HasSpeed
 
 ABOVE, INSIDE, BELOW = REGIMES = ("above", "inside", "below")
+_SPEEDS = {"rho": "speed", "lower rho": "lower speed", "lambda": "inner speed"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BandTar(Result):
+class BandTar(Result, Plottable, HasSpeed):
     """A fitted Band-TAR. Intervals are NaN with ``replications=0``.
+
+    `plot` draws the "margin" over time with its band, the "adjustment" of each change against the
+    previous margin, or the "profile" of the fit over thresholds. Each takes ``unit``, the name of
+    the prices' unit.
 
     Attributes
     ----------
+    settings : mapping
+        The options of the call, but for the costs.
     threshold, lower_threshold : float
         The band runs from ``-lower_threshold`` to `threshold`. With observed costs they are θ,
         the distance by which the band exceeds the costs.
     rho, lower_rho : float
-        The speeds of adjustment above and below the band.
+        The speeds of adjustment above and below the band: the root less one. See `speed`, `root`.
     rho_error : float
         The standard error of `rho` if the threshold were known, as the paper gives it.
     threshold_interval, lower_threshold_interval, rho_interval, lower_rho_interval : tuple
@@ -62,10 +72,15 @@ class BandTar(Result):
         The height at which `profile` is cut to give `conditional_interval`.
     margin, costs : Series
         The data, on an unbroken index. The costs are zeros where none were given.
+    residuals : Series
+        Of the changes that were used, by date.
     regression : Fit
         The regression at the estimated thresholds.
     """
 
+    _plots: ClassVar = {kind: f"threshold.{kind}" for kind in ("margin", "adjustment", "profile")}
+
+    settings: Mapping[str, Any]
     threshold: float
     lower_threshold: float
     rho: float
@@ -95,7 +110,35 @@ class BandTar(Result):
     critical_ratio: float
     margin: pd.Series
     costs: pd.Series
+    residuals: pd.Series
     regression: Fit
+    _given_costs: SeriesLike | float | None
+
+    def refit(self, margin: SeriesLike | None = None, **changes: Any) -> "BandTar":
+        """Repeat the call of `band_tar`, on another margin or with some arguments changed."""
+        from oneprice.threshold.estimate import band_tar
+
+        costs = self._given_costs
+        if margin is None:
+            margin, costs = self.margin, None if costs is None else self.costs
+        options: dict[str, Any] = {**self.settings, "costs": costs, **changes}
+        return band_tar(margin, **options)
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The change in the margin that the model expects, by date."""
+        return (self.margin.diff().loc[self.residuals.index] - self.residuals).rename("fitted")
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Each coefficient, its standard error if the thresholds were known, and its interval."""
+        errors = self.regression.to_frame()["error"]
+        # The speeds' errors come from the variance of the outer regimes alone.
+        outer = errors.index.isin(["rho", "lower rho"])
+        errors = errors.mask(outer, errors * self.rho_error / errors["rho"])
+        table = pd.DataFrame(self.to_frame()).drop("half-life").assign(error=errors)
+        table = table.rename(index=_SPEEDS, columns={"estimate": "coefficient"})
+        return table[["coefficient", "error", "low", "high"]]
 
     @property
     def explosive(self) -> bool:
@@ -145,16 +188,18 @@ class BandTar(Result):
     @property
     def full_adjustment_t(self) -> HypothesisTest:
         """The paper's t test of rho = -1, which takes the threshold as known and over-rejects."""
-        from scipy.stats import t
+        from scipy.special import stdtr, stdtrit
 
-        statistic, null = (self.rho + 1) / self.rho_error, t(self.regression.df)
+        statistic, df = (self.rho + 1) / self.rho_error, self.regression.df
         return HypothesisTest(
             method="Two-sided t test of ρ = −1, with the threshold taken as known",
             null=self.full_adjustment.null,
             alternative=self.full_adjustment.alternative,
             statistic=statistic,
-            pvalue=float(2 * null.sf(abs(statistic))),
-            critical_values={name: float(null.isf(level / 2)) for name, level in LEVELS.items()},
+            pvalue=float(2 * stdtr(df, -abs(statistic))),
+            critical_values={
+                name: -float(stdtrit(df, level / 2)) for name, level in LEVELS.items()
+            },
             lags=len(self.slopes),
             nobs=self.nobs,
         )
@@ -204,34 +249,10 @@ class BandTar(Result):
     @property
     def conclusion(self) -> str:
         """The band, the speed of return to it, and whether it beats a linear model."""
-        band = f"the band from {number(-self.lower_threshold)} to {number(self.threshold)}"
-        if self.costs.any():
-            band = f"the band, which exceeds the costs by {number(self.threshold)},"
-        side = "Outside" if self.rho == self.lower_rho else "Above"
-        speed = f"{side} it, half of the excess is gone in {self._periods(self.half_life)}."
-        if math.isinf(self.half_life):
-            speed = f"{side} it, it shows no tendency to return."
-        if math.isnan(self.half_life):
-            flaw = "explosive" if self.explosive else "not identified"
-            speed = f"The fit is {flaw}, so it has no half-life."
-        inside = f"The margin lies inside {band} in {percent(self.shares[INSIDE])} of periods."
-        line = ""
-        if not self.established() and math.isfinite(self.line_half_life):
-            line = f" With no band, the half-life is {self._periods(self.line_half_life)}."
-        return f"{inside} {speed} {self._standing()}{line}"
+        return wording.conclusion(self)
 
-    def _periods(self, length: float) -> str:
-        return f"{number(length, 1)} {self.unit}s"
+    def _shown(self) -> pd.DataFrame:
+        return wording.estimates(self)
 
-    def _standing(self) -> str:
-        test = self.linearity
-        if math.isnan(test.pvalue):
-            return "The band was not tested: set replications above zero."
-        evidence = f"at the 5% level ({p_equals(test.pvalue, test.pvalue_bound)})"
-        if not test.rejects():
-            return f"The band is not established: linear adjustment is not rejected {evidence}."
-        rejected = f"linear adjustment is rejected {evidence}"
-        if self.established():
-            return f"The band is established: {rejected}, and the band fits better than a line."
-        why = "see the notes" if self.beats_line else "it fits no better than a straight line"
-        return f"Although {rejected}, this band is not established: {why}."
+    def _details(self) -> dict[str, pd.DataFrame]:
+        return wording.details(self)

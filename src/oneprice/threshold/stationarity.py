@@ -1,16 +1,17 @@
 """A Dickey-Fuller test that uses every stretch of a margin with gaps."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from oneprice.core.checks import check_choice
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import SeriesLike
 from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
 from oneprice.unitroot.dickey_fuller import adf
 
 
 def margin_unit_root(
-    margin: Any,
+    margin: SeriesLike,
     *,
     bootstrap: Literal["wild", "gaussian"] = "wild",
     replications: int = DEFAULT_REPLICATIONS,
