@@ -105,7 +105,7 @@ def test_a_refit_repeats_the_call_but_for_what_is_changed():
 
 
 def test_the_linearity_test_alone_gives_the_same_verdict():
-    fit = op.band_tar(MARGIN, replications=99)
+    fit = op.band_tar(band_margin(np.random.default_rng(0), 1200, 3.0), replications=99)
     quick = fit.refit(linearity_only=True)
     assert (quick.linearity.pvalue, quick.established()) == (fit.linearity.pvalue, True)
     assert np.isnan(quick.rho_interval).all()

@@ -12,6 +12,7 @@ from oneprice.core.formats import percent
 from oneprice.core.results import Result
 from oneprice.report import style
 from oneprice.report.drawing import Caption, set_height
+from oneprice.report.plots.time_axis import label_time, places
 from oneprice.threshold import BandTar, LinearAdjustment, ParityBounds, RankedPairs, ShiftPlacebo
 from oneprice.threshold.parity_likelihood import log_densities
 from oneprice.threshold.results import ABOVE, BELOW
@@ -22,7 +23,7 @@ _MOST_ANNOTATED = 12
 
 def margin(fit: BandTar, axes: Axes, unit: str = "") -> Caption:
     """Draw the margin with its band, marking the periods outside it."""
-    times, values, regimes = _times(fit.margin.index), fit.margin.to_numpy(), fit.regimes.to_numpy()
+    times, values, regimes = places(fit.margin.index), fit.margin.to_numpy(), fit.regimes.to_numpy()
     band = -fit.costs - fit.lower_threshold, fit.costs + fit.threshold
     axes.fill_between(times, *band, color=style.PALE, linewidth=0, label="Fitted band")
     axes.axhline(0, color=style.GREY, linewidth=0.5)
@@ -31,7 +32,7 @@ def margin(fit: BandTar, axes: Axes, unit: str = "") -> Caption:
         at, label = regimes == side, f"{side.capitalize()} the band"
         axes.scatter(times[at], values[at], _dot(fit), colour, marker=marker, label=label, zorder=3)
     axes.set_ylabel(_with_unit("Margin", unit))
-    _label_times(axes, fit.margin.index)
+    label_time(axes, fit.margin.index)
     set_height(axes, 3.0)
     return Caption(
         _titled("The margin and its fitted band", fit),
@@ -180,9 +181,9 @@ def matrix(ranked: RankedPairs, axes: Axes) -> Caption:
 def deviations(fit: LinearAdjustment, axes: Axes) -> Caption:
     """Draw the first price's distance from its long-run line."""
     axes.axhline(0, color=style.GREY, linewidth=0.5)
-    axes.plot(_times(fit.deviations.index), fit.deviations.to_numpy(), linewidth=1)
+    axes.plot(places(fit.deviations.index), fit.deviations.to_numpy(), linewidth=1)
     axes.set_ylabel("First price less the long-run line")
-    _label_times(axes, fit.deviations.index)
+    label_time(axes, fit.deviations.index)
     return Caption(_titled("Deviations from the long-run line", fit), "A series around zero.")
 
 
@@ -238,18 +239,3 @@ def _with_unit(label: str, unit: str) -> str:
 
 def _dot(fit: BandTar) -> float:
     return 10 if fit.nobs < 600 else 2
-
-
-def _times(index: pd.Index) -> np.ndarray:
-    """Place the periods on an axis: by date or number where they have one, else by position."""
-    if isinstance(index, pd.PeriodIndex):
-        return style.years(index)
-    if isinstance(index, pd.DatetimeIndex):
-        return index.tz_localize(None).to_numpy()
-    return index.to_numpy(float) if pd.api.types.is_numeric_dtype(index) else np.arange(len(index))
-
-
-def _label_times(axes: Axes, index: pd.Index) -> None:
-    axes.margins(x=0.01)
-    if isinstance(index, pd.PeriodIndex):
-        style.year_axis(axes, ticks=7)
