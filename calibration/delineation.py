@@ -99,6 +99,7 @@ CASES = [
         factors([[1, 1, 1, 0.7, 0, 0], [0, 0, 0, 1, 1, 1]]),
         "a loading of 0.7 across markets",
         trials=600,
+        note="It too takes the periods to be independent.",
     ),
     case(
         "Nyblom-Harvey, gaps with roots 0.8 and 0.3",
