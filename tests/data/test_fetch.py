@@ -1,15 +1,20 @@
 import hashlib
 import socket
+import ssl
 import threading
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
+from types import SimpleNamespace
 
 import pytest
+from urllib3.util import retry
 
 from oneprice import InputError
-from oneprice.data import fetch as fetching
+from oneprice.data import download
 from oneprice.data.catalogue import Source, dataset_names, sources, sources_of
-from oneprice.data.fetch import fetch
+from oneprice.data.fetch import fetch, given_folder, in_brief, where_to_get
 
 CONTENT = b"date,price\n" + b"2004-01,1.5\n" * 500
 SOURCE = Source(
@@ -21,6 +26,7 @@ SOURCE = Source(
     sha256=hashlib.sha256(CONTENT).hexdigest(),
     address="",
 )
+MORE = [replace(SOURCE, name=f"more-{number}.csv") for number in range(4)]
 
 
 class Replies(BaseHTTPRequestHandler):
@@ -32,10 +38,15 @@ class Replies(BaseHTTPRequestHandler):
             return
         bodies = {"page": b"<!DOCTYPE html><p>Sign in", "wrong": CONTENT.replace(b"1.5", b"9.5")}
         body = bodies.get(reply, CONTENT)
-        self.send_response(503 if reply == "busy" else 200)
+        status, _, seconds = reply.partition(" wait ")
+        self.send_response(int(status) if status.isdigit() else 200)
+        if seconds:
+            self.send_header("Retry-After", seconds)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body[:100] if reply == "partial" else body)
+        self.wfile.write(body[:100] if reply in ("partial", "stall") else body)
+        if reply == "stall":
+            self.server.released.wait(5)
 
     def log_message(self, *arguments):
         pass
@@ -49,8 +60,9 @@ def server(monkeypatch):
         monkeypatch.setenv("ONEPRICE_MIRROR", f"http://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("ONEPRICE_OFFLINE")
-        monkeypatch.setattr(fetching, "PAUSE_SECONDS", 0)
-        monkeypatch.setattr(fetching, "TIMEOUT_SECONDS", (3, 3))
+        server.waits = []
+        monkeypatch.setattr(download, "time", SimpleNamespace(sleep=server.waits.append))
+        monkeypatch.setattr(retry, "time", SimpleNamespace(sleep=server.waits.append))
         yield server
         server.released.set()
         server.shutdown()
@@ -61,7 +73,7 @@ def files_in(folder):
 
 
 def test_a_download_is_retried_and_then_not_repeated(server, tmp_path):
-    server.script = ["busy", "partial", "good"]
+    server.script = ["503", "partial", "good"]
     for _ in range(2):
         assert fetch([SOURCE], tmp_path / "raw") == {}
     assert (tmp_path / "raw" / "prices.csv").read_bytes() == CONTENT
@@ -70,7 +82,13 @@ def test_a_download_is_retried_and_then_not_repeated(server, tmp_path):
 
 @pytest.mark.parametrize(
     ("reply", "reason"),
-    [("page", "web page"), ("wrong", "checksum"), ("partial", "broke off"), ("busy", "503")],
+    [
+        ("page", "web page"),
+        ("wrong", "checksum"),
+        ("partial", "broke off"),
+        ("503", "503"),
+        ("404", "404"),
+    ],
 )
 def test_a_bad_reply_leaves_nothing_behind(server, tmp_path, reply, reason):
     server.script = [reply]
@@ -78,21 +96,97 @@ def test_a_bad_reply_leaves_nothing_behind(server, tmp_path, reply, reason):
     assert files_in(tmp_path) == []
 
 
-def test_a_silent_server_times_out_and_is_not_asked_for_the_next_file(
-    server, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(fetching, "TIMEOUT_SECONDS", (3, 0.3))
+@pytest.mark.parametrize("script", [["stall"], ["silence"], ["stall", "silence", "stall"]])
+def test_a_pause_costs_no_file(server, tmp_path, monkeypatch, script):
+    monkeypatch.setattr(download, "STALL_SECONDS", 0.5)
+    server.script = [*script, "good"]
+    assert fetch([SOURCE, *MORE], tmp_path / "raw") == {}
+
+
+def test_a_file_that_never_comes_costs_no_other(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(download, "STALL_SECONDS", 0.5)
+    server.script = ["silence", "silence", "good"]
+    assert list(fetch([SOURCE, *MORE], tmp_path / "raw")) == [SOURCE]
+
+
+def test_a_server_that_is_silent_for_two_files_is_not_asked_again(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(download, "STALL_SECONDS", 0.1)
     server.script = ["silence"]
-    failures = fetch([SOURCE, replace(SOURCE, name="more.csv")], tmp_path / "raw")
-    assert ["no answer" in reason for reason in failures.values()] == [True, True]
-    assert server.requests <= 1
+    failures = fetch([SOURCE, *MORE], tmp_path / "raw")
+    assert ["sent nothing" in reason for reason in failures.values()] == [True] * 5
+    assert server.requests <= 4
 
 
-def test_a_refused_connection_is_a_reason_and_no_crash(server, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("reply", "wait"), [("429 wait 7", 7), ("429", 0.5), ("429 wait x", 0.5)])
+def test_a_server_that_asks_for_a_pause_gets_it(server, tmp_path, reply, wait):
+    server.script = [reply, "good"]
+    assert fetch([SOURCE], tmp_path / "raw") == {}
+    assert sum(server.waits) == wait
+
+
+@pytest.mark.parametrize(
+    ("reply", "reason", "requests"), [("429 wait 3600", "60 minutes", 1), ("429", "429", 4)]
+)
+def test_a_server_that_wants_no_more_is_left_alone(server, tmp_path, reply, reason, requests):
+    server.script = [reply]
+    failures = fetch([SOURCE, *MORE], tmp_path / "raw")
+    assert [reason in text for text in failures.values()] == [True] * 5
+    assert server.requests == requests
+
+
+def test_with_no_network_the_first_file_settles_it_in_seconds(server, tmp_path, monkeypatch):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         monkeypatch.setenv("ONEPRICE_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        assert "no answer" in fetch([SOURCE], tmp_path / "raw")[SOURCE]
+        failures = fetch([SOURCE, *MORE], tmp_path / "raw")
+    assert sum(server.waits) == download.PAUSE_SECONDS
+    assert in_brief(failures).startswith("Could not get 5 files (no answer from 127.0.0.1")
+    assert in_brief(failures).count("no answer") == where_to_get(failures).count("no answer") == 1
+    assert "oneprice fetch --from" in where_to_get(failures)
+
+
+def self_signed(path):
+    """Write a key and a certificate for this computer, which no authority has signed."""
+    x509 = pytest.importorskip("cryptography.x509")
+    from cryptography.hazmat.primitives import hashes
+    from cryptography.hazmat.primitives import serialization as forms
+    from cryptography.hazmat.primitives.asymmetric import ec
+
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=test")
+    day, now = timedelta(days=1), datetime.now(UTC)
+    here = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+    certificate = builder.add_extension(here, critical=False).sign(key, hashes.SHA256())
+    secret = key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.PKCS8, forms.NoEncryption())
+    path.write_bytes(secret + certificate.public_bytes(forms.Encoding.PEM))
+    return path
+
+
+def test_a_certificate_failure_is_named_with_a_remedy_that_works(server, tmp_path, monkeypatch):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate := self_signed(tmp_path / "own.pem"))
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    monkeypatch.setenv("ONEPRICE_MIRROR", f"https://127.0.0.1:{server.server_port}")
+    reason = fetch([SOURCE], tmp_path / "raw")[SOURCE]
+    assert "certificate" in reason
+    assert "REQUESTS_CA_BUNDLE" in reason
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
+    assert fetch([SOURCE], tmp_path / "raw") == {}
+
+
+@pytest.mark.parametrize("given", ["~/paper/files", "../files", "files"])
+def test_the_data_folder_may_begin_with_a_tilde_or_be_relative(tmp_path, monkeypatch, given):
+    for name in ("files", "notebooks"):
+        (tmp_path / "paper" / name).mkdir(parents=True)
+    (tmp_path / "paper" / "params.yaml").touch()
+    monkeypatch.chdir(tmp_path / "paper" / "notebooks")
+    for home in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(home, str(tmp_path))
+    monkeypatch.setenv("ONEPRICE_DATA_DIR", given)
+    assert given_folder() == tmp_path / "paper" / "files"
+    monkeypatch.setenv("ONEPRICE_DATA_DIR", f"{given}-not")
+    with pytest.raises(InputError, match=r"ONEPRICE_DATA_DIR.*does not exist"):
+        given_folder()
 
 
 def test_a_folder_comes_first_but_only_with_the_right_checksum(server, tmp_path):

@@ -2,37 +2,41 @@
 
 import os
 import shutil
-import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
-from urllib.parse import quote, urlsplit
+from typing import Any
+from urllib.parse import quote
 
-from oneprice.core.errors import InputError
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import count
 from oneprice.data.catalogue import Source, check_raw
-
-ATTEMPTS = 3
-# To connect, and between two blocks of a reply: a dead network must show within seconds.
-TIMEOUT_SECONDS = (3.0, 6.0)
-PAUSE_SECONDS = 0.3
-
-
-class _DownloadError(Exception):
-    pass
-
-
-class _UnreachableError(_DownloadError):
-    pass
 
 
 def given_folder(folder: Path | None = None) -> Path | None:
-    """Return the folder of source files that the user gave, as an option or in the environment."""
+    """Return the folder of source files that the user gave, as an option or in the environment.
+
+    A relative path in the environment is tried from here, and then from the project's root: stages
+    run there, and notebooks in their own folder.
+    """
+    here, origin = Path.cwd(), "The data folder"
+    bases = [here]
     if folder is None and (variable := os.environ.get("ONEPRICE_DATA_DIR")):
-        folder = Path(variable)
-    if folder is not None and not folder.is_dir():
-        raise InputError(f"The data folder '{folder}' does not exist. Check the path.")
-    return folder and folder.resolve()
+        folder, origin = Path(variable), "ONEPRICE_DATA_DIR: the folder"
+        bases += [parent for parent in here.parents if (parent / "params.yaml").is_file()]
+        # An experiment of DVC's may run in a copy of the project.
+        bases.append(Path(os.environ.get("DVC_ROOT", here)))
+    if folder is None:
+        return None
+    # Unlike Path.expanduser, this leaves the name of an unknown user to be reported below.
+    places = [base / os.path.expanduser(folder) for base in bases]  # noqa: PTH111
+    for place in places:
+        if place.is_dir():
+            return place.resolve()
+    tried = listing(dict.fromkeys(map(os.path.normpath, places)))
+    raise InputError(f"{origin} '{folder}' does not exist. Check the path: tried {tried}.")
 
 
 def fetch(
@@ -56,21 +60,29 @@ def fetch(
     offline = offline or os.environ.get("ONEPRICE_OFFLINE", "0") not in ("", "0")
     raw.mkdir(parents=True, exist_ok=True)
     failures: dict[Source, str] = {}
-    unreachable: dict[str, str] = {}
-    for source in wanted:
-        if check_raw(source, raw / source.name):
-            continue
+    missing = [source for source in wanted if not check_raw(source, raw / source.name)]
+    with ExitStack() as stack:
+
+        @cache
+        def downloader() -> Any:
+            from oneprice.data.download import Downloader
+
+            stack.enter_context((one := Downloader()).session)
+            return one
+
         # Beside `raw` and not in it, so that not even a killed run leaves a fragment there.
-        with tempfile.TemporaryDirectory(dir=raw.parent, prefix=".incoming-") as incoming:
-            arrived = Path(incoming) / source.name
-            reasons = []
+        incoming = stack.enter_context(tempfile.TemporaryDirectory("", ".incoming-", raw.parent))
+        for source in missing:
+            arrived, reasons = Path(incoming) / source.name, []
             if folder and source.matches(folder / source.name):
                 shutil.copyfile(folder / source.name, arrived)
             else:
                 if folder:
                     wrong = (folder / source.name).exists()
                     reasons.append(f"{'wrong checksum' if wrong else 'not found'} in {folder}")
-                reasons.append("offline" if offline else _download(source, arrived, unreachable))
+                reasons.append(
+                    "offline" if offline else downloader().get(source, _address(source), arrived)
+                )
             if source.matches(arrived):
                 arrived.replace(raw / source.name)
                 say(f"Fetched {source.name}")
@@ -79,52 +91,32 @@ def fetch(
     return failures
 
 
-def where_to_get(failures: dict[Source, str]) -> str:
-    """List files that could not be had, with their publishers and addresses."""
+def in_brief(failures: dict[Source, str]) -> str:
+    """Say which files could not be had, in a line for each reason."""
     return "\n".join(
-        f"  {source.name} ({reason})\n    {source.publisher}: {source.address}"
-        for source, reason in failures.items()
+        f"Could not get {count(len(files), 'file')} ({reason}): "
+        f"{listing((source.name for source in files), 3)}."
+        for reason, files in _by_reason(failures).items()
     )
 
 
-def _download(source: Source, target: Path, unreachable: dict[str, str]) -> str:
-    """Download with retries, and return why it failed, if it did."""
+def where_to_get(failures: dict[Source, str]) -> str:
+    """List files that could not be had, with their publishers and addresses, and what to do."""
+    lines = []
+    for reason, files in _by_reason(failures).items():
+        lines.append(f"{count(len(files), 'file')} ({reason})")
+        lines += [f"  {one.name}\n    {one.publisher}: {one.address}" for one in files]
+    advice = "Try again later, or save them in a folder and run `oneprice fetch --from FOLDER`."
+    return "\n".join([*lines, advice])
+
+
+def _by_reason(failures: dict[Source, str]) -> dict[str, list[Source]]:
+    groups: dict[str, list[Source]] = {}
+    for source, reason in failures.items():
+        groups.setdefault(reason, []).append(source)
+    return groups
+
+
+def _address(source: Source) -> str:
     mirror = os.environ.get("ONEPRICE_MIRROR")
-    address = f"{mirror.rstrip('/')}/{quote(source.name)}" if mirror else source.address
-    host = urlsplit(address).netloc
-    if host in unreachable:
-        return unreachable[host]
-    started = time.monotonic()
-    for attempt in range(ATTEMPTS):
-        time.sleep(attempt * PAUSE_SECONDS)
-        try:
-            _attempt(source, address, target)
-            return ""
-        except _DownloadError as error:
-            failure = error
-        silent = isinstance(failure, _UnreachableError)
-        if silent and time.monotonic() - started > TIMEOUT_SECONDS[1]:
-            break
-    if silent:
-        unreachable[host] = str(failure)
-    return str(failure)
-
-
-def _attempt(source: Source, address: str, target: Path) -> None:
-    import pooch
-    import requests
-
-    downloader = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=TIMEOUT_SECONDS)
-    try:
-        downloader(address, str(target), None)
-    except (requests.ConnectionError, requests.Timeout) as error:
-        raise _UnreachableError(f"no answer from {urlsplit(address).netloc}") from error
-    except requests.HTTPError as error:
-        status = getattr(error.response, "status_code", "an error")
-        raise _DownloadError(f"the server answered {status}") from error
-    except requests.RequestException as error:
-        raise _DownloadError("the download broke off") from error
-    if not source.matches(target):
-        with target.open("rb") as reply:
-            page = reply.read(512).lstrip().lower().startswith((b"<!doctype html", b"<html"))
-        raise _DownloadError("a web page came instead" if page else "the checksum did not match")
+    return f"{mirror.rstrip('/')}/{quote(source.name)}" if mirror else source.address
