@@ -1,5 +1,5 @@
 # `oneprice run` keeps these stages in step with params.yaml and with what the notebooks import.
-# Stages of your own, under other names, are left alone.
+# What you add is kept: stages, comments, and dependencies, outputs and settings of these stages.
 stages:
   data-convergence:
     cmd: oneprice stage data convergence
@@ -14,11 +14,14 @@ stages:
       - convergence
     outs:
       - data/processed/convergence:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/parameters/convergence.json:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - data/raw
   report-convergence:
     cmd: oneprice stage report convergence
     deps:
@@ -48,26 +51,31 @@ stages:
       - src/oneprice/unitroot
     outs:
       - reports/convergence.html:
-          cache: false
+          cache: true
           persist: true
       - reports/notebooks/convergence.ipynb:
-          cache: false
+          cache: true
           persist: true
       - figures/convergence:
-          cache: false
+          cache: true
           persist: true
       - reports/tables/convergence:
-          cache: false
+          cache: true
           persist: true
       - reports/results/convergence:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/finished/convergence:
-          cache: false
+          cache: true
     metrics:
       - reports/metrics/convergence.json:
           cache: false
           persist: true
+    meta:
+      derived:
+        - notebooks/01_russian_convergence.ipynb
+        - data/processed/convergence
+        - .oneprice/parameters/convergence.json
   data-breaks:
     cmd: oneprice stage data breaks
     deps:
@@ -81,11 +89,14 @@ stages:
       - breaks
     outs:
       - data/processed/breaks:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/parameters/breaks.json:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - data/raw
   report-breaks:
     cmd: oneprice stage report breaks
     deps:
@@ -114,26 +125,31 @@ stages:
       - src/oneprice/unitroot
     outs:
       - reports/breaks.html:
-          cache: false
+          cache: true
           persist: true
       - reports/notebooks/breaks.ipynb:
-          cache: false
+          cache: true
           persist: true
       - figures/breaks:
-          cache: false
+          cache: true
           persist: true
       - reports/tables/breaks:
-          cache: false
+          cache: true
           persist: true
       - reports/results/breaks:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/finished/breaks:
-          cache: false
+          cache: true
     metrics:
       - reports/metrics/breaks.json:
           cache: false
           persist: true
+    meta:
+      derived:
+        - notebooks/02_iron_ore_breaks.ipynb
+        - data/processed/breaks
+        - .oneprice/parameters/breaks.json
   data-borders:
     cmd: oneprice stage data borders
     deps:
@@ -147,11 +163,14 @@ stages:
       - borders
     outs:
       - data/processed/borders:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/parameters/borders.json:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - data/raw
   report-borders:
     cmd: oneprice stage report borders
     deps:
@@ -182,26 +201,31 @@ stages:
       - src/oneprice/unitroot
     outs:
       - reports/borders.html:
-          cache: false
+          cache: true
           persist: true
       - reports/notebooks/borders.ipynb:
-          cache: false
+          cache: true
           persist: true
       - figures/borders:
-          cache: false
+          cache: true
           persist: true
       - reports/tables/borders:
-          cache: false
+          cache: true
           persist: true
       - reports/results/borders:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/finished/borders:
-          cache: false
+          cache: true
     metrics:
       - reports/metrics/borders.json:
           cache: false
           persist: true
+    meta:
+      derived:
+        - notebooks/03_emu_borders.ipynb
+        - data/processed/borders
+        - .oneprice/parameters/borders.json
   data-band-tar:
     cmd: oneprice stage data band-tar
     deps:
@@ -215,11 +239,14 @@ stages:
       - band-tar
     outs:
       - data/processed/band-tar:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/parameters/band-tar.json:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - data/raw
   report-band-tar:
     cmd: oneprice stage report band-tar
     deps:
@@ -250,26 +277,31 @@ stages:
       - src/oneprice/unitroot
     outs:
       - reports/band-tar.html:
-          cache: false
+          cache: true
           persist: true
       - reports/notebooks/band-tar.ipynb:
-          cache: false
+          cache: true
           persist: true
       - figures/band-tar:
-          cache: false
+          cache: true
           persist: true
       - reports/tables/band-tar:
-          cache: false
+          cache: true
           persist: true
       - reports/results/band-tar:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/finished/band-tar:
-          cache: false
+          cache: true
     metrics:
       - reports/metrics/band-tar.json:
           cache: false
           persist: true
+    meta:
+      derived:
+        - notebooks/04_philippine_band_tar.ipynb
+        - data/processed/band-tar
+        - .oneprice/parameters/band-tar.json
   data-delineation:
     cmd: oneprice stage data delineation
     deps:
@@ -283,11 +315,14 @@ stages:
       - delineation
     outs:
       - data/processed/delineation:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/parameters/delineation.json:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - data/raw
   report-delineation:
     cmd: oneprice stage report delineation
     deps:
@@ -320,40 +355,68 @@ stages:
       - src/oneprice/unitroot
     outs:
       - reports/delineation.html:
-          cache: false
+          cache: true
           persist: true
       - reports/notebooks/delineation.ipynb:
-          cache: false
+          cache: true
           persist: true
       - figures/delineation:
-          cache: false
+          cache: true
           persist: true
       - reports/tables/delineation:
-          cache: false
+          cache: true
           persist: true
       - reports/results/delineation:
-          cache: false
+          cache: true
           persist: true
       - .oneprice/finished/delineation:
-          cache: false
+          cache: true
     metrics:
       - reports/metrics/delineation.json:
           cache: false
           persist: true
+    meta:
+      derived:
+        - notebooks/05_market_delineation.ipynb
+        - data/processed/delineation
+        - .oneprice/parameters/delineation.json
   index:
     cmd: oneprice stage index
     deps:
       - reports/results/convergence
+      - .oneprice/finished/convergence
       - reports/results/breaks
+      - .oneprice/finished/breaks
       - reports/results/borders
+      - .oneprice/finished/borders
       - reports/results/band-tar
+      - .oneprice/finished/band-tar
       - reports/results/delineation
+      - .oneprice/finished/delineation
       - src/oneprice/report
       - src/oneprice/pipeline/index.py
+    params:
+      - convergence
+      - breaks
+      - borders
+      - band-tar
+      - delineation
     outs:
       - reports/index.html:
-          cache: false
+          cache: true
           persist: true
       - reports/scorecard.csv:
-          cache: false
+          cache: true
           persist: true
+    meta:
+      derived:
+        - reports/results/convergence
+        - .oneprice/finished/convergence
+        - reports/results/breaks
+        - .oneprice/finished/breaks
+        - reports/results/borders
+        - .oneprice/finished/borders
+        - reports/results/band-tar
+        - .oneprice/finished/band-tar
+        - reports/results/delineation
+        - .oneprice/finished/delineation

@@ -1,5 +1,7 @@
 """The `oneprice` command. Each command imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -21,12 +23,13 @@ from oneprice.cli_options import (
     reads_prices,
 )
 from oneprice.core.errors import InputError, RunError
+from oneprice.pipeline.display import printable
 
 if TYPE_CHECKING:
     from oneprice.studies.project import Project
 
 app = typer.Typer(
-    help="Do these places form one market? Reproduce five studies, or run one on your own prices.",
+    help="Do these places form one market? Reproduce the studies, or run one on your own prices.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -81,9 +84,10 @@ def fetch(
     """Fill data/raw with the source files, checking each one's SHA-256."""
     from oneprice.data import fetch as fetching
     from oneprice.data.catalogue import sources, sources_of
+    from oneprice.pipeline.layout import study_names
 
     project = _project()
-    wanted = sources_of(project.parameters(name).data for name in studies or project.blocks)
+    wanted = sources_of(project.parameters(name).data for name in studies or study_names(project))
     wanted = list(sources().values()) if every else wanted
     folder = fetching.given_folder(folder)
     if failures := fetching.fetch(wanted, project.raw, folder=folder, offline=offline):
@@ -97,9 +101,9 @@ def fetch(
 @reads_prices
 def inspect(file: PriceFile, **reading: Any) -> None:
     """Say what was understood of a price file, and which studies it can carry."""
-    from oneprice.pipeline.analysis import inspect_file
+    from oneprice.pipeline.suitability import inspect_file
 
-    print(inspect_file(file, read_options(reading)))
+    print(printable(inspect_file(file, read_options(reading))))
 
 
 @app.command()
@@ -126,7 +130,7 @@ def analyze(
     changes |= {f"read.{name}": value for name, value in read_options(reading).items()}
     output = output or Path(f"{file.stem}-{study}.html")
     _use_workers(jobs, scheduler)
-    print(_printable(analysis.analyze(study, file, output, changes)))
+    print(printable(analysis.analyze(study, file, output, changes)))
     print(f"Report: {output}")
 
 
@@ -143,6 +147,14 @@ def new(
 
 
 @app.command()
+def upgrade() -> None:
+    """Replace the notebooks that you have not edited by this version's, keeping the old ones."""
+    from oneprice.pipeline import upgrade as upgrading
+
+    print(printable("\n".join(upgrading.upgrade(_project()))))
+
+
+@app.command()
 def bundle(
     output: Annotated[Path, Option("--output", "-o", help="The zip.")] = Path("replication.zip"),
     with_data: Annotated[bool, Option("--with-data", help="Include the raw data.")] = False,
@@ -150,7 +162,8 @@ def bundle(
     """Pack the reports, and all that is needed to redo them, in one zip for reviewers."""
     from oneprice.pipeline.bundle import write_bundle
 
-    write_bundle(_project(), output, with_data=with_data)
+    for note in write_bundle(_project(), output.absolute(), with_data=with_data):
+        print(printable(note))
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
 
 
@@ -162,16 +175,19 @@ def verify(
     from oneprice.pipeline.verification import verify_bundle
 
     lines, same = verify_bundle(bundle)
-    print(_printable("\n".join(lines)))
+    print(printable("\n".join(lines)))
     raise typer.Exit(0 if same else 1)
 
 
 @app.command(hidden=True)
 def stage(step: str, study: Annotated[str, Argument()] = "") -> None:
     """Run one stage of dvc.yaml."""
-    from oneprice.pipeline import stages
+    from oneprice.pipeline import experiments, stages
 
-    stages.run_stage(_project(), step, study)
+    project = _project()
+    if (status := experiments.run_with_own_code(project, ["stage", step, study])) is not None:
+        raise typer.Exit(status)
+    stages.run_stage(project, step, study)
 
 
 def _project() -> "Project":
@@ -196,8 +212,10 @@ def _study_and_file(words: list[str]) -> tuple[str, Path]:
 
 def _use_workers(jobs: int | None, scheduler: str | None) -> None:
     """Pass the settings to the kernels, which are processes of their own."""
+    from oneprice.core.settings import configure
+
     if jobs:
-        os.environ["ONEPRICE_JOBS"] = str(jobs)
+        os.environ["ONEPRICE_JOBS"] = str(configure(jobs=jobs).jobs)
     if scheduler:
         from oneprice.core.cluster import Cluster
 
@@ -206,15 +224,20 @@ def _use_workers(jobs: int | None, scheduler: str | None) -> None:
         os.environ["ONEPRICE_SCHEDULER"] = scheduler
 
 
-def _printable(text: str) -> str:
-    """Keep a file's control characters from the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def _start_quickly() -> None:
+    # jsonschema, which nbformat imports, would spend a second on this optional grammar of web
+    # addresses, and no notebook is checked against it.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    # Importing makes many objects that last, and Python would search them for garbage very often.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def main() -> None:
     """Run the command, turning an expected failure into a message and an exit code."""
+    _start_quickly()
     try:
         app()
     except (InputError, RunError, OSError) as error:
-        print(f"Error: {_printable(str(error))}", file=sys.stderr)
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from oneprice.core.errors import InputError
-from oneprice.pipeline.analysis import analyze, inspect_file
+from oneprice.pipeline.analysis import analyze
+from oneprice.pipeline.suitability import inspect_file
 
 
 def describe_file(path):

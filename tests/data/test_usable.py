@@ -10,7 +10,7 @@ import pytest
 from oneprice.data import read_price_file
 from oneprice.data.store import load_data, save_data
 from oneprice.data.usable import usable_prices
-from oneprice.pipeline.analysis import inspect_file, why_not
+from oneprice.pipeline.suitability import inspect_file, why_not
 from oneprice.studies.definition import Study
 from oneprice.studies.inputs import study_data
 from oneprice.studies.parameters import StudyParameters

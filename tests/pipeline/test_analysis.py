@@ -7,10 +7,9 @@ from html import escape
 import numpy as np
 import pytest
 
+from oneprice.studies.project import Project
 from tests.browser import chromium, faults
-from tests.projects import STUDIES, command, one_market
-
-pytestmark = pytest.mark.pipeline
+from tests.projects import STUDIES, one_market
 
 AWKWARD = ["<script>alert(1)</script>", "=1+1", "_a$b 5% $c", "../Чукотка é", "\"q\" '${x}'"]
 
@@ -23,10 +22,14 @@ def prices(tmp_path):
     return path
 
 
+@pytest.mark.pipeline
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
-def test_each_study_reports_on_a_ragged_file_whose_names_stay_text(study, prices):
+def test_each_study_reports_on_a_ragged_file_whose_names_stay_text(study, prices, oneprice):
     named = [] if study == "delineation" else [study]  # It is the default.
-    command(prices.parent, "oneprice", "analyze", *named, prices, "-o", "out/report.html")
+    counts = Project(prices.parent).study(study).parameters.model_fields
+    few = [f"--set={name}=99" for name in ("replications", "search_replications") if name in counts]
+    oneprice(prices.parent, "analyze", *named, prices, "-o", "out/report.html", *few)
     report = (path := prices.parent / "out" / "report.html").read_text()
     assert escape(AWKWARD[0]) in report
     assert "Sparse" in report
@@ -37,9 +40,9 @@ def test_each_study_reports_on_a_ragged_file_whose_names_stay_text(study, prices
         assert faults(browser, path) == []
 
 
-def test_inspect_says_which_studies_a_file_can_carry(tmp_path):
+def test_inspect_says_which_studies_a_file_can_carry(tmp_path, oneprice):
     one_market(["Alone"]).to_csv(tmp_path / "one.csv")
-    output = command(tmp_path, "oneprice", "inspect", "one.csv")
+    output = oneprice(tmp_path, "inspect", "one.csv")
     assert "2010-01 to 2017-12" in output
     assert "breaks       yes" in output
     assert "delineation  no: it needs 2 markets" in output
@@ -59,9 +62,9 @@ def test_inspect_says_which_studies_a_file_can_carry(tmp_path):
         (["run"], "No params.yaml"),
     ],
 )
-def test_bad_input_gets_a_message_and_exit_code_2(tmp_path, arguments, message):
+def test_bad_input_gets_a_message_and_exit_code_2(tmp_path, oneprice, arguments, message):
     one_market(["Alone"]).to_csv(tmp_path / "p.csv")
-    assert message in command(tmp_path, "oneprice", *arguments, expect=2)
+    assert message in oneprice(tmp_path, *arguments, expect=2)
     assert [path.name for path in tmp_path.iterdir()] == ["p.csv"]
 
 

@@ -26,7 +26,14 @@ def test_claims_last_while_their_holder_lives_and_not_once_it_is_killed(tmp_path
 
 
 @pytest.mark.parametrize(
-    ("text", "kept"), [("stages: {}", True), ("", False), ("stages: [", False)]
+    ("text", "kept"),
+    [
+        ("schema: '2.0'\nstages: {}", True),
+        ("schema: '2.0'\n<<<<<<< HEAD\n", True),
+        ("", False),
+        ("stages: [", False),
+        ("schema: '2.0'\nstages:\n  index:\n    cmd: a\n    deps:\n    - pa", False),
+    ],
 )
 def test_only_a_whole_lock_file_is_kept(tmp_path, text, kept):
     (tmp_path / "dvc.lock").write_text(text)

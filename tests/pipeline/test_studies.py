@@ -106,7 +106,7 @@ def test_strict_names_each_missing_file_and_where_to_get_it(tmp_path):
     for source in sources_of(dataset_names(), optional=False):
         assert source.name in output
         assert source.address in output
-    assert not (tmp_path / "reports").exists()
+    assert [path.name for path in (tmp_path / "reports").iterdir()] == ["README.md"]
 
 
 def test_the_next_run_uses_real_files_once_they_arrive(tmp_path, data_dir):

@@ -1,125 +1,70 @@
-"""`oneprice inspect` and `oneprice analyze`: the user's own file, from any folder."""
+"""`oneprice analyze`: a study's report on the user's own file, from any folder."""
 
 import tempfile
 from collections.abc import Mapping
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from oneprice.core.errors import InputError
-from oneprice.core.files import read_record, replacing
-from oneprice.core.formats import count
-from oneprice.data.dataset import StudyData
-from oneprice.data.inspection import describe_choices, describe_prices
-from oneprice.data.reader.kinds import SeveralKindsError
-from oneprice.data.reader.names import clean
-from oneprice.data.reader.prices import PriceFile
-from oneprice.data.store import save_data
-from oneprice.data.usable import usable_prices
-from oneprice.pipeline.scaffold import all_studies, shipped
+from oneprice.core.files import read_record
+from oneprice.pipeline.display import Display
+from oneprice.pipeline.kernel import Kernel
+from oneprice.pipeline.publishing import publish
+from oneprice.pipeline.shipped import shipped
 from oneprice.studies.definition import Study
-from oneprice.studies.inputs import own_data, own_files, read_own_file, study_data
 from oneprice.studies.parameters import StudyParameters
-from oneprice.studies.project import Project, merged
-
-_MOST_COMPARED = 200
+from oneprice.studies.project import Project
 
 
 def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> str:
     """Write the report of study `name` on `file` to `output`, and return its answer."""
     project = Project.around()
     study = project.study(name)
-    parameters = _own_parameters(study, file, changes)
+    is_own_study = project.study_sources()[name].is_file()
+    notebooks = project.root / "notebooks" if is_own_study else shipped("notebooks")
+    with (
+        tempfile.TemporaryDirectory(prefix="oneprice-", ignore_cleanup_errors=True) as scratch,
+        Display() as display,
+        display.task(name, "Reading the file") as task,
+    ):
+        folder = Path(scratch)
+        # It starts before this process has imported pandas, and does its own importing meanwhile.
+        with Kernel(
+            notebooks / study.notebook,
+            task,
+            root=project.root if is_own_study else folder,
+            data=folder / "data",
+            output=folder,
+            variables={"ONEPRICE_REPORT_ONLY": "1"},
+        ) as kernel:
+            parameters = _prepare(study, file, changes, output, folder / "data")
+
+            from oneprice.pipeline.execution import build_report
+
+            build_report(kernel, parameters, kept=output.absolute().with_suffix(".failed.ipynb"))
+        publish({output.absolute(): folder / "report.html"})
+        return read_record(folder / "summary.json")["answer"]
+
+
+def _prepare(
+    study: Study, file: Path, changes: Mapping[str, Any], output: Path, folder: Path
+) -> StudyParameters:
+    """Check everything, save the tidy data in `folder`, and return the notebook's parameters."""
+    from oneprice.data.store import save_data
+    from oneprice.pipeline.suitability import own_parameters, take_sample, why_not
+    from oneprice.studies.inputs import own_files, study_data
+
+    parameters = own_parameters(study, file, changes)
     files = own_files(study, parameters, Path.cwd())
     _check_output(output, list(files.values()))
     data = study_data(study, parameters, Path.cwd())
     if reason := why_not(study, data["prices"]):
         also = "".join(f" {sentence}" for sentence in data.left_out)
-        raise InputError(f"{file.name} cannot carry the {name} study: it {reason}.{also}")
-    _take_sample(study, data, parameters)
-
-    from oneprice.pipeline.execution import build_report
-
+        raise InputError(f"{file.name} cannot carry the {study.name} study: it {reason}.{also}")
+    take_sample(study, data, parameters)
+    save_data(data, folder)
     # The report travels, so it names the files and not the folders that they were in.
-    parameters = parameters.changed(**{key: path.name for key, path in files.items()})
-    is_own_study = project.study_sources()[name].is_file()
-    with tempfile.TemporaryDirectory(prefix="oneprice-") as scratch:
-        folder = Path(scratch)
-        save_data(data, folder / "data")
-        build_report(
-            (project.root / "notebooks" if is_own_study else shipped("notebooks")) / study.notebook,
-            parameters,
-            root=project.root if is_own_study else folder,
-            data=folder / "data",
-            output=folder,
-            kept=output.absolute().with_suffix(".failed.ipynb"),
-        )
-        with replacing(output) as partial:
-            partial.write_bytes((folder / "report.html").read_bytes())
-        return read_record(folder / "summary.json")["answer"]
-
-
-def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
-    """Describe a price file, and say which studies it can carry."""
-    try:
-        read = read_own_file(file, options)
-    except SeveralKindsError as error:
-        return describe_choices(file.name, error)
-    reading = {f"read.{name}": value for name, value in options.items()}
-    lines = [
-        f"  {study.name:<12} {_can_carry(study, read, _own_parameters(study, file, reading))}"
-        for study in all_studies(Project.around())
-    ]
-    left_out = usable_prices(read, coarsen=not options.get("frequency")).left_out
-    description = describe_prices(read, left_out)
-    return "\n".join([description, "", "Studies that these prices can carry", *lines])
-
-
-def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> str:
-    """Say yes or no by taking the steps that `analyze` takes before it estimates anything."""
-    data = own_data(study, parameters, file)
-    if reason := why_not(study, data["prices"]):
-        return f"no: it {reason}"
-    try:
-        _take_sample(study, data, parameters)
-    except InputError as error:
-        return f"no: {clean(str(error))}"
-    return f"yes ({study.also_needs})" if study.also_needs else "yes"
-
-
-def _take_sample(study: Study, data: StudyData, parameters: StudyParameters) -> None:
-    """Let a built-in study cut its sample, which raises whatever would stop its notebook."""
-    package = study.parameters.__module__.rpartition(".")[0]
-    if package.startswith("oneprice.studies.") and find_spec(f"{package}.sample"):
-        steps = import_module(f"{package}.sample")
-        (getattr(steps, "prepare", None) or steps.main_panel)(data, parameters)
-
-
-def why_not(study: Study, prices: pd.DataFrame) -> str:
-    """Say why a panel is too small for a study; nothing if it is not."""
-    least = study.least_periods
-    long_enough = prices.loc[:, prices.count() >= least]
-    needs = f"needs {count(study.least_markets, 'market')} with {least} prices or more"
-    if long_enough.shape[1] < study.least_markets:
-        return f"{needs}, and has {long_enough.shape[1]}"
-    seen = long_enough.loc[:, long_enough.max() > long_enough.min()].notna()
-    if seen.shape[1] < study.least_markets:
-        return f"{needs} that vary, and has {seen.shape[1]}"
-    if study.least_markets > 1:
-        fullest = seen[seen.sum().nlargest(_MOST_COMPARED).index].to_numpy(dtype=np.float32)
-        if (shared := int(np.triu(fullest.T @ fullest, 1).max())) < least:
-            return f"{needs} in the same periods, and no two share more than {shared}"
-    return ""
-
-
-def _own_parameters(study: Study, file: Path, changes: Mapping[str, Any]) -> StudyParameters:
-    values = merged(study.parameters.defaults(), study.own_file_defaults)
-    values = merged(values, {**changes, "data": str(file.absolute())})
-    return study.parameters.checked(values, study.name)
+    return parameters.changed(**{key: path.name for key, path in files.items()})
 
 
 def _check_output(output: Path, inputs: list[Path]) -> None:

@@ -2,22 +2,23 @@
 
 import hashlib
 import json
-import subprocess
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from oneprice.core.errors import InputError, listing
-from oneprice.core.files import read_record, replacing
+from oneprice.core.files import read_record, replacing, sha256
 from oneprice.core.sources import PACKAGE
 from oneprice.pipeline.graph import write_pipeline
-from oneprice.pipeline.layout import Layout
+from oneprice.pipeline.index import departure_from_params, write_index
+from oneprice.pipeline.layout import Layout, study_names
+from oneprice.pipeline.ledger import Ledger, open_ledger
 from oneprice.pipeline.params_file import params_text
+from oneprice.pipeline.recovery import alone_in
 from oneprice.pipeline.replication_readme import replication_readme
-from oneprice.pipeline.reproduce import DVC_CONFIG, fit_dvc_to_folder
-from oneprice.pipeline.scaffold import shipped
+from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
+from oneprice.pipeline.version_control import DVC_CONFIG, fit_dvc_to_folder
 from oneprice.studies.inputs import own_files
 from oneprice.studies.project import Project
 
@@ -27,53 +28,88 @@ EXPECTED = "expected"
 
 _FOLDER = "replication"
 _SET_UP = ["pyproject.toml", "requirements.lock", "environment.yml", "Makefile", "LICENSE"]
+# Any other file that a stage reads may be data, which go in only when asked for.
+_PROGRAMS = {".py", ".ipynb", ".r", ".do", ".jl", ".m", ".inp", ".sh", ".sql"}
 
 
-def write_bundle(project: Project, output: Path, *, with_data: bool) -> None:
-    """Write the zip. Studies that have no report are left out; an outdated report is refused."""
+def write_bundle(project: Project, output: Path, *, with_data: bool) -> list[str]:
+    """Write the zip, and return what its sender should know of it.
+
+    Studies that have no report are left out; an outdated report is refused.
+    """
     if output.suffix != ".zip":
-        raise InputError(f"-o must name a .zip file; got '{output}'.")
-    layouts = [one for name in project.blocks if (one := Layout(project, name)).summary.exists()]
+        raise InputError(f"-o must name a .zip file; got '{output.name}'.")
+    layouts = [Layout(project, name) for name in study_names(project)]
+    layouts = [layout for layout in layouts if layout.summary.exists()]
     if not layouts:
         raise InputError("There is no report to bundle yet. Run `oneprice run` first.")
-    if outdated := _outdated(project, layouts):
-        raise InputError(f"Out of date: {listing(outdated)}. Run `oneprice run`, then bundle.")
-
-    summaries = {layout.name: read_record(layout.summary) for layout in layouts}
-    contents = dict(_source(project)) | dict(_results(project, layouts))
-    values = {name: dict(summary["parameters"]) for name, summary in summaries.items()}
-    if with_data:
-        contents |= _data(project, summaries, values)
-    studies = [project.study(name) for name in summaries]
-    contents["params.yaml"] = params_text(studies, values).encode()
-    contents["README.md"] = replication_readme(studies, summaries, with_data=with_data).encode()
+    with alone_in(project):
+        fit_dvc_to_folder(project.root)
+        write_pipeline(project)
+        with open_ledger(project.root) as ledger:
+            if outdated := [layout.name for layout in layouts if _is_outdated(layout, ledger)]:
+                names = listing(outdated, len(outdated))
+                raise InputError(f"Out of date: {names}. Run `oneprice run`, then bundle.")
+            contents = dict(_own_inputs(project, ledger, with_data=with_data))
+        # A run may have been killed after its last report.
+        write_index(project)
+        contents |= _contents(project, layouts, with_data=with_data)
     sums = (f"{hashlib.sha256(contents[name]).hexdigest()}  {name}\n" for name in sorted(contents))
     contents[CHECKSUMS] = "".join(sums).encode()
     with replacing(output) as partial, ZipFile(partial, "w", ZIP_DEFLATED) as archive:
         for name in sorted(contents):
             archive.writestr(f"{_FOLDER}/{name}", contents[name])
+    notes = {one.name: departure_from_params(one, read_record(one.summary)) for one in layouts}
+    return [f"{name}: {note} The bundle has those values." for name, note in notes.items() if note]
 
 
-def _outdated(project: Project, layouts: list[Layout]) -> list[str]:
-    """Return the studies whose code or files have changed since their report was made."""
-    write_pipeline(project)
-    fit_dvc_to_folder(project.root)
-    command = [sys.executable, "-m", "dvc", "status", "--json"]
-    answer = subprocess.run(command, cwd=project.root, capture_output=True, text=True)
-    if answer.returncode:
-        raise InputError(f"DVC cannot say whether the reports are current: {answer.stderr.strip()}")
-    status = json.loads(answer.stdout)
+def _contents(project: Project, layouts: list[Layout], *, with_data: bool) -> dict[str, bytes]:
+    summaries = {layout.name: read_record(layout.summary) for layout in layouts}
+    contents = dict(_source(project)) | dict(_results(project, layouts))
+    values = {name: dict(summary["parameters"]) for name, summary in summaries.items()}
+    if with_data:
+        contents |= _data(project, summaries, values)
+    studies, names = [project.study(name) for name in summaries], study_names(project)
+    others = [
+        f"\n{key}: {json.dumps(block, ensure_ascii=False, default=str)}\n"
+        for key, block in project.blocks.items()
+        if key not in names
+    ]
+    contents["params.yaml"] = "".join([params_text(studies, values), *others]).encode()
+    contents["README.md"] = replication_readme(studies, summaries, with_data=with_data).encode()
+    return contents
 
-    def changed(layout: Layout) -> bool:
-        # The bundle carries the parameters that were used, whatever params.yaml now says.
-        harmless = {project.root / "params.yaml", layout.parameters, project.raw}
-        changes = status.get(f"data-{layout.name}", []) + status.get(f"report-{layout.name}", [])
-        groups = [
-            group for change in changes if isinstance(change, dict) for group in change.values()
-        ]
-        return any(project.root / path not in harmless for group in groups for path in group)
 
-    return [layout.name for layout in layouts if not layout.is_current or changed(layout)]
+def _is_outdated(layout: Layout, ledger: Ledger) -> bool:
+    """Say whether a study's code or files have changed since its report was made."""
+    project = layout.project
+    # The bundle carries the parameters that were used, whatever params.yaml now says.
+    harmless = {project.root / "params.yaml", layout.parameters, project.raw}
+    for stage in ledger.leading_to([ledger.stages[f"report-{layout.name}"]]):
+        if ledger.changed_paths(stage) - (harmless if any(ledger.our_step(stage)) else set()):
+            return True
+    if not layout.is_current:
+        return True
+    # DVC does not watch a file that only --set named.
+    summary, study = read_record(layout.summary), project.study(layout.name)
+    files = own_files(
+        study, study.parameters.checked(summary["parameters"], study.name), project.root
+    )
+    return not set(map(sha256, files.values())) <= {one["sha256"] for one in summary["origins"]}
+
+
+def _own_inputs(
+    project: Project, ledger: Ledger, *, with_data: bool
+) -> Iterator[tuple[str, bytes]]:
+    """Yield the files of the project that stages read and none makes: programs, and data."""
+    for path in ledger.inputs():
+        if not path.is_relative_to(project.root) or path.is_relative_to(PACKAGE):
+            continue
+        if path == project.raw or path.name == "oneprice.version":
+            continue
+        name = path.relative_to(project.root).as_posix()
+        files = [(name, path.read_bytes())] if path.is_file() else _tree(path, name)
+        yield from (one for one in files if with_data or Path(one[0]).suffix.lower() in _PROGRAMS)
 
 
 def _tree(folder: Path, name: str) -> Iterator[tuple[str, bytes]]:
@@ -88,7 +124,7 @@ def _tree(folder: Path, name: str) -> Iterator[tuple[str, bytes]]:
 def _source(project: Project) -> Iterator[tuple[str, bytes]]:
     package = _tree(PACKAGE, "src/oneprice")
     yield from (item for item in package if not item[0].startswith("src/oneprice/template/"))
-    for name in [*_SET_UP, ".gitignore", ".dvcignore"]:
+    for name in [*_SET_UP, *FOLDER_NOTES, ".gitignore", ".dvcignore"]:
         yield name, shipped(name).read_bytes()
     for name in ("notebooks", "studies", "docs"):
         yield from _tree(project.root / name, name)

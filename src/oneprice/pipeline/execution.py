@@ -1,88 +1,76 @@
 """Execute a study's notebook and render its report, in one process."""
 
 import logging
-import os
-import sys
+import re
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import papermill
-from jupyter_client.kernelspec import KernelSpec
-from jupyter_client.manager import AsyncKernelManager
-from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode, write
 
 from oneprice.core.errors import InputError, RunError
 from oneprice.core.files import read_record, write_record, write_text
+from oneprice.pipeline.display import Task
+from oneprice.pipeline.imports import code_cells
+from oneprice.pipeline.kernel import Kernel
 from oneprice.report.render import render_report
 from oneprice.studies import provenance
 from oneprice.studies.parameters import StudyParameters
 
 _QUOTED_LINES = 4
+# A first import on a slow disk, with matplotlib's list of fonts to build, can take minutes.
+_START_SECONDS = 600
+_HEADING = re.compile(r"^#{2,} +(.+)", re.MULTILINE)
 
 
-class _ThisInterpreter(AsyncKernelManager):
-    """Starts the running Python as the kernel, whatever kernels are registered."""
+def build_report(kernel: Kernel, parameters: StudyParameters, *, kept: Path) -> None:
+    """Fill the kernel's output folder with report.html, notebook.ipynb, summary.json and exhibits.
 
-    @property
-    def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        quiet = ["--HistoryManager.enabled=False", "--log-level=CRITICAL"]
-        return KernelSpec(argv=command + quiet, language="python", display_name="Python 3")
-
-
-def build_report(
-    notebook: Path, parameters: StudyParameters, *, root: Path, data: Path, output: Path, kept: Path
-) -> None:
-    """Fill `output` with report.html, notebook.ipynb, summary.json and the exhibits.
-
-    Parameters
-    ----------
-    root : Path
-        The project, or any folder outside one.
-    data : Path
-        The study's processed data.
-    kept : Path
-        Where the partly executed notebook stays if a cell fails.
+    If a cell fails, the partly executed notebook stays at `kept`.
     """
-    if not notebook.is_file():
-        raise InputError(f"The notebook {notebook} is missing.")
-    started = time.perf_counter()
-    os.environ.update(
-        ONEPRICE_PROJECT=str(root), ONEPRICE_PREPARED=str(data), ONEPRICE_OUTPUT=str(output)
-    )
-    executed = _execute(notebook, parameters.plain(), root, output / "notebook.ipynb", kept)
+    started, output = time.perf_counter(), kernel.output
+    executed = _execute(kernel, parameters.plain(), kept)
+    kernel.release()
+    kernel.task.reach("Writing the report", 0.98)
     if not (output / "summary.json").is_file():
-        raise RunError(f"{notebook.name} ran to its end without calling run.conclude(...).")
+        raise RunError(f"{kernel.notebook.name} ran to its end without calling run.conclude(...).")
     summary = read_record(output / "summary.json") | {
         "versions": provenance.versions(),
         "machine": provenance.machine(),
-        "commit": provenance.commit(root),
+        "commit": provenance.commit(kernel.root),
         "seconds": round(time.perf_counter() - started, 1),
     }
     write_record(output / "summary.json", summary)
     write_text(output / "report.html", render_report(executed, summary))
 
 
-def _execute(
-    notebook: Path, parameters: dict[str, Any], root: Path, target: Path, kept: Path
-) -> NotebookNode:
-    # Its only warning is of parameters that the notebook leaves to params.yaml, as it may.
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> NotebookNode:
+    notebook, target = kernel.notebook, kernel.output / "notebook.ipynb"
+    # It warns of parameters that the notebook leaves to params.yaml, and logs what it then raises.
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
         executed = papermill.execute_notebook(
             # papermill fills in {braces} in its paths.
             *(str(path).replace("{", "{{").replace("}", "}}") for path in (notebook, target)),
             parameters=parameters,
             kernel_name="python3",
-            kernel_manager_class=_ThisInterpreter,
-            cwd=root,
-            progress_bar=sys.stderr.isatty() and {"desc": notebook.stem, "leave": False},
+            km=kernel.manager,
+            start_timeout=_START_SECONDS,
+            on_cell_start=_following(kernel.task, len(code_cells(notebook))),
+            progress_bar=False,
             request_save_on_cell_execute=False,
             autosave_cell_every=0,
         )
-    except (papermill.PapermillExecutionError, DeadKernelError) as error:
+    except (papermill.PapermillExecutionError, RuntimeError) as error:
+        if kernel.task.display.cancelled.is_set():
+            raise KeyboardInterrupt from None
+        if not isinstance(error, papermill.PapermillExecutionError):
+            if kernel.manager.has_kernel and kernel.manager.is_alive():
+                raise
+            message = f"{notebook.name}: the kernel died, perhaps for lack of memory."
+            raise RunError(f"{message} It had got as far as “{kernel.task.step}”.") from None
         kept.parent.mkdir(parents=True, exist_ok=True)
         kept.write_bytes(target.read_bytes())
         raise _failure(notebook, error, kept) from None
@@ -95,12 +83,27 @@ def _execute(
     return executed
 
 
-def _failure(notebook: Path, error: Exception, kept: Path) -> Exception:
+def _following(task: Task, cells: int) -> Callable[..., None]:
+    """Return a hook that names each code cell after the heading of its section."""
+    section, done = task.step, 0
+
+    def begin(cell: NotebookNode, cell_index: int) -> None:
+        nonlocal section, done
+        if cell.cell_type == "markdown" and (headings := _HEADING.findall(cell.source)):
+            section = re.sub(r"[`*$\\]", "", headings[-1]).strip()
+        elif cell.cell_type == "code":
+            concluding = "findings" in cell.metadata.get("tags", ())
+            # papermill adds a cell of parameters, and the report is still to be written.
+            task.reach("Findings" if concluding else section, done / (cells + 2))
+            done += 1
+
+    return begin
+
+
+def _failure(notebook: Path, error: papermill.PapermillExecutionError, kept: Path) -> Exception:
     where = f"The notebook as far as it ran: {kept}"
-    if not isinstance(error, papermill.PapermillExecutionError):
-        return RunError(f"{notebook.name}: the kernel died, perhaps for lack of memory.\n{where}")
     lines = error.source.splitlines()
-    quoted = lines[:_QUOTED_LINES] + ["..."] * (len(lines) > _QUOTED_LINES)
+    quoted = [*lines[:_QUOTED_LINES], "..."] if len(lines) > _QUOTED_LINES else lines
     cell = "\n".join(f"    {line}" for line in quoted)
     bad_input = error.ename == InputError.__name__
     cause = error.evalue if bad_input else f"{error.ename}: {error.evalue}"

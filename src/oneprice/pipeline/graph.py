@@ -1,112 +1,134 @@
 """dvc.yaml, derived from params.yaml and from what each notebook imports."""
 
 import hashlib
-import io
-import json
 import os
-import re
 from pathlib import Path
 from typing import Any
-
-from ruamel.yaml import YAML
 
 import oneprice
 from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
-from oneprice.core.sources import PACKAGE, files_imported_by, import_closure
-from oneprice.pipeline.layout import Layout
-from oneprice.studies.inputs import own_files
-from oneprice.studies.project import Project, parse_yaml
+from oneprice.core.sources import PACKAGE, import_closure
+from oneprice.data.catalogue import dataset_names
+from oneprice.pipeline.dvc_file import COMMAND, DERIVED, PACKAGE_CODE, with_stages
+from oneprice.pipeline.imports import code_cells, local_modules, package_files, source_of
+from oneprice.pipeline.layout import Layout, study_names
+from oneprice.pipeline.ledger import is_made_by_a_stage
+from oneprice.pipeline.version_control import tracked_by_git
+from oneprice.studies.definition import Study
+from oneprice.studies.parameters import StudyParameters
+from oneprice.studies.project import Project
 
-_HEADER = """\
-# `oneprice run` keeps these stages in step with params.yaml and with what the notebooks import.
-# Stages of your own, under other names, are left alone.
-"""
-_COMMAND = "oneprice stage"
 _DATA_CODE = [PACKAGE / "core", PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
 _STAGE_CODE = [PACKAGE / "pipeline" / "stages.py", PACKAGE / "pipeline" / "execution.py"]
 
 
 def write_pipeline(project: Project) -> None:
     """Bring dvc.yaml up to date, touching it only if the stages differ."""
-    path = project.root / "dvc.yaml"
-    old = (parse_yaml(path.read_text(encoding="utf-8"), "dvc.yaml") if path.exists() else {}) or {}
-    own = {
-        name: stage
-        for name, stage in old.get("stages", {}).items()
-        if not str(stage.get("cmd")).startswith(_COMMAND)
-    }
-    new = old | {"stages": stages(project) | own}
+    path, derived = project.root / "dvc.yaml", stages(project)
+    old = path.read_text(encoding="utf-8-sig") if path.exists() else ""
+    outputs = [name for stage in derived.values() for output in stage["outs"] for name in output]
+    new = with_stages(
+        old,
+        derived,
+        blocks=project.blocks,
+        # DVC's cache refuses what git holds, and breaks in a folder with a brace in its path.
+        uncached=outputs
+        if {*"{}"} & {*str(project.root)}
+        else tracked_by_git(project.root, outputs),
+        can_exist=lambda name: _can_exist(project, project.root / name),
+    )
     if new != old:
-        yaml = YAML()
-        yaml.indent(mapping=2, sequence=4, offset=2)
-        yaml.dump(new, text := io.StringIO())
-        write_text(path, _HEADER + text.getvalue())
+        write_text(path, new)
     if not PACKAGE.is_relative_to(project.root / "src"):
         _record_installed_code(project)
 
 
 def stages(project: Project) -> dict[str, Any]:
     """Return two stages for each study of params.yaml, and the index."""
+    layouts = [Layout(project, name) for name in study_names(project)]
     result = {}
-    for name in project.blocks:
-        result[f"data-{name}"] = _data_stage(Layout(project, name))
-        result[f"report-{name}"] = _report_stage(Layout(project, name))
-    results = [Layout(project, name).results for name in project.blocks]
-    code = [PACKAGE / "report", PACKAGE / "pipeline" / "index.py"]
-    result["index"] = {
-        "cmd": f"{_COMMAND} index",
-        "deps": _names(project, results + code),
-        "outs": _outputs(
-            project, project.reports / "index.html", project.reports / "scorecard.csv"
-        ),
-    }
+    for layout in layouts:
+        result[f"data-{layout.name}"] = _data_stage(layout)
+        result[f"report-{layout.name}"] = _report_stage(layout)
+    results = [path for layout in layouts for path in (layout.results, layout.finished)]
+    result["index"] = _stage(
+        project,
+        "index",
+        [*results, PACKAGE / "report", PACKAGE / "pipeline" / "index.py"],
+        params=[layout.name for layout in layouts],
+        outs=_outputs(project, project.reports / "index.html", project.reports / "scorecard.csv"),
+    )
     return result
+
+
+def named_files(project: Project, study: Study, parameters: StudyParameters) -> list[Path]:
+    """Return the user's files that a study reads, including those that a stage has yet to make."""
+
+    def path(name: str) -> Path:
+        return project.root / Path(getattr(parameters, name)).expanduser()
+
+    prices = [] if parameters.data in dataset_names() else [path("data")]
+    # Such a parameter may also name a column.
+    others = [path(name) for name in study.companion_files if getattr(parameters, name)]
+    return prices + [one for one in others if not one.is_dir() and _can_exist(project, one)]
+
+
+def _can_exist(project: Project, path: Path) -> bool:
+    return path.exists() or is_made_by_a_stage(project.root, path)
+
+
+def _stage(project: Project, arguments: str, inputs: list[Path], **rest: Any) -> dict[str, Any]:
+    deps = _names(project, inputs)
+    listed = [name for name in deps if not name.startswith(PACKAGE_CODE)]
+    rest = {key: value for key, value in rest.items() if value}
+    return {"cmd": f"{COMMAND} {arguments}", "deps": deps, **rest, "meta": {DERIVED: listed}}
 
 
 def _data_stage(layout: Layout) -> dict[str, Any]:
     project, name = layout.project, layout.name
-    study = project.study(name)
     try:
-        files = list(own_files(study, project.parameters(name), project.root).values())
+        files = named_files(project, project.study(name), project.parameters(name))
     except InputError:
         files = []  # The stage itself reports it, without holding up the other studies.
     source = project.study_sources()[name]
-    definition = [source / "__init__.py", source / "parameters.py"] if source.is_dir() else [source]
-    return {
-        "cmd": f"{_COMMAND} data {name}",
-        "deps": _names(project, [project.raw, *files, *_DATA_CODE, *definition]),
-        "params": [name],
-        "outs": _outputs(project, layout.processed, layout.parameters),
-    }
+    if source.is_dir():
+        definition = [source / "__init__.py", source / "parameters.py"]
+    else:
+        definition = [source, *local_modules([source_of(source)], project.root)]
+    return _stage(
+        project,
+        f"data {name}",
+        [project.raw, *files, *_DATA_CODE, *definition],
+        params=[name],
+        outs=_outputs(project, layout.processed, layout.parameters),
+    )
 
 
 def _report_stage(layout: Layout) -> dict[str, Any]:
     project, name = layout.project, layout.name
     notebook = project.root / "notebooks" / project.study(name).notebook
-    inputs = [notebook, layout.processed, layout.parameters]
     kept = [layout.report, layout.notebook, layout.figures, layout.tables, layout.results]
-    return {
-        "cmd": f"{_COMMAND} report {name}",
-        "deps": _names(project, inputs + _code_used(notebook, project.study_sources()[name])),
-        "outs": _outputs(project, *kept) + _outputs(project, layout.finished, persist=False),
-        "metrics": _outputs(project, layout.metrics),
-    }
+    return _stage(
+        project,
+        f"report {name}",
+        [notebook, layout.processed, layout.parameters, *code_used(layout)],
+        outs=_outputs(project, *kept) + _outputs(project, layout.finished, persist=False),
+        # Git holds these, which is where `dvc metrics diff` and `dvc exp show` look.
+        metrics=_outputs(project, layout.metrics, cache=False),
+    )
 
 
-def _code_used(notebook: Path, source: Path) -> list[Path]:
+def code_used(layout: Layout) -> list[Path]:
     """Return the packages, and the loose modules, that a study's notebook comes to import."""
-    try:
-        cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    except (OSError, ValueError, KeyError) as error:
-        raise InputError(f"{notebook} is missing or is not a notebook.") from error
-    texts = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-    modules = sorted(source.rglob("*.py")) if source.is_dir() else [source]
-    code = "\n".join(texts + [module.read_text(encoding="utf-8") for module in modules])
-    for name in re.findall(r"\b(?:op|oneprice)\.(\w+)", code):
-        code += f"\nfrom oneprice import {name}"
-    used = {source, *_STAGE_CODE, PACKAGE / "report"}
-    for file in import_closure(*files_imported_by(code)):
+    project, source = layout.project, layout.project.study_sources()[layout.name]
+    texts = code_cells(project.root / "notebooks" / project.study(layout.name).notebook)
+    if not source.is_dir():
+        texts.append(source_of(source))
+    local = local_modules(texts, project.root)
+    texts += map(source_of, [*local, *source.rglob("*.py")])
+    used = {source, *local, *_STAGE_CODE, PACKAGE / "report"}
+    for file in import_closure(*package_files(texts)):
         parts = file.relative_to(PACKAGE).parts
         used.add(PACKAGE.joinpath(*parts[: 2 if parts[0] == "studies" else 1]))
     return sorted(used)
@@ -124,9 +146,11 @@ def _names(project: Project, paths: list[Path]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _outputs(project: Project, *paths: Path, persist: bool = True) -> list[dict[str, Any]]:
+def _outputs(
+    project: Project, *paths: Path, cache: bool = True, persist: bool = True
+) -> list[dict[str, Any]]:
     # Without `persist`, DVC deletes an output before its stage has made the next one.
-    flags = {"cache": False, "persist": True} if persist else {"cache": False}
+    flags = {"cache": cache, "persist": True} if persist else {"cache": cache}
     return [{name: dict(flags)} for name in _names(project, list(paths))]
 
 

@@ -1,12 +1,14 @@
 """The index of a project's reports, and the scorecard of all its studies."""
 
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
 from oneprice.core.errors import InputError, listing
-from oneprice.core.files import read_record, write_text
-from oneprice.pipeline.layout import Layout
+from oneprice.core.files import read_record
+from oneprice.pipeline.layout import Layout, study_names
+from oneprice.pipeline.publishing import FilesInUseError, publish
 from oneprice.report.front_page import Entry, render_index
 from oneprice.report.scorecard import COLUMNS, with_basis
 from oneprice.studies.project import Project
@@ -15,7 +17,7 @@ from oneprice.studies.robustness import setting
 
 def write_index(project: Project) -> None:
     """Write reports/index.html and reports/scorecard.csv from whatever has been run."""
-    layouts = [Layout(project, name) for name in project.blocks]
+    layouts = [Layout(project, name) for name in study_names(project)]
     cards = [layout.results / "scorecard.csv" for layout in layouts if layout.is_current]
     frames = [
         with_basis(pd.read_csv(card, dtype=str, keep_default_na=False))
@@ -23,10 +25,19 @@ def write_index(project: Project) -> None:
         if card.exists()
     ]
     scorecard = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=COLUMNS)
-    write_text(
-        project.reports / "scorecard.csv", scorecard.to_csv(index=False, lineterminator="\n")
+    publish(
+        {
+            project.reports / "scorecard.csv": scorecard.to_csv(index=False, lineterminator="\n"),
+            project.reports / "index.html": render_index(list(map(_entry, layouts)), scorecard),
+        }
     )
-    write_text(project.reports / "index.html", render_index(list(map(_entry, layouts)), scorecard))
+
+
+def mark_index(project: Project) -> None:
+    """Have the index say which reports are out of date, in case the run goes no further."""
+    if (project.reports / "index.html").exists():
+        with suppress(FilesInUseError):
+            write_index(project)
 
 
 def _entry(layout: Layout) -> Entry:
@@ -52,6 +63,11 @@ def _caution(layout: Layout, summary: dict[str, Any] | None) -> str:
         return f"No report yet. Make it with “oneprice run {layout.name}”."
     if not layout.is_current:
         return "Out of date: the last run of this study did not finish, so this is an earlier one."
+    return departure_from_params(layout, summary)
+
+
+def departure_from_params(layout: Layout, summary: dict[str, Any]) -> str:
+    """Say which parameters of a report are not those of params.yaml, if any."""
     try:
         saved = layout.project.parameters(layout.name).plain()
     except InputError:

@@ -1,6 +1,23 @@
-"""Where one study's files lie in a project."""
+"""Which studies a project has, and where each one's files lie."""
+
+import re
 
 from oneprice.studies.project import Project
+
+
+def study_names(project: Project) -> list[str]:
+    """Return the keys of params.yaml, less those that serve stages of the user's own.
+
+    A key that dvc.yaml does not use stays, to be refused as a misspelt study.
+    """
+    available, path = project.study_sources(), project.root / "dvc.yaml"
+    pipeline = path.read_text(encoding="utf-8-sig") if path.is_file() else ""
+
+    def serves_another_stage(key: str) -> bool:
+        used = re.search(rf"(- |[\[,{{] *)[\"']?{re.escape(key)}(?![\w/-])", pipeline)
+        return bool(used) and f"oneprice stage data {key}\n" not in pipeline
+
+    return [key for key in project.blocks if key in available or not serves_another_stage(key)]
 
 
 class Layout:

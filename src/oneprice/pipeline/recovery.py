@@ -1,16 +1,38 @@
-"""Clearing away what a killed DVC leaves behind, and would itself stop at."""
+"""Clearing away what a killed run leaves behind, and DVC would stop at."""
 
 import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+from filelock import FileLock, Timeout
 
-from oneprice.core.errors import InputError
-from oneprice.studies.project import parse_yaml
+from oneprice.core.errors import RunError
+from oneprice.studies.project import Project
+
+
+@contextmanager
+def alone_in(project: Project) -> Iterator[None]:
+    """Keep other commands from changing the project, and clear up after any that was killed."""
+    project.work.mkdir(exist_ok=True)
+    try:
+        lock = FileLock(project.work / "run.lock").acquire(timeout=0)
+    except Timeout:
+        raise RunError("Another `oneprice run` is at work in this project. Wait for it.") from None
+    with lock:
+        clear_after_kill(project.root)
+        yield
 
 
 def clear_after_kill(root: Path) -> None:
-    """Remove a half-written dvc.lock, and DVC's claims on files if nobody holds them."""
+    """Remove half-written files, and DVC's claims on files if nobody holds them."""
+    for folder in ("", "notebooks", "reports", "reports/metrics", "reports/notebooks"):
+        for partial in (root / folder).glob(".*.????????.partial"):
+            partial.unlink(missing_ok=True)
+    for incoming in (root / "data").glob(".incoming-*"):
+        shutil.rmtree(incoming, ignore_errors=True)
     lock, claims = root / "dvc.lock", root / ".dvc" / "tmp" / "rwlock"
     if lock.exists() and not _is_whole(lock):
         lock.unlink()
@@ -21,9 +43,16 @@ def clear_after_kill(root: Path) -> None:
 
 
 def _is_whole(lock: Path) -> bool:
+    """Say whether DVC can read it. Plain `dvc repro` writes it in place, so a kill may cut it."""
+    from dvc.schema import COMPILED_LOCKFILE_SCHEMA
+    from dvc.utils.strictyaml import YAMLSyntaxError, YAMLValidationError, load
+
+    # A merge conflict is for its owner to settle.
+    if b"\n<<<<<<< " in lock.read_bytes():
+        return True
     try:
-        return "stages" in (parse_yaml(lock.read_text(encoding="utf-8"), lock.name) or {})
-    except InputError:
+        return "stages" in load(str(lock), schema=COMPILED_LOCKFILE_SCHEMA)[0]
+    except (YAMLSyntaxError, YAMLValidationError):
         return False
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
-from oneprice.core.sources import PACKAGE
 from oneprice.pipeline.graph import write_pipeline
 from oneprice.pipeline.params_file import params_text
-from oneprice.pipeline.reproduce import fit_dvc_to_folder
+from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
+from oneprice.pipeline.version_control import fit_dvc_to_folder, start_git
 from oneprice.studies.definition import Study
 from oneprice.studies.project import Project
 
@@ -19,12 +19,6 @@ _README = """\
 `oneprice run` makes the reports; open `reports/index.html`. Parameters are in `params.yaml`, and
 each study's method is in its notebook (`jupyter lab`).
 """
-
-
-def shipped(name: str) -> Path:
-    """Return a file of the repository's root, which a wheel carries inside the package."""
-    packaged = PACKAGE / "template"
-    return (packaged if packaged.is_dir() else PACKAGE.parents[1]) / name
 
 
 def all_studies(project: Project) -> list[Study]:
@@ -38,11 +32,12 @@ def create_project(root: Path, names: Sequence[str] = ()) -> None:
         raise InputError(f"'{root}' exists and is not an empty folder. Nothing was overwritten.")
     project = Project(root.resolve())
     studies = [project.study(name) for name in dict.fromkeys(names)] or all_studies(project)
-    for name in [".gitignore", ".dvcignore", *(f"notebooks/{study.notebook}" for study in studies)]:
+    notebooks = [f"notebooks/{study.notebook}" for study in studies]
+    for name in [".gitignore", ".dvcignore", *FOLDER_NOTES, *notebooks]:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(shipped(name), root / name)
     write_text(root / "README.md", _README)
     write_text(root / "params.yaml", params_text(studies))
-    write_text(root / ".dvc" / ".gitignore", "/config.local\n/tmp\n/cache\n")
+    start_git(root)
     fit_dvc_to_folder(root)
     write_pipeline(project)

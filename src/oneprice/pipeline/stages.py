@@ -3,107 +3,126 @@
 import json
 import os
 import shutil
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
-from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError, RunError
 from oneprice.core.files import read_record, write_record, write_text
-from oneprice.data.store import save_data
-from oneprice.pipeline.graph import write_pipeline
-from oneprice.pipeline.index import write_index
+from oneprice.pipeline import experiments
+from oneprice.pipeline.display import Display
 from oneprice.pipeline.layout import Layout
-from oneprice.studies.inputs import study_data
+from oneprice.pipeline.publishing import publish
 from oneprice.studies.project import Project
 
 
 def run_stage(project: Project, step: str, name: str) -> None:
-    """Run the stage that dvc.yaml calls ``oneprice stage STEP NAME``."""
+    """Run the stage that dvc.yaml calls ``oneprice stage STEP NAME``, for DVC itself."""
+    from oneprice.core.checks import check_choice
+    from oneprice.pipeline.index import mark_index, write_index
+
     check_choice("step", step, ["data", "report", "index"])
     if step == "index":
         write_index(project)
+    elif step == "data":
+        _prepare_for_dvc(project, name)
     else:
-        (prepare if step == "data" else report)(project, name)
+        Layout(project, name).finished.unlink(missing_ok=True)
+        mark_index(project)
+        with Display() as display:
+            report(project, name, display)
 
 
-def prepare(project: Project, name: str) -> None:
-    """Check a study's parameters and write its tidy data."""
+def _prepare_for_dvc(project: Project, name: str) -> None:
+    from oneprice.pipeline.graph import write_pipeline
+
+    if workspace := experiments.workspace_of(project):
+        experiments.borrow_source_files(project, workspace)
+    else:
+        # So that a file newly named in params.yaml is tracked under plain `dvc repro` too.
+        write_pipeline(project)
+    if stand_in := prepare(project, name):
+        print(f"{name}: running on STAND-IN data ({stand_in}). `oneprice fetch` gets its own.")
+
+
+def prepare(project: Project, name: str, changes: Mapping[str, Any] | None = None) -> str:
+    """Check a study's parameters and write its tidy data. Return a stand-in's title, if any."""
+    from oneprice.data.store import save_data
+    from oneprice.studies.inputs import study_data
+
     layout = Layout(project, name)
     with _working_on(layout) as staging:
-        changes = json.loads(os.environ.get("ONEPRICE_CHANGES", "{}")).get(name)
+        # Written last, so that DVC redoes a stage that failed even if its inputs are put back.
+        layout.parameters.unlink(missing_ok=True)
         parameters = project.parameters(name, changes)
         data = study_data(project.study(name), parameters, project.root)
-        save_data(data, staging / "data")
-        _publish(staging / "data", layout.processed)
+        save_data(data, staging)
+        publish({layout.processed: staging})
         write_record(layout.parameters, {"parameters": parameters.plain()})
-    # So that a file newly named in params.yaml is tracked under plain `dvc repro` too.
-    write_pipeline(project)
-    if data.kind == "stand-in":
-        print(f"{name}: running on STAND-IN data ({data.title}).")
+    return data.title if data.kind == "stand-in" else ""
 
 
-def report(project: Project, name: str) -> None:
-    """Run a study's notebook, and publish its report and exhibits."""
+def report(
+    project: Project, name: str, display: Display, variables: Mapping[str, str] = {}
+) -> None:
+    """Run a study's notebook with some environment `variables`, and publish what it made."""
     from oneprice.pipeline.execution import build_report
+    from oneprice.pipeline.kernel import Kernel
 
     layout, study = Layout(project, name), project.study(name)
-    with _working_on(layout) as staging:
-        layout.finished.unlink(missing_ok=True)
-        # If this process is killed, the index already says that the report is out of date.
-        write_index(project)
-        os.environ.setdefault("ONEPRICE_CACHE", str(project.work / "simulations"))
-        build_report(
+    home = experiments.workspace_of(project) or project
+    cache = os.environ.get("ONEPRICE_CACHE", str(home.work / "simulations"))
+    with display.task(name) as task, _working_on(layout) as staging:
+        parameters = study.parameters.checked(read_record(layout.parameters)["parameters"], name)
+        with Kernel(
             project.root / "notebooks" / study.notebook,
-            study.parameters.checked(read_record(layout.parameters)["parameters"], name),
+            task,
             root=project.root,
             data=layout.processed,
-            output=staging,
-            kept=layout.failed_notebook,
-        )
-        summary = read_record(staging / "summary.json")
+            output=(results := staging / "results"),
+            variables={"ONEPRICE_CACHE": cache, **variables},
+        ) as kernel:
+            for folder in ("figures", "tables"):
+                (results / folder).mkdir(parents=True, exist_ok=True)
+            build_report(kernel, parameters, kept=layout.failed_notebook)
+        summary = read_record(results / "summary.json")
         metrics = {"data": summary["data"]["kind"], **summary["metrics"]}
-        write_text(layout.metrics, json.dumps(metrics, indent=2) + "\n")
-        for folder, target in {"figures": layout.figures, "tables": layout.tables}.items():
-            (staging / folder).mkdir(exist_ok=True)
-            _publish(staging / folder, target)
-        _publish(staging / "notebook.ipynb", layout.notebook)
-        _publish(staging / "report.html", layout.report)
-        _publish(staging, layout.results)
+        places = {
+            layout.figures: "figures",
+            layout.tables: "tables",
+            layout.notebook: "notebook.ipynb",
+            layout.report: "report.html",
+        }
+        made = {place: (results / one).rename(staging / one) for place, one in places.items()}
+        publish({**made, layout.results: results, layout.metrics: _as_json(metrics)})
         layout.failed_notebook.unlink(missing_ok=True)
         write_text(layout.finished, "finished\n")
 
 
+def _as_json(metrics: dict[str, Any]) -> str:
+    return json.dumps(metrics, indent=2) + "\n"
+
+
 @contextmanager
 def _working_on(layout: Layout) -> Iterator[Path]:
-    """Yield an empty folder to work in, and leave word of a failure for `oneprice run`."""
-    staging = layout.project.work / "staging" / layout.name
-    staging.parent.mkdir(parents=True, exist_ok=True)
-    # A stage can outlive a killed run; the next one waits for it.
-    with FileLock(staging.with_suffix(".lock")):
+    """Yield an empty folder to work in, and leave word of a failure for the index."""
+    home = layout.project.work / "staging" / layout.name
+    home.parent.mkdir(parents=True, exist_ok=True)
+    # A stage can outlive a killed DVC; the next one waits for it.
+    with FileLock(home.with_suffix(".lock")):
         layout.failure.unlink(missing_ok=True)
-        shutil.rmtree(staging, ignore_errors=True)
-        staging.mkdir()
+        shutil.rmtree(home, ignore_errors=True)
+        home.mkdir(exist_ok=True)
         try:
-            yield staging
+            # A new name each time: a killed run's kernel lives for another second, and may write.
+            yield Path(tempfile.mkdtemp(dir=home))
         except (InputError, RunError) as error:
             record = {"message": str(error), "bad_input": isinstance(error, InputError)}
             write_record(layout.failure, record)
             raise
         finally:
-            shutil.rmtree(staging, ignore_errors=True)
-
-
-def _publish(new: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if not target.is_dir():
-        shutil.move(new, target)
-        return
-    # A folder cannot be renamed over another, so the old one steps aside first.
-    retired = target.with_name(f".{target.name}.retired")
-    shutil.rmtree(retired, ignore_errors=True)
-    target.rename(retired)
-    shutil.move(new, target)
-    shutil.rmtree(retired)
+            shutil.rmtree(home, ignore_errors=True)

@@ -43,16 +43,16 @@ def _verify_folder(folder: Path) -> tuple[list[str], bool]:
     layouts = [Layout(project, name) for name in names]
     # A run rewrites these, with its own timings and commit.
     rerun = any(layout.parameters.exists() or layout.finished.exists() for layout in layouts)
-    rewritten = ("reports/", "figures/", "dvc.yaml") if rerun else ()
+    rewritten = ("reports/", "figures/", "dvc.yaml", ".gitignore") if rerun else ()
     altered = [
         name
         for name, checksum in sums.items()
         if not name.startswith(rewritten)
         and not ((project.root / name).is_file() and sha256(project.root / name) == checksum)
     ]
-    lines = [f"Changed or missing since the bundle was made: {listing(altered, 20)}."] * bool(
-        altered
-    )
+    lines = []
+    if altered:
+        lines.append(f"Changed or missing since the bundle was made: {listing(altered, 20)}.")
     same = not altered
     for layout in layouts:
         expected = project.root / EXPECTED / layout.name

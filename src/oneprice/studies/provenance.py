@@ -58,7 +58,8 @@ def commit(root: Path) -> str:
         return ""
     try:
         head = _git(root, "rev-parse", "--short=12", "HEAD")
-        edited = _git(root, "status", "--porcelain", "-uno", "--", ".", ":!dvc.lock")
+        written_by_a_run = [":!dvc.lock", ":!reports/metrics"]
+        edited = _git(root, "status", "--porcelain", "-uno", "--", ".", *written_by_a_run)
     except (OSError, subprocess.CalledProcessError):
         return ""
     return f"{head}, with uncommitted changes" if edited else head

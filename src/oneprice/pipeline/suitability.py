@@ -1,0 +1,86 @@
+"""`oneprice inspect`: what a user's file holds, and which studies it can carry."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.errors import InputError
+from oneprice.core.formats import count
+from oneprice.data.dataset import StudyData
+from oneprice.data.inspection import describe_choices, describe_prices
+from oneprice.data.reader.kinds import SeveralKindsError
+from oneprice.data.reader.names import clean
+from oneprice.data.reader.prices import PriceFile
+from oneprice.data.usable import usable_prices
+from oneprice.pipeline.scaffold import all_studies
+from oneprice.studies.definition import Study
+from oneprice.studies.inputs import own_data, read_own_file
+from oneprice.studies.parameters import StudyParameters
+from oneprice.studies.project import Project, merged
+
+_MOST_COMPARED = 200
+
+
+def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
+    """Describe a price file, and say which studies it can carry."""
+    try:
+        read = read_own_file(file, options)
+    except SeveralKindsError as error:
+        return describe_choices(file.name, error)
+    reading = {f"read.{name}": value for name, value in options.items()}
+    lines = [
+        f"  {study.name:<12} {_can_carry(study, read, own_parameters(study, file, reading))}"
+        for study in all_studies(Project.around())
+    ]
+    left_out = usable_prices(read, coarsen=not options.get("frequency")).left_out
+    description = describe_prices(read, left_out)
+    return "\n".join([description, "", "Studies that these prices can carry", *lines])
+
+
+def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> str:
+    """Say yes or no by taking the steps that `analyze` takes before it estimates anything."""
+    data = own_data(study, parameters, file)
+    if reason := why_not(study, data["prices"]):
+        return f"no: it {reason}"
+    try:
+        take_sample(study, data, parameters)
+    except InputError as error:
+        return f"no: {clean(str(error))}"
+    return f"yes ({study.also_needs})" if study.also_needs else "yes"
+
+
+def take_sample(study: Study, data: StudyData, parameters: StudyParameters) -> None:
+    """Let a built-in study cut its sample, which raises whatever would stop its notebook."""
+    package = study.parameters.__module__.rpartition(".")[0]
+    if package.startswith("oneprice.studies.") and find_spec(f"{package}.sample"):
+        steps = import_module(f"{package}.sample")
+        (getattr(steps, "prepare", None) or steps.main_panel)(data, parameters)
+
+
+def why_not(study: Study, prices: pd.DataFrame) -> str:
+    """Say why a panel is too small for a study; nothing if it is not."""
+    least = study.least_periods
+    long_enough = prices.loc[:, prices.count() >= least]
+    needs = f"needs {count(study.least_markets, 'market')} with {least} prices or more"
+    if long_enough.shape[1] < study.least_markets:
+        return f"{needs}, and has {long_enough.shape[1]}"
+    seen = long_enough.loc[:, long_enough.max() > long_enough.min()].notna()
+    if seen.shape[1] < study.least_markets:
+        return f"{needs} that vary, and has {seen.shape[1]}"
+    if study.least_markets > 1:
+        fullest = seen[seen.sum().nlargest(_MOST_COMPARED).index].to_numpy(dtype=np.float32)
+        if (shared := int(np.triu(fullest.T @ fullest, 1).max())) < least:
+            return f"{needs} in the same periods, and no two share more than {shared}"
+    return ""
+
+
+def own_parameters(study: Study, file: Path, changes: Mapping[str, Any]) -> StudyParameters:
+    """Return the parameters with which a study runs on a user's file."""
+    values = merged(study.parameters.defaults(), study.own_file_defaults)
+    values = merged(values, {**changes, "data": str(file.absolute())})
+    return study.parameters.checked(values, study.name)

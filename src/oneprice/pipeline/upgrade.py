@@ -1,0 +1,89 @@
+"""`oneprice upgrade`: this version's notebooks in the place of a release's unedited ones."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+from oneprice.core.errors import InputError
+from oneprice.core.files import write_text
+from oneprice.pipeline.imports import read_cells
+from oneprice.pipeline.publishing import publish
+from oneprice.pipeline.recovery import alone_in
+from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
+from oneprice.pipeline.version_control import let_git_see_metrics
+from oneprice.studies.project import Project
+
+# The `digest` of each notebook that a release shipped, with that release.
+RELEASED = {
+    "dc6ef5627f462fe7": "0.1.0",  # 01_russian_convergence.ipynb
+    "d96cde21ac52a308": "0.1.0",  # 02_iron_ore_breaks.ipynb
+    "5b50b49529fd670b": "0.1.0",  # 03_emu_borders.ipynb
+    "726069d509f3fb11": "0.1.0",  # 04_philippine_band_tar.ipynb
+    "ff223a85640f7f03": "0.1.0",  # 05_market_delineation.ipynb
+}
+
+
+def digest(notebook: Path) -> str:
+    """Digest what the cells say. Running a notebook, which may add empty cells, leaves this."""
+    cells = [(cell["cell_type"], cell["source"].rstrip()) for cell in read_cells(notebook)]
+    return hashlib.sha256(json.dumps([one for one in cells if one[1]]).encode()).hexdigest()[:16]
+
+
+def upgrade(project: Project) -> list[str]:
+    """Replace the unedited notebooks, keeping each beside its successor; say what was done."""
+    lines = []
+    with alone_in(project):
+        for notebook, new, release in _behind(project):
+            name = f"notebooks/{notebook.name}"
+            if release:
+                # The copy comes first, so that a kill at any point loses nothing.
+                kept = _keep(notebook, release)
+                publish({notebook: new})
+                lines.append(f"{name}: replaced. The old one is {kept.name}, beside it.")
+            else:
+                lines.append(f"{name}: edited, so left alone. The new one is {new}")
+        lines = lines or ["The notebooks are up to date."]
+        publish({path: shipped(n) for n in FOLDER_NOTES if not (path := project.root / n).exists()})
+        if change := let_git_see_metrics(project.root):
+            lines.append(change)
+    return lines
+
+
+def mention_upgrade(project: Project) -> str:
+    """Return a line on `oneprice upgrade`, the first time that it has something to replace."""
+    offer = " ".join(digest(new) for _, new, release in _behind(project) if release)
+    said = project.work / "upgrade-mentioned"
+    if not offer or (said.exists() and set(offer.split()) <= set(said.read_text().split())):
+        return ""
+    write_text(said, offer)
+    return (
+        "This version has newer notebooks. `oneprice upgrade` puts them in the place of those "
+        "that you have not edited, and keeps the old ones."
+    )
+
+
+def _behind(project: Project) -> Iterator[tuple[Path, Path, str]]:
+    """Yield each notebook that differs from this version's, that one, and its release if any."""
+    for new in sorted(shipped("notebooks").glob("*.ipynb")):
+        notebook = project.root / "notebooks" / new.name
+        if not notebook.exists():
+            continue
+        try:
+            found = digest(notebook)
+        except InputError:
+            found = ""
+        if found != digest(new):
+            yield notebook, new, RELEASED.get(found, "")
+
+
+def _keep(notebook: Path, release: str) -> Path:
+    """Copy a notebook to the first name that is free, unless one already holds this very file."""
+    for number in count(1):
+        label = release if number == 1 else f"{release}-{number}"
+        kept = notebook.with_name(f"{notebook.stem}.{label}.ipynb")
+        if not kept.exists() or (kept.is_file() and kept.read_bytes() == notebook.read_bytes()):
+            break
+    publish({kept: notebook})
+    return kept
