@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 
 from oneprice.core.latex import latex_text
 from oneprice.report.exhibits import Table
@@ -18,7 +19,7 @@ __all__ = ["latex_text", "to_latex"]
 
 # In points: A4 less its margins, and the 9-point type that is set whatever the document's.
 _PAGE_WIDTH, _TYPE, _GUTTER = 450, 9, 8
-_PROSE_WIDTH, _NARROWEST_PROSE = 190, 90
+_WIDEST_TEXT, _NARROWEST_TEXT, _TEXT_IN_PANELS = 380, 90, 140
 _LINES_A_PAGE, _CAPTION_CHARACTERS_A_LINE = 50, 75
 _LONGEST_WORD = 16
 _EMS = {
@@ -64,14 +65,14 @@ def to_latex(table: Table, caption: str, label: str = "") -> str:
 def _columns(headings: list[list[str]], rows: list[list[str]], stubs: int) -> list[_Column]:
     """Return the columns, with the text as wide as it can be if all are to fit side by side."""
     kinds = column_kinds(rows, stubs, len(headings[-1]))
-    for most in (*range(_PROSE_WIDTH * 2, _NARROWEST_PROSE, -10), _NARROWEST_PROSE):
+    for most in (*range(_WIDEST_TEXT, _NARROWEST_TEXT - 1, -10), _TEXT_IN_PANELS):
         columns = []
         for position, kind in enumerate(kinds):
             *upper, heading = (row[position] for row in headings)
             cells = [row[position] for row in rows]
             words = (word for text in {heading, *upper, *cells} for word in _words(text))
             whole = min(max(map(_width, set(cells)), default=0), most)
-            width = max([whole, *map(_width, words), min(_width(heading) / 3, _NARROWEST_PROSE)])
+            width = max([whole, *map(_width, words), min(_width(heading) / 3, _NARROWEST_TEXT)])
             columns.append(_Column(tuple(upper), heading, cells, kind, width))
         if _total_width(columns) <= _PAGE_WIDTH:
             break
@@ -84,11 +85,14 @@ def _panels(columns: list[_Column], stubs: int) -> Iterator[list[_Column]]:
     while _total_width(repeated) > 0.7 * _PAGE_WIDTH and len(columns) > len(repeated):
         repeated = repeated[:-1]
     panel = list(repeated)
-    for column in columns[len(repeated) :]:
-        if _total_width([*panel, column]) > _PAGE_WIDTH and len(panel) > len(repeated):
-            yield panel
-            panel = list(repeated)
-        panel.append(column)
+    for _, under_one_heading in groupby(columns[len(repeated) :], lambda column: column.upper):
+        group = list(under_one_heading)
+        together = any(group[0].upper) and _total_width(repeated + group) <= _PAGE_WIDTH
+        for added in [group] if together else [[column] for column in group]:
+            if _total_width(panel + added) > _PAGE_WIDTH and len(panel) > len(repeated):
+                yield panel
+                panel = list(repeated)
+            panel += added
     yield panel
 
 
