@@ -85,12 +85,15 @@ def fetch(
     from oneprice.data import fetch as fetching
     from oneprice.data.catalogue import sources, sources_of
     from oneprice.pipeline.layout import study_names
+    from oneprice.pipeline.recovery import alone_in
 
     project = _project()
     wanted = sources_of(project.parameters(name).data for name in studies or study_names(project))
     wanted = list(sources().values()) if every else wanted
     folder = fetching.given_folder(folder)
-    if failures := fetching.fetch(wanted, project.raw, folder=folder, offline=offline):
+    with alone_in(project):
+        failures = fetching.fetch(wanted, project.raw, folder=folder, offline=offline)
+    if failures:
         raise InputError(f"These files could not be had:\n{fetching.where_to_get(failures)}")
     print(
         f"All {len(wanted)} files are in {os.path.relpath(project.raw)}, with the right checksums."

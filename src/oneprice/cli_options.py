@@ -13,7 +13,7 @@ Studies = Annotated[list[str] | None, Argument(help="Studies; by default all.", 
 PriceFile = Annotated[Path, Argument(help="CSV, TSV, xlsx, xls, Parquet or Stata.", metavar="FILE")]
 Sets = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a parameter.")]
 Offline = Annotated[bool, Option("--offline", help="Download nothing.")]
-Jobs = Annotated[int | None, Option(min=1, help="Workers for simulations; by default every core.")]
+Jobs = Annotated[int | None, Option(min=1, help="Cores to use; by default every one.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")]
 
 _READING: dict[str, tuple[Any, str]] = {

@@ -95,6 +95,7 @@ def test_set_holds_for_one_run(project, oneprice):
     assert "mean of 7 periods" in read(project, "spread.html")
     assert "7, unlike params.yaml" in read(project, "index.html")
     assert (project / "params.yaml").read_text() == saved
+    assert stale(project) == {"data-spread"}
     assert "report-spread" not in stages_run(oneprice(project, "run", "--set", "spread.window=7"))
     command(project, "dvc", "repro")
     assert "mean of 12 periods" in read(project, "spread.html")

@@ -85,7 +85,7 @@ def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> Notebook
 
 def _following(task: Task, cells: int) -> Callable[..., None]:
     """Return a hook that names each code cell after the heading of its section."""
-    section, done = task.step, 0
+    section, done = "Starting", 0
 
     def begin(cell: NotebookNode, cell_index: int) -> None:
         nonlocal section, done

@@ -20,7 +20,7 @@ def alone_in(project: Project) -> Iterator[None]:
     try:
         lock = FileLock(project.work / "run.lock").acquire(timeout=0)
     except Timeout:
-        raise RunError("Another `oneprice run` is at work in this project. Wait for it.") from None
+        raise RunError("Another `oneprice` is at work in this project. Wait for it.") from None
     with lock:
         clear_after_kill(project.root)
         yield

@@ -15,7 +15,7 @@ from oneprice.pipeline.ledger import is_made_by_a_stage, open_ledger
 from oneprice.pipeline.recovery import alone_in
 from oneprice.pipeline.scheduler import Schedule
 from oneprice.pipeline.upgrade import mention_upgrade
-from oneprice.pipeline.version_control import fit_dvc_to_folder, let_git_see_metrics, uses_git
+from oneprice.pipeline.version_control import fit_dvc_to_folder, let_git_see_metrics
 from oneprice.studies.inputs import own_files
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
@@ -54,7 +54,7 @@ def reproduce(
             _check_own_files(project, name, parameters[name])
         _get_data(project, {name: parameters[name].data for name in names}, strict, offline)
         write_pipeline(project)
-        if uses_git(project.root) and (change := let_git_see_metrics(project.root)):
+        if change := let_git_see_metrics(project.root):
             print(change)
         with open_ledger(project.root) as ledger, Display() as display:
             failures = Schedule(project, ledger, display, names, changes).run()

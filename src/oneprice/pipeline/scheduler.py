@@ -80,10 +80,16 @@ class Schedule:
                 self._pool.shutdown(cancel_futures=True)
                 raise
         if not self._index_is_written and "index" not in self._failures:
-            # Some studies failed or were not asked for, so this is no stage for dvc.lock.
-            with self._attempt(self._ledger.stages["index"]):
-                _index().write_index(self._project)
+            self._index_what_there_is(self._ledger.stages["index"])
         return self._failures
+
+    def _index_what_there_is(self, index: Stage) -> None:
+        """Write the index though studies failed or were left out; record it if all are current."""
+        with self._attempt(index):
+            if self._failures or any(stage.changed() for stage in self._ledger.needs(index)):
+                _index().write_index(self._project)
+            else:
+                self._start(index)
 
     def _advance(self) -> None:
         ahead = {*self._waiting, *self._running.values()}

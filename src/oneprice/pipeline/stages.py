@@ -39,12 +39,15 @@ def run_stage(project: Project, step: str, name: str) -> None:
 
 def _prepare_for_dvc(project: Project, name: str) -> None:
     from oneprice.pipeline.graph import write_pipeline
+    from oneprice.pipeline.version_control import let_git_see_metrics
 
     if workspace := experiments.workspace_of(project):
         experiments.borrow_source_files(project, workspace)
     else:
         # So that a file newly named in params.yaml is tracked under plain `dvc repro` too.
         write_pipeline(project)
+        if change := let_git_see_metrics(project.root):
+            print(change)
     if stand_in := prepare(project, name):
         print(f"{name}: running on STAND-IN data ({stand_in}). `oneprice fetch` gets its own.")
 

@@ -58,7 +58,7 @@ def let_git_see_metrics(root: Path) -> str:
     line_end = b"\r\n" if b"\r\n" in old else b"\n"
     for line, lines in _NARROWED.items():
         new = re.sub(rb"(?m)^%s(?=\r?$)" % line, line_end.join(lines), new)
-    if new == old:
+    if new == old or not uses_git(root):
         return ""
     with replacing(path) as partial:
         partial.write_bytes(new)
