@@ -49,7 +49,8 @@ stages:
       - b
       - plot.size
     meta:
-      derived: []
+      derived:
+        - out/b
 # The end.
 """
 

@@ -58,6 +58,8 @@ def with_stages(
     document = _load(yaml, text)
     before = json.dumps(document, default=str)
     stages = document["stages"]
+    ending = _take_lines_after(document, list(document)[-1])
+    _attach_comments(document)
     _attach_comments(stages)
     gone: set[str] = set()
     for name in [name for name in stages if name not in derived]:
@@ -78,7 +80,7 @@ def with_stages(
     yaml.dump(document, stream := io.StringIO())
     if parse_yaml(text, "dvc.yaml") is None:
         return (f"{text.rstrip()}\n" if text.strip() else _HEADER) + stream.getvalue()
-    return _OLD_HEADER.sub(_HEADER, stream.getvalue())
+    return _OLD_HEADER.sub(_HEADER, stream.getvalue()) + ending
 
 
 def _load(yaml: YAML, text: str) -> Any:
