@@ -123,7 +123,7 @@ def _peer(program, options, script):
     if not shutil.which(program):
         return None
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "script.inp").write_text(script)
+        (path := Path(folder) / "script.inp").write_text(script, encoding="utf-8")
         return min(_results([program, *options, str(path)], folder)[0] for _ in range(3))
 
 

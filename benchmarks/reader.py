@@ -28,7 +28,7 @@ def write(path, layout, periods, markets):
     rng = np.random.default_rng(0)
     prices = np.array([f"{cents / 100:.2f}" for cents in range(10_000, 100_000)], dtype=object)
     names = [f"Market {number}" for number in range(markets)]
-    with path.open("w") as file:
+    with path.open("w", encoding="utf-8") as file:
         file.write("date,market,price\n" if layout == "long" else f"date,{','.join(names)}\n")
         for day in pd.period_range("1740-01-01", periods=periods).astype(str):
             row = rng.choice(prices, markets)

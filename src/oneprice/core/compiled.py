@@ -79,14 +79,12 @@ class _Translator(compiler.Compiler):
     """Stops at LLVM's language, which callers link in."""
 
     def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.flags.no_compile = True
-        self.state.library = _Unoptimised(self.state.targetctx.codegen(), func.__qualname__)
-        result = super().compile_extra(func)
+        library = _Unoptimised(self.state.targetctx.codegen(), func.__qualname__)
         # Inlining a part with many loops gains nothing, and each copy would be vectorised anew.
         loops = sum(step.opname == "FOR_ITER" for step in dis.get_instructions(func))
-        if loops > 3 and not self.state.flags.forceinline:
-            body = result.library.get_function(result.fndesc.llvm_func_name)
-            body.add_function_attribute("noinline")
+        library.stays_apart = loops > 3 and not self.state.flags.forceinline
+        self.state.library, self.state.flags.no_compile = library, True
+        result = super().compile_extra(func)
         # Callers look a function up by its entry point, for which any new built-in will do.
         key = [].copy
         result.target_context.insert_user_function(key, result.fndesc, [result.library])
@@ -95,6 +93,14 @@ class _Translator(compiler.Compiler):
 
 class _Unoptimised(codegen.JITCodeLibrary):
     """A part's code, which is never run by itself."""
+
+    stays_apart = False
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if self.stays_apart and not function.is_declaration and not function.linkage:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         pass

@@ -5,9 +5,10 @@ import pandas as pd
 
 from oneprice.core.checks import as_frame
 from oneprice.core.spikes import spike_positions
+from oneprice.core.types import PanelLike, SeriesLike
 
 
-def find_spikes(prices: pd.DataFrame | pd.Series) -> pd.DataFrame:
+def find_spikes(prices: PanelLike | SeriesLike) -> pd.DataFrame:
     """List isolated spikes that look like errors in the data.
 
     In logs, a spike lies above both its neighbours or below both. Its size is the smaller of the

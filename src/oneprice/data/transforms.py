@@ -1,7 +1,8 @@
 """Logs, deflation, selection, and the rule for panels with gaps."""
 
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,20 @@ from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.formats import count
 from oneprice.core.matching import first_months, matched
 from oneprice.core.tables import is_one_series, to_frame
+from oneprice.core.types import PanelLike, SeriesLike
 
 Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
+When: TypeAlias = str | int | date | pd.Period | None
 
 _PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365}
 _WEEKDAYS_PER_YEAR = 260
 
 
-def log_prices(prices: Prices) -> Prices:
+@overload
+def log_prices(prices: Prices) -> Prices: ...
+@overload
+def log_prices(prices: SeriesLike | PanelLike) -> Any: ...
+def log_prices(prices: SeriesLike | PanelLike) -> Any:
     """Return natural logs, refusing prices of zero or less. Gaps stay gaps."""
     frame = _numbers(prices)
     bad = (frame <= 0).to_numpy()
@@ -37,7 +44,7 @@ def log_prices(prices: Prices) -> Prices:
     return _like(prices, np.log(frame))
 
 
-def periods_per_year(data: pd.Series | pd.DataFrame | pd.Index) -> int:
+def periods_per_year(data: PanelLike | pd.Index) -> int:
     """Return the periods in a year by the dates of `data`: 12 for months, 260 for weekdays.
 
     A PeriodIndex of weeks or longer counts in its own frequency, whichever periods it skips.
@@ -56,9 +63,17 @@ def periods_per_year(data: pd.Series | pd.DataFrame | pd.Index) -> int:
     return _PER_YEAR[index.freqstr[0]]
 
 
+@overload
 def deflate(
-    prices: Prices, deflator: pd.Series | pd.DataFrame, *, base: Any = None, strict: bool = True
-) -> Prices:
+    prices: Prices, deflator: PanelLike, *, base: When = ..., strict: bool = ...
+) -> Prices: ...
+@overload
+def deflate(
+    prices: PanelLike, deflator: PanelLike, *, base: When = ..., strict: bool = ...
+) -> Any: ...
+def deflate(
+    prices: PanelLike, deflator: PanelLike, *, base: When = None, strict: bool = True
+) -> Any:
     """Return real prices, ``P_t / D_t``, or ``P_t D_base / D_t`` in the money of a base period.
 
     Parameters
@@ -110,23 +125,23 @@ def deflate(
 
 
 def select(
-    prices: pd.DataFrame,
+    prices: PanelLike,
     *,
     markets: str | Sequence[str] | None = None,
-    start: Any = None,
-    end: Any = None,
+    start: When = None,
+    end: When = None,
 ) -> pd.DataFrame:
     """Return some markets, in the order given, from `start` to `end` inclusive.
 
     Names match whatever their letter case. A year as `start` or `end` takes in the whole year.
     """
-    prices = _table(prices)
+    table = _table(prices)
     if markets is not None:
         names = [markets] if isinstance(markets, str) else markets
-        prices = prices[list(dict.fromkeys(_market(prices.columns, name) for name in names))]
+        table = table[list(dict.fromkeys(_market(table.columns, name) for name in names))]
     if start is None and end is None:
-        return prices
-    index = _periods(prices.index)
+        return table
+    index = _periods(table.index)
     # A week belongs to the date that names it, its last day.
     days = index.asfreq("D", "end")
     inside = np.ones(len(index), dtype=bool)
@@ -140,11 +155,11 @@ def select(
             f"No period lies between start={start!r} and end={end!r}: the prices run from "
             f"{index[0]} to {index[-1]}."
         )
-    return prices.loc[inside]
+    return table.loc[inside]
 
 
 def balanced_block(
-    prices: pd.DataFrame, *, least_periods: int = 2, least_markets: int = 2
+    prices: PanelLike, *, least_periods: int = 2, least_markets: int = 2
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the largest block of consecutive periods and markets that has no gap.
 
@@ -160,8 +175,8 @@ def balanced_block(
     """
     least_periods = check_count("least_periods", least_periods, 1)
     least_markets = check_count("least_markets", least_markets, 1)
-    prices = as_frame(prices, least_series=least_markets)
-    seen = prices.notna().to_numpy()
+    frame = as_frame(prices, least_series=least_markets)
+    seen = frame.notna().to_numpy()
     widths = np.arange(least_markets, seen.shape[1] + 1)
     runs = np.zeros(seen.shape[1], dtype=int)
     best, longest = (0, 0, 0), 0
@@ -180,11 +195,11 @@ def balanced_block(
             f"stretch has {longest}. Use a longer sample or a lower frequency."
         )
     rows = slice(last + 1 - area // width, last + 1)
-    block = prices.iloc[rows, seen[rows].all(axis=0)]
-    return block, _left_out(prices, block)
+    block = frame.iloc[rows, seen[rows].all(axis=0)]
+    return block, _left_out(frame, block)
 
 
-def longest_run(series: pd.Series) -> pd.Series:
+def longest_run(series: SeriesLike) -> pd.Series:
     """Return the longest stretch of one series without a gap; the latest, if several tie."""
     frame = as_frame(series)
     only = frame.iloc[:, 0].rename(getattr(series, "name", frame.columns[0]))

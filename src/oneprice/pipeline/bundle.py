@@ -27,7 +27,14 @@ CHECKSUMS = "SHA256SUMS"
 EXPECTED = "expected"
 
 _FOLDER = "replication"
-_SET_UP = ["pyproject.toml", "requirements.lock", "environment.yml", "Makefile", "LICENSE"]
+_SET_UP = [
+    "pyproject.toml",
+    "requirements.lock",
+    "environment.yml",
+    "make.py",
+    "Makefile",
+    "LICENSE",
+]
 # Any other file that a stage reads may be data, which go in only when asked for.
 _PROGRAMS = {".py", ".ipynb", ".r", ".do", ".jl", ".m", ".inp", ".sh", ".sql"}
 

@@ -165,5 +165,5 @@ def _record_installed_code(project: Project) -> None:
             digest.update(file.read_bytes())
     text = f"{oneprice.__version__} {digest.hexdigest()[:16]}\n"
     path = _installed_code(project)
-    if not path.exists() or path.read_text() != text:
+    if not path.exists() or path.read_text(encoding="utf-8") != text:
         write_text(path, text)

@@ -55,7 +55,9 @@ def mention_upgrade(project: Project) -> str:
     """Return a line on `oneprice upgrade`, the first time that it has something to replace."""
     offer = " ".join(digest(new) for _, new, release in _behind(project) if release)
     said = project.work / "upgrade-mentioned"
-    if not offer or (said.exists() and set(offer.split()) <= set(said.read_text().split())):
+    if not offer or (
+        said.exists() and set(offer.split()) <= set(said.read_text(encoding="utf-8").split())
+    ):
         return ""
     write_text(said, offer)
     return (

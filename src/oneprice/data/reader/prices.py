@@ -87,7 +87,7 @@ class PriceFile:
 def read_prices(
     path: Source,
     *,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
     date: Names = None,
     market: Names = None,
     price: Names = None,

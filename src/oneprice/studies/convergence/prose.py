@@ -28,7 +28,7 @@ def data(sample: Sample) -> str:
     ]
     if sample.filled:
         text.append(f"Filled by a related index: {count(sample.filled, 'missing price')}.")
-    if missing := int(gaps.isna().sum(axis=None)):
+    if missing := int(gaps.isna().to_numpy().sum()):
         text.append(
             f"Of the {gaps.size:,} gaps, {missing:,} are missing, and each {sample.noun} is fitted "
             "on the periods that it has."

@@ -110,7 +110,7 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         whole=log_prices(longer) if is_longer and longer.notna().all(axis=None) else block,
         indices=indices,
         remote=[name for name in remote if name in block],
-        filled=int((quoted.reindex_like(gaps).isna() & gaps.notna()).sum(axis=None)),
+        filled=int((quoted.reindex_like(gaps).isna() & gaps.notna()).to_numpy().sum()),
         noun="region" if data.kind == "real" else "market",
         outlines=data.tables.get("outlines"),
         spikes=spikes[spikes["market"].isin(chosen.columns)],
