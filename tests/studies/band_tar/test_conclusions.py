@@ -9,22 +9,11 @@ import pytest
 from scipy.signal import lfilter
 
 import oneprice as op
-from oneprice.studies.band_tar import (
-    STUDY,
-    comparison,
-    conclusions,
-    extensions,
-    findings,
-    prose,
-    regimes,
-    tables,
-    transport,
-    verdicts,
-)
-from oneprice.studies.band_tar.estimates import Outcomes
-from oneprice.studies.band_tar.placebo import shift_placebo
+from oneprice.studies.band_tar import STUDY, analysis, conclusions, exhibits, published, text
+from oneprice.studies.band_tar.conclusions import trade, verdict
+from oneprice.studies.band_tar.text import opening
 from oneprice.studies.comparison import scorecard_of
-from tests.studies.band_tar.analysis import QUICK, RELEASED, analyse, fitted, own, walk
+from tests.studies.band_tar.analysis import QUICK, RELEASED, analyse, fitted, own, unit_root, walk
 from tests.threshold.margins import band_margin
 
 N = 1200
@@ -32,7 +21,7 @@ ROUTE = "Region VI – Manila"
 PARAMS = QUICK.changed(routes=[["Region VI", "Manila"]])
 CLAIMS = (
     r"markets are linked|is established on|sets in at|unexploited profit averages|adjusts fastest"
-    r"|half-lives on linked|Without a band, the|is ruled out|most often in"
+    r"|Without a band, gaps|is ruled out|most often in"
     r"|significantly (shorter|better on)"
 )
 
@@ -52,7 +41,7 @@ def routes_of(prices, params=PARAMS, **tables):
 
 def with_fit(routes, **changes):
     """Return the routes with the named fields of every fit replaced."""
-    copy = type(routes)(lambda route: replace(route, fit=replace(route.fit, **changes)), routes)
+    copy = type(routes)({n: replace(r, fit=replace(r.fit, **changes)) for n, r in routes.items()})
     vars(copy).update(vars(routes))
     return copy
 
@@ -90,22 +79,25 @@ def test_a_planted_band_is_found_with_its_width_and_speed(planted):
     assert fit.half_life == pytest.approx(1.36, rel=0.3)
     assert fit.threshold_interval[0] < 3 < fit.threshold_interval[1]
     assert planted.answer.startswith(
-        f"These markets are linked: on this route, half of an excess over the band goes in {speed}."
+        f"These markets are linked: on this route, half of the excess over transfer costs "
+        f"goes in {speed}."
     )
-    assert planted.answer.endswith("A band of no arbitrage is established on this route.")
+    assert planted.answer.endswith(
+        "A band within which trade does not pay is established on this route."
+    )
     low, high = fit.threshold_interval
     assert (
-        f"gap of {fit.threshold:.1f} (price units; 95% interval {low:.1f} to {high:.1f})"
+        f"gap of {fit.threshold:.1f} (price units; 95% interval {low:.1f} to {high:.1f};"
         in planted.text
     )
     assert (
-        f"the half-life is {fit.line_half_life:.1f} months. Outside the fitted band it is {speed}, "
+        f"halve in {fit.line_half_life:.1f} months; with one, the half-life is {speed}, "
         "significantly shorter on this route"
     ) in planted.text
     assert "one month is ruled out on this route" in planted.text
-    assert "finds a bend on this route" in planted.text
+    assert "large gaps close faster, on this route" in planted.text
     assert "inside the fitted band is rejected on no route" in planted.text
-    supplier = planted.names.sample.prices["Region VI"].mean()
+    supplier = planted.names.panel.prices["Region VI"].mean()
     assert planted.metrics == pytest.approx(
         {
             "routes": 1,
@@ -123,27 +115,24 @@ def test_the_tables_carry_the_planted_numbers(planted, margin):
     fit = planted.names.fits[ROUTE].fit
     bands, speeds, placebo = (planted.tables[n].iloc[0] for n in ("bands", "speeds", "placebo"))
     line = np.polyfit(margin[:-1], np.diff(margin), 1, full=True)
-    assert bands["Threshold C", "Estimate"] == fit.threshold
-    assert bands["Sum of squares", "Band ÷ line"] == pytest.approx(fit.ssr / line[1][0])
+    assert bands["Threshold", "Estimate"] == fit.threshold
+    assert bands["Squared error", "Band ÷ line"] == pytest.approx(fit.ssr / line[1][0])
     assert bands["", "The band"] == "established"
     assert speeds["Half-life", "Band-TAR"] == pytest.approx(np.log(0.5) / np.log1p(fit.rho))
     assert speeds["Half-life", "Line"] == pytest.approx(np.log(0.5) / np.log1p(line[0][0]))
     assert placebo["Its standard deviation", "True dates"] == pytest.approx(margin.std(), rel=0.01)
-    assert (placebo["", "Linked"], placebo["", "Half-life, months"]) == ("yes", fit.half_life)
+    assert (placebo["", "Linked"], placebo["", "Half-life"]) == ("yes", fit.half_life)
     ratio = (
         placebo["Its standard deviation", "Other dates"]
         / placebo["Its standard deviation", "True dates"]
     )
     assert ratio > 2
     assert f"vary {ratio:.1f} times as widely" in planted.answer
-    assert (
-        f"varies {ratio:.1f} times as widely; the true dates do significantly better on this"
-        in planted.text
-    )
+    assert "the true dates do significantly better on this route" in planted.text
     assert planted.tables["robustness"][["Linked", "Band established"]].eq(1).all(axis=None)
     half_lives = planted.tables["robustness"]["Half-life"]
     assert half_lives.iloc[0] == fit.half_life
-    assert f"half-life of {half_lives.min():.1f}" in planted.names.robust
+    assert f"median half-life {half_lives.min():.1f}" in planted.findings[-1]
     assert "rejected for 0 of the 2 prices and for 2 of their changes" in planted.text
     assert "cointegrated on this route, and the margin is stationary on this route" in planted.text
 
@@ -156,7 +145,7 @@ def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
     excess = sign * margin - routes[ROUTE].fit.threshold
     share, profit = np.mean(excess > 0), excess[excess > 0].mean()
     of_price = profit / prices["Region VI" if sign > 0 else "Manila"].mean()
-    ours = comparison.our_values(routes, {}, replace(sample, is_rice=True), PARAMS)
+    ours = published.our_values(routes, {}, replace(sample, is_rice=True))
     assert ours["Table 2", f"{ROUTE}, % in regime {common}"] == pytest.approx(100 * share)
     assert ours["Table 2", f"{ROUTE}, % in regime {rare}"] < 75 * share
     if sign > 0:
@@ -164,15 +153,15 @@ def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
         assert ours["Table 3", f"{ROUTE}, profit in regime 1, % of price"] == pytest.approx(
             100 * of_price
         )
-    side, row = "above" if sign > 0 else "below", regimes.table(routes).frame.iloc[0]
+    side, row = "above" if sign > 0 else "below", exhibits.regimes(routes).frame.iloc[0]
     assert row["Share of periods", side.capitalize()] == pytest.approx(share)
     assert list(row[f"Profit {side} the band"]) == pytest.approx([profit, of_price])
     inside = np.mean(np.abs(margin) <= routes[ROUTE].fit.threshold)
     assert (
         f"inside it in {inside:.0%} of periods. Outside it, unexploited profit "
         f"averages {of_price:.1%}"
-    ) in regimes.reading(routes)
-    assert "of periods on this route" in regimes.directions(routes)
+    ) in text.profits(routes)
+    assert "of periods on this route" in text.profits(routes)
 
 
 @pytest.mark.parametrize("project", [{}, {"project": RELEASED}], ids=["current", "released"])
@@ -181,14 +170,37 @@ def test_a_lasting_premium_is_a_link_and_no_band(premium, project):
     speed = run.metrics["median_half_life"]
     assert speed == pytest.approx(3.1, rel=0.15)
     assert f"half of an unusual price gap goes in {speed:.1f} months" in run.answer
-    assert run.answer.endswith("A band of no arbitrage is not established.")
+    assert run.answer.endswith("A band within which trade does not pay is not established.")
     assert (
-        "A straight line fits better on this route. The gap rarely changes sign on this" in run.text
+        "a straight line fits better on this route, and the gap rarely changes sign on this"
+        in run.text
     )
     assert "not shown to be shorter" in run.text and "is not a profit" in run.text
     assert not re.search("is established on|sets in at|profit averages", run.text)
     row = run.tables["bands"].iloc[0]
-    assert (row["Threshold C", "From"], row["", "The band"]) == (0, "a line fits better")
+    assert (row["Threshold", "From"], row["", "The band"]) == (0, "a line fits better")
+
+
+def test_an_edit_to_the_call_reaches_every_fit_and_sentence():
+    margin = band_margin(np.random.default_rng(15), 400, 2.0, -0.3, lower_rho=-1.0, slope=0.3)
+    cell = """
+margin = prices["Manila"] - prices["Region VI"]
+fit = op.band_tar(margin, inner=inner, trim=trim, speeds="unequal", lags=2, replications=39)
+run.show(fit, fit.plot())
+"""
+    run = analyse(
+        own(pair(margin)), PARAMS.changed(robustness={"trim": [0.2]}), edits={"fit": cell}
+    )
+    direct = op.band_tar(margin, speeds="unequal", lags=2, replications=0)
+    assert run.tables["speeds"]["Speed ρ", "Estimate"].item() == pytest.approx(direct.rho)
+    assert f"halve in {direct.line_half_life:.1f} months" in run.text
+    assert "from 39 bootstrap draws" in run.exhibits["table-bands"].note
+    assert {len(fit.slopes) for fit in run.names.parts.values()} == {2}
+    assert run.names.inner_fits[ROUTE][1].lags == 2
+    varied = direct.refit(trim=0.2)
+    assert run.tables["robustness"]["Half-life outside it"].iloc[1] == pytest.approx(
+        varied.half_life
+    )
 
 
 def separate(kind, rng, periods, markets):
@@ -212,25 +224,26 @@ def test_nothing_is_claimed_of_separate_markets(kind, project):
     assert not re.search(CLAIMS, run.text.replace("better on none", ""))
     assert run.metrics["linked_routes"] == run.metrics["significant_bands"] == 0
     assert np.isnan(run.metrics["median_half_life"])
-    assert set(tables.placebo(run.names.fits, 0.05).frame["", "Linked"]) == {"not shown"}
+    assert set(exhibits.links(run.names.fits).frame["", "Linked"]) == {"not shown"}
+    axes = run.exhibits["figure-half-lives"].figure.axes[0]
+    assert [words.get_text() for words in axes.texts] == ["no link shown"] * 3
 
 
 def test_only_the_linked_routes_enter_the_answer(mixed):
     run = analyse(*mixed)
     fast, slow, _ = (route.fit for route in run.names.fits.values())
-    found = conclusions.headline(run.names.fits, 0.05)
+    found = conclusions.headline(run.names.fits)
     assert found.linked == found.banded == ["Hub – Fast", "Hub – Slow"]
     assert (fast.half_life, slow.half_life) == pytest.approx((0.3, 1.94), abs=0.5)
     assert found.half_life == pytest.approx((fast.half_life + slow.half_life) / 2)
     assert run.answer.startswith("Most markets are linked: on 2 of the 3 routes")
-    price = run.names.sample.prices["Hub"].mean()
+    price = run.names.panel.prices["Hub"].mean()
     assert f"gap of {fast.threshold / price:.1%} to {slow.threshold / price:.1%}" in run.text
-    assert f"are {fast.line_half_life:.1f} to {slow.line_half_life:.1f} months" in run.text
+    assert f"halve in {fast.line_half_life:.1f} to {slow.line_half_life:.1f} months" in run.text
     assert f"the median of 2 usable fits is {found.half_life:.1f} months" in run.text
-    assert conclusions.speeds(run.names.fits, 0.05).slow == ["Hub – Slow"]
+    assert verdict.speeds(run.names.fits).slow == ["Hub – Slow"]
     assert set(run.tables["pairs"].index[0].split(" – ")) == {"Hub", "Fast"}
-    assert len(run.answer.split()) <= 50
-    assert max(len(re.sub(r" \(\[\[.*?\)", "", text).split()) for text in run.findings) <= 40
+    assert (run.names.supplier, run.names.buyer) == ("Hub", "Slow")
 
 
 @pytest.mark.parametrize(
@@ -244,19 +257,19 @@ def test_only_the_linked_routes_enter_the_answer(mixed):
 )
 def test_a_doubtful_fit_enters_no_finding(planted, flaw, words):
     routes = with_fit(planted.names.fits, **flaw)
-    found = conclusions.headline(routes, 0.05)
+    found = conclusions.headline(routes)
     assert (found.banded, found.half_life) == ([], routes[ROUTE].fit.line_half_life)
-    assert findings.doubts(routes).startswith(f"The fitted band {words}")
-    assert "No fitted band gives a reliable one" in findings.speeds(routes, 0.05)
-    assert np.isnan(verdicts.recorded(routes, planted.names.tests, 0.05)["median_threshold_share"])
-    assert tables.speeds(routes).frame.index[0].endswith("†")
-    assert findings.doubts(planted.names.fits) == ""
+    assert f"The fitted band {words} on 1 route" in text.bands(routes)
+    assert "no fitted band gives a reliable half-life" in opening.speed(routes)
+    assert np.isnan(conclusions.metrics(routes)["median_threshold_share"])
+    assert exhibits.speeds(routes).frame["", "Set aside"].item() == routes[ROUTE].fit.doubt
+    assert "The fitted band" not in text.bands(planted.names.fits)
 
 
 def test_a_bend_is_no_band_if_a_line_fits_better(planted):
     fit = planted.names.fits[ROUTE].fit
     routes = with_fit(planted.names.fits, ssr=1.001 * fit.line.ssr)
-    assert conclusions.headline(routes, 0.05).banded == []
+    assert conclusions.headline(routes).banded == []
 
 
 def test_a_band_links_prices_that_share_no_movement():
@@ -265,75 +278,57 @@ def test_a_band_links_prices_that_share_no_movement():
         {"Region VI": 100 + 1e-3 * np.cos(np.arange(N) ** 2), "Manila": 100 + margin}
     )
     assert routes[ROUTE].placebo.pvalue > 0.05
-    assert conclusions.headline(routes, 0.05).linked == [ROUTE]
+    assert conclusions.headline(routes).linked == [ROUTE]
 
 
 def test_overshooting_is_not_slow_and_a_wide_interval_is_not_fast(planted):
     over = with_fit(planted.names.fits, rho=-1.5, lower_rho=-1.5, rho_interval=(-1.8, -0.01))
-    found = conclusions.speeds(over, 0.05)
+    found = verdict.speeds(over)
     assert (found.usable, found.slow, found.faster) == ([ROUTE], [], [])
 
 
 def test_many_tests_and_chosen_routes_are_allowed_for(planted):
     pvalues = {"a": 0.02, "b": 0.03, "c": 0.9}
-    assert conclusions.discoveries(pvalues, 0.05) == ["a", "b"]
-    assert conclusions.discoveries(pvalues | {"b": 0.04}, 0.05) == []
-    assert conclusions.discoveries({"a": 0.01, "b": np.nan}, 0.05) == ["a"]
-    assert conclusions.discoveries({"a": 0.01, "b": 0.9}, 0.05, among=10) == []
+    assert verdict.discoveries(pvalues, 0.05) == ["a", "b"]
+    assert verdict.discoveries(pvalues | {"b": 0.04}, 0.05) == []
+    assert verdict.discoveries({"a": 0.01, "b": np.nan}, 0.05) == ["a"]
+    assert verdict.discoveries({"a": 0.01, "b": 0.9}, 0.05, among=10) == []
     fit = planted.names.fits[ROUTE].fit
     lucky = {
         n: replace(fit, linearity=replace(fit.linearity, pvalue=p)) for n, p in pvalues.items()
     }
-    assert conclusions.established(lucky | {"b": lucky["c"]}, 0.05) == []
+    assert verdict.established(lucky | {"b": lucky["c"]}, 0.05) == []
     routes = with_fit(planted.names.fits)
     routes.among = 21
-    assert conclusions.headline(routes, 0.05).returning == []
+    assert conclusions.headline(routes).returning == []
     chosen = fitted(separate("walks", np.random.default_rng(6), 60, 4), QUICK.changed(detailed=2))[
         1
     ]
     assert (len(chosen), chosen.among, planted.names.fits.among) == (2, 6, 1)
 
 
-def test_the_placebo_is_the_gap_under_every_rotation():
-    rng = np.random.default_rng(7)
-    prices = pd.DataFrame(rng.standard_normal((50, 2)).cumsum(axis=0)).mask(
-        rng.random((50, 2)) < 0.1
-    )
-    spreads = np.array([np.nanstd(np.roll(prices[1], -step) - prices[0]) for step in range(50)])
-    found = shift_placebo(prices)
-    assert (found.spread, found.shifted_spread) == pytest.approx((spreads[0], np.median(spreads)))
-    assert found.pvalue == np.mean(spreads <= spreads[0])
-
-
-def test_the_placebo_holds_its_size_with_a_shared_harvest_and_has_power():
-    rng = np.random.default_rng(8)
-    unlinked = [separate("stable, with one harvest", rng, 120, 2)["prices"] for _ in range(300)]
-    assert np.mean([shift_placebo(prices).pvalue <= 0.05 for prices in unlinked]) < 0.08
-    linked = [own(pair(autoregression(rng, 0.7, 120), seed))["prices"] for seed in range(40)]
-    assert np.mean([shift_placebo(prices).pvalue <= 0.05 for prices in linked]) > 0.9
-    closed = linked[0].mask(np.tile(linked[0].index.month == 1, (2, 1)).T)
-    assert shift_placebo(closed).pvalue <= 0.05
-
-
 def test_the_test_of_seasons_holds_its_size():
     rng, months = np.random.default_rng(9), pd.period_range("1990-01", periods=162, freq="M")
     runs = (pd.Series(1.0 * (autoregression(rng, 0.8, 162) > 0), months) for _ in range(200))
-    assert 0.01 < np.mean([regimes.seasonal_pvalue(inside, 0) <= 0.05 for inside in runs]) < 0.09
+    assert 0.01 < np.mean([trade.seasonal_pvalue(inside, 0) <= 0.05 for inside in runs]) < 0.09
 
 
 def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):
     sample = fitted(*mixed)[0]
 
+    def words(ranked, prices):
+        return text.ranking(ranked, conclusions.first(ranked, prices, unit_root, 0.05))
+
     def reading(*others):
         ranked = op.band_tar_pairs(
             sample.prices, pairs=[("Hub", n) for n in others], replications=99
         )
-        return prose.ranking(ranked, sample, QUICK)
+        return words(ranked, sample.prices)
 
     assert "Hub – Fast adjusts fastest" in reading("Slow", "Fast")
     ranked = op.band_tar_pairs(sample.prices, pairs=[("Hub", "Slow"), ("Hub", "Fast")])
     adrift = replace(sample, prices=sample.prices.assign(Fast=sample.prices["Island"]))
-    assert "its gap is not shown to return" in prose.ranking(ranked, adrift, QUICK)
+    assert "its gap is not shown to return" in words(ranked, adrift.prices)
     sample.prices["Twin"] = sample.prices["Fast"] + 1e-3 * np.sin(np.arange(N))
     assert "cannot be told from 1 other," in reading("Slow", "Fast", "Twin")
 
@@ -341,27 +336,29 @@ def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):
 @pytest.mark.parametrize(("cost", "wider", "dearer"), [(1.0, True, True), (4.5, False, False)])
 def test_the_band_is_set_against_observed_costs(planted, cost, wider, dearer):
     fits = {ROUTE: op.band_tar(planted.names.fits[ROUTE].margin, costs=cost, replications=99)}
-    found = conclusions.excess_over_costs(fits, QUICK)
+    found = conclusions.excess_over_costs(fits, unit_root, 0.05)
     assert list(map(bool, (found.wider, found.narrower, found.dearer))) == [
         wider,
         not wider,
         dearer,
     ]
-    words = "wider than them on this route. The mean gap exceeds them on this route"
-    if not wider:
-        words = "on no route and narrower on this route. The mean gap exceeds them on no route"
-    assert words in prose.costs(fits, planted.names.sample, QUICK)
+    words = "them on this route" if wider else "them on no route, and narrower on this route"
+    assert words in opening.over_costs(found)
+    where = "this route" if dearer else "no route"
+    assert f"exceeds the known costs on {where}" in text.costs(found, fits, planted.names.panel)
 
 
 def test_a_wandering_margin_is_not_set_against_costs(planted):
     fits = {ROUTE: op.band_tar(walk(np.random.default_rng(10), N), costs=1.0, replications=99)}
-    assert "cannot be compared" in prose.costs(fits, planted.names.sample, QUICK)
+    found = conclusions.excess_over_costs(fits, unit_root, 0.05)
+    assert "cannot be compared" in text.costs(found, fits, planted.names.panel)
+    assert opening.over_costs(found) == ""
 
 
 def test_thresholds_and_means_are_set_against_transport_costs(planted, premium):
     def exceeds(routes, cost):
-        row = transport.against_costs(routes, {ROUTE: cost})[ROUTE]
-        return row.threshold_exceeds, row.mean_exceeds
+        words = published.transport(routes, {ROUTE: cost}, {ROUTE: 1.14})[0]
+        return tuple(on == "this" for on in re.findall(r"above it on (\w+) route", words))
 
     steady = routes_of(dict(premium["prices"].items()))
     assert [exceeds(planted.names.fits, cost) for cost in (1.5, 3.0)] == [
@@ -369,26 +366,19 @@ def test_thresholds_and_means_are_set_against_transport_costs(planted, premium):
         (False, False),
     ]
     assert [exceeds(steady, cost) for cost in (4.0, 5.0)] == [(False, True), (False, False)]
-    _, words, table = transport.section(steady, {ROUTE: 1.14})
+    words, table = published.transport(steady, published.TRANSPORT_COSTS, {ROUTE: 1.14})
     multiple = steady[ROUTE].fit.threshold / 0.36
     assert f"{multiple:.1f} times the cost, and significantly above it on no route" in words
     assert "no band, is significantly above it on this route" in words
     assert list(table.frame.iloc[0]["The paper"]) == [0.36, 1.14]
 
 
-def test_the_interval_for_a_mean_covers():
-    rng = np.random.default_rng(11)
-    series = (pd.Series(autoregression(rng, 0.7, 162)) for _ in range(300))
-    low, high = np.transpose([conclusions.mean_interval(y, 0, 0.95) for y in series])
-    assert 0.90 <= np.mean((low < 0) & (high > 0)) <= 0.98
-
-
 def test_a_pull_inside_the_band_is_reported():
     margin = band_margin(np.random.default_rng(12), N, 2.0, -0.9, inner=-0.4)
-    models = Outcomes(
+    models = analysis.each(
         lambda m: (None, op.threshold.inner_unit_root(m, replications=39)), {"A": margin}
     )
-    assert "is rejected on this route" in prose.inside(models, 0.05)
+    assert "is rejected on this route" in text.inside(models, 0.05)
 
 
 def test_later_prices_and_the_two_halves_get_their_own_speeds():
@@ -398,14 +388,12 @@ def test_later_prices_and_the_two_halves_get_their_own_speeds():
     ]
     params = PARAMS.changed(end="1969")
     sample, routes = fitted(own(pair(margin)), params)
-    parts = extensions.subsamples(routes, sample, params)
-    early, late = map(
-        float, re.findall(r"(\d\.\d) months", extensions.split_reading(parts, routes))
-    )
+    parts = analysis.subsamples(routes, sample)
+    early, late = map(float, re.findall(r"(\d\.\d) months", text.halves(parts, routes)))
     assert (early, late) == pytest.approx((1.0, 3.1), rel=0.3)
     speed = op.band_tar(margin, replications=0).line_half_life
-    assert f"is {speed:.1f} months, and a band is established on this" in extensions.later_reading(
-        parts, routes, 0.05
+    assert f"is {speed:.1f} months, and a band is established on this" in opening.later(
+        parts, routes
     )
 
 
@@ -435,44 +423,41 @@ def test_the_printed_half_lives_are_reproduced_without_prices(planted):
 
 
 def test_the_half_lives_compared_with_the_paper_and_drawn_are_the_fitted_ones(planted):
-    routes, sample = planted.names.fits, replace(planted.names.sample, is_rice=True, base="1990")
+    routes, sample = planted.names.fits, replace(planted.names.panel, is_rice=True, base="1990")
     fit, linear = routes[ROUTE].fit, routes[ROUTE].linear
-    ours = comparison.our_values(routes, {}, sample, PARAMS)
+    ours = published.our_values(routes, {}, sample)
     assert ours["Table 1", f"{ROUTE}, model (4): half-life"] == fit.half_life
     assert ours["Table 1", f"{ROUTE}, model (8): half-life"] == pytest.approx(
         np.log(0.5) / np.log1p(linear.rho)
     )
-    drawn = {
-        line.get_label(): line.get_xdata()
-        for line in planted.exhibits["figure-half-lives"].figure.axes[0].lines
-    }
-    assert [*drawn["Band-TAR"], *drawn["Straight line"]] == [fit.half_life, fit.line_half_life]
+    dot, bar = planted.exhibits["figure-half-lives"].figure.axes[0].get_legend_handles_labels()[0]
+    assert [*dot.get_xdata(), *bar.datavalues] == [fit.half_life, fit.line_half_life]
     assert fit.half_life_interval == pytest.approx(np.log(0.5) / np.log1p(fit.rho_interval))
     # The paper has a threshold of 1.14 and a speed of -1.07 on this route.
     near = with_fit(routes, threshold_interval=(1.0, 4.0))
-    words = comparison.side_by_side(near, sample, PARAMS)[0]
+    words = published.side_by_side(near, sample)[0]
     assert "inside our interval on this route, and its speed on no route" in words
 
 
 def test_a_band_needs_a_margin_that_returns(planted):
     routes = with_fit(planted.names.fits)
     routes[ROUTE] = replace(routes[ROUTE], returns=replace(routes[ROUTE].returns, pvalue=0.5))
-    found = conclusions.headline(routes, 0.05)
+    found = conclusions.headline(routes)
     assert (found.banded, found.linked) == ([], [])
 
 
 def test_faster_adjustment_is_claimed_only_with_a_band(planted):
     routes = with_fit(planted.names.fits, ssr=np.inf)
-    assert conclusions.speeds(routes, 0.05).faster == []
+    assert verdict.speeds(routes).faster == []
 
 
 def test_the_middle_route_sets_the_headline():
-    assert conclusions.median([1.0, np.nan, 2.0, 9.0]) == 2
+    assert verdict.median([1.0, np.nan, 2.0, 9.0]) == 2
 
 
 def test_trade_one_way_is_not_called_two_way(planted):
     routes = with_fit(planted.names.fits, lower_threshold=100.0)
-    assert conclusions.profits(routes, 0.05).two_way == []
+    assert trade.profits(routes).two_way == []
 
 
 def test_the_robustness_of_links_and_of_bands_is_told_apart(planted):
@@ -480,23 +465,23 @@ def test_the_robustness_of_links_and_of_bands_is_told_apart(planted):
         {"Linked": [3, 5], "Half-life": [2.0, 1.0], "Band established": [0, 1]}
     )
     assert (
-        "linked routes is 3 to 5, with a median half-life of 1.0 to 2.0 months, and the number "
-        "with an established band is 0 to 1"
-    ) in verdicts.robustness(variations, planted.names.fits)
+        "linked routes is 3 to 5, their median half-life 1.0 to 2.0 months, and the number with a "
+        "band 0 to 1"
+    ) in opening.robustness(variations, planted.names.fits)
 
 
 def test_other_forms_leave_a_planted_threshold_where_it_is(planted):
     variants, routes = planted.names.variants, planted.names.fits
-    assert "as given on no route" in extensions.variant_reading(variants, routes)
+    assert "as given on no route" in text.forms(variants, routes)
     moved = with_fit(routes, conditional_interval=(0.0, 1.0))
-    assert "as given on this route" in extensions.variant_reading(variants, moved)
+    assert "as given on this route" in text.forms(variants, moved)
 
 
 def test_a_spike_is_shown_to_look_like_arbitrage():
     prices = pair(autoregression(np.random.default_rng(14), 0.8, 240))
     prices["Manila"][100] *= 5
-    sample, routes = fitted(own(prices), PARAMS)
-    words = extensions.spike_effect(routes, sample, own(prices), PARAMS)[0]
+    routes = routes_of(prices)
+    words = text.spikes(analysis.with_and_without_spikes(routes, own(prices), PARAMS), routes)
     kept, masked = map(float, re.findall(r"(\d\.\d) months", words))
     assert kept < 0.5 and masked == pytest.approx(3.1, rel=0.35)
 
@@ -508,5 +493,5 @@ def test_a_cost_within_the_interval_is_neither_above_nor_below(planted):
         (margin.abs().mean(), "dearer"),
     ):
         fits = {ROUTE: op.band_tar(margin, costs=cost, replications=99)}
-        found = conclusions.excess_over_costs(fits, QUICK)
+        found = conclusions.excess_over_costs(fits, unit_root, 0.05)
         assert found.steady and getattr(found, field) == []

@@ -1,25 +1,18 @@
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import oneprice as op
 from oneprice.data.catalogue import load_dataset
-from oneprice.studies.band_tar import (
-    STUDY,
-    comparison,
-    conclusions,
-    estimates,
-    extensions,
-    findings,
-    pretests,
-    prose,
-    regimes,
-    verdicts,
-)
+from oneprice.studies.band_tar import STUDY, analysis, conclusions, exhibits, published, text
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import prepare
+from oneprice.studies.band_tar.text import opening
 from oneprice.studies.comparison import scorecard_of
-from tests.studies.band_tar.analysis import QUICK, fitted, own
+from tests.studies.band_tar.analysis import QUICK, fitted, own, unit_root
 from tests.threshold.margins import band_margin
 
 N = 1200
@@ -61,29 +54,35 @@ def test_the_rice_spike_and_the_unidentified_threshold_are_reported(rice):
     assert sample.spikes[["market", "value"]].values.tolist() == [["Region IX", 44.2]]
     assert sample.left_out.empty
     assert routes["Region VI – Region IX"].fit.nobs == 159
-    assert extensions.spike_effect(routes, sample, data, QUICK)[0].startswith("A spike falls on 2")
-    assert "for Region III – Manila and Region VI – Region IX. The threshold sits" in " ".join(
-        findings.warnings(routes)
+    spiked = analysis.with_and_without_spikes(routes, data, QUICK)
+    assert text.spikes(spiked, routes).startswith("A spike falls on 2")
+    assert "On Region III – Manila and Region VI – Region IX, the threshold sits" in " ".join(
+        text.warnings(routes)
     )
     assert np.isnan(routes["Region III – Manila"].fit.half_life)
 
 
 def test_the_rice_markets_are_linked_and_a_line_beats_every_band(rice):
     _, sample, routes = rice
-    found = conclusions.headline(routes, 0.05)
+    found = conclusions.headline(routes)
     assert (len(found.linked), found.banded) == (8, [])
     assert found.half_life == pytest.approx(1.76, abs=0.01)
     assert not any(route.fit.beats_line for route in routes.values())
     fit = routes["Region VI – Region IX"].fit
     assert fit.explosive and list(map(str, fit.decisive_periods)) == ["1990-08", "1995-08"]
-    top = estimates.all_pairs(sample, QUICK).ranking.loc["Region VI", "Region XI"]
+    top = op.band_tar_pairs(sample.prices, replications=0).ranking.loc["Region VI", "Region XI"]
     assert top[["rank", "half_life"]].isna().all() and top["doubt"] == "explosive"
-    assert comparison.side_by_side(routes, sample, QUICK)[-1].name == "transport"
+    assert published.side_by_side(routes, sample)[-1].name == "transport"
 
 
 def test_every_published_number_that_can_be_estimated_has_ours_beside_it(rice):
     data, sample, routes = rice
-    ours = comparison.our_values(routes, estimates.inner_models(routes, QUICK), sample, QUICK)
+    test = partial(op.threshold.inner_unit_root, replications=0)
+    inner = {
+        n: (fit.refit(inner="ar", replications=0), test(fit.margin))
+        for n, fit in routes.fits.items()
+    }
+    ours = published.our_values(routes, inner, sample)
     card = scorecard_of(STUDY, QUICK, data, ours).query("basis == 'prices'")
     assert set(card["verdict"]) == {"other data", "no data"}
     assert card["note"].str.contains("1984|no half-life").equals(card["verdict"] == "no data")
@@ -93,12 +92,11 @@ def test_the_stand_in_pairs_only_like_with_like_and_meets_no_paper(tmp_path):
     sample, routes = fitted(load_dataset("philippine-rice", tmp_path))
     assert len(sample.pairs()) == len(routes) == 4
     assert len(sample.prices) == 162
-    assert comparison.side_by_side(routes, sample, QUICK) == []
+    assert published.side_by_side(routes, sample) == []
 
 
 def answer(prices):
-    sample, routes = fitted(own(prices))
-    return verdicts.answer(routes, pretests.run(routes, sample, QUICK), QUICK.level)
+    return text.answer(fitted(own(prices))[1])
 
 
 def test_the_answer_follows_the_planted_truth():
@@ -131,15 +129,14 @@ def test_ragged_markets_are_left_out_with_a_reason():
 def test_many_markets_give_routes_from_fastest_to_slowest():
     rng, params = np.random.default_rng(2), QUICK.changed(detailed=3)
     sample = prepare(own({f"m{j}": 50 + band_margin(rng, N) for j in range(5)}), params)
-    ranked = estimates.all_pairs(sample, params)
-    assert estimates.choose(sample, ranked, params) == list(
+    ranked = op.band_tar_pairs(sample.prices, replications=0)
+    assert analysis.choose(sample, ranked, params.detailed) == list(
         ranked.ranking.sort_values("line_half_life").index[[0, 4, 9]]
     )
-    assert [estimates.ranking_replications(n, Parameters()) for n in (1e4, 1e6, 1e8)] == [
-        1999,
-        199,
-        0,
-    ]
+    longer = (
+        replace(sample, prices=sample.prices.iloc[np.arange(n) % N]) for n in (10**3, 10**5, 10**6)
+    )
+    assert [analysis.affordable_draws(one, Parameters()) for one in longer] == [1999, 199, 0]
 
 
 def test_costs_are_matched_to_their_route_and_deflated_with_the_prices():
@@ -148,12 +145,13 @@ def test_costs_are_matched_to_their_route_and_deflated_with_the_prices():
     prices = {name: index * price for name, price in real.items()}
     data = own(prices, deflator={"cpi": index}, costs={"UP-COUNTRY - port": index * costs})
     sample, routes = fitted(data)
-    fits = estimates.with_costs(routes, sample, QUICK)
+    fits = analysis.with_costs(routes, sample)
     fit = fits["Up-country – Port"]
     np.testing.assert_allclose(fit.costs, costs)
     direct = op.band_tar(real["Port"] - real["Up-country"], costs=costs, replications=0)
     assert fit.threshold == pytest.approx(direct.threshold)
-    assert "wider than them on this route" in prose.costs(fits, sample, QUICK)
+    found = conclusions.excess_over_costs(fits, unit_root, 0.05)
+    assert "wider than them on this route" in opening.over_costs(found)
 
 
 def test_flows_are_crossed_with_the_regimes():
@@ -163,7 +161,7 @@ def test_flows_are_crossed_with_the_regimes():
     sample, routes = fitted(data, QUICK.changed(routes=[["up-country", "port"]]))
     threshold, row = (
         routes["Up-country – Port"].fit.threshold,
-        regimes.flows(routes, sample)[1].frame.iloc[0],
+        exhibits.flows(routes, sample)[0].frame.iloc[0],
     )
     assert row["Outside the band", "Trade"] == (margin < -2.5).sum()
     assert row["Inside the band", "No trade"] == (np.abs(margin) <= threshold).sum()
@@ -174,15 +172,15 @@ def test_flows_are_crossed_with_the_regimes():
 def test_the_calendar_finds_a_planted_season():
     prices = linked()
     prices["Port"] = prices["Port"] + 6 * (MONTHS.month == 10)
-    assert "least often in October" in regimes.seasons(regimes.calendar(fitted(own(prices))[1]))
+    assert "least often in October" in exhibits.calendar(fitted(own(prices))[1]).note
 
 
 def test_split_samples_find_a_planted_change():
     prices, late = linked(threshold=0.2, rho=-1), linked(threshold=3.0, rho=-1)
     prices["Port"][N // 2 :] = late["Port"][N // 2 :]
     sample, routes = fitted(own(prices))
-    parts = extensions.subsamples(routes, sample, QUICK)
-    assert "overlap on no route" in extensions.split_reading(parts, routes)
+    parts = analysis.subsamples(routes, sample)
+    assert "overlap on no route" in text.halves(parts, routes)
 
 
 @pytest.mark.parametrize(

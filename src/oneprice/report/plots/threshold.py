@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from oneprice.core.errors import InputError
-from oneprice.core.formats import percent
+from oneprice.core.formats import number, percent
 from oneprice.core.results import Result
 from oneprice.report import style
 from oneprice.report.drawing import Caption, set_height
@@ -128,11 +128,16 @@ def half_life_rows(table: pd.DataFrame, axes: Axes, unit: str, confidence: float
             label += f", with its {percent(confidence)} interval"
         axes.hlines(rows, low, high, style.BLACK, linewidth=1)
         axes.plot(middle, rows, "o", color=style.BLACK, markersize=4.5, label=label)
+    else:
+        for row in rows[plain & (line < limit)]:
+            axes.text(line[row] + 0.008 * limit, row, number(line[row], 1), va="center", size=8)
     beyond = (band[:, 2] > limit) | (line > limit)
     axes.plot(np.full(beyond.sum(), limit), rows[beyond], ">", color=style.BLACK, markersize=4)
     axes.set(xlabel=f"{unit.capitalize()}s until half is gone", xlim=(0, 1.02 * limit))
     notes = {
-        "A row has no dot where the band's fit is unreliable.": np.isnan(middle[plain]).any(),
+        "A row has no dot where its band cannot be relied on.": 0
+        < np.isfinite(middle).sum()
+        < plain.sum(),
         "An arrow marks what runs off the scale.": beyond.any(),
     }
     return " ".join(note for note, applies in notes.items() if applies)

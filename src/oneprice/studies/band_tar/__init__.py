@@ -5,6 +5,8 @@ from pathlib import Path
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.definition import Study
 
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
 STUDY = Study(
     name="band-tar",
     title="Transfer costs and the speed of arbitrage",
@@ -22,7 +24,7 @@ STUDY = Study(
         "The paper's prices for 1980-93 are not public. The study uses the same routes and as "
         "many months from 1990, for well-milled rather than special-grade rice.",
         "One price, Region IX in September 1992, is four times its neighbours and is treated as "
-        "missing (spikes).",
+        "missing.",
         "The threshold is the exact minimiser, not the best point of a grid. Least squares and "
         "the likelihood, which the paper calls equivalent, are not, and both are offered.",
         "The paper has no inference on the threshold, and standard errors that take it as known. "

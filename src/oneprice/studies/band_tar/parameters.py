@@ -1,6 +1,6 @@
 """The parameters of the band-tar study."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -9,6 +9,16 @@ from oneprice.studies.parameters import Period, StudyParameters
 
 class Parameters(StudyParameters):
     """What can be changed in the band-tar study."""
+
+    WORDS: ClassVar = {
+        "inner": {"ar": "Adjustment inside the band", "random-walk": "Random walk inside the band"},
+        "criterion": {"likelihood": "Two variances", "ssr": "Least squares"},
+        "trim": "Least share in a regime: {}",
+        "deflate": {"True": "Real prices", "False": "Nominal prices"},
+        "replications": "{} bootstrap draws",
+        "max_markets": "At most {} markets",
+        "detailed": "{} routes",
+    }
 
     data: str = Field(
         "philippine-rice",
