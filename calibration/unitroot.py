@@ -107,6 +107,35 @@ def date_set(step):
     )
 
 
+def two_date_sets(step):
+    """As `date_set`, for one of two breaks, the first or the second by turns."""
+
+    def shifted(late):
+        def draw(shocks, periods):
+            time = np.arange(periods) - late * (periods // 5)
+            middle = (time > periods // 4) & (time <= 3 * periods // 5)
+            return autoregression(shocks(periods), 0.5) + step * middle
+
+        return draw
+
+    def covered(y, seed):
+        found, which = op.lumsdaine_papell(y, max_lags=4, replications=0), seed % 2
+        dates = found.date_sets[which]
+        return float((len(y) // 4, 3 * len(y) // 5)[which] in dates)
+
+    return Case(
+        name=f"95% set leaves out its date, of two steps of {step} s.d.",
+        pvalue=covered,
+        null=shifted(0),
+        alternative=shifted(1),
+        against="steps a fifth of the sample later",
+        lengths=(43, LONG),
+        trials=400,
+        exempt=True,
+        note="The noise has a root of 0.5. The sets are too narrow when the steps are small.",
+    )
+
+
 def residuals(name, method, lengths=(43, 200), **fields):
     """Return the case of a test on the residuals of a Dickey-Fuller regression with one lag."""
 
@@ -185,6 +214,8 @@ CASES = [
     ),
     date_set(1),
     date_set(3),
+    two_date_sets(1),
+    two_date_sets(3),
     residuals("Breusch-Godfrey", "breusch-godfrey", lengths=(43, LONG), trials=1200),
     residuals("Modified Box-Pierce", "modified-box-pierce", **NOT_DEFAULT),
     residuals(

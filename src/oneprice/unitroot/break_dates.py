@@ -29,8 +29,8 @@ def date_sets(
     .. math:: \{T_B : SSR(T_B) - \min SSR \le c \, \hat\sigma^2\}
 
     This inverts the likelihood ratio of Zivot and Andrews's regression, with lags by BIC and any
-    other break held at its best date. The variance is that of the whole sample, or that near the
-    break if larger, so that a turbulent spell widens the set.
+    other break free to move. The variance is that of the whole sample, or that near the break if
+    larger, so that a turbulent spell widens the set.
     """
     seen, path, best = observed(series), padded(series.to_numpy()), list(positions)
 
@@ -39,15 +39,14 @@ def date_sets(
 
     choice = LagChoice(FIXED, design(LagChoice(BIC, plan.choice.most)).chosen_lags(path))
     dating = replace(plan, additive=False, first_pulse=None, choice=choice)
-    profiles = {}
-    for number in [*range(len(best))] * len(best):
-        dates = [plan.dates if other == number else np.array([at]) for other, at in enumerate(best)]
-        candidates = np.stack(np.broadcast_arrays(*dates), axis=1)
-        if len(best) > 1:
-            candidates = candidates[np.ptp(candidates, axis=1) >= 2]
-        ssr = dating.scan(path[None], candidates)[0, SSR]
-        profiles[number] = candidates[:, number], ssr
-        best[number] = int(candidates[np.nanargmin(ssr), number])
+    candidates = plan.grid()
+    ssr = dating.scan(path[None], candidates)[0, SSR]
+    # A coarse grid is filled in along each date in turn, through the best so far.
+    for number in [*range(len(best))] * len(best) if plan.step > 1 else ():
+        line = _line_through(candidates[np.nanargmin(ssr)], number, plan)
+        candidates = np.concatenate([candidates, line])
+        ssr = np.append(ssr, dating.scan(path[None], line)[0, SSR])
+    best[:] = candidates[np.nanargmin(ssr)].tolist()
 
     final = design(choice)
     fit, rows = final.fit(series)[0], final.rows(choice.most)
@@ -56,7 +55,16 @@ def date_sets(
     for number, letter in enumerate(plan.model):
         near = np.argsort(np.abs(rows + 1 - best[number]), kind="stable")[: 2 * _NEARBY]
         variance = max(fit.ssr / fit.df, np.mean(fit.residuals[near] ** 2) * fit.nobs / fit.df)
-        tried, ssr = profiles[number]
-        kept = tried[ssr - np.nanmin(ssr) <= _CUTOFFS[len(SHIFTS[letter])] * variance]
+        kept = candidates[ssr - np.nanmin(ssr) <= _CUTOFFS[len(SHIFTS[letter])] * variance, number]
         sets.append(series.index[np.isin(last_price, kept - 1)])
     return best, tuple(sets)
+
+
+def _line_through(point: np.ndarray, number: int, plan: SearchPlan) -> np.ndarray:
+    """Return the candidates that differ from `point` only in the date of break `number`."""
+    line = np.tile(point, (len(plan.dates), 1))
+    line[:, number] = plan.dates
+    if len(point) == 1:
+        return line
+    line = line[np.ptp(line, axis=1) >= 2]
+    return np.sort(line, axis=1) if plan.model[0] == plan.model[1] else line

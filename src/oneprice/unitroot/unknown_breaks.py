@@ -234,6 +234,8 @@ def _search_notes(
         )
     if min(positions) == plan.dates[0] or max(positions) == plan.dates[-1]:
         yield "A break lies at the edge of the dates searched, so its date is in doubt."
+    if len(positions) > 1:
+        yield "With two breaks, the 95% sets for the dates are too narrow unless both are large."
     if sorted(fitted) != sorted(positions) or (plan.additive and criterion == "min-t"):
         yield (
             "The date chosen for the test need not be when the break came: that of the lowest τ is "
