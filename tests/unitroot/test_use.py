@@ -42,6 +42,17 @@ def test_a_coarse_search_of_a_long_series_finds_both_dates():
         op.lumsdaine_papell(y, lags=1, step=1, replications=0).statistic
     )
     assert "step=1" in found.notes[0]
+    assert found.best_dates == found.breaks
+
+
+def test_the_date_sets_of_two_small_breaks_let_the_other_break_move():
+    covered = []
+    for seed in range(40):
+        time = np.arange(60)
+        y = np.random.default_rng(seed).standard_normal(60) + ((time > 15) & (time <= 36))
+        first, second = op.lumsdaine_papell(y, lags=0, replications=0).date_sets
+        covered += [15 in first, 36 in second]
+    assert np.mean(covered) >= 0.85
 
 
 def test_result_reads_well_and_no_replications_means_no_pvalue():

@@ -11,13 +11,11 @@ import pytest
 
 from calibration.harness import Shocks
 from oneprice.data.dataset import StudyData
-from oneprice.studies.breaks import conclusions, estimates, placebos, prose, tables, verdicts
-from oneprice.studies.breaks.battery import Tests as Battery
+from oneprice.studies.breaks import analysis, conclusions, exhibits, text
+from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED
 from oneprice.studies.breaks.conclusions import BROKEN, IF_KNOWN, TREND, UNDECIDED, judge
-from oneprice.studies.breaks.estimates import KNOWN, NO_BREAK, SEARCHED
 from oneprice.studies.breaks.parameters import Parameters
-from oneprice.studies.breaks.sample import prepare
-from oneprice.studies.robustness import vary
+from tests.studies.breaks.notebook import run_cells
 
 PARAMS = Parameters(
     break_at="2003-12", end="2009", max_lags=1, replications=199, search_replications=199
@@ -49,31 +47,33 @@ def data_of(logs):
 
 
 def decide(logs, params=PARAMS):
-    sample = prepare(data_of(logs), params)
-    return sample, estimates.decisive(sample.series, sample, params)
+    ran = run_cells(data_of(logs), params)
+    return ran.prices, ran.decisive
 
 
 @cache
 def analyse(*names):
-    """Make every finding, as the notebook does."""
+    """Make every finding, by the notebook's own calls."""
     data = data_of({name: PLANTED[name] for name in names})
-    sample = prepare(data, PARAMS)
-    tests = estimates.decisive(sample.series, sample, PARAMS)
-    checks = placebos.run(tests, sample, PARAMS)
     few = PARAMS.changed(robustness={"lags": [0]})
+    ran = run_cells(data, few, "placebos", "known-date", "two-breaks", "plain", "variations")
     return SimpleNamespace(
-        tests=tests,
-        checks=checks,
-        overview=tables.overview(tests, sample, PARAMS).frame,
-        answer=verdicts.answer(tests, sample, 0.05),
-        findings=prose.findings(tests, PARAMS),
-        placebo=placebos.finding(checks),
-        plain=prose.without_break(estimates.without_break(sample, PARAMS), 0.05),
-        known=prose.known_date(estimates.known_date(sample, PARAMS), sample, PARAMS),
-        two=prose.two_breaks(estimates.two_breaks(sample.detailed, PARAMS), 0.05),
-        later=prose.extension(estimates.decisive(sample.extended, sample, PARAMS), sample, 0.05),
-        robust=prose.robustness(vary(few, lambda p: verdicts.headline(data, p))[0], 0.05),
+        tests=ran.decisive,
+        checks=ran.checks,
+        overview=exhibits.overview(ran.decisive, 0.05).frame,
+        answer=text.answer(ran.decisive, 0.05),
+        findings=text.findings(ran.decisive, 0.05),
+        placebo=text.placebo_finding(ran.checks),
+        plain=text.no_break(ran.plain, 0.05),
+        known=text.known_date(ran.dated.of(KNOWN), ran.known, 0.05),
+        two=text.two_breaks(ran.pairs, 0.05),
+        later=later_finding(ran),
+        robust=text.robustness(ran.variations, 0.05),
     )
+
+
+def later_finding(ran):
+    return text.later(analysis.each(ran.prices.extended, ran.three_tests), ran.prices, 0.05)
 
 
 @pytest.mark.parametrize(
@@ -81,18 +81,18 @@ def analyse(*names):
 )
 def test_a_planted_break_is_found_dated_and_measured(name, words):
     found = analyse(name)
-    assert "shocks die out once a break" in found.answer
+    assert "shocks die out. The price returns to a trend that broke (p" in found.answer
     assert found.findings[1] == (
         f"The trend of {name} broke most likely after 2003-12 (95% confidence set: 2003-12)."
     )
     assert re.search(words, found.known)
-    assert "Of the 6 variants in [[table-known-date]], 6 reject" in found.known
+    assert "rejected in 6 of the 6 variants" in found.known
     assert "log price is not rejected" in found.plain
     assert "changes it is rejected" in found.plain
     assert "rejected in 2 of 2" in found.robust
     assert "to 2012-06, a unit root is rejected" in found.later
     assert "times as large" not in found.later
-    assert found.overview["", "Verdict"].item() == BROKEN
+    assert found.overview["Together", "Verdict"].item() == BROKEN
     assert found.overview["Together", "p"].item() <= 0.02
 
 
@@ -102,8 +102,8 @@ def test_placebo_dates_tell_a_break_from_a_price_that_is_stable_anyway():
     assert broken.dates_rejecting <= 3
     assert steady.dates_rejecting == 37
     assert "rejects at 37 of 37 other dates" in analyse("steady").placebo
-    assert f"as stable in {100 * broken.verdict.pvalue:.1f}% of" in analyse("rise").placebo
-    assert placebos.table({"rise": broken}).frame.iloc[0].tolist()[2:4] == [
+    assert f"price itself in {100 * broken.verdict.pvalue:.1f}% of" in analyse("rise").placebo
+    assert exhibits.placebos({"rise": broken}).frame.iloc[0].tolist()[2:4] == [
         37,
         broken.dates_rejecting,
     ]
@@ -121,7 +121,7 @@ def test_a_break_at_another_date_is_not_credited_to_the_known_one():
 
 def test_a_stable_price_is_given_no_break():
     found = analyse("steady")
-    assert "even without a break" in found.answer
+    assert "returns to a steady trend" in found.answer
     assert len(found.findings) == 1
     assert "stationarity, does not reject it" in found.plain
     assert "stationarity, rejects it for rise" in analyse("rise").plain
@@ -134,23 +134,23 @@ def test_two_breaks_are_found():
 def test_a_placebo_prints_no_claim():
     found = analyse("walk")
     assert "may be permanent" in found.answer
-    for text in (found.answer, *found.findings, found.known, found.two, found.later, found.robust):
-        assert not CLAIMS.search(text), text
+    for words in (found.answer, *found.findings, found.known, found.two, found.later, found.robust):
+        assert not CLAIMS.search(words), words
     assert all(CLAIMS.search(getattr(analyse("rise"), part)) for part in ("answer", "two", "later"))
 
 
 def test_the_answer_and_findings_are_short():
-    for found in map(analyse, ("rise", "walk")):
+    for found in (analyse("rise"), analyse("walk"), analyse("steady", "rise", "fall", "walk")):
         assert len(found.answer.split()) <= 50
-        for text in (*found.findings, found.placebo, found.later, found.robust):
-            assert len(text.split()) <= 40
+        for words in (*found.findings, found.placebo, found.later, found.robust):
+            assert len(words.split()) <= 40
 
 
 def test_several_series_are_counted():
     found = analyse("steady", "rise", "fall", "walk")
     assert found.answer == (
-        "Shocks die out in 3 of 4 series: a unit root is rejected for 1 without allowing for a "
-        "break and for 2 once a break is searched for. For the other 1, shocks may be permanent."
+        "Shocks die out in 3 of 4 series: the price returns to a steady trend in 1 and to a "
+        "trend that broke in 2. In the other 1, shocks may be permanent."
     )
     assert "1 with no break, 3 with a break after 2003-12 and 3 with the date" in found.findings[0]
     assert "rejected for 3 of the 4 series" in found.robust
@@ -164,26 +164,25 @@ def walks(count):
 
 
 def test_among_many_placebos_some_tests_reject_and_no_verdict_does():
-    sample, tests = decide(walks(60))
+    _, tests = decide(walks(60))
     found = judge(tests, 0.05).values()
     assert sum(test.rejects() for test in tests.values()) >= 3
     assert sum(verdict.pvalue <= 0.05 for verdict in found) <= 8
     assert 0.07 < np.mean([verdict.false_alarms for verdict in found]) < 0.15
-    assert "permanent in each of the 60" in verdicts.answer(tests, sample, 0.05)
-    counts = verdicts.metrics(tests, 0.05)
+    assert "permanent in each of the 60" in text.answer(tests, 0.05)
+    counts = conclusions.headline(tests, 0.05)
     assert counts["Rejections, together"] == 0
     assert counts["Rejections, date searched"] <= 8
     assert min(verdict.among_series for verdict in found) > 0.05
-    assert "about 3.0 by chance" in verdicts.chance(tests, 0.05)
+    assert "about 3.0 by chance" in text.chance(tests, 0.05)
 
 
 def test_the_report_says_when_only_a_constant_variance_rejects():
     params = PARAMS.changed(break_at="auto", detailed=8)
-    sample, tests = decide(walks(8), params)
-    checks = placebos.run(tests, sample, params)
+    checks = run_cells(data_of(walks(8)), params, "placebos").checks
     misled = {n for n, check in checks.items() if check.search_if_constant <= 0.05 < check.search}
     assert len(misled) >= 2
-    assert set(re.findall(r"For (walk \d)", placebos.reading(checks, 0.05))) == misled
+    assert set(re.findall(r"walk \d", text.placebos(checks, 0.05).split("For")[1])) == misled
 
 
 def test_seasons_are_not_taken_for_shocks_that_die_out():
@@ -199,19 +198,19 @@ def test_seasons_are_not_taken_for_shocks_that_die_out():
 def test_holes_do_not_hide_a_break():
     holed = np.where(np.arange(len(MONTHS)) % 11 == 5, np.nan, PLANTED["rise"])
     sample, tests = decide({"holed": holed})
-    assert "11 prices are missing" in prose.data(sample)
-    assert "after 2003-12" in prose.findings(tests, PARAMS)[1]
+    assert "11 prices are missing" in text.data(sample)
+    assert "after 2003-12" in text.findings(tests, 0.05)[1]
 
 
 def test_later_turbulence_is_measured():
-    sample, _ = decide({"a": (noise() * np.where(MONTHS.year > 2009, 4, 1)).cumsum()})
-    text = prose.extension(estimates.decisive(sample.extended, sample, PARAMS), sample, 0.05)
-    assert float(re.search(r"are (\S+) times", text)[1]) == pytest.approx(4, abs=1)
+    logs = {"a": (noise() * np.where(MONTHS.year > 2009, 4, 1)).cumsum()}
+    said = later_finding(run_cells(data_of(logs), PARAMS))
+    assert float(re.search(r"are (\S+) times", said)[1]) == pytest.approx(4, abs=1)
 
 
 def independent_tests(pvalues, name="rise"):
     """Return tests with given p-values, whose replications are independent of each other."""
-    tests, rng = Battery(), np.random.default_rng(0)
+    tests, rng = analysis.Tests(), np.random.default_rng(0)
     search = analyse("rise").tests["rise", SEARCHED]
     for label, pvalue in zip((NO_BREAK, KNOWN, SEARCHED), pvalues, strict=True):
         draws = rng.permutation(np.arange(1, 10_000)) / 10_000
@@ -224,9 +223,9 @@ def independent_tests(pvalues, name="rise"):
 @pytest.mark.parametrize(
     ("pvalues", "kind", "words"),
     [
-        ((0.01, 0.001, 0.001), TREND, "even without a break"),
-        ((0.03, 0.001, 0.01), BROKEN, "is allowed for (p"),
-        ((0.03, 0.01, 0.03), IF_KNOWN, "provided that its date, 2003-12,"),
+        ((0.01, 0.001, 0.001), TREND, "to a steady trend"),
+        ((0.03, 0.001, 0.01), BROKEN, "that broke (p"),
+        ((0.03, 0.01, 0.03), IF_KNOWN, "if its date was known in advance (p"),
         ((0.03, 0.03, 0.03), UNDECIDED, "falls short of the 5% level"),
         ((0.04, 0.5, 0.5), UNDECIDED, "break or no break"),
     ],
@@ -237,31 +236,30 @@ def test_three_tests_count_as_one(pvalues, kind, words):
     assert verdict.kind == kind
     assert verdict.pvalue == pytest.approx(1 - (1 - min(pvalues)) ** 3, abs=0.004)
     assert verdict.false_alarms == pytest.approx(1 - 0.95**3, abs=0.004)
-    sample = prepare(data_of({"rise": PLANTED["rise"]}), PARAMS)
-    assert words in verdicts.answer(tests, sample, 0.05)
-    assert f"(p = {verdict.pvalue:.3f})" in verdicts.answer(tests, sample, 0.05)
-    assert verdicts.metrics(tests, 0.05)["p, together"] == verdict.pvalue
-    check = placebos.Placebo(verdict, 0, 0, search=0.5, search_if_constant=0.5)
-    assert "would find 14% of the placebo" in placebos.reading({"rise": check}, 0.05)
+    assert words in text.answer(tests, 0.05)
+    assert f"(p = {verdict.pvalue:.3f})" in text.answer(tests, 0.05)
+    assert conclusions.headline(tests, 0.05)["p, together"] == verdict.pvalue
+    check = conclusions.Placebo(verdict, 0, 0, search=0.5, search_if_constant=0.5, misled=False)
+    assert "would find 14% of the placebo" in text.placebos({"rise": check}, 0.05)
 
 
 def test_the_date_is_given_for_the_clearest_break_and_hedged_if_the_evidence_falls_short():
     weak = independent_tests((0.5, 0.03, 0.03))
-    assert prose.findings(weak, PARAMS)[1].startswith("If the trend of rise broke")
+    assert text.findings(weak, 0.05)[1].startswith("If the trend of rise broke")
     weak.update(independent_tests((0.5, 0.001, 0.001), "clear"))
-    assert prose.findings(weak, PARAMS)[1].startswith("The trend of clear broke")
+    assert text.findings(weak, 0.05)[1].startswith("The trend of clear broke")
 
 
 def test_supporting_tests_are_counted_the_right_way_round():
     held, afresh = independent_tests((0.01, 0.01, 0.5)), independent_tests((0.01, 0.2, 0.5))
-    assert "number 2 of 3 for rise" in prose.one_break(held, 0.05)
-    assert "rejects in 2 of 3 tests" in prose.bootstraps(held, afresh, 0.05)
-    assert prose.bootstraps(held, afresh, 0.05).endswith("for “Known date” (rise).")
+    assert "rejected in 2 of the 3 searches" in text.one_break(held, 0.05)
+    assert "rejects in 2 of the 3 tests" in text.bootstraps(held, afresh, 0.05)
+    assert text.bootstraps(held, afresh, 0.05).endswith("for “Known date” (rise).")
     checks = pd.DataFrame({"Breusch-Godfrey p": [0.01, 0.3, 0.6]})
-    assert "left in 1 of 3" in prose.residuals(checks, 0.05)
+    assert "left in 1 of 3" in text.residuals(checks, 0.05)
 
 
 def test_placebo_dates_keep_away_from_the_known_one():
     y = pd.Series(1.0, pd.RangeIndex(1, 21))
-    assert conclusions.placebo_dates(y, 10, 40, 3) == [3, 4, 5, 6, 7, 13, 14, 15, 16, 17]
-    assert conclusions.placebo_dates(y, 10, 5, 3) == [3, 5, 7, 14, 16]
+    assert analysis.placebo_dates(y, 10, 40) == [3, 4, 5, 6, 7, 13, 14, 15, 16, 17]
+    assert analysis.placebo_dates(y, 10, 5) == [3, 5, 7, 14, 16]

@@ -1,5 +1,7 @@
 """The study on planted series, and on the stand-in."""
 
+from importlib import import_module
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,19 +11,10 @@ from oneprice.core.errors import InputError
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.iron_ore import DATASET
 from oneprice.report.scorecard import score
-from oneprice.studies.breaks import (
-    STUDY,
-    comparison,
-    estimates,
-    figures,
-    limits,
-    prose,
-    regressions,
-    tables,
-)
-from oneprice.studies.breaks.battery import Tests as Battery
+from oneprice.studies.breaks import STUDY, analysis, conclusions, exhibits, published, text
+from oneprice.studies.breaks.analysis import KNOWN, SEARCHED
 from oneprice.studies.breaks.parameters import Parameters
-from oneprice.studies.breaks.sample import prepare
+from tests.studies.breaks.notebook import run_cells
 
 PARAMS = Parameters(break_at="2004", replications=199, search_replications=199)
 
@@ -43,12 +36,12 @@ def prices():
 
 
 def decide(prices, params=PARAMS):
-    sample = prepare(own(prices), params)
-    return sample, estimates.decisive(sample.series, sample, params)
+    ran = run_cells(own(prices), params)
+    return ran.prices, ran.decisive
 
 
 def test_a_series_gets_the_same_tests_whatever_stands_beside_it(prices):
-    key = ("wandering", estimates.SEARCHED)
+    key = ("wandering", SEARCHED)
     assert decide(prices)[1][key].pvalue == decide(prices[["wandering"]])[1][key].pvalue
 
 
@@ -56,13 +49,44 @@ def test_the_break_date_reaches_tables_and_prose(prices):
     said = {}
     for date in ("2004", "2007-06"):
         params = PARAMS.changed(break_at=date, markets=["stepped"])
-        sample = prepare(own(prices), params)
-        known = estimates.known_date(sample, params)
-        assert date in tables.known_date(known, limits.draw(sample, params), sample, params).caption
-        said[date] = prose.known_date(known, sample, params)
+        ran = run_cells(own(prices), params, "known-date")
+        assert date in exhibits.known_date(ran.known, ran.limits).frame["Break after"].iloc[0]
+        said[date] = text.known_date(ran.dated.of(KNOWN), ran.known, 0.05)
     assert "is rejected" in said["2004"]
     assert "rises by 6" in said["2004"]
     assert "not rejected" in said["2007-06"]
+
+
+def test_an_edit_to_a_call_reaches_the_sentences_and_the_robustness_table(prices):
+    data, params = own(prices[["stepped"]]), PARAMS.changed(robustness={"lags": [0]})
+    edit = ("model=p.model, pulses", "model='C', outlier='additive', pulses")
+    before, after = (run_cells(data, params, "variations", edit=e) for e in (("", ""), edit))
+    assert "model C, additive" in text.known_date(after.dated.of(KNOWN), {}, 0.05)
+    assert after.dated.first(KNOWN).statistic != before.dated.first(KNOWN).statistic
+    blind = ('{"break_at": date}', '{"break_at": "2008-06"}')
+    rows = run_cells(data, params, "variations", edit=blind).variations["p, known date"]
+    assert before.variations["p, known date"].max() < 0.05 < rows.min()
+
+
+def test_the_released_notebook_makes_the_same_calls(prices):
+    released = import_module("oneprice.studies.breaks.estimates")
+    params = PARAMS.changed(end="2005", break_at="2003", model="C", trim=0.2, pulses="perron")
+    cells = ("known-date", "one-break", "two-breaks", "plain", "bootstraps", "extension")
+    ran = run_cells(own(prices[["stepped"]]), params, *cells)
+    sample = ran.prices
+    for now, then in [
+        (ran.decisive, released.decisive(sample.series, sample, params)),
+        (ran.plain, released.without_break(sample, params)),
+        (ran.known, released.known_date(sample, params)),
+        (ran.held, released.bootstraps(sample, params, as_paper=True)),
+        (ran.afresh, released.bootstraps(sample, params, as_paper=False)),
+        (ran.searches, released.one_break(sample, params)),
+        (ran.pairs, released.two_breaks(sample.detailed, params)),
+        (ran.later, released.beyond_sample(sample, params)),
+    ]:
+        assert now.refused == then.refused == ()
+        assert list(now) == list(then) != []
+        assert all(now[key].draws.tolist() == then[key].draws.tolist() for key in now)
 
 
 def test_gaps_and_useless_series_are_listed(prices):
@@ -74,7 +98,7 @@ def test_gaps_and_useless_series_are_listed(prices):
         "flat": False,
         "short": False,
     }
-    assert len(tables.overview(tests, sample, PARAMS).frame) == 3
+    assert len(exhibits.overview(tests, 0.05).frame) == 3
     with pytest.raises(InputError, match="No series can be tested"):
         decide(ragged[["flat"]])
 
@@ -82,34 +106,35 @@ def test_gaps_and_useless_series_are_listed(prices):
 def test_a_price_that_moves_once_does_not_sink_the_rest(prices):
     sample, tests = decide(prices.assign(fixed=np.repeat([1.0, 2.0], 60)))
     assert "'fixed' changes 1 time" in sample.left_out["reason"].item()
-    assert list(regressions.trend_dates(sample, tests)) == list(prices)
+    assert list(conclusions.break_dates(tests)) == list(prices)
 
 
 def test_a_date_outside_the_sample_is_refused_unless_it_is_the_default(prices):
     with pytest.raises(InputError, match="break_at = 2020"):
         decide(prices, PARAMS.changed(break_at="2020"))
     params = PARAMS.changed(break_at="1973")
-    sample, tests = decide(prices, params)
-    assert "No break date" in prose.known_date(estimates.known_date(sample, params), sample, params)
-    assert regressions.trend_dates(sample, tests)["stepped"].year == 2004
+    _, tests = decide(prices, params)
+    assert "No break date" in text.known_date(tests.of(KNOWN), {}, 0.05)
+    assert conclusions.break_dates(tests)["stepped"].year == 2004
 
 
 @pytest.mark.parametrize("frequency", ["W", "Q", "D"])
 def test_other_calendars_have_no_false_holes(prices, frequency):
     dated = prices.set_axis(pd.period_range("2000-01-01", periods=120, freq=frequency))
     _, tests = decide(dated[["stepped"]], PARAMS.changed(break_at="auto"))
-    search = tests["stepped", estimates.SEARCHED]
+    search = tests["stepped", SEARCHED]
     assert search.nobs == 119 - search.lags
     assert search.trend.index.get_loc(search.best_dates[0]) == 59
 
 
+@pytest.mark.slow
 def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
     params = PARAMS.changed(break_at="auto")
-    sample = prepare(own(kind="stand-in", **DATASET.stand_in.load()), params)
-    draws, none = limits.draw(sample, params), [Battery()] * 5
+    ran = run_cells(own(kind="stand-in", **DATASET.stand_in.load()), params, "known-date")
+    sample, draws, none = ran.prices, ran.limits, [analysis.Tests()] * 5
     swapped = dict(zip(draws, reversed(draws.values()), strict=True))
     ours, midpoint = (
-        score("breaks", STUDY.published, comparison.our_values(sample, *none, rules), absent="-")
+        score("breaks", STUDY.published, published.our_values(sample, *none, rules), absent="-")
         .query("basis == 'simulation'")["verdict"]
         .value_counts()
         for rules in (draws, swapped)
@@ -124,9 +149,10 @@ def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
 def test_the_stand_in_is_deflated_and_left_uncorrected():
     loaded = DATASET.stand_in.load()
     params = PARAMS.changed(break_at="1973")
-    sample = prepare(own(kind="stand-in", **loaded), params)
-    assert [len(y) for y in sample.series.values()] == [41, 41]
+    ran = run_cells(own(kind="stand-in", **loaded), params, "two-breaks")
+    sample = ran.prices
+    assert sample.series.count().tolist() == [41, 41]
     assert sample.deflated
     assert not sample.corrected
-    heat_map = figures.heat_map(estimates.two_breaks(sample.detailed, params))
+    heat_map = exhibits.heat_map(ran.pairs)
     assert heat_map.figure.axes[0].get_title("left") == "Brent crude"

@@ -5,6 +5,8 @@ from pathlib import Path
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.definition import Study
 
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
 STUDY = Study(
     name="breaks",
     title="Unit roots and structural breaks",
@@ -20,9 +22,9 @@ STUDY = Study(
     departures=(
         "Of the paper's five series only Brazilian fines is public.",
         "The World Bank's price for 1965 averages in one month that appears to be mistyped. It is "
-        "set to the price of the other eleven months (correct_1965).",
+        "set to the price of the other eleven months.",
         "The paper's additive-outlier results leave out a pulse dummy that its equation (8) has. "
-        "The study follows the results (pulses = angelov) and shows the equation's beside them.",
+        "The study follows the results and shows the equation's beside them.",
         "The paper's table 9 has a discretisation bias. The study reproduces it, and gives the "
         "distribution without it too.",
         "Verdicts rest on a wild bootstrap, which keeps the series' own turbulent spells and "

@@ -1,25 +1,25 @@
-"""What the tests show, as values. `verdicts` and `prose` put them into words."""
+"""What the tests show, as values."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control
 
-from oneprice.studies.breaks.battery import Tests
-from oneprice.studies.breaks.estimates import KNOWN, NO_BREAK, SEARCHED
+from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Tests
 from oneprice.unitroot.break_terms import STEP
 from oneprice.unitroot.pvalues import joint_pvalues, paired_ranks
 from oneprice.unitroot.results import BreakTest
 
+__all__ = ["TWO_BREAKS", "break_dates", "headline", "metrics", "placebos"]
+
 TREND, BROKEN = "returns to a trend", "returns to a broken trend"
-IF_KNOWN, UNDECIDED = "broken trend, if the date is known", "unit root not rejected"
+IF_KNOWN, UNDECIDED = "returns, if the date is known", "shocks may be permanent"
 # In order of how little they assume.
 BY_TEST = {NO_BREAK: TREND, SEARCHED: BROKEN, KNOWN: IF_KNOWN}
 TWO_BREAKS = dict.fromkeys(("AA", "CA", "CC"), "returns to a trend with two breaks")
-# A date this near the known one is no placebo: its test sees much the same break.
-_SAME_BREAK = 2
+_MUCH_LARGER = 1.5
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,32 @@ class Verdict:
         return self.kind != UNDECIDED
 
 
-def judge(tests: Tests, level: float, kinds: Mapping[str, str] = BY_TEST) -> dict[str, Verdict]:
+Verdicts = Mapping[str, Verdict]
+
+
+@dataclass(frozen=True)
+class Placebo:
+    """The checks on one series.
+
+    Attributes
+    ----------
+    dates, dates_rejecting : int
+        Dates other than the known one at which the known-date test was run, and rejected.
+    search, search_if_constant : float
+        The search's p-value, and what it would be if shocks had a constant variance.
+    misled : bool
+        The search would reject only then.
+    """
+
+    verdict: Verdict
+    dates: int
+    dates_rejecting: int
+    search: float
+    search_if_constant: float
+    misled: bool
+
+
+def judge(tests: Tests, level: float, kinds: Mapping[str, str] = BY_TEST) -> Verdicts:
     """Judge each series by the tests that `kinds` lists.
 
     If every series has a unit root, the chance of any other verdict is at most `level`.
@@ -61,29 +86,86 @@ def judge(tests: Tests, level: float, kinds: Mapping[str, str] = BY_TEST) -> dic
     run = {name: [label for label in kinds if (name, label) in tests] for name, _ in tests}
     results = {name: [tests[name, label] for label in run[name]] for name in run if run[name]}
     adjusted = {name: joint_pvalues(found) for name, found in results.items()}
-    best = [pvalues.min() for pvalues in adjusted.values()]
+    overall = best = [pvalues.min() for pvalues in adjusted.values()]
+    if len(best) > 1:
+        from scipy.stats import false_discovery_control
+
+        overall = false_discovery_control(best)
     verdicts = {}
-    for name, own, overall in zip(adjusted, best, false_discovery_control(best), strict=True):
+    for name, own, among_series in zip(adjusted, best, overall, strict=True):
         first = run[name][int(np.argmax(adjusted[name] <= level))]
         verdicts[name] = Verdict(
-            kind=kinds[first] if overall <= level else UNDECIDED,
+            kind=kinds[first] if among_series <= level else UNDECIDED,
             pvalue=float(own),
-            among_series=float(overall),
-            close=bool(level < overall <= 2 * level),
+            among_series=float(among_series),
+            close=bool(level < among_series <= 2 * level),
             false_alarms=float(np.mean(paired_ranks(results[name]).min(axis=0) <= level)),
         )
     return verdicts
 
 
-def jump(test: BreakTest) -> float:
-    """Return the proportional change in the fitted trend at its break: 0.3 for a rise of 30%."""
-    trend = test.trend_regression
-    return float(np.expm1(trend.coefficients[trend.names.index(STEP)]))
+def placebos(decisive: Tests, others: Tests, gaussian: Tests, level: float) -> dict[str, Placebo]:
+    """Set each verdict beside the test at `others` dates, and the search with `gaussian` shocks."""
+    verdicts, checks = judge(decisive, level), {}
+    for name, constant in gaussian.of(SEARCHED).items():
+        dated = [test.rejects(level) for key, test in others.items() if key[0] == name]
+        search = decisive[name, SEARCHED]
+        misled = constant.rejects(level) and not search.rejects(level)
+        checks[name] = Placebo(
+            verdicts[name], len(dated), sum(dated), search.pvalue, constant.pvalue, misled
+        )
+    return checks
 
 
-def placebo_dates(y: pd.Series, known: Hashable, most: int, margin: int) -> Sequence[Hashable]:
-    """Return up to `most` evenly spread dates, away from the known one and from the ends."""
-    dates = y.dropna().index
-    positions = np.arange(margin - 1, len(dates) - margin)
-    others = positions[np.abs(positions - np.sum(dates <= known) + 1) > _SAME_BREAK]
-    return list(dates[others[:: -(-len(others) // most) or 1]])
+def rejecting(tests: Mapping[Any, Any], level: float) -> list[Any]:
+    """Return the keys of the tests that reject."""
+    return [key for key, test in tests.items() if test.rejects(level)]
+
+
+def clearest_first(verdicts: Verdicts) -> list[str]:
+    """Order the series by the evidence against a unit root."""
+    return sorted(verdicts, key=lambda name: verdicts[name].pvalue)
+
+
+def worth_dating(verdicts: Verdicts) -> list[str]:
+    """Return the series whose trend broke, or may well have."""
+    ordered = {name: verdicts[name] for name in clearest_first(verdicts)}
+    return [name for name, v in ordered.items() if v.kind != TREND and (v.stable or v.close)]
+
+
+def break_dates(decisive: Tests) -> dict[str, Hashable]:
+    """Return each series' known break, or failing that the date that fits best."""
+    dates = {name: test.best_dates[0] for name, test in decisive.of(SEARCHED).items()}
+    return dates | {name: test.breaks[0] for name, test in decisive.of(KNOWN).items()}
+
+
+def jump(test: BreakTest, level: float) -> float | None:
+    """Return the change in the trend at its break, 0.3 for a rise of 30%, if the test rejects."""
+    # A trend fitted to a random walk jumps too, so the size means nothing without a rejection.
+    shifts = test.trend_regression.to_frame()["coefficient"]
+    return float(np.expm1(shifts[STEP])) if test.rejects(level) and STEP in shifts else None
+
+
+def later_turbulence(sample: pd.DataFrame, extended: pd.DataFrame) -> float | None:
+    """Return how many times as large the later changes are, at most, if they are much larger."""
+    later = extended.diff()[extended.index > sample.index[-1]]
+    ratio = (later.std() / sample.diff().std()).max()
+    return float(ratio) if ratio > _MUCH_LARGER else None
+
+
+def headline(decisive: Tests, level: float) -> dict[str, Any]:
+    """Return one series' p-values, or for several the number of rejections, by test."""
+    search, verdicts = decisive.first(SEARCHED), list(judge(decisive, level).values())
+    labels = [label for label in (NO_BREAK, KNOWN, SEARCHED) if decisive.of(label)]
+    if len(verdicts) == 1:
+        row = {f"p, {label.lower()}": decisive.first(label).pvalue for label in labels}
+        return row | {"p, together": verdicts[0].pvalue, "Break after": str(search.breaks[0])}
+    row = {f"Rejections, {one.lower()}": len(rejecting(decisive.of(one), level)) for one in labels}
+    stable = sum(verdict.stable for verdict in verdicts)
+    return {"Series": len(verdicts), **row, "Rejections, together": stable}
+
+
+def metrics(decisive: Tests, level: float) -> dict[str, Any]:
+    """Return `headline` under names that suit a command line."""
+    row = headline(decisive, level)
+    return {"_".join(name.lower().replace(",", "").split()): row[name] for name in row}

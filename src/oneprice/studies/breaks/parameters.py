@@ -1,18 +1,29 @@
 """The parameters of the breaks study."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from oneprice.studies.parameters import Period, StudyParameters
 
 PAPER_REPLICATIONS = 50_000
+# The paper's samples put 1973 at these fractions; its table 9 heads them 0.09, 0.12 and 0.33.
+PAPER_FRACTIONS = (0.0909, 0.1212, 0.3256)
 
 LagCount = Annotated[int, Field(ge=0, le=52)]
 
 
 class Parameters(StudyParameters):
     """What can be changed in the breaks study."""
+
+    WORDS: ClassVar[Mapping[str, str | Mapping[str, str]]] = {
+        "break_at": "A known break after {}",
+        "model": {"A": "A break in level", "C": "A break in level and slope"},
+        "trim": "A share of {} at each end not searched",
+        "correct_1965": {"True": "1965 corrected", "False": "1965 as published"},
+        "pulses": {"angelov": "The pulses of the paper's tables", "perron": "Perron's pulses"},
+    }
 
     data: str = Field(
         "iron-ore", description="A data set of the catalogue, or the path of your own price file"

@@ -12,10 +12,12 @@ from oneprice.core.seasons import SEASONAL_LEVEL, seasonal_pattern, seasonal_ter
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.studies.breaks import STUDY
-from oneprice.studies.breaks.parameters import Parameters
+from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS, Parameters
 from oneprice.studies.sample import screened
 from oneprice.unitroot.dickey_fuller import adf
 from oneprice.unitroot.known_break import LEAST_REGIME
+
+__all__ = ["known_break", "prepare"]
 
 PAPER_END = "2002"
 # Eleven months of 1965 have this price. May has 15.30, which lifts the annual mean.
@@ -26,26 +28,23 @@ _LEAST_MOVES = 10
 
 @dataclass(frozen=True)
 class Sample:
-    """Log prices by market, each from its first price to its last, NaN where one is missing.
+    """Log prices, a column a series, NaN where one is missing.
 
     Attributes
     ----------
-    detailed : dict
+    detailed : DataFrame
         The first of `series`, which get every table.
-    extended : dict
+    extended : DataFrame
         Those of them whose prices go on past the sample, to their end.
-    dates : dict
-        The known break of each series that spans it.
     seasonal : list
         The series from which a seasonal pattern was removed.
     compared : bool
         Whether the report compares its numbers with the paper's.
     """
 
-    series: dict[str, pd.Series]
-    detailed: dict[str, pd.Series]
-    extended: dict[str, pd.Series]
-    dates: dict[str, pd.Period]
+    series: pd.DataFrame
+    detailed: pd.DataFrame
+    extended: pd.DataFrame
     deflated: bool
     is_iron_ore: bool
     corrected: bool
@@ -55,9 +54,14 @@ class Sample:
     compared: bool
 
     @property
-    def dated(self) -> dict[str, pd.Series]:
-        """The detailed series that have a known break."""
-        return {name: y for name, y in self.detailed.items() if name in self.dates}
+    def unit(self) -> str:
+        """What the numbers are, for an axis."""
+        return "Log real price" if self.deflated else "Log price"
+
+    def draws(self, wanted: int, *, need_prices: bool) -> int:
+        """Raise a simulation that is compared with the paper's to the paper's own count."""
+        is_compared = self.is_iron_ore if need_prices else self.compared
+        return max(wanted, PAPER_REPLICATIONS) if is_compared else wanted
 
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
@@ -81,12 +85,12 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     adjusted = {name: found for name, y in series.items() if (found := _deseasonalised(y)) is not y}
     series |= adjusted
     detailed = dict(list(series.items())[: params.detailed])
-    later = {name: _continued(prices[name], y) for name, y in detailed.items()}
+    later = {name: _continued(prices[name]) for name in detailed}
+    _check_known_break(series, params.break_at, own=data.kind == "own")
     return Sample(
-        series=series,
-        detailed=detailed,
-        extended={name: y for name, y in later.items() if len(y) > len(series[name])},
-        dates=_known_dates(series, params.break_at, own=data.kind == "own"),
+        series=pd.DataFrame(series),
+        detailed=pd.DataFrame(detailed),
+        extended=pd.DataFrame({name: y for name, y in later.items() if len(y) > len(series[name])}),
         deflated=deflated,
         is_iron_ore=is_iron_ore,
         corrected=corrected,
@@ -97,11 +101,29 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     )
 
 
+def trimmed(column: pd.Series) -> pd.Series:
+    """Return a series from its first price to its last."""
+    return column.loc[column.first_valid_index() : column.last_valid_index()]
+
+
+def known_break(y: pd.Series, break_at: str) -> pd.Period | None:
+    """Return the last period before a known break, if the series has enough on both sides."""
+    if break_at == "auto":
+        return None
+    try:
+        # A year, on monthly prices, stands for its last month.
+        before = (y.index.asfreq("D", "start") <= pd.Period(break_at).asfreq("D", "end")).sum()
+    except ValueError:
+        before = locate(y.index, break_at, "break_at") + 1
+    spans = min(y.iloc[:before].count(), y.iloc[before:].count()) >= LEAST_REGIME
+    return y.index[before - 1] if spans else None
+
+
 def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[dict[str, pd.Series], pd.DataFrame]:
     series, rows = {}, []
     for name, column in logs.items():
         try:
-            y = column.loc[column.first_valid_index() : column.last_valid_index()]
+            y = trimmed(column)
             if y.count() < STUDY.least_periods:
                 raise InputError(
                     f"'{name}' has {count(y.count(), 'price')}, and the tests need "
@@ -123,9 +145,8 @@ def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[dict[str, pd.Serie
     return series, pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
 
 
-def _continued(prices: pd.Series, y: pd.Series) -> pd.Series:
-    onward = prices.where(prices > 0).loc[y.index[0] :]
-    return _deseasonalised(log_prices(onward.loc[: onward.last_valid_index()]))
+def _continued(prices: pd.Series) -> pd.Series:
+    return _deseasonalised(log_prices(trimmed(prices.where(prices > 0))))
 
 
 def _deseasonalised(y: pd.Series) -> pd.Series:
@@ -137,29 +158,13 @@ def _deseasonalised(y: pd.Series) -> pd.Series:
     return y - columns @ pattern if pvalue <= SEASONAL_LEVEL else y
 
 
-def _known_dates(series: dict[str, pd.Series], break_at: str, own: bool) -> dict[str, pd.Period]:
-    if break_at == "auto":
-        return {}
-    dates = {}
-    for name, y in series.items():
-        # A year, on monthly prices, stands for its last month.
-        before = _periods_to(y, break_at)
-        if min(y.iloc[:before].count(), y.iloc[before:].count()) >= LEAST_REGIME:
-            dates[name] = y.index[before - 1]
+def _check_known_break(series: dict[str, pd.Series], break_at: str, own: bool) -> None:
     # The default date belongs to the catalogue's prices, so a user's need not span it.
-    if not dates and not (own and break_at == Parameters.defaults()["break_at"]):
-        first, last = (y.index[end] for end in (0, -1))
+    optional = break_at == "auto" or (own and break_at == Parameters.defaults()["break_at"])
+    if not optional and not any(known_break(y, break_at) for y in series.values()):
+        name, y = next(iter(series.items()))
         raise InputError(
             f"breaks.break_at = {break_at} does not leave {LEAST_REGIME} periods on each side in "
-            f"any series ('{name}' runs from {first} to {last}). Choose a date further inside, "
-            "or auto."
+            f"any series ('{name}' runs from {y.index[0]} to {y.index[-1]}). Choose a date "
+            "further inside, or auto."
         )
-    return dates
-
-
-def _periods_to(y: pd.Series, label: str) -> int:
-    try:
-        last_day = pd.Period(label).asfreq("D", "end")
-    except ValueError:
-        return locate(y.index, label, "break_at") + 1
-    return int((y.index.asfreq("D", "start") <= last_day).sum())

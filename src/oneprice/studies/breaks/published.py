@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from oneprice.report.scorecard import STANDARD_ERRORS, Ours, OurValues
-from oneprice.studies.breaks import STUDY, limits
-from oneprice.studies.breaks.battery import Tests
-from oneprice.studies.breaks.estimates import CHANGES, CRITERIA, OUTLIERS, PHI3, TAU
-from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS
-from oneprice.studies.breaks.regressions import TERMS, coefficients, periods_to
+from oneprice.studies.breaks import STUDY, analysis
+from oneprice.studies.breaks.analysis import CHANGES, PHI3, TAU, Draws, Tests
+from oneprice.studies.breaks.exhibits import POINTS
+from oneprice.studies.breaks.parameters import PAPER_FRACTIONS, PAPER_REPLICATIONS
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.design import LEVEL
 
+__all__ = ["our_values"]
+
 # Where 1973 falls in the samples that are not public.
-_FRACTIONS = {"LKAB": limits.PAPER_FRACTIONS[1], "CVRD": limits.PAPER_FRACTIONS[0]}
+_FRACTIONS = {"LKAB": PAPER_FRACTIONS[1], "CVRD": PAPER_FRACTIONS[0]}
 
 Rows = Iterator[tuple[str, str, Any]]
 
@@ -28,7 +29,7 @@ def our_values(
     bootstraps: Tests,
     searches: Tests,
     pairs: Tests,
-    draws: limits.Draws,
+    draws: Draws,
     afresh: Tests | None = None,
 ) -> OurValues:
     """Return what the paper reports that needs no prices, and its results for Brazilian fines.
@@ -41,7 +42,7 @@ def our_values(
     ours: dict[tuple[str, str], Any] = dict(_percentage_points(draws)) | dict(_printed_taus(draws))
     if not sample.is_iron_ore:
         return ours
-    rows = [*_without_break(plain), *_known_date(sample, known, draws), *_searches(searches, pairs)]
+    rows = [*_without_break(plain), *_known_date(known, draws), *_searches(searches, pairs)]
     for key, test in bootstraps.items():
         rival = afresh[key].pvalue if afresh and key in afresh else None
         pvalue = _pvalue(test.pvalue, test.replications, rival)
@@ -49,10 +50,10 @@ def our_values(
     return ours | {(table, f"BR f, {quantity}"): value for table, quantity, value in rows}
 
 
-def _regression(table: str, case: str, fit: Any, position: int) -> Rows:
-    for term, (estimate, ratio) in coefficients(fit, position).iterrows():
+def _regression(table: str, case: str, test: Any, fit: Any) -> Rows:
+    for term, (estimate, ratio) in analysis.coefficients(test, fit).iterrows():
         yield table, f"{case}: {term}", estimate
-        if term != TERMS[LEVEL]:
+        if term != analysis.TERMS[LEVEL]:
             yield table, f"{case}: t ratio of {term[0]}", ratio
 
 
@@ -61,35 +62,32 @@ def _without_break(plain: Tests) -> Rows:
         if label in (TAU, PHI3, CHANGES):
             yield "Section 4.1" if label == PHI3 else "Table 2", label, test.statistic
         if label == TAU:
-            yield from _regression("Table 2", "ADF", test.regression, 0)
+            yield from _regression("Table 2", "ADF", test, test.regression)
         if label == CHANGES:
-            yield "Table 2", "ADF on the changes: lagged change", test.rho
+            yield "Table 2", "ADF on the changes: lagged change", test.root
 
 
-def _known_date(sample: Sample, known: Tests, draws: limits.Draws) -> Rows:
-    shares = limits.fractions(sample)
-    for (name, label), test in known.items():
+def _known_date(known: Tests, draws: Draws) -> Rows:
+    for (_, label), test in known.items():
         if "pulses" in label:
             continue
-        position = periods_to(sample.series[name], test.breaks[0])
         if label.endswith("AO"):
             table = "Table 4"
-            yield from _regression("Table 3", f"model {label[0]}", test.trend_regression, position)
+            yield from _regression("Table 3", f"model {label[0]}", test, test.trend_regression)
         else:
             table = "Table 6"
-            yield from _regression("Table 5", label, test.regression, position)
+            yield from _regression("Table 5", label, test, test.regression)
             yield "Table 5", f"{label}: lags", test.lags
-        pvalue = _limit_pvalue(test.statistic, label[0], shares[name], draws)
-        values = (test.lags, test.rho, test.rho_error, test.statistic, pvalue)
+        pvalue = _limit_pvalue(test.statistic, test.model, analysis.fraction(test), draws)
+        values = (test.lags, test.root, test.root_error, test.statistic, pvalue)
         for quantity, value in zip(("lags", "α", "s.e. of α", "τ", "p"), values, strict=True):
             yield table, f"{label}: {quantity}", value
 
 
 def _searches(searches: Tests, pairs: Tests) -> Rows:
-    printed = {f"{m}, {short}, {words}" for (m, _), words in CRITERIA.items() for short in OUTLIERS}
     for table, tests in (("Table 10", searches), ("Table 7", pairs)):
         for (_, label), test in tests.items():
-            if label in printed or tests is pairs:
+            if "pulses" not in label and "Zivot" not in label:
                 yield table, f"{label}: break", " and ".join(map(str, test.breaks))
                 yield table, f"{label}: lags", test.lags
                 yield table, f"{label}: τ", test.statistic
@@ -106,12 +104,14 @@ def _pvalue(pvalue: float, replications: int, rival: float | None) -> Ours:
     return Ours(pvalue, error=error, rival=0.0 if pvalue <= STANDARD_ERRORS * error else rival)
 
 
-def _limit_pvalue(tau: float, model: str, share: float, draws: limits.Draws) -> Ours:
-    ours, rival = (float((draws[rule][model, share] <= tau).mean()) for rule in limits.RULES)
+def _limit_pvalue(tau: float, model: str, share: float, draws: Draws) -> Ours:
+    ours, rival = (
+        float((draws[rule][model, share] <= tau).mean()) for rule in ("endpoint", "midpoint")
+    )
     return _pvalue(ours, len(draws["endpoint"]), rival)
 
 
-def _printed_taus(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
+def _printed_taus(draws: Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
     """Yield the p-values of tables 4 and 6 for the series that are not public, from their τ."""
     for row in pd.read_csv(str(STUDY.published)).itertuples():
         case, _, quantity = row.quantity.partition(": ")
@@ -122,15 +122,17 @@ def _printed_taus(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], Ours]]
             yield (row.exhibit, f"{case}: p"), pvalue
 
 
-def _percentage_points(draws: limits.Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
+def _percentage_points(draws: Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
     for (model, share), column in draws["endpoint"].items():
-        if share not in limits.PAPER_FRACTIONS and round(share, 1) != share:
+        if share not in PAPER_FRACTIONS and round(share, 1) != share:
             continue
-        for point in limits.POINTS:
-            # A quantile's error is that of a share, over the density around it.
-            width = min(point, 1 - point) / 2
-            low, value, high = column.quantile([point - width, point, point + width])
-            error = _error(point, len(column)) * (high - low) / (2 * width)
-            rival = draws["midpoint"][model, share].quantile(point)
+        # A quantile's error is that of a share, over the density around it.
+        points = np.array(POINTS)
+        widths = np.minimum(points, 1 - points) / 2
+        low, values, high = np.nanquantile(column, [points - widths, points, points + widths])
+        slopes = (high - low) / (2 * widths)
+        rivals = draws["midpoint"][model, share].quantile(POINTS)
+        for point, value, slope, rival in zip(POINTS, values, slopes, rivals, strict=True):
             quantity = f"Model {model}, λ = {share:.2f}: {100 * point:g}% point"
+            error = _error(point, len(column)) * slope
             yield ("Table 9", quantity), Ours(value, error=error, rival=rival)
