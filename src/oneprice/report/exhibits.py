@@ -45,7 +45,7 @@ class Exhibit:
         if not re.fullmatch(r"[a-z0-9][a-z0-9-]*", self.name):
             raise InputError(f"Exhibit name {self.name!r}: use lower-case letters, digits and '-'.")
         maker: Any = inspect.currentframe()
-        while maker.f_code.co_name in ("__init__", "__post_init__", "of", "as_exhibit"):
+        while re.fullmatch(r"_\w+|of|as_exhibit", maker.f_code.co_name) and maker.f_back:
             maker = maker.f_back
         module = maker.f_globals["__name__"]
         function = maker.f_code.co_qualname.split(".<")[0]
