@@ -1,9 +1,11 @@
 """What a study shows: tables and figures, each knowing the code that made it."""
 
+import base64
 import inspect
 import re
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
@@ -96,6 +98,12 @@ class Figure(Exhibit):
         exhibit = cls(figure=figure, **{**fields, **changes})
         exhibit.code = code or exhibit.code
         return exhibit
+
+
+def embedded_png(png: bytes, alt: str) -> str:
+    """Return an ``<img>`` that carries its own picture."""
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f'<img src="{source}" alt="{escape(alt)}" style="max-width: 100%">'
 
 
 def slug(words: str) -> str:

@@ -9,8 +9,7 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader
 
 from oneprice import __version__
-from oneprice.report.exhibits import Table
-from oneprice.report.gallery import embedded_png
+from oneprice.report.exhibits import Table, embedded_png
 from oneprice.report.scorecard import explanations, tally
 from oneprice.report.tables import to_html
 

@@ -13,7 +13,7 @@ import matplotlib as mpl
 
 from oneprice.core.files import replacing, write_text
 from oneprice.report import style, tables
-from oneprice.report.exhibits import Exhibit, Figure, Table
+from oneprice.report.exhibits import Exhibit, Figure, Table, embedded_png
 from oneprice.report.fonts import fit_fonts
 from oneprice.report.latex import to_latex
 from oneprice.report.numbering import REFERENCE, numbered
@@ -149,9 +149,3 @@ class Gallery:
                 with replacing(folder / f"{exhibit.name}.png") as partial:
                     partial.write_bytes(png.getvalue())
         return embedded_png(png.getvalue(), exhibit.alt)
-
-
-def embedded_png(png: bytes, alt: str) -> str:
-    """Return an ``<img>`` that carries its own picture."""
-    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-    return f'<img src="{source}" alt="{escape(alt)}" style="max-width: 100%">'

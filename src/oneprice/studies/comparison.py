@@ -1,5 +1,7 @@
 """A study's scorecard, and how its report presents it."""
 
+import math
+
 import pandas as pd
 
 from oneprice.core import formats
@@ -79,6 +81,8 @@ def comparison_section(
 
 
 def _figure(value: float | str) -> str:
+    if value in (math.inf, -math.inf):
+        return formats.number(float(value))
     if not isinstance(value, str):
         value = f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 6):z.4g}"
         value = f"{float(value):.6f}".rstrip("0") if "e" in value else value
