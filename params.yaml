@@ -39,7 +39,7 @@ convergence:
   trim: 0.333
   # The most walks drawn for each p-value
   replications: 999
-  # Walks for each of the paper's tables of critical values
+  # Walks for the paper's critical value of a subsiding trend
   table_replications: 10000
   # A third of the random walks that the placebo classifies
   walks: 250

@@ -105,6 +105,7 @@ ESTIMATORS = {
 WITHOUT_PRICES = {
     *("border_regression", "border_sides", "perron_limit", "residual_autocorrelation"),
     *("mask_spikes", "read_price_file", "read_prices", "read_table"),
+    "simulate_critical_values",
 }
 
 

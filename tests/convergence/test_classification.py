@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import oneprice as op
+from oneprice.convergence.null import _is_settled
 from oneprice.convergence.steps import CalibratedRegion
 from tests.convergence.subsiding import BEFORE, TIME, WINDOW, noise, path, walks
 
@@ -48,11 +49,34 @@ def test_few_random_walks_are_called_converging_but_many_by_the_papers_tables():
     assert result.to_frame()["lasting_gap"].mean() < 0.15
 
 
-def test_the_flags_can_be_skipped_without_changing_a_state():
-    gaps = np.hstack([walks(3, 5, 0.1), noise(3, 2)])
-    quick = classify(gaps, flags=False)
-    assert quick.states.equals(classify(gaps).states)
-    assert quick.to_frame()["lasting_gap"].isna().all()
+def test_the_states_alone_take_fewer_walks_and_are_the_same():
+    gaps = np.hstack(
+        [walks(3, 12, 0.1), noise(3, 6, root=0.9), path(0.3, -0.03)[:, None] + noise(3)]
+    )
+    full, quick = (classify(gaps, None, replications=999, states_only=f) for f in (False, True))
+    assert quick.states.equals(full.states) and full.states.nunique() == 3
+    assert quick.to_frame()[["lasting_gap", "paper_state"]].isna().all(axis=None)
+    drawn = [sum(fit.replications for fit in found.fits.values()) for found in (full, quick)]
+    assert drawn[1] < 0.6 * drawn[0]
+
+
+def test_a_verdict_that_is_settled_early_is_almost_never_overturned():
+    """The hardest case: among 999 walks, 99 or 100 are extreme, on either side of rejecting."""
+    rng, looks = np.random.default_rng(0), [16, 32, 48, 72, 108, 162, 243, 364, 546, 802]
+    settled = {(k, n) for n in looks for k in range(101) if k <= n and _is_settled(k, n, 0.1)}
+    assert {(0, 108), (16, 16)} <= settled
+    for extreme in (99, 100):
+        seen = rng.permuted(np.tile(np.arange(999) < extreme, (5000, 1)), axis=1).cumsum(axis=1)
+        stops = [any((row[n - 1], n) in settled for n in looks) for row in seen]
+        assert np.mean(stops) < 0.001
+
+
+def test_the_settings_repeat_the_classification():
+    gaps = pd.DataFrame(np.hstack([walks(3, 2, 0.1), noise(3, 2)]), MONTHS).add_prefix("R")
+    first = classify(gaps, ("2008-08", "2009-02"), level=0.2, lags=2, seed=None)
+    again = op.classify_convergence(first.gaps, **first.settings)
+    assert again.to_frame().equals(first.to_frame()) and first.names == ("R0", "R1", "R2", "R3")
+    assert "Regions in each state" in repr(first.summary())
 
 
 def test_the_steps_are_recorded():
@@ -122,7 +146,7 @@ def test_a_gap_at_parity_all_along_is_not_converging(scale, first):
 
 
 def test_wide_swings_about_parity_are_seldom_called_converging():
-    result = classify(noise(8, 100, root=0.7, scale=0.05), None, replications=19, flags=False)
+    result = classify(noise(8, 100, root=0.7, scale=0.05), None, replications=19, states_only=True)
     assert result.shares["converging"] <= 0.02
 
 

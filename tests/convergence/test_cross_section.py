@@ -159,3 +159,29 @@ def test_a_gap_gets_the_mean_of_the_inflated_and_the_deflated_price():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(op.InputError, match=message):
         call()
+
+
+def test_the_smoothing_of_clubs_agrees_with_statsmodels():
+    quarters = pd.period_range("1990Q1", periods=84, freq="Q")
+    logs = pd.DataFrame(noise(2, 3), quarters)
+    trends = np.exp(logs.apply(lambda series: sm.tsa.filters.hpfilter(series, 1600)[1]))
+    paths = op.convergence_clubs(np.exp(logs), smoothing="calendar").paths
+    assert paths.to_numpy() == pytest.approx(trends.div(trends.mean(axis=1), axis=0).to_numpy())
+    with pytest.raises(op.InputError, match="no dates"):
+        op.convergence_clubs(np.exp(logs.to_numpy()), smoothing="calendar")
+
+
+def test_the_regressions_give_their_estimates_and_labelled_residuals():
+    months = pd.period_range("2004-01", periods=84, freq="M")
+    gaps = pd.DataFrame(walks(3, 8) + np.linspace(0, 0.2, 8), months).add_prefix("R")
+    beta, test = beta_convergence(gaps), log_t(np.exp(gaps))
+    peer = sm.OLS(gaps.iloc[-1], sm.add_constant(gaps.iloc[0])).fit(cov_type="HC3")
+    assert beta.estimates.to_numpy() == pytest.approx(np.column_stack([peer.params, peer.bse]))
+    assert beta.fitted.to_dict() == pytest.approx(peer.fittedvalues.to_dict())
+
+    kept, log_time = np.exp(gaps.iloc[28:]), np.log(np.arange(29, 85))
+    variance = (kept.div(kept.mean(axis=1), axis=0) - 1).pow(2).mean(axis=1)
+    peer = sm.OLS(-np.log(variance) - 2 * np.log(log_time), sm.add_constant(log_time)).fit()
+    assert test.estimates["coefficient"].to_numpy() == pytest.approx(peer.params.to_numpy())
+    assert test.residuals.to_dict() == pytest.approx(peer.resid.to_dict(), abs=1e-9)
+    assert test.names == beta.names == tuple(gaps)

@@ -212,3 +212,26 @@ def test_bad_arguments_are_refused(changes, message):
     gap = pd.Series(noise(9)[:, 0], pd.period_range("2004-01", periods=84, freq="M"))
     with pytest.raises(op.InputError, match=message):
         fit_gap(**{"log_gap": gap} | changes)
+
+
+def test_a_fit_has_dated_residuals_and_a_frame_of_coefficients():
+    months = pd.period_range("2004-01", periods=84, freq="M")
+    gap = pd.Series(path(0.3, -0.03) + noise(4)[:, 0], months, name="Tver")
+    gap.iloc[40] = np.nan
+    fit = fit_gap(gap, replications=0)
+    peer = scipy_fit(gap.to_numpy(), {"lambda": -0.5, "gamma": 0.3, "delta": -0.03})
+    assert fit.residuals.index.equals(months.delete([0, 40, 41]))
+    assert fit.residuals.to_numpy() == pytest.approx(peer.fun, abs=1e-6)
+    assert (fit.fitted + fit.residuals).to_numpy() == pytest.approx(gap.diff().dropna().to_numpy())
+    assert fit.coefficients["coefficient"].to_numpy() == pytest.approx(peer.x, rel=1e-4)
+    assert fit.root == pytest.approx(1 + peer.x[0], rel=1e-4)
+    assert fit.root_error == fit.coefficients.loc["lambda", "error"]
+    assert fit.heading.endswith(": Tver") and "Half-life" in repr(fit.summary())
+
+
+def test_deterministic_names_the_path():
+    words = ("none", "constant", "trend")
+    fits = [fit_gap(noise(4), deterministic=word, replications=0) for word in words]
+    assert [fit.model for fit in fits] == ["7", "7c", "5"]
+    with pytest.raises(op.InputError, match="same thing"):
+        fit_gap(noise(4), deterministic="none", trend="c")

@@ -11,12 +11,14 @@ from oneprice.convergence.dispersion import (
 from oneprice.convergence.estimation import fit_gap
 from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.panels import fill_gaps
+from oneprice.convergence.simulated_tables import CriticalValues, simulate_critical_values
 from oneprice.convergence.transition import LogT, log_t
 
 __all__ = [
     "BetaConvergence",
     "Classification",
     "Clubs",
+    "CriticalValues",
     "Dispersion",
     "GapFit",
     "LogT",
@@ -27,4 +29,5 @@ __all__ = [
     "fit_gap",
     "log_t",
     "sigma_convergence",
+    "simulate_critical_values",
 ]

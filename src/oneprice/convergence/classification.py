@@ -1,8 +1,8 @@
 """Sort regions into integrated, converging and not integrated."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -33,10 +33,11 @@ from oneprice.convergence.steps import (
 from oneprice.core import formats
 from oneprice.core.checks import as_frame, check_between, check_choice
 from oneprice.core.errors import InputError, listing
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import PanelLike
 from oneprice.core.workers import run_tasks
 
 DEFAULT_TOLERANCE = 0.02
@@ -45,11 +46,22 @@ _FLAGS = ["in_form_only", "conventional", "lasting_gap", "diverging", "seasonal"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Classification(Result):
+class Classification(Result, Plottable):
     """The state of every region, and the evidence for it.
+
+    ``.plot(kind=...)`` draws
+
+    - "states": each region's first and last gap, marked by its state;
+    - "map": the states on ``outlines=``, a frame of region, ring, longitude and latitude;
+    - "gaps": all gaps over time, coloured by state;
+    - "trajectories": each gap with its fitted path; ``regions=`` chooses some.
 
     Attributes
     ----------
+    gaps : DataFrame
+        What was classified.
+    settings : dict
+        The arguments, as settled, with which other gaps would be classified in the same way.
     fits : dict
         By region, the model that the steps accepted.
     skipped : dict
@@ -60,12 +72,21 @@ class Classification(Result):
         The gaps are between index numbers, which cannot show where parity lies.
     """
 
+    gaps: pd.DataFrame
+    settings: dict[str, Any]
     fits: dict[Hashable, GapFit]
     skipped: dict[Hashable, str]
     level: float
     rule: str
     indices: bool
     _table: pd.DataFrame
+
+    _plots: ClassVar[Mapping[str, str]] = {
+        "states": "convergence.states.dots",
+        "map": "convergence.states.regions",
+        "gaps": "convergence.gaps.together",
+        "trajectories": "convergence.gaps.trajectories",
+    }
 
     @property
     def states(self) -> pd.Series:
@@ -109,9 +130,17 @@ class Classification(Result):
     def _shown(self) -> pd.DataFrame:
         return self._table[["state", "model", "pvalue", "lambda", "gamma", "gamma_b", "delta"]]
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        rules = {"this rule": self.states, "the paper's": self.paper_states}
+        counts = pd.DataFrame({rule: states.value_counts() for rule, states in rules.items()})
+        return {
+            "Regions in each state": counts.reindex(STATES).fillna(0).astype(int),
+            "The gaps": self._table[["first_gap", "last_gap", "half_life", "speed", "break_date"]],
+        }
+
 
 def classify_convergence(
-    log_gaps: Any,
+    log_gaps: PanelLike,
     break_window: Any = None,
     *,
     level: float = 0.10,
@@ -119,7 +148,7 @@ def classify_convergence(
     tolerance: float = DEFAULT_TOLERANCE,
     seasons: Seasons = "calendar",
     indices: bool | None = None,
-    flags: bool = True,
+    states_only: bool = False,
     lags: Bandwidth = "auto",
     trend_statistic: TrendStatistic = "z-alpha",
     replications: int = DEFAULT_REPLICATIONS,
@@ -156,9 +185,10 @@ def classify_convergence(
         The prices are index numbers. The default rule then tests no parity: "integrated" means
         stationary around any constant. By default, true if the gaps vanish together in one period
         or year, which takes three series or more to see.
-    flags : bool
-        False leaves ``conventional``, ``lasting_gap`` and ``diverging`` missing, and saves the
-        simulations behind them.
+    states_only : bool
+        Several times as quick. The paper's states and the flags are left missing, and the p-values
+        are rough: a simulation stops once the rest has under one chance in 1,000 of changing its
+        verdict.
     lags, trend_statistic, seed
         As in `fit_gap`.
     replications : int
@@ -177,7 +207,8 @@ def classify_convergence(
     frame = as_frame(log_gaps)
     indices = share_a_base(frame) if indices is None else bool(indices)
     window = window_positions(frame.index, break_window)
-    plan = _Plan(window, testing, level, rule, tolerance, seasons, indices, flags)
+    testing = replace(testing, verdict_only=bool(states_only))
+    plan = _Plan(window, testing, level, rule, tolerance, seasons, indices)
     tasks = [(column, plan) for _, column in frame.items()]
     outcomes = dict(zip(frame, run_tasks(_classify, tasks, "Classifying"), strict=True))
     fits = {name: fit for name, (fit, _) in outcomes.items() if fit is not None}
@@ -189,6 +220,20 @@ def classify_convergence(
     table = table.astype(dict.fromkeys(_FLAGS, "boolean"))
     return Classification(
         method=f"Convergence to the benchmark ({rule} rule)",
+        names=names_of(frame),
+        gaps=frame,
+        settings={
+            "break_window": tuple(frame.index[[window[0], window[-1]]]) if window else (),
+            "level": level,
+            "rule": rule,
+            "tolerance": tolerance,
+            "seasons": seasons,
+            "indices": indices,
+            "lags": lags,
+            "trend_statistic": trend_statistic,
+            "replications": testing.replications,
+            "seed": testing.seed,
+        },
         fits=fits,
         skipped=skipped,
         level=level,
@@ -208,7 +253,6 @@ class _Plan:
     tolerance: float
     seasons: Seasons
     indices: bool
-    flags: bool
 
 
 def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, Any]]:
@@ -216,10 +260,10 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
         series = as_gap(column, plan.testing.bandwidth)
     except InputError as error:
         return None, {"note": str(error)}
-    first = int(column.notna().argmax())
+    first = int(pd.notna(column.to_numpy()).argmax())
     splits = observed_splits(series, (at - first for at in plan.window))
     how = (splits, plan.testing, plan.level, plan.tolerance)
-    region = by_paper = Region(Gap(series), *how)
+    region = Region(Gap(series), *how)
     if plan.rule == "calibrated":
         kind = IndexRegion if plan.indices else CalibratedRegion
         region = kind(Gap.adjusted(series, plan.seasons, splits), *how)
@@ -229,16 +273,19 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
         reason = f"Series '{column.name}': the fit of model ({fit.model}) did not converge."
         return None, {"note": f"{reason} Is the series an exact curve, with no noise?"}
     first_gap, last_gap = observed.ends(fit.gap.to_numpy())
+    paper_state = verdict.state if plan.rule == "paper" else None
+    if not (paper_state or plan.testing.verdict_only):
+        paper_state = region.by_paper(Gap(series)).classify().state
     row = {
         "state": verdict.state,
-        "paper_state": by_paper.classify().state,
+        "paper_state": paper_state,
         "model": fit.model,
         "steps": ", ".join(map(str, verdict.steps)),
         **{name: getattr(fit, name) for name in ("statistic", "pvalue", "pvalue_error")},
         "pvalue_bound": fit.pvalue_bound or "",
         **fit.parameters(),
         **{name: getattr(fit, name) for name in _DERIVED},
-        **_checks(region, verdict, plan.flags),
+        **_checks(region, verdict),
         "failed_replications": region.failed_replications(),
         "note": " ".join([*fit.notes, *region.failures()]),
         "first_gap": first_gap,
@@ -256,7 +303,7 @@ def _classify(column: pd.Series, plan: _Plan) -> tuple[GapFit | None, dict[str, 
 _DERIVED = ("break_date", "break_effect", "half_life", "speed", "starting_gap", "direction", "ssr")
 
 
-def _checks(region: Region, verdict: Verdict, wanted: bool) -> dict[str, Any]:
+def _checks(region: Region, verdict: Verdict) -> dict[str, Any]:
     """Return the flags that qualify a state; None where the question does not arise."""
     checks: dict[str, Any] = dict.fromkeys(["conventional", "lasting_gap", "diverging"])
     checks |= {"in_form_only": False, "flag_pvalue": np.nan}
@@ -265,7 +312,7 @@ def _checks(region: Region, verdict: Verdict, wanted: bool) -> dict[str, Any]:
     with_break = bool(verdict.fit.breaks)
     if verdict.state == INTEGRATED:
         checks["in_form_only"] = not region.is_at_parity(with_break)
-    if not wanted:
+    if region.testing.verdict_only:
         return checks
     tried = {False, bool(region.splits)} if verdict.state == CONVERGING else {with_break}
     checks["conventional"] = any(region.is_stationary("n", breaks) for breaks in tried)

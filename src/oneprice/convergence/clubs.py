@@ -1,13 +1,13 @@
 """Convergence clubs, by the clustering of Phillips and Sul."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from oneprice.convergence.transition import (
     LogT,
@@ -17,9 +17,11 @@ from oneprice.convergence.transition import (
     positive_panel,
 )
 from oneprice.core import formats
+from oneprice.core.calendars import calendar_of
 from oneprice.core.checks import check_between
-from oneprice.core.errors import listing
-from oneprice.core.results import Result
+from oneprice.core.errors import InputError, listing
+from oneprice.core.results import Plottable, Result, names_of
+from oneprice.core.types import PanelLike
 
 _SIEVE_STEP = 0.1
 
@@ -28,8 +30,10 @@ Ratio = Callable[[Group], float]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Clubs(Result):
+class Clubs(Result, Plottable):
     """Groups of regions that converge among themselves.
+
+    ``.plot()`` draws their transition paths.
 
     Attributes
     ----------
@@ -41,12 +45,17 @@ class Clubs(Result):
         The regions in no club.
     overall : LogT
         The test on all regions together.
+    paths : DataFrame
+        The relative transition paths: each price, after any smoothing, over the mean of all.
     """
 
     clubs: list[list[Hashable]]
     tests: list[LogT]
     divergent: list[Hashable]
     overall: LogT
+    paths: pd.DataFrame
+
+    _plots: ClassVar[Mapping[str, str]] = {"clubs": "convergence.cross_section.clubs"}
 
     @property
     def conclusion(self) -> str:
@@ -66,9 +75,19 @@ class Clubs(Result):
     def _shown(self) -> pd.DataFrame:
         return self.to_frame().assign(members=[listing(club, 3) for club in self.clubs])
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        clubs = {name: str(n) for n, club in enumerate(self.clubs, start=1) for name in club}
+        members = pd.Series(clubs | dict.fromkeys(self.divergent, "none"), name="club")
+        return {"All regions together": self.overall._shown(), "Members": members.to_frame()}
+
 
 def convergence_clubs(
-    prices: Any, *, trim: float = 1 / 3, level: float = 0.05, merge: bool = True
+    prices: PanelLike,
+    *,
+    trim: float = 1 / 3,
+    level: float = 0.05,
+    merge: bool = True,
+    smoothing: float | Literal["calendar"] | None = None,
 ) -> Clubs:
     """Cluster series into convergence clubs (Phillips and Sul 2007, 2009).
 
@@ -79,15 +98,20 @@ def convergence_clubs(
     Parameters
     ----------
     prices, trim
-        As in `log_t`. Smooth out short-run noise first: the order rests on one period.
+        As in `log_t`.
     level : float
         Of the normal critical value that a club must pass: -1.645 by default, as is usual.
     merge : bool
         Join neighbouring clubs that pass the test together.
+    smoothing : float or "calendar", optional
+        Cluster the Hodrick-Prescott trends of the log relative prices, since the order rests on
+        one period. "calendar" takes the usual 100 for years, 1,600 for quarters and 14,400 for
+        months.
     """
-    panel = positive_panel(prices, trim)
+    given = positive_panel(prices, trim)
+    panel = given if smoothing is None else _smoothed(given, smoothing)
     values = panel.to_numpy()
-    critical = float(norm.ppf(check_between("level", level, 0.001, 0.5)))
+    critical = float(ndtri(check_between("level", level, 0.001, 0.5)))
     ratio = partial(_ratio, values, trim)
     rest: Group = np.argsort(-values[-1], kind="stable").tolist()
     clubs: list[Group] = []
@@ -96,15 +120,34 @@ def convergence_clubs(
         rest = [member for member in rest if member not in club]
     if merge:
         clubs = _merged(clubs, ratio, critical)
-    overall = log_t_of(values, trim)
+    overall = log_t_of(panel, trim)
     return Clubs(
         method="Convergence clubs (Phillips and Sul)",
+        names=names_of(panel),
         clubs=[list(panel.columns[club]) for club in clubs],
-        tests=[log_t_of(values[:, club], trim) for club in clubs],
+        tests=[log_t_of(panel.iloc[:, club], trim) for club in clubs],
         divergent=list(panel.columns[rest]),
         overall=overall,
-        notes=panel_notes(prices, panel, trim, overall),
+        paths=panel.div(panel.mean(axis=1), axis=0),
+        notes=panel_notes(prices, given, trim, overall),
     )
+
+
+def _smoothed(panel: pd.DataFrame, smoothing: float | str) -> pd.DataFrame:
+    """Take the trends of all columns at once, which statsmodels cannot."""
+    from scipy.sparse import diags, identity
+    from scipy.sparse.linalg import splu
+
+    if smoothing == "calendar":
+        if (calendar := calendar_of(panel.index)) is None:
+            raise InputError("The prices have no dates, so give smoothing as a number.")
+        smoothing = 100 * calendar.per_year**2
+    weight = check_between("smoothing", smoothing, 0, 1e12)
+    logs, length = np.log(panel.to_numpy()), len(panel)
+    curvature = diags([1.0, -2.0, 1.0], [0, 1, 2], (length - 2, length))
+    system = splu((identity(length) + weight * curvature.T @ curvature).tocsc())
+    trends = system.solve(logs - logs.mean(axis=1, keepdims=True))
+    return pd.DataFrame(np.exp(trends), panel.index, panel.columns)
 
 
 def _next_club(rest: Group, ratio: Ratio, critical: float) -> Group:
@@ -140,4 +183,4 @@ def _merged(clubs: list[Group], ratio: Ratio, critical: float) -> list[Group]:
 
 
 def _ratio(values: np.ndarray, trim: float, group: Group) -> float:
-    return log_t_regression(values[:, group], trim)[0]
+    return log_t_regression(values[:, group], trim).statistic

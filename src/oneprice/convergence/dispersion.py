@@ -1,31 +1,35 @@
 """Convergence of a whole cross-section: sigma and beta."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.stats import t as student
 
 from oneprice.convergence.observed import stretch
 from oneprice.convergence.panels import COMMON_BASE, share_a_base
 from oneprice.core import formats
 from oneprice.core.checks import as_panel
+from oneprice.core.distributions import Student
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import Tail, distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
-from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.core.types import PanelLike
 
 ALL = "all"
 LEAST_FOR_BETA = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Dispersion(Result):
+class Dispersion(Result, Plottable):
     """The spread of log prices over time.
+
+    ``.plot()`` draws it, overall and by group; ``beside=`` adds another result's overall spread
+    and that of its largest group, labelled by ``words=``.
 
     Attributes
     ----------
@@ -50,6 +54,8 @@ class Dispersion(Result):
     falls: HypothesisTest
     rises: HypothesisTest
     decisive: list[Hashable]
+
+    _plots: ClassVar[Mapping[str, str]] = {"dispersion": "convergence.cross_section.spread"}
 
     @property
     def trend(self) -> Literal["falls", "rises", "none"]:
@@ -79,14 +85,46 @@ class Dispersion(Result):
         columns |= {"early": self.early, "late": self.late}
         return pd.DataFrame(columns).rename_axis(index="group")
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        tests = {"a fall": self.falls, "a rise": self.rises}
+        rows = {name: {"statistic": t.statistic, "pvalue": t.pvalue} for name, t in tests.items()}
+        return {"Tests of the overall change": pd.DataFrame.from_dict(rows, orient="index")}
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BetaConvergence(HypothesisTest):
-    """The regression of last gaps on first gaps, with slope `beta` and its robust error."""
+class BetaConvergence(HypothesisTest, Plottable):
+    """The regression of last gaps on first gaps, with slope `beta` and its robust error.
+
+    ``.plot()`` draws it; ``groups=`` marks each region by a label, such as its state.
+
+    Attributes
+    ----------
+    ends : DataFrame
+        The first and the last period of the gaps.
+    estimates : DataFrame
+        The constant and the slope, with HC3 standard errors.
+    """
 
     beta: float
     beta_error: float
     regression: Fit
+    ends: pd.DataFrame
+    estimates: pd.DataFrame
+
+    _plots: ClassVar[Mapping[str, str]] = {"catching_up": "convergence.cross_section.catching_up"}
+
+    @property
+    def residuals(self) -> pd.Series:
+        """By region, the last gap less the fitted one."""
+        return pd.Series(self.regression.residuals, self.ends.columns)
+
+    @property
+    def fitted(self) -> pd.Series:
+        """By region, the last gap that its first predicts."""
+        return self.ends.iloc[-1] - self.residuals
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Coefficients": self.estimates}
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row: the test, the slope and its standard error."""
@@ -94,7 +132,11 @@ class BetaConvergence(HypothesisTest):
 
 
 def sigma_convergence(
-    log_gaps: Any, *, groups: Any = None, replications: int = 1999, seed: Seed = DEFAULT_SEED
+    log_gaps: PanelLike,
+    *,
+    groups: pd.Series | Mapping[Hashable, Hashable] | None = None,
+    replications: int = 1999,
+    seed: Seed = DEFAULT_SEED,
 ) -> Dispersion:
     r"""Follow the cross-sectional standard deviation of log prices (Gluschenko, section 3).
 
@@ -133,6 +175,7 @@ def sigma_convergence(
         members |= {label: labels.index[labels == label] for label in labels.unique()}
     return Dispersion(
         method="σ-convergence",
+        names=names_of(panel),
         paths=pd.DataFrame({g: squares[names].mean(axis=1) ** 0.5 for g, names in members.items()}),
         sizes=pd.Series({group: len(names) for group, names in members.items()}),
         early=pd.Series({g: np.mean(early[names] ** 2) ** 0.5 for g, names in members.items()}),
@@ -175,7 +218,7 @@ def _decisive(early: np.ndarray, late: np.ndarray) -> list[int]:
     return []
 
 
-def beta_convergence(log_gaps: Any) -> BetaConvergence:
+def beta_convergence(log_gaps: PanelLike) -> BetaConvergence:
     r"""Test whether dear regions became cheaper, and cheap ones dearer (Gluschenko, section 2.1).
 
     The regression is :math:`P_{rT} = a + \beta P_{r0} + u_r`, and the test is of :math:`\beta = 1`
@@ -196,17 +239,22 @@ def beta_convergence(log_gaps: Any) -> BetaConvergence:
     weights = regressors @ fit.inverse_gram
     leverage = (weights * regressors).sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        error = np.linalg.norm(weights[:, 1] * fit.residuals / (1 - leverage))
-        statistic = float((fit.coefficients[1] - 1) / error)
+        errors = np.linalg.norm(weights.T * fit.residuals / (1 - leverage), axis=1)
+        statistic = float((fit.coefficients[1] - 1) / errors[1])
     return BetaConvergence(
         method="β-convergence",
+        names=names_of(panel),
         null="gaps persist, β = 1",
         alternative="gaps shrink, β < 1",
         statistic=statistic,
         nobs=fit.nobs,
         beta=float(fit.coefficients[1]),
-        beta_error=float(error),
+        beta_error=float(errors[1]),
         regression=fit,
+        ends=panel.iloc[[0, -1]],
+        estimates=pd.DataFrame(
+            {"coefficient": fit.coefficients, "error": errors}, ["constant", "beta"]
+        ),
         notes=sample_notes(log_gaps, panel) + ((COMMON_BASE,) if share_a_base(panel) else ()),
-        **distribution_inference(statistic, student(fit.df), "lower"),
+        **distribution_inference(statistic, Student(fit.df), "lower"),
     )

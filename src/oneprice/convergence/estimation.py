@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -23,13 +23,16 @@ from oneprice.convergence.surface import (
     LAMBDA,
     RESIDUAL,
 )
+from oneprice.core.arguments import trend_of
 from oneprice.core.checks import as_series, check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.core.least_squares import ols
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import SeriesLike
 
 LEAST_PERIODS = 20
 LEAST_REGIME = 3
@@ -39,12 +42,12 @@ _LARGEST_GAP = 10
 _SPIKE = "The path halves or doubles within a period, so it is more a spike than a trend."
 _OUTSIDE = (
     "The path begins far outside the data, so its starting gap means nothing. "
-    "Pass within_data=True."
+    "A fit within the data avoids that."
 )
 
 
 def fit_gap(
-    log_gap: Any,
+    log_gap: SeriesLike,
     *,
     trend: str = "subsiding",
     break_window: Any = None,
@@ -54,6 +57,7 @@ def fit_gap(
     trend_statistic: TrendStatistic = "z-alpha",
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Literal["none", "constant", "trend"] | None = None,
 ) -> GapFit:
     r"""Fit a long-run path to a log price gap, and test the deviations for a unit root.
 
@@ -88,7 +92,11 @@ def fit_gap(
         the benchmark that it has little power. The other paths always use the t ratio.
     replications : int
     seed : int, Generator or None
+    deterministic : {"none", "constant", "trend"}, optional
+        In place of `trend`: parity, a constant gap, or the subsiding trend.
     """
+    trend = trend_of(deterministic, trend, "subsiding")
+    trend = "subsiding" if deterministic == "trend" else trend
     check_choice("trend", trend, PATHS)
     testing = Testing.checked(lags, trend_statistic, replications, seed)
     series = as_gap(log_gap, testing.bandwidth)
@@ -123,12 +131,13 @@ def as_gap(values: Any, bandwidth: int) -> pd.Series:
     """Return a series that the models can be fitted to, or say why they cannot."""
     least = max(LEAST_PERIODS, bandwidth + 3)
     series = as_series(values, least=least, gaps=True, trim=True)
-    if (changes := series.diff().count()) < least - 1:
+    numbers = series.to_numpy()
+    if (changes := int(np.isfinite(np.diff(numbers)).sum())) < least - 1:
         raise InputError(
             f"{describe(series)} has too many gaps: {count(changes, 'pair')} of neighbouring "
             f"periods, and at least {least - 1} are needed. Use a lower frequency."
         )
-    if (largest := series.abs().max()) > _LARGEST_GAP:
+    if (largest := np.nanmax(np.abs(numbers))) > _LARGEST_GAP:
         raise InputError(
             f"{describe(series)} reaches {largest:,.4g}, which is no log price gap. "
             "Pass ln(price / benchmark)."
@@ -160,7 +169,7 @@ def window_positions(index: pd.Index, window: Any) -> tuple[int, ...]:
 
 def observed_splits(series: pd.Series, positions: Iterable[int]) -> tuple[int, ...]:
     """Move each position on to a period with a value; drop those that leave a regime too few."""
-    seen = np.flatnonzero(series.notna())
+    seen = np.flatnonzero(~np.isnan(series.to_numpy()))
     ranks = np.unique(np.searchsorted(seen, list(positions)))
     return tuple(int(seen[k]) for k in ranks if LEAST_REGIME <= k <= len(seen) - LEAST_REGIME)
 
@@ -180,6 +189,7 @@ def estimate(gap: Gap, model: Model, testing: Testing) -> GapFit:
         notes.append(_OUTSIDE)
     return GapFit(
         method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' if split else ''}",
+        names=names_of(series),
         null="a unit root",
         alternative=f"stationary around {PATHS[model.trend]}",
         statistic=float(fit[testing.column(model)]),

@@ -1,8 +1,9 @@
 """A fitted model of one price gap."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,16 @@ from scipy.special import stdtr
 from oneprice.convergence import observed
 from oneprice.core import formats
 from oneprice.core.half_lives import half_life
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, Plottable
 
 PARAMETERS = ("lambda", "gamma", "gamma_b", "delta")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GapFit(HypothesisTest):
+class GapFit(HypothesisTest, Plottable):
     """A model of a log price gap, and the test that deviations from its path have a unit root.
+
+    ``.plot()`` draws the gap and its path.
 
     Attributes
     ----------
@@ -27,6 +30,7 @@ class GapFit(HypothesisTest):
     estimates, errors : dict
         Of those of "lambda", "gamma", "gamma_b" and "delta" that the model has. With a constant,
         "gamma" is that constant. It overflows if the path is a spike after the break.
+        `coefficients` has both as a frame.
     tau, z_tau : float
         The t ratio of lambda, before and after the Phillips transformation.
     gap : Series
@@ -51,6 +55,8 @@ class GapFit(HypothesisTest):
     break_date: Hashable | None
     converged: bool
 
+    _plots: ClassVar[Mapping[str, str]] = {"path": "convergence.gaps.path"}
+
     def t_pvalue(self, name: str) -> float:
         """Return the two-sided p-value of a parameter's t ratio; NaN if the model lacks it."""
         if name not in self.estimates or not self.errors[name] > 0:
@@ -59,13 +65,43 @@ class GapFit(HypothesisTest):
         return float(2 * stdtr(self.nobs - len(self.estimates), -abs(ratio)))
 
     @property
+    def coefficients(self) -> pd.DataFrame:
+        """A row for each parameter: the coefficient and its standard error."""
+        columns = {"coefficient": self.estimates, "error": self.errors}
+        return pd.DataFrame(columns).rename_axis(index="parameter")
+
+    @property
+    def root(self) -> float:
+        """The autoregressive root of the deviations from the path, 1 + lambda."""
+        return 1 + self.estimates["lambda"]
+
+    @property
+    def root_error(self) -> float:
+        """The standard error of `root`."""
+        return self.errors["lambda"]
+
+    @property
+    def residuals(self) -> pd.Series:
+        """The shocks, in the periods whose change is known."""
+        deviations = self.gap - self.path
+        return (deviations - self.root * deviations.shift()).dropna()
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The changes in the gap that the model predicts, in the same periods."""
+        return self.gap.diff().dropna() - self.residuals
+
+    @property
     def half_life(self) -> float:
         """Periods until half of a deviation from the path is gone: ln 0.5 / ln(1 + lambda)."""
         return half_life(self.estimates["lambda"])
 
     @property
     def speed(self) -> float:
-        """The share of the long-run gap that closes each period, 1 - exp(delta)."""
+        """The share of the long-run gap that closes each period, 1 - exp(delta).
+
+        It is the speed of the path. That of the deviations from it is `root` less one.
+        """
         return -math.expm1(self.estimates.get("delta", math.nan))
 
     @property
@@ -107,6 +143,15 @@ class GapFit(HypothesisTest):
     def to_frame(self) -> pd.DataFrame:
         """Return one row: the test, the estimates and their standard errors, and the SSR."""
         return super().to_frame().assign(**self.parameters(), ssr=self.ssr)
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        derived = {
+            "Half-life of a deviation": self.half_life,
+            "Starting gap": self.starting_gap,
+            "Share of the gap closed each period": self.speed,
+            "Sum of squared residuals": self.ssr,
+        }
+        return {"The path and its deviations": pd.Series(derived, name="").dropna().to_frame()}
 
     def _shown(self) -> pd.DataFrame:
         rows = {

@@ -1,9 +1,11 @@
 """The null distribution of a unit-root statistic, for one series' own scale and starting gap."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Self
 
 import numpy as np
+from scipy.special import bdtr, bdtrc
 
 from oneprice.convergence.models import Model
 from oneprice.convergence.search import Z_ALPHA, Z_TAU, carried_forward
@@ -19,6 +21,9 @@ TrendStatistic = Literal["z-alpha", "z-tau"]
 _BATCH = 16
 _CHUNK = 256
 _NOT_DRAWN = np.inf
+_WORTH_CACHING = 500
+# At each of some ten looks, the chance of stopping on the verdict that the rest would overturn.
+_SETTLED = 1e-4
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Testing:
     level : float or None
         If given, drawing stops as soon as so many walks are as extreme as the series that the test
         cannot reject. The verdict is that of the full simulation, and the p-value remains valid.
+    verdict_only : bool
+        It stops, too, once the verdict is all but certain either way. The p-value is then rough.
     """
 
     bandwidth: int
@@ -37,6 +44,7 @@ class Testing:
     replications: int
     seed: int
     level: float | None = None
+    verdict_only: bool = False
 
     @classmethod
     def checked(
@@ -64,9 +72,12 @@ class Testing:
         enough, chunk = count, _CHUNK
         if self.level is not None:
             enough, chunk = max(int(self.level * (count + 1) + 1e-9), 1), max(count, 1)
+        # A partial is never cached, and looking up a quick simulation costs more than running it.
+        is_slow = model.trend == "subsiding" and count >= _WORTH_CACHING and not self.verdict_only
         draws = simulate(
-            _null_statistics,
+            _null_statistics if is_slow else partial(_null_statistics),
             *(gap, model, season, self.bandwidth, self.column(model), statistic, enough),
+            self.verdict_only,
             replications=count,
             seed=self.seed,
             chunk=chunk,
@@ -102,17 +113,26 @@ def _null_statistics(
     column: int,
     statistic: float,
     enough: int,
+    verdict_only: bool,
 ) -> np.ndarray:
     draws = np.full(count, _NOT_DRAWN)
     done = extreme = 0
     while done < count and extreme < enough:
-        batch = min(max(enough - extreme, _BATCH), _CHUNK, count - done)
+        wanted = done // 2 if verdict_only else enough - extreme
+        batch = min(max(wanted, _BATCH), _CHUNK, count - done)
         walks = own_walks(rng, batch, gap, model.splits)
         if season is not None:
             walks = season.removed(walks)
         draws[done : done + batch] = model.fit(walks, bandwidth)[0][:, column]
         done += batch
         extreme = int(np.count_nonzero(draws[:done] <= statistic))
+        if verdict_only and _is_settled(extreme, done, enough / (count + 1)):
+            break
     if extreme >= enough and enough < count:
         draws[np.flatnonzero(draws <= statistic)[enough - 1] + 1 :] = _NOT_DRAWN
     return draws
+
+
+def _is_settled(extreme: int, done: int, level: float) -> bool:
+    """Say whether the extreme walks are too few, or too many, for a p-value near the level."""
+    return bool(min(bdtr(extreme, done, level), bdtrc(extreme - 1, done, level)) < _SETTLED)

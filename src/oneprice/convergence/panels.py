@@ -1,6 +1,4 @@
-"""Panels: recognising a common base, and filling gaps by a related index."""
-
-from typing import Any
+"""Panels: their mean price, a common base, and filling gaps by a related index."""
 
 import numpy as np
 import pandas as pd
@@ -8,15 +6,38 @@ import pandas as pd
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError, listing
 from oneprice.core.matching import matched
+from oneprice.core.types import PanelLike
 
 # How near zero the mean gap of a base period, or of a base year, is: indices are rounded.
 _BASE_PERIODS = {1: 1e-9, 4: 1e-3, 12: 1e-3, 52: 1e-3}
 _COINCIDENCE, _RARE = 1e-3, 0.15
+_MOST_ROUNDS = 300
 
 COMMON_BASE = (
     "These look like index numbers with a common base, whose spread is zero there by construction. "
     "The result says nothing about price levels."
 )
+
+
+def mean_log_price(logs: pd.DataFrame) -> pd.Series:
+    """Return the mean of the log prices, free of the jumps that a missing market would cause.
+
+    An absent market counts at the gap that it has in the periods nearest. A period with one price
+    has no mean.
+    """
+    mean = logs.mean(axis=1).where(logs.count(axis=1) > 1)
+    values, level, time = logs.to_numpy(), mean.to_numpy(copy=True), np.arange(len(logs))
+    seen = ~np.isnan(values - level[:, None])
+    for _ in range(_MOST_ROUNDS):
+        gaps = [
+            np.interp(time, time[has], (column - level)[has])
+            for column, has in zip(values.T, seen.T, strict=True)
+            if has.any()
+        ]
+        if not gaps or np.abs(shift := np.mean(gaps, axis=0))[seen.any(axis=1)].max() < 1e-9:
+            break
+        level += shift
+    return pd.Series(level, logs.index)
 
 
 def share_a_base(log_gaps: pd.DataFrame) -> bool:
@@ -39,7 +60,7 @@ def share_a_base(log_gaps: pd.DataFrame) -> bool:
     return False
 
 
-def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:
+def fill_gaps(prices: PanelLike, related: PanelLike) -> pd.DataFrame:
     r"""Fill gaps in prices by a related price index (Gluschenko, section 2.3).
 
     .. math:: p_t = \frac{1}{2} \left(p_a \frac{I_t}{I_a} + p_b \frac{I_t}{I_b}\right)
@@ -74,5 +95,5 @@ def fill_gaps(prices: Any, related: Any) -> pd.DataFrame:
     return frame.fillna(index * (relative.ffill() + relative.bfill()) / 2)
 
 
-def _numbers(values: Any) -> pd.DataFrame:
+def _numbers(values: PanelLike) -> pd.DataFrame:
     return as_panel(values, least=0, least_series=1, gaps=True, constant=True)

@@ -64,6 +64,11 @@ class Region:
             self._tests[model] = self._tested(self.fit(trend, with_break), model)
         return self._tests[model]
 
+    def by_paper(self, unadjusted: Gap) -> "Region":
+        """Return the same region under the paper's rule, with the fits that the two share."""
+        shared = dict(self._fits) if self.gap.season is None else {}
+        return Region(unadjusted, self.splits, self.testing, self.level, self.tolerance, shared)
+
     def is_stationary(self, trend: str, with_break: bool) -> bool:
         """Say whether a unit root is rejected in a model."""
         return self.test(trend, with_break).rejects(self.level)
@@ -172,7 +177,7 @@ class CalibratedRegion(Region):
         )
 
     def _model(self, trend: str, with_break: bool) -> Model:
-        return replace(super()._model(trend, with_break), within_data=True)
+        return replace(super()._model(trend, with_break), within_data=trend == "subsiding")
 
     def _tested(self, fit: GapFit, model: Model) -> GapFit:
         return tested(fit, self.gap, model, self.testing)
@@ -224,7 +229,7 @@ def _steps(first: int, has_window: bool, breaks: bool) -> tuple[int, ...]:
 
 def _stretch_error(fit: GapFit) -> float:
     """Return the standard error of the mean deviation from the path over one stretch."""
-    size = observed.stretch(fit.gap.count())
+    size = observed.stretch(int(np.isfinite(fit.gap.to_numpy()).sum()))
     root, lags = min(max(1 + fit.estimates["lambda"], 0), 1), np.arange(1, size)
     variance = np.nanmean((fit.gap.to_numpy() - fit.path.to_numpy()) ** 2)
     return math.sqrt(variance * (1 + 2 * (1 - lags / size) @ root**lags) / size)

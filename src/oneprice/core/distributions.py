@@ -1,4 +1,4 @@
-"""Upper tails for `distribution_inference`: SciPy's frozen distributions cost more than a test."""
+"""Tails for `distribution_inference`: SciPy's frozen distributions cost more than a test."""
 
 from typing import Any, NamedTuple
 
@@ -36,6 +36,20 @@ class F(NamedTuple):
     def isf(self, probability: float) -> float:
         """Return the value with `probability` above it."""
         return self.scale * float(special.fdtri(self.numerator, self.denominator, 1 - probability))
+
+
+class Student(NamedTuple):
+    """Student's t distribution."""
+
+    df: float
+
+    def cdf(self, value: float) -> float:
+        """Return the probability below `value`."""
+        return float(special.stdtr(self.df, value))
+
+    def ppf(self, probability: float) -> float:
+        """Return the value with `probability` below it."""
+        return float(special.stdtrit(self.df, probability))
 
 
 def chi2(df: int) -> Gamma:

@@ -4,26 +4,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.filters.hp_filter import hpfilter
 
 import oneprice as op
 from oneprice.convergence.models import Model
+from oneprice.convergence.panels import mean_log_price
 from oneprice.convergence.paper_tables import SPLITS
 from oneprice.convergence.search import SSR
 from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
+from oneprice.report.plots.convergence.states import albers, area
 from oneprice.report.scorecard import UNEXPLAINED, score
-from oneprice.studies.convergence import (
-    STUDY,
-    appendix,
-    comparison,
-    estimates,
-    geography,
-    prose,
-)
+from oneprice.studies.convergence import STUDY, analysis, published, text
 from oneprice.studies.convergence.parameters import Parameters
-from oneprice.studies.convergence.sample import mean_log_price, prepare
+from oneprice.studies.convergence.sample import prepare
 from tests.convergence.subsiding import TIME, noise, path, scipy_fit
+from tests.studies.convergence import in_notebook
 
 QUICK = Parameters(replications=99, table_replications=2000, walks=40)
 OWN = QUICK.changed(data="prices.csv", benchmark="Hub")
@@ -47,23 +42,24 @@ def own():
 
 def classified(data, params):
     sample = prepare(data, params)
-    return sample, op.classify_convergence(sample.gaps, **estimates.options(sample, params))
+    return sample, in_notebook.classify(sample, params)
 
 
 def test_the_real_sample_has_the_papers_design(real):
     sample = prepare(real, QUICK)
-    assert (sample.gaps.shape, sample.whole.shape) == ((84, 79), (240, 79))
+    assert [logs.shape for logs in sample.spans.values()] == [sample.gaps.shape, (240, 79)]
+    assert sample.gaps.shape == (84, 79)
     assert [sample.gaps.index.get_loc(date) for date in sample.window] == [SPLITS[0], SPLITS[-1]]
-    assert sample.scale == pytest.approx(0.007, abs=0.001)
+    assert sample.gaps.diff().std().median() == pytest.approx(0.007, abs=0.001)
     assert sample.gaps.mean().idxmax() == "Chukotka"
 
 
 def test_every_region_has_its_own_outline(real):
     outlines = real["outlines"]
     assert set(outlines["region"]) == set(real["prices"])
-    points = geography.albers(outlines["longitude"].to_numpy(), outlines["latitude"].to_numpy())
+    points = albers(outlines["longitude"].to_numpy(), outlines["latitude"].to_numpy())
     rings = outlines.groupby(["region", "ring"]).indices
-    areas = pd.Series({key: geography.area(points[at]) for key, at in rings.items()})
+    areas = pd.Series({key: area(points[at]) for key, at in rings.items()})
     million_km2 = areas.groupby(level=0).sum() * 6.371**2
     assert million_km2.sum() == pytest.approx(17, rel=0.02)
     assert million_km2.idxmax() == "Sakha (Yakutia)"
@@ -96,44 +92,49 @@ def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
     assert table.loc[["Kursk", "Lipetsk"], "seasonal"].all()
     assert table.query("state == 'integrated'")["last_gap"].abs().max() < 0.02
     assert list(result.paper_states.value_counts().sort_index()) == [23, 4, 52]
-    spread = estimates.dispersion(sample, result)
-    assert (spread.trend, spread.accessible.sizes["all"]) == ("none", 73)
-    assert "Without 6 remote regions" in prose.dispersion(spread)
-    ours = comparison.our_values(real, result, None)
+    spread, rest = in_notebook.spreads(sample, result)
+    assert (spread.trend, rest.sizes["all"]) == ("none", 73)
+    assert "Without 6 remote regions" in text.spread(spread, rest, None, sample)
+    ours = published.our_values(real, result, None)
     assert ours["Section 3", "Diverging regions, %"] == pytest.approx(
         100 * table["diverging"].sum() / 79
     )
-    assert comparison.printed_shares(real)["converging"] == 0.44
+    assert published.shares(real)["converging"] == 0.44
 
 
 def test_the_real_clubs_depend_on_the_span(real, monkeypatch):
-    monkeypatch.setattr(estimates, "_CLUB_PLACEBOS", 1)
+    monkeypatch.setattr(analysis, "_CLUB_PANELS", 1)
     sample = prepare(real, QUICK)
-    text = prose.clubs(estimates.transitions(sample, QUICK), sample)
-    assert "2004-01 to 2010-12, smoothed prices form 3 clubs (t = −28.0)" in text
-    assert "2002-01 to 2021-12 they form a single club" in text
+    words = text.clubs(*in_notebook.clubs(sample))
+    assert "2004-01 to 2010-12, smoothed prices form 3 clubs (t = −28.0)" in words
+    assert "2002-01 to 2021-12, smoothed prices form a single club" in words
 
 
 def test_the_papers_tables_need_no_prices_and_their_tolerances_can_fail(tmp_path):
     data = load_dataset("rosstat-basket", tmp_path, [])
     sample = prepare(data, QUICK)
     assert (data.kind, sample.gaps.shape) == ("stand-in", (84, 24))
-    assert comparison.printed_shares(data) == {}
+    assert published.shares(data) == {}
 
     def verdicts_of(draws):
-        card = score("convergence", STUDY.published, comparison.our_values(data, None, draws))
+        card = score("convergence", STUDY.published, published.our_values(data, None, draws))
         assert (card.query("basis == 'prices'")["verdict"] == "no data").all()
         assert UNEXPLAINED not in set(card["note"])
         return card.query("basis == 'simulation'").set_index("quantity")["verdict"]
 
-    draws = appendix.draw(QUICK.changed(table_replications=1000))
+    draws = op.convergence.simulate_critical_values(replications=1000)
     ours = verdicts_of(draws)
     linear = ours[ours.index.str.match("τ[0c]")]
     assert len(linear) == 55 and set(linear) == {"reproduced", "cannot tell"}
     assert (linear[linear.index.str.match("τc.*(5|10|20)% point")] == "reproduced").all()
     assert (linear[linear.index.str.match(r"τ0\(.*20% point")] == "cannot tell").all()
-    unbroken = {name: draws.plain[name.split("(")[0]] for name in draws.broken}
-    wrong = verdicts_of(replace(draws, broken=unbroken))
+    assert (ours[ours.index.str.match("τNL")] == "differs").sum() >= 32
+    assert "reproduced" not in set(ours[ours.index.str.match("τNL")])
+    assert len(draws.plot().figure.axes) == 3 and "τctt" in repr(draws.summary())
+    tail = next(line for line in draws.plot(kind="tails").lines if line.get_label() == "τc")
+    assert tail.get_xdata()[-1] == pytest.approx(draws.to_frame().loc["τc", "10%"])
+    unbroken = {name: draws.draws(name.split("(")[0]) for name in draws.to_frame().index}
+    wrong = verdicts_of(replace(draws, _draws=unbroken))
     assert "reproduced" not in set(wrong[wrong.index.str.contains("(", regex=False)])
 
 
@@ -158,11 +159,6 @@ def test_the_mean_does_not_jump_when_a_dear_market_is_missing(own):
     mean = mean_log_price(logs)
     assert list(np.flatnonzero(mean.isna())) == [60]
     assert (mean - full).abs().max() < (logs.mean(axis=1) - full).abs().max() / 4
-
-
-def test_the_smoothing_agrees_with_statsmodels():
-    values = noise(2, 3)
-    assert estimates.smoothed(values, 1600)[:, 1] == pytest.approx(hpfilter(values[:, 1], 1600)[1])
 
 
 def test_a_total_in_the_users_file_is_the_benchmark(own):

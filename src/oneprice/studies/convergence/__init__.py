@@ -5,6 +5,8 @@ from pathlib import Path
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.definition import Study
 
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
 STUDY = Study(
     name="convergence",
     title="Price convergence among regions",

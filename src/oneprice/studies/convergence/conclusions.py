@@ -1,18 +1,20 @@
-"""What the study concludes, as values. The wording is in `verdicts` and `prose`."""
+"""What the study concludes, as values. The wording is in `text`."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 from scipy.special import betainc
 
-from oneprice.convergence.classification import Classification
-from oneprice.convergence.dispersion import BetaConvergence, Dispersion
-from oneprice.convergence.steps import CONVERGING, INTEGRATED
-from oneprice.studies.convergence.estimates import Transitions, break_counts
-from oneprice.studies.convergence.sample import Sample
-from oneprice.studies.convergence.trial import DIVERGING, KINDS, LASTING, Placebo, flags
+from oneprice.convergence import BetaConvergence, Classification, Clubs, Dispersion
+from oneprice.convergence.dispersion import ALL
+from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
+from oneprice.convergence.transition import RISING_VOLATILITY
+from oneprice.studies.convergence import analysis
+from oneprice.studies.convergence.analysis import DIVERGING, KINDS, LASTING, Placebo, flags
+
+__all__ = ["breaks", "clubs", "headline", "metrics"]
 
 Answer = Literal["one market", "becoming one", "mostly one", "tied", "mostly tied", "not shown"]
 
@@ -78,6 +80,14 @@ def headline(result: Classification, placebo: Placebo) -> Headline:
     return Headline(counts, markets)
 
 
+def narrowed(result: Classification) -> list[str]:
+    """Return the markets that are not integrated, though they began off parity and halved it."""
+    table = result.to_frame()[result.states == NOT_INTEGRATED]
+    first, last = table["first_gap"].abs(), table["last_gap"].abs()
+    has_halved = (first > 2 * result.settings["tolerance"]) & (last <= first / 2)
+    return [] if result.indices else list(first[has_halved].sort_values(ascending=False).index)
+
+
 @dataclass(frozen=True)
 class Breaks:
     """How many gaps jump in the break window, and in each window with no event.
@@ -99,9 +109,11 @@ class Breaks:
         return self.jumps > max(self.placebos, default=0) and self.pvalue <= _COUNT_LEVEL
 
 
-def breaks(result: Classification, sample: Sample) -> Breaks:
-    """Hold the break window against others of its length."""
-    jumps, *placebos = break_counts(sample, result)
+def breaks(result: Classification, by_window: Sequence[int]) -> Breaks | None:
+    """Hold the jumps in the break window, if there is one, against those in the others."""
+    if not by_window:
+        return None
+    jumps, *placebos = by_window
     markets, effects = len(result.fits), result.to_frame()["break_effect"].dropna()
     rate = max(np.mean(placebos or [0]) / markets, result.level)
     counts = effects[effects != ""].value_counts().to_dict()
@@ -118,33 +130,55 @@ Grouping = Literal["one price", "one club", "clubs", "no club"]
 
 @dataclass(frozen=True)
 class ClubFinding:
-    """How the markets group, and in how many of the placebo `panels` random walks do the same."""
+    """How the markets group in each span, the sample first.
 
-    grouping: Grouping
+    Attributes
+    ----------
+    by_chance : int
+        In how many of the placebo's `panels` random walks group as the sample does.
+    turbulent : bool
+        The sample's volatility rises, which the log t test takes for divergence.
+    """
+
+    groupings: tuple[Grouping, ...]
     by_chance: int
     panels: int
+    tolerance: float
+    turbulent: bool
 
     @property
     def stands(self) -> bool:
-        """Whether no placebo panel groups so."""
-        return self.grouping != "no club" and self.by_chance == 0
+        """Whether no placebo panel groups so, and rising volatility cannot be the cause."""
+        return self.groupings[0] != "no club" and self.by_chance == 0 and not self.turbulent
 
 
-def grouping(found: Transitions, tolerance: float) -> Grouping:
-    """Name the outcome. Where prices are already equal, the log t test would only sort noise."""
-    later: pd.DataFrame = found.relative.iloc[len(found.relative) // 2 :]
-    if np.abs(np.log(later)).max(axis=None) <= tolerance:
-        return "one price"
-    if found.is_one_club:
-        return "one club"
-    return "clubs" if found.clubs.clubs else "no club"
-
-
-def clubs(found: Transitions, tolerance: float) -> ClubFinding:
+def clubs(spans: Mapping[str, Clubs], placebos: Sequence[Clubs], tolerance: float) -> ClubFinding:
     """Hold the grouping against those of the placebo panels."""
-    ours = grouping(found, tolerance)
-    same = sum(grouping(placebo, tolerance) == ours for placebo in found.placebos)
-    return ClubFinding(ours, same, len(found.placebos))
+    ours = tuple(_grouping(found, tolerance) for found in spans.values())
+    same = sum(_grouping(placebo, tolerance) == ours[0] for placebo in placebos)
+    turbulent = ours[0] != "one price" and RISING_VOLATILITY in next(iter(spans.values())).notes
+    return ClubFinding(ours, same, len(placebos), tolerance, turbulent)
+
+
+def _grouping(found: Clubs, tolerance: float) -> Grouping:
+    """Name the outcome. Where prices are already equal, the log t test would only sort noise."""
+    if np.abs(np.log(found.paths.to_numpy()[len(found.paths) // 2 :])).max() <= tolerance:
+        return "one price"
+    if len(found.clubs) == 1 and not found.divergent:
+        return "one club"
+    return "clubs" if found.clubs else "no club"
+
+
+def metrics(result: Classification, spread: Dispersion | None) -> dict[str, float]:
+    """Return the headline numbers."""
+    counts = analysis.counts(result.states)
+    found: dict[str, float] = {state.replace(" ", "_"): n for state, n in counts.items()}
+    found["converging_by_paper_tables"] = analysis.counts(result.paper_states)[CONVERGING]
+    found["diverging"] = int(result.to_frame()["diverging"].sum())
+    if spread is not None:
+        found["dispersion_ratio"] = spread.late[ALL] / spread.early[ALL]
+        found["dispersion_pvalue"] = spread.pvalue
+    return found
 
 
 def _at_least(hits: float, trials: float, rate: float) -> float:

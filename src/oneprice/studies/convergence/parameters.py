@@ -1,6 +1,7 @@
 """The parameters of the convergence study."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -9,6 +10,14 @@ from oneprice.studies.parameters import Period, StudyParameters
 
 class Parameters(StudyParameters):
     """What can be changed in the convergence study."""
+
+    WORDS: ClassVar[Mapping[str, str | Mapping[str, str]]] = {
+        "benchmark": {"mean": "Against the mean price", "national": "Against the national price"},
+        "break_window": {"[]": "No break"},
+        "lags": {"0": "No allowance for serial correlation"},
+        "rule": {"paper": "The paper's rule", "calibrated": "The calibrated rule"},
+        "trend_statistic": {"z-tau": "Trends tested by t ratio", "z-alpha": "Trends tested by λ"},
+    }
 
     data: str = Field(
         "rosstat-basket",
@@ -59,7 +68,7 @@ class Parameters(StudyParameters):
     )
     replications: int = Field(999, ge=99, description="The most walks drawn for each p-value")
     table_replications: int = Field(
-        10_000, ge=1000, description="Walks for each of the paper's tables of critical values"
+        10_000, ge=1000, description="Walks for the paper's critical value of a subsiding trend"
     )
     walks: int = Field(
         250, ge=20, description="A third of the random walks that the placebo classifies"

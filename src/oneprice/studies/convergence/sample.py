@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from oneprice.convergence.dispersion import LEAST_FOR_BETA
 from oneprice.convergence.estimation import LEAST_PERIODS, LEAST_REGIME
-from oneprice.convergence.panels import fill_gaps
+from oneprice.convergence.panels import fill_gaps, mean_log_price
 from oneprice.core.errors import InputError
 from oneprice.core.half_lives import period_unit
 from oneprice.core.samples import looks_like_indices
@@ -15,17 +16,19 @@ from oneprice.data.transforms import balanced_block, log_prices, select
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.sample import screened
 
+__all__ = ["prepare"]
+
 # The paper's sample and break window, ten years later.
 SPAN = ("2004-01", "2010-12")
 WINDOW = ["2008-08", "2009-02"]
 # The five that the paper calls difficult to access, and Chukotka, for which it had no prices.
 REMOTE = ["Murmansk", "Magadan", "Sakhalin", "Kamchatka", "Sakha (Yakutia)", "Chukotka"]
+LEAST_FOR_CLUBS = 3
 
 _NATIONAL = ("national", "national_total")
-_MOST_ROUNDS = 300
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """Log gaps from the benchmark, each in the periods that it has.
 
@@ -38,10 +41,10 @@ class Sample:
     block : DataFrame
         The largest part of `gaps` with nothing missing, for the cross-section. It is empty if
         there is none, or if the prices are index numbers.
-    whole : DataFrame
-        Log prices of the block's markets over a longer span, if there is one; else `block`.
+    spans : dict
+        By its dates, where clubs can be sought: `block`, and its log prices over any longer span.
     remote : list
-        The markets that are hard to reach.
+        The markets of `block` that are hard to reach, if two others are left.
     filled : int
         How many of the sample's prices were filled in.
     noun : str
@@ -52,7 +55,7 @@ class Sample:
     benchmark: str
     window: tuple[pd.Period, ...]
     block: pd.DataFrame
-    whole: pd.DataFrame
+    spans: dict[str, pd.DataFrame]
     indices: bool
     remote: list[str]
     filled: int
@@ -68,15 +71,9 @@ class Sample:
         return period_unit(self.gaps.index)
 
     @property
-    def scale(self) -> float:
-        """The standard deviation of the changes in the median market's gap."""
-        return float(self.gaps.diff().std().median())
-
-    @property
-    def splits(self) -> tuple[int, ...]:
-        """The positions of the break window's periods."""
-        ends = [self.gaps.index.get_loc(period) for period in self.window]
-        return tuple(range(ends[0], ends[1] + 1)) if ends else ()
+    def starts_differ(self) -> bool:
+        """Whether `block` has enough different first gaps to regress the last ones on."""
+        return not self.block.empty and self.block.iloc[0].round(10).nunique() >= LEAST_FOR_BETA
 
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
@@ -98,46 +95,29 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     indices = looks_like_indices(quoted) if params.indices == "auto" else params.indices
     block = gaps.iloc[:0, :0] if indices else _block(gaps)
     longer = chosen[block.columns]
-    is_longer = catalogued and params.start == params.end == "auto" and not block.empty
+    is_longer = catalogued and params.start == params.end == "auto" and len(longer) > len(block)
     remote = REMOTE if params.remote == "auto" and data.kind == "real" else []
     if params.remote not in ("auto", []):
         remote = list(select(prices, markets=params.remote))
+    remote = [name for name in remote if name in block]
+    spans = [block] if block.shape[1] >= LEAST_FOR_CLUBS else []
+    if spans and is_longer and longer.notna().all(axis=None):
+        spans.append(log_prices(longer))
     return Sample(
         gaps=gaps,
         benchmark=words,
         window=_window(gaps.index, params.break_window, catalogued),
         block=block,
-        whole=log_prices(longer) if is_longer and longer.notna().all(axis=None) else block,
+        spans={f"{span.index[0]} to {span.index[-1]}": span for span in spans},
         indices=indices,
-        remote=[name for name in remote if name in block],
         filled=int((quoted.reindex_like(gaps).isna() & gaps.notna()).to_numpy().sum()),
+        remote=remote if block.shape[1] - len(remote) > 1 else [],
         noun="region" if data.kind == "real" else "market",
         outlines=data.tables.get("outlines"),
         spikes=spikes[spikes["market"].isin(chosen.columns)],
         left_out=_left_out(logs, gaps),
         params=params,
     )
-
-
-def mean_log_price(logs: pd.DataFrame) -> pd.Series:
-    """Return the mean of the log prices, free of the jumps that a missing market would cause.
-
-    An absent market counts at the gap that it has in the periods nearest. A period with one price
-    has no mean.
-    """
-    mean = logs.mean(axis=1).where(logs.count(axis=1) > 1)
-    values, level, time = logs.to_numpy(), mean.to_numpy(copy=True), np.arange(len(logs))
-    seen = ~np.isnan(values - level[:, None])
-    for _ in range(_MOST_ROUNDS):
-        gaps = [
-            np.interp(time, time[has], (column - level)[has])
-            for column, has in zip(values.T, seen.T, strict=True)
-            if has.any()
-        ]
-        if not gaps or np.abs(shift := np.mean(gaps, axis=0))[seen.any(axis=1)].max() < 1e-9:
-            break
-        level += shift
-    return pd.Series(level, logs.index)
 
 
 def _gaps(logs: pd.DataFrame, benchmark: pd.Series | None) -> pd.DataFrame:

@@ -4,33 +4,35 @@ import math
 
 import numpy as np
 import pandas as pd
+from scipy.special import bdtrc
 
-from oneprice.convergence.classification import Classification
+from oneprice.convergence import Classification, CriticalValues
+from oneprice.convergence.paper_tables import LEVELS
+from oneprice.convergence.simulated_tables import HEADINGS
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, STATES
 from oneprice.data.dataset import StudyData
-from oneprice.report.scorecard import Ours, OurValues
+from oneprice.report.scorecard import STANDARD_ERRORS, Ours, OurValues
 from oneprice.studies.convergence import STUDY
-from oneprice.studies.convergence.appendix import Appendix, critical_values, errors
-from oneprice.studies.convergence.appendix_exhibits import HEADINGS
+
+__all__ = ["critical_values", "our_values", "shares"]
 
 TEXT = "Section 3"
-TOO_FEW = "Too few walks for so extreme a point; raise table_replications."
+TOO_FEW = "Too few walks for so extreme a point."
 NO_REGIONS = "Too few regions are of this kind."
 ROUNDING = 0.0005
+_BEYOND_DOUBT = 1e-6
 # For each statistic of table A1, its nearest neighbour. For table A2, it is the one with no break.
 _RIVALS = {"τNL": "τct", "τ0": "τc", "τc": "τ0", "τct": "τc", "τctt": "τct"}
 
 
-def printed_tables(data: StudyData) -> dict[str, np.ndarray]:
+def critical_values() -> dict[str, np.ndarray]:
     """Return the paper's critical values by statistic. They need no data."""
-    if data.kind == "own":
-        return {}
     rows = _published().query("exhibit in ('Table A1', 'Table A2')")
     statistics = rows["quantity"].str.split(",").str[0]
     return {name: part.to_numpy() for name, part in rows["published"].groupby(statistics)}
 
 
-def printed_shares(data: StudyData) -> dict[str, float]:
+def shares(data: StudyData) -> dict[str, float]:
     """Return the paper's share of regions in each state, to stand beside the real data's."""
     if data.kind != "real":
         return {}
@@ -38,25 +40,29 @@ def printed_shares(data: StudyData) -> dict[str, float]:
     return {state: values[f"Regions {state}, %"] / 100 for state in STATES}
 
 
-def our_values(data: StudyData, result: Classification, appendix: Appendix | None) -> OurValues:
+def our_values(data: StudyData, result: Classification, tables: CriticalValues | None) -> OurValues:
     """Return every number that has a published counterpart."""
     ours: dict[tuple[str, str], float | Ours] = {}
     if data.kind == "real":
         for quantity, value in _pattern(result.to_frame()).items():
             ours[TEXT, quantity] = Ours(value, note=NO_REGIONS) if math.isnan(value) else value
-    if appendix is None:
+    if tables is None:
         return ours
-    printed = printed_tables(data)
-    for exhibit, statistics in (("Table A1", appendix.plain), ("Table A2", appendix.broken)):
-        for name, draws in statistics.items():
-            rivals = printed[_RIVALS.get(name) or name.split("(")[0]]
-            points = zip(HEADINGS, critical_values(draws), errors(draws), rivals, strict=True)
-            for level, value, error, rival in points:
-                ours[exhibit, f"{name}, {level} point"] = (
-                    Ours(value, abs(value), TOO_FEW, cannot_tell=True)
-                    if math.isnan(error)
-                    else Ours(value, ROUNDING, error=error, rival=rival)
-                )
+    printed, points = critical_values(), tables.to_frame()
+    for name, errors in tables.errors.iterrows():
+        rivals, draws = printed[_RIVALS.get(name) or name.split("(")[0]], tables.draws(name)
+        for k, heading in enumerate(HEADINGS):
+            point, below = points.loc[name, heading], np.sum(draws <= printed[name][k])
+            error = errors[heading]
+            is_loose = not abs(point - printed[name][k]) > ROUNDING + STANDARD_ERRORS * error
+            # However loosely our own point is known, so many draws rule the printed one out.
+            if is_loose and bdtrc(below - 1, len(draws), LEVELS[k]) < _BEYOND_DOUBT:
+                found = Ours(point, ROUNDING)
+            elif math.isnan(error):
+                found = Ours(point, abs(point), TOO_FEW, cannot_tell=True)
+            else:
+                found = Ours(point, ROUNDING, error=error, rival=rivals[k])
+            ours["Table A2" if "(" in name else "Table A1", f"{name}, {heading} point"] = found
     return ours
 
 
