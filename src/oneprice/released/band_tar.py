@@ -26,7 +26,9 @@ def _examine(margin: Any, prices: Any, params: Any) -> tuple:
 
 
 def _all_pairs(sample: Any, params: Any) -> Any:
-    options = _options(params) | {"replications": analysis.affordable_draws(sample, params)}
+    options: dict[str, Any] = _options(params) | {
+        "replications": analysis.affordable_draws(sample, params)
+    }
     return op.band_tar_pairs(sample.prices, pairs=sample.pairs(), **options)
 
 
@@ -42,8 +44,11 @@ def _headline(data: Any, params: Any, fits: Routes) -> dict:
 
 
 def _inner_models(fits: Routes, params: Any) -> Outcomes:
-    test = partial(op.threshold.inner_unit_root, **_options(params, "inner", "confidence"))
-    return each(lambda fit: (fit.refit(inner="ar", replications=0), test(fit.margin)), fits.fits)
+    def inside(fit: Any) -> tuple:
+        test = op.threshold.inner_unit_root(fit.margin, **_options(params, "inner", "confidence"))
+        return fit.refit(inner="ar", replications=0), test
+
+    return each(inside, fits.fits)
 
 
 def _pretests(fits: Routes, sample: Any, params: Any) -> tuple[Outcomes, ...]:

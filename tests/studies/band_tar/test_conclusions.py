@@ -13,6 +13,7 @@ from oneprice.studies.band_tar import STUDY, analysis, conclusions, exhibits, pu
 from oneprice.studies.band_tar.conclusions import trade, verdict
 from oneprice.studies.band_tar.text import opening
 from oneprice.studies.comparison import scorecard_of
+from oneprice.threshold.seasons import seasonal_pvalue
 from tests.studies.band_tar.analysis import QUICK, RELEASED, analyse, fitted, own, unit_root, walk
 from tests.threshold.margins import band_margin
 
@@ -310,7 +311,7 @@ def test_many_tests_and_chosen_routes_are_allowed_for(planted):
 def test_the_test_of_seasons_holds_its_size():
     rng, months = np.random.default_rng(9), pd.period_range("1990-01", periods=162, freq="M")
     runs = (pd.Series(1.0 * (autoregression(rng, 0.8, 162) > 0), months) for _ in range(200))
-    assert 0.01 < np.mean([trade.seasonal_pvalue(inside, 0) <= 0.05 for inside in runs]) < 0.09
+    assert 0.01 < np.mean([seasonal_pvalue(inside, 0) <= 0.05 for inside in runs]) < 0.09
 
 
 def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):

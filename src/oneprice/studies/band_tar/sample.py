@@ -1,14 +1,13 @@
 """From prices to the panel whose margins are modelled, with any costs and trade flows."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import combinations
 
 import pandas as pd
 
-from oneprice.core.errors import InputError, listing
+from oneprice.core.errors import InputError
 from oneprice.data.dataset import StudyData
-from oneprice.data.reader.names import fold
+from oneprice.data.routes import Pair, RouteSeries, by_route
 from oneprice.data.transforms import deflate, select
 from oneprice.studies.band_tar import STUDY
 from oneprice.studies.band_tar.parameters import Parameters
@@ -16,29 +15,8 @@ from oneprice.studies.sample import screened
 
 __all__ = ["prepare"]
 
-Pair = tuple[str, str]
 
 UNKNOWN_UNIT = "price units"
-_BETWEEN = re.compile(r" to |->|[-–—→/]")
-
-
-@dataclass(frozen=True)
-class RouteSeries:
-    """Dated values by (from, to), or one series that is `common` to every route."""
-
-    columns: dict[Pair, pd.Series] = field(default_factory=dict)
-    common: pd.Series | None = None
-
-    def either_way(self, first: str, second: str) -> pd.Series | None:
-        """Return the values of a route, or failing that of its reverse."""
-        return self.columns.get((first, second), self.columns.get((second, first), self.common))
-
-    def net(self, first: str, second: str) -> pd.Series | None:
-        """Return the values from `first` to `second`, less those the other way."""
-        there, back = self.columns.get((first, second)), self.columns.get((second, first))
-        if back is None:
-            return there
-        return -back if there is None else there.sub(back, fill_value=0)
 
 
 @dataclass(frozen=True)
@@ -102,8 +80,8 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
     kept, left_out = _enough(
         inside.count(), counts, select(quoted, end=end).nunique() > 1, params.max_markets
     )
-    route_costs = _by_route(costs, "costs", everything)
-    route_flows = _by_route(data.tables.get("flows"), "flows", everything)
+    route_costs = by_route(costs, "costs", everything)
+    route_flows = by_route(data.tables.get("flows"), "flows", everything)
     listed = data["routes"].itertuples(index=False, name=None) if "routes" in data else ()
     offered = [*listed] or _one_way([*route_costs.columns, *route_flows.columns])[: params.detailed]
     return Sample(
@@ -189,35 +167,3 @@ def _asked_for(params: Parameters, prices: pd.DataFrame) -> list[Pair]:
             raise InputError(f"band-tar.routes joins '{names[0]}' to itself. Name two markets.")
         routes.append((names[0], names[1]))
     return _one_way(routes)
-
-
-def _by_route(table: pd.DataFrame | None, name: str, prices: pd.DataFrame) -> RouteSeries:
-    """Match columns headed "A - B" or "A to B" to markets. One column of costs serves all."""
-    if table is None:
-        return RouteSeries()
-    if table.index.freqstr != prices.index.freqstr or not table.index.isin(prices.index).any():
-        raise InputError(
-            f"The {name} run from {table.index[0]} to {table.index[-1]}, and the prices from "
-            f"{prices.index[0]} to {prices.index[-1]}. Give them for the same periods, at the same "
-            "frequency."
-        )
-    markets = {fold(market): market for market in prices.columns}
-    routes = {column: _route(str(column), markets) for column in table.columns}
-    unmatched = [f"'{column}'" for column, route in routes.items() if route is None]
-    if unmatched and name == "costs" and len(routes) == 1:
-        return RouteSeries(common=table.iloc[:, 0])
-    if unmatched:
-        raise InputError(
-            f"In the file of {name}, no route is named by {listing(unmatched)}. Head each column "
-            f"with two markets, such as '{prices.columns[0]} - {prices.columns[-1]}'."
-        )
-    return RouteSeries({route: table[column] for column, route in routes.items() if route})
-
-
-def _route(heading: str, markets: dict[str, str]) -> Pair | None:
-    # A market's own name may hold a hyphen, so every split is tried.
-    for mark in _BETWEEN.finditer(heading := fold(heading)):
-        first, second = fold(heading[: mark.start()]), fold(heading[mark.end() :])
-        if first != second and first in markets and second in markets:
-            return markets[first], markets[second]
-    return None

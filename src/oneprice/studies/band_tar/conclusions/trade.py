@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from oneprice.core.simulation import generator
 from oneprice.studies.band_tar.analysis import Route, Routes, each
 from oneprice.studies.band_tar.conclusions.verdict import (
     Span,
@@ -18,6 +17,7 @@ from oneprice.studies.band_tar.conclusions.verdict import (
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.threshold.linear import mean_interval
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
+from oneprice.threshold.seasons import by_season, seasonal_pvalue
 
 # Trade in a direction counts where it would have paid in this share of the periods.
 TWO_WAY_SHARE = 0.05
@@ -28,9 +28,6 @@ TRADE = {
     ("Outside the band", "No trade"): "profits left untouched",
     ("Outside the band", "Wrong way"): "trade against the price gap",
 }
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_QUARTERS = ("Q1", "Q2", "Q3", "Q4")
-_ROTATIONS = 999
 
 
 def relative_profits(route: Route) -> pd.Series:
@@ -109,32 +106,6 @@ def excess_over_costs(
 def is_inside(route: Route) -> pd.Series:
     """Return one where the margin is inside the band and zero where not, without the gaps."""
     return (route.fit.regimes.dropna() == INSIDE).astype(float)
-
-
-def by_season(series: dict[str, pd.Series]) -> pd.DataFrame | None:
-    """Average each route's series by calendar month, or by quarter; nothing for annual data."""
-    frequency = next(iter(series.values())).index.freqstr[0] if series else "Y"
-    if frequency == "Y":
-        return None
-    field, names = ("quarter", _QUARTERS) if frequency == "Q" else ("month", MONTHS)
-    means = {name: y.groupby(getattr(y.index, field)).mean() for name, y in series.items()}
-    frame = pd.DataFrame(means).reindex(range(1, len(names) + 1)).set_axis(names)
-    return frame.T.rename_axis("Route")
-
-
-def seasonal_pvalue(inside: pd.Series, seed: int) -> float:
-    """Test that no time of year differs, by turning each year round by a random step.
-
-    That keeps the runs of periods inside and outside the band, and breaks their dates.
-    """
-    season = inside.index.quarter if inside.index.freqstr[0] == "Q" else inside.index.month
-    years = inside.groupby([inside.index.year, season]).mean().unstack()
-    values = years.sub(years.mean(axis="columns"), axis="index").fillna(0).to_numpy()
-    steps = generator(seed).integers(values.shape[1], size=(_ROTATIONS + 1, len(values), 1))
-    steps[0] = 0
-    turned = (np.arange(values.shape[1]) + steps) % values.shape[1]
-    spreads = np.take_along_axis(values[None], turned, axis=2).sum(axis=1).var(axis=1)
-    return float(np.mean(spreads >= spreads[0] - 1e-12))
 
 
 @dataclass(frozen=True)

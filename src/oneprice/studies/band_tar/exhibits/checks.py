@@ -12,8 +12,11 @@ from oneprice.studies.sample import Spikes, left_out_report, spikes_report
 from oneprice.threshold.pairs import RankedPairs, numbers_of
 
 
-def _layout(rows: Rows, routes: Routes, *stubs: str) -> dict[str, Any]:
-    return {"frame": frame_of(rows, *stubs), "formats": formats(routes), "decimals": 2}
+def _table(rows: Rows, routes: Routes, name: str, *stubs: str, **fields: Any) -> Table | None:
+    if not rows:
+        return None
+    fields.setdefault("formats", formats(routes))
+    return Table(name=name, frame=frame_of(rows, *stubs), decimals=2, **fields)
 
 
 def _test_columns(heading: str, test: HypothesisTest | None) -> dict:
@@ -43,7 +46,7 @@ def unit_roots(levels: Outcomes, changes: Outcomes, routes: Routes) -> Table | N
     )
 
 
-def long_run(together: Outcomes, routes: Routes) -> Table:
+def long_run(together: Outcomes, routes: Routes) -> Table | None:
     """Tabulate the tests of cointegration and of a stationary margin."""
     rows = {
         name: {"Slope": route.linear.slope}
@@ -56,12 +59,10 @@ def long_run(together: Outcomes, routes: Routes) -> Table:
         "constant transfer cost implies one. Both tests use every stretch between gaps."
     )
     caption = "Do the two prices move together in the long run?"
-    return Table(
-        name="long-run", caption=caption, note=noted(note, together), **_layout(rows, routes)
-    )
+    return _table(rows, routes, "long-run", caption=caption, note=noted(note, together))
 
 
-def benchmark(routes: Routes) -> Table:
+def benchmark(routes: Routes) -> Table | None:
     """Tabulate the speeds as the paper's table 1 does."""
     rows = {
         name: {
@@ -78,13 +79,11 @@ def benchmark(routes: Routes) -> Table:
     }
     note = "The Band-TAR's s.e. and the t test take the threshold as known, and so claim too much."
     caption = "The speeds with the paper's standard errors, beside its benchmark"
-    return Table(name="benchmark", caption=caption, note=note, **_layout(rows, routes))
+    return _table(rows, routes, "benchmark", caption=caption, note=note)
 
 
 def inside(models: Outcomes, routes: Routes) -> Table | None:
     """Tabulate the model with an autoregression inside the band, and the test of it."""
-    if not models:
-        return None
     rows = {
         name: {
             "Threshold": fit.threshold,
@@ -100,13 +99,11 @@ def inside(models: Outcomes, routes: Routes) -> Table | None:
     }
     note = f"{units(routes)} A small p-value means a pull towards zero inside the band."
     caption = "The model with adjustment inside the band"
-    return Table(name="inside", caption=caption, note=noted(note, models), **_layout(rows, routes))
+    return _table(rows, routes, "inside", caption=caption, note=noted(note, models))
 
 
 def parity(fits: Outcomes, routes: Routes) -> Table | None:
     """Set the parity bounds model beside the Band-TAR."""
-    if not fits:
-        return None
     rows = {
         name: {
             ("Transfer cost", "Band-TAR"): routes[name].fit.threshold,
@@ -118,21 +115,18 @@ def parity(fits: Outcomes, routes: Routes) -> Table | None:
         }
         for name, fit in fits.items()
     }
-    return Table(
-        name="parity",
-        frame=frame_of(rows),
-        caption="The parity bounds model beside the Band-TAR",
-        note=noted(
-            f"Costs in {routes.money}; the rest are shares of periods. The best of "
-            f"{len(next(iter(fits.values())).maxima)} starts. Other maxima are those within 1.92 "
-            "of its log likelihood, which the data cannot tell from it.",
-            fits,
-        ),
-        formats=formats(routes) | dict.fromkeys(["Inside", "At", "Outside", "From", "To"], "%"),
+    note = (
+        f"Costs in {routes.money}; the rest are shares of periods. Other maxima are those within "
+        "1.92 of the best log likelihood, which the data cannot tell from it."
+    )
+    shares = dict.fromkeys(["Inside", "At", "Outside", "From", "To"], "%")
+    caption, note = "The parity bounds model beside the Band-TAR", noted(note, fits)
+    return _table(
+        rows, routes, "parity", caption=caption, note=note, formats=formats(routes) | shares
     )
 
 
-def variants(fits: Fits, routes: Routes) -> Table:
+def variants(fits: Fits, routes: Routes) -> Table | None:
     """Tabulate the other forms."""
     rows = {
         case: {
@@ -148,28 +142,24 @@ def variants(fits: Fits, routes: Routes) -> Table:
         for case, fit in fits.items()
     }
     caption, note = "Other forms of the model", noted(units(routes), fits)
-    return Table(name="variants", caption=caption, note=note, **_layout(rows, routes, "Model"))
+    return _table(rows, routes, "variants", "Model", caption=caption, note=note)
 
 
 def periods(fits: Fits, routes: Routes) -> Table | None:
     """Tabulate the fits on other periods."""
-    if not fits:
-        return None
     rows = {
         (name, f"{fit.margin.index[0]} to {fit.margin.index[-1]}"): fit_columns(numbers_of(fit))
         for (name, _), fit in fits.items()
     }
     caption, note = "The band in other periods", noted(units(routes), fits)
-    return Table(name="periods", caption=caption, note=note, **_layout(rows, routes, "Periods"))
+    return _table(rows, routes, "periods", "Periods", caption=caption, note=note)
 
 
 def spikes(fits: Fits, routes: Routes) -> Table | None:
     """Tabulate the routes that a spike touches."""
-    if not fits:
-        return None
     rows = {case: fit_columns(numbers_of(fit)) for case, fit in fits.items()}
     caption, note = "The routes that a spike touches", noted(units(routes), fits)
-    return Table(name="spike-effect", caption=caption, note=note, **_layout(rows, routes, "Spikes"))
+    return _table(rows, routes, "spike-effect", "Spikes", caption=caption, note=note)
 
 
 def pairs(ranked: RankedPairs, routes: Routes) -> Table | None:
@@ -186,7 +176,7 @@ def pairs(ranked: RankedPairs, routes: Routes) -> Table | None:
         "line's half-life orders the pairs that have no rank."
     )
     caption = "All pairs of markets, ranked where the fit allows"
-    return Table(name="pairs", caption=caption, note=note, **_layout(rows, routes))
+    return _table(rows, routes, "pairs", caption=caption, note=note)
 
 
 def unfitted(ranked: RankedPairs) -> Table | None:

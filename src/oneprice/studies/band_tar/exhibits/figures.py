@@ -44,7 +44,7 @@ def each_route(routes: Routes, kind: str) -> Figure | None:
     if kind == "profile" and routes.model.profile.empty:
         return None
     name, caption = _PANELS[kind]
-    fits = {pair_label(route.pair, 44): route.fit for route in routes.values()}
+    fits: dict = {pair_label(route.pair, 44): route.fit for route in routes.values()}
     drawn = plot_each(fits, kind=kind, columns=2, row_height=1.7)
     return Figure.of(drawn, name=name, caption=f"{caption}, in {routes.money}")
 

@@ -10,6 +10,8 @@ from oneprice.studies.band_tar.analysis import Routes
 
 Rows = Mapping[Any, Mapping[Any, Any]]
 
+_MONEY = ("Threshold", "Mean margin", "Mean cost", "Excess θ", "Transfer cost", "Mean")
+
 
 def frame_of(rows: Rows, *stubs: str) -> pd.DataFrame:
     """Return a table's frame. Headings given as pairs make two rows; the stub is the route."""
@@ -39,9 +41,8 @@ def fit_columns(row: Mapping[str, Any]) -> dict[Any, Any]:
 
 def formats(routes: Routes) -> dict[Any, Format]:
     """Return the formats of the headings that the tables share."""
-    money = ("Threshold", "Mean margin", "Mean cost", "Excess θ", "Transfer cost", "Mean")
     shared: dict[Any, Format] = {"p": "p", "Half-life": 1, "Rank": 0, "Obs.": 0, "Lags": 0}
-    return shared | dict.fromkeys(money, routes.decimals)
+    return shared | dict.fromkeys(_MONEY, routes.decimals)
 
 
 def units(routes: Routes) -> str:

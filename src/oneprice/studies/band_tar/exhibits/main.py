@@ -4,19 +4,24 @@ from oneprice.core.formats import percent
 from oneprice.report.exhibits import Format, Table
 from oneprice.studies.band_tar.analysis import Outcomes, Routes
 from oneprice.studies.band_tar.conclusions import headline, trade
-from oneprice.studies.band_tar.exhibits.layout import formats, frame_of, units, with_interval
+from oneprice.studies.band_tar.exhibits.layout import Rows, formats, frame_of, units, with_interval
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import noted
 from oneprice.studies.band_tar.text.sections import seasons
 from oneprice.threshold.results import BandTar
+from oneprice.threshold.seasons import by_season
 
-# A longer table goes to the appendix.
-_MOST_ROWS = 12
+# A table with more words and numbers than this goes to the appendix.
+_WORDS = 200
 ROBUSTNESS_FORMATS: dict[str, Format] = {
     "Fitted threshold, of price": ".1%",
     "Half-life": 1,
     "Half-life outside it": 1,
 }
+
+
+def _long(rows: Rows, most: float = _WORDS) -> bool:
+    return sum(len(name.split()) + len(row) + 2 for name, row in rows.items()) > most
 
 
 def links(routes: Routes) -> Table:
@@ -42,7 +47,7 @@ def links(routes: Routes) -> Table:
         "dates. The half-life is beyond the band where one is established, and elsewhere a line's.",
         formats=formats(routes),
         decimals=routes.decimals,
-        folded=len(routes) > _MOST_ROWS,
+        folded=_long(rows),
     )
 
 
@@ -75,7 +80,7 @@ def bands(routes: Routes) -> Table:
             routes,
         ),
         formats=formats(routes),
-        folded=len(routes) > _MOST_ROWS,
+        folded=_long(rows),
     )
 
 
@@ -97,7 +102,7 @@ def speeds(routes: Routes) -> Table:
         caption=f"Speeds, and half-lives in {routes.model.unit}s, with a band and without",
         formats=formats(routes),
         decimals=2,
-        folded=len(routes) > _MOST_ROWS,
+        folded=_long(rows),
     )
 
 
@@ -117,7 +122,7 @@ def regimes(routes: Routes) -> Table:
         f"below it the other way. Profit is the margin beyond the band, in {routes.money} and as a "
         "share of the mean price in the market that would supply.",
         formats=formats(routes) | {"Share of periods": "%", "Of price": ".1%"},
-        folded=len(routes) > _MOST_ROWS or not headline(routes).banded,
+        folded=_long(rows, _WORDS / 2) or not headline(routes).banded,
     )
 
 
@@ -152,7 +157,7 @@ def costs(fits: Outcomes, routes: Routes) -> Table | None:
         note=noted(f"In {routes.money}.", fits),
         formats=formats(routes) | {"Time inside": "%"},
         decimals=2,
-        folded=len(fits) > _MOST_ROWS,
+        folded=_long(rows, _WORDS / 2),
     )
 
 
@@ -162,7 +167,7 @@ def flows(routes: Routes, sample: Sample) -> list[Table]:
     if rows := trade.trade_by_regime(routes, sample):
         caption = "Periods with and without trade, by regime"
         tables.append(Table(name="flows", frame=frame_of(rows), caption=caption, folded=True))
-    if (means := trade.by_season(trade.net_flows(routes, sample))) is not None:
+    if (means := by_season(trade.net_flows(routes, sample))) is not None:
         caption = "Mean net flow from the first market to the second, by time of year"
         tables.append(
             Table(name="flow-calendar", frame=means, caption=caption, decimals=1, folded=True)

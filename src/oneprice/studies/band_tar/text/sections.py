@@ -12,6 +12,7 @@ from oneprice.studies.band_tar.conclusions import checks, trade, verdict
 from oneprice.studies.band_tar.sample import Pair, Sample
 from oneprice.studies.band_tar.text.phrases import duration, from_to, noted, on_routes
 from oneprice.threshold import RankedPairs
+from oneprice.threshold.seasons import MONTHS
 
 # The section on the data says these once for all routes.
 _ON_GAPS = ("Left out because of gaps", "Values are missing", "Holidays")
@@ -134,7 +135,7 @@ def seasons(found: trade.Seasons) -> str:
     evidence = p_equals(found.pvalue)
     if not found.differ:
         return f"Time inside the fitted band does not differ significantly by season ({evidence})."
-    mean = mean.rename(dict(zip(trade.MONTHS, calendar.month_name[1:], strict=True)))
+    mean = mean.rename(dict(zip(MONTHS, calendar.month_name[1:], strict=True)))
     return (
         f"Margins are inside the fitted band most often in {mean.idxmax()}, {percent(mean.max())} "
         f"of the time, and least often in {mean.idxmin()}, {percent(mean.min())} ({evidence})."
