@@ -216,7 +216,7 @@ def opening(decisive: Tests, level: float, unit: str) -> Figure | None:
     for name in conclusions.clearest_first(verdicts)[:_OPENING_PANELS]:
         kind = verdicts[name].kind
         if test := decisive.get((name, labels.get(kind, SEARCHED))):
-            titled[f"{style.label(name, 20)}: {kind}"] = test
+            titled[f"{style.label(name, 17)}: {kind}"] = test
     which = f", for the {len(titled)} clearest series" if len(verdicts) > len(titled) else ""
     caption = f"The price and the trend that fits it best{which}"
     note = "Any price can be fitted with a trend. The question is whether it keeps coming back."
