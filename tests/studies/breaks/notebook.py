@@ -1,6 +1,7 @@
 """Runs cells of the study's own notebook in this process, without showing anything."""
 
 import ast
+from functools import partial
 from types import SimpleNamespace
 
 import nbformat
@@ -23,7 +24,12 @@ def run_cells(data, params, *further, edit=("", "")):
     """Return the variables after the verdict's cells and `further` ones, with an edit made."""
     run = SimpleNamespace(data=data, robustness=lambda headline, **_: vary(params, headline)[0])
     names = {"op": op, "analysis": analysis, "conclusions": conclusions, "sample": sample}
-    names |= {"run": run, "params": params, "exhibits": SimpleNamespace(FORMATS={})}
+    names |= {
+        "partial": partial,
+        "run": run,
+        "params": params,
+        "exhibits": SimpleNamespace(FORMATS={}),
+    }
     source = "\n".join(CELLS[cell] for cell in (*VERDICT, *further))
     assert edit[0] in source
     exec(ast.unparse(_Unshown().visit(ast.parse(source.replace(*edit)))), names)

@@ -59,11 +59,11 @@ def test_the_break_date_reaches_tables_and_prose(prices):
 
 def test_an_edit_to_a_call_reaches_the_sentences_and_the_robustness_table(prices):
     data, params = own(prices[["stepped"]]), PARAMS.changed(robustness={"lags": [0]})
-    edit = ("model=p.model, pulses", "model='C', outlier='additive', pulses")
+    edit = ('outlier="innovational"', 'outlier="additive"')
     before, after = (run_cells(data, params, "variations", edit=e) for e in (("", ""), edit))
-    assert "model C, additive" in text.known_date(after.dated.of(KNOWN), {}, 0.05)
+    assert "model A, additive" in text.known_date(after.dated.of(KNOWN), {}, 0.05)
     assert after.dated.first(KNOWN).statistic != before.dated.first(KNOWN).statistic
-    blind = ('{"break_at": date}', '{"break_at": "2008-06"}')
+    blind = ("break_at=date", 'break_at="2008-06"')
     rows = run_cells(data, params, "variations", edit=blind).variations["p, known date"]
     assert before.variations["p, known date"].max() < 0.05 < rows.min()
 
