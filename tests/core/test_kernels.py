@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from oneprice.core import kernel_cache
-from oneprice.core.compiled import compiled
-from oneprice.core.least_squares import cholesky
+from oneprice.core.compiled import TESTED_NUMBA, compiled
+from oneprice.core.least_squares import cholesky, cross_products
+from tests.projects import REPOSITORY
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions")
 
@@ -97,6 +98,36 @@ def test_constant_arguments_share_one_compilation_that_is_never_run_alone(kernel
     assert twice(3.0) == 20
     assert (len(shifted._part.overloads), len(shifted.overloads)) == (1, 0)
     assert shifted(3.0, 4) == 7
+
+
+def test_an_untested_numba_gives_the_same_numbers_by_its_public_route(kernels, monkeypatch):
+    def factor():
+        products = compiled(cross_products.py_func, _nrt=False)
+        decompose = compiled(cholesky.py_func, _nrt=False)
+
+        @compiled
+        def kernel(rows):
+            gram = np.empty((3, 3))
+            products(rows, 0, rows.shape[1], gram)
+            decompose(gram, 3)
+            return gram
+
+        return np.tril(kernel(rows))
+
+    rows = np.random.default_rng(0).standard_normal((3, 50))
+    monkeypatch.setattr("oneprice.core.compiled.TESTED_NUMBA", ((0, 1), (0, 2)))
+    plain = factor()
+    assert not list(kernels.iterdir())
+    monkeypatch.setattr("oneprice.core.compiled.TESTED_NUMBA", TESTED_NUMBA)
+    assert factor().tolist() == plain.tolist()
+    assert list(kernels.iterdir())
+    assert plain == pytest.approx(np.linalg.cholesky(rows @ rows.T))
+
+
+def test_the_releases_of_numba_that_are_asked_for_are_the_tested_ones():
+    (_, first), (_, last) = TESTED_NUMBA
+    declared = (REPOSITORY / "pyproject.toml").read_text(encoding="utf-8")
+    assert f'"numba>=0.{first},<0.{last + 1}"' in declared
 
 
 def test_a_kernel_pickles_by_name():

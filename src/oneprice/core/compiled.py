@@ -1,31 +1,16 @@
-"""The one way to compile a kernel.
+"""The one way to compile a kernel."""
 
-numba optimises every function and turns it into machine code, then does both again inside each
-function that calls it. Here a kernel called by another is only translated, and the outermost one
-is optimised once with all its parts, which halves the wait at first use.
-"""
-
-import dis
-import gc
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler, registry, types
 
-from oneprice.core.kernel_cache import KernelCache
+# The first and the last release on whose internals `kernel_compiler` is known to work.
+TESTED_NUMBA = ((0, 61), (0, 68))
 
 # All stated, or a kernel would inherit them from whichever caller came first.
-_OPTIONS = {
-    "nopython": True,
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": False,
-    "forceinline": False,
-    "_nrt": True,
-    "no_cfunc_wrapper": True,
-}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False, "forceinline": False}
 
 
 def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:
@@ -33,77 +18,14 @@ def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> A
 
     Use as ``@compiled`` or ``@compiled(fastmath=...)``; options are those of `numba.njit`. Give
     ``_nrt=False`` to a kernel that neither makes nor returns an array: it skips reference counts.
+    An untested numba gets plain `numba.njit`, which compiles more slowly and keeps nothing.
     """
     if function is None:
         return partial(compiled, **options)
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function
-    kernel = _Kernel(function, targetoptions=_OPTIONS | options)
-    kernel._cache = KernelCache(kernel)
-    return kernel
+    tested = TESTED_NUMBA[0] <= numba.version_info.short <= TESTED_NUMBA[1]
+    if not tested or numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        options.pop("_nrt", None)
+        return numba.njit(**_OPTIONS | options)(function)
+    from oneprice.core.kernel_compiler import Kernel
 
-
-class _Kernel(registry.CPUDispatcher):
-    """A kernel as Python calls it. Other kernels see its `_Part`."""
-
-    @cached_property
-    def _part(self) -> "_Part":
-        options = self.targetoptions | {"no_cpython_wrapper": True}
-        return _Part(self.py_func, targetoptions=options, pipeline_class=_Translator)
-
-    @property
-    def _numba_type_(self) -> types.Dispatcher:
-        return types.Dispatcher(self._part)
-
-    def compile(self, sig: Any) -> Any:
-        # The compiler makes millions of objects, and looking for garbage among them takes a tenth.
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            return super().compile(sig)
-        finally:
-            if collecting:
-                gc.enable()
-
-    def __reduce__(self) -> str:
-        return self.py_func.__qualname__
-
-
-class _Part(registry.CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Otherwise each constant argument gets a compilation of its own.
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
-
-
-class _Translator(compiler.Compiler):
-    """Stops at LLVM's language, which callers link in."""
-
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        library = _Unoptimised(self.state.targetctx.codegen(), func.__qualname__)
-        # Inlining a part with many loops gains nothing, and each copy would be vectorised anew.
-        loops = sum(step.opname == "FOR_ITER" for step in dis.get_instructions(func))
-        library.stays_apart = loops > 3 and not self.state.flags.forceinline
-        self.state.library, self.state.flags.no_compile = library, True
-        result = super().compile_extra(func)
-        # Callers look a function up by its entry point, for which any new built-in will do.
-        key = [].copy
-        result.target_context.insert_user_function(key, result.fndesc, [result.library])
-        return result._replace(entry_point=key)
-
-
-class _Unoptimised(codegen.JITCodeLibrary):
-    """A part's code, which is never run by itself."""
-
-    stays_apart = False
-
-    def add_ir_module(self, module: Any) -> None:
-        for function in module.functions:
-            if self.stays_apart and not function.is_declaration and not function.linkage:
-                function.attributes.add("noinline")
-        super().add_ir_module(module)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    return Kernel(function, _OPTIONS | options)

@@ -30,7 +30,7 @@ from oneprice.core.files import replacing
 from oneprice.core.sources import source_digest
 
 _KEPT_UNUSED_SECONDS = 30 * 24 * 3600
-_COMPILER = hashlib.sha256(Path(__file__).with_name("compiled.py").read_bytes()).hexdigest()
+_COMPILER = hashlib.sha256(Path(__file__).with_name("kernel_compiler.py").read_bytes()).hexdigest()
 
 
 @cache
@@ -139,7 +139,8 @@ def _ingredients(value: Any, seen: set[Any]) -> Iterator[object]:
         ours = value.__name__.startswith("oneprice.")
         yield source_digest(Path(str(value.__file__))) if ours else value.__name__
     elif isinstance(value, type) and hasattr(value, "_fields"):
-        yield value.__module__, value.__qualname__, value._fields, vars(value)["_field_defaults"]
+        defaults = getattr(value, "_field_defaults", None)
+        yield value.__module__, value.__qualname__, value._fields, defaults
     elif isinstance(value, dict | set | frozenset):
         yield from _ingredients(sorted(value.items() if isinstance(value, dict) else value), seen)
     elif isinstance(value, list | tuple):
