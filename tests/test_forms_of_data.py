@@ -70,6 +70,10 @@ ESTIMATORS = {
     "union_effect": lambda t: borders.union_effect(
         t("logs"), t("cents"), PLACES.assign(country=list("XYYZ")), ["X", "Y"]
     ),
+    "union_timing": lambda t: borders.union_timing(
+        t("logs"), PLACES.assign(country=list("XYYZ")), ["X", "Y"], "2003-01"
+    ),
+    "panel_tests": lambda t: borders.panel_tests(t("gaps"), **FEW)[1],
     "common_currency": lambda t: (
         borders.common_currency(t("cents"), MONEY, t("rate", other=True), numeraire="USD").prices
     ),

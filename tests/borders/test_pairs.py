@@ -44,7 +44,7 @@ def test_the_cycle_is_statsmodels_and_is_about_the_same_on_bimonthly_data(world)
     np.testing.assert_allclose(sparse["dispersion"], expected, rtol=2e-3)
 
 
-def test_roots_are_the_adf_regression_on_the_longest_run(ragged):
+def test_roots_are_the_adf_regression_on_the_periods_that_exist(ragged):
     pairs = pair_roots(1e6 + 1e-4 * ragged, lags=2, step=2).set_index(["first", "second"])
     prices = 1e6 + 1e-4 * ragged
     runs = {("P0", "P1"): slice(1, None, 2), ("P2", "P4"): slice(26, None, 2)}
@@ -55,6 +55,32 @@ def test_roots_are_the_adf_regression_on_the_longest_run(ragged):
             expected
         )
     assert pairs["root"].isna().sum() == 1
+
+
+@pytest.mark.parametrize("lags", [0, 2, "t-sig", "aic"])
+def test_a_pair_with_holes_is_tested_as_adf_tests_its_gap(world, lags):
+    prices = world((2,), periods=120)[0]
+    prices.iloc[[0, 30, 31, 70], 0] = prices.iloc[95, 1] = np.nan
+    pairs = pair_roots(prices, lags=lags)
+    test = op.adf(prices["P1"] - prices["P0"], lags=lags, bootstrap="gaussian", replications=4999)
+    found = pairs.iloc[0]
+    expected = [test.rho, test.statistic, test.lags, test.nobs, 4]
+    assert found[["root", "t", "lags", "nobs", "missing"]].tolist() == pytest.approx(expected)
+    assert found["critical"] == pytest.approx(test.critical_values["5%"], abs=0.2)
+    assert "inside the sample of 1 pair" in pairs.attrs["notes"][0]
+    assert pair_roots(prices.iloc[96:], lags=0).attrs["notes"] == []
+
+
+def test_the_null_has_the_pairs_own_holes():
+    """With two fifths of the periods gone the table, which knows no holes, rejects too seldom."""
+    rng = np.random.default_rng(0)
+    walks = rng.standard_normal((240, 150)).cumsum(axis=0)
+    walks[1:-1][rng.random(238) < 0.4] = np.nan
+    gaussian, wild = (pair_roots(walks, lags=0, replications=n) for n in (0, 19))
+    assert (gaussian["t"] <= -2.9).mean() < 0.025
+    assert (gaussian["t"] <= gaussian["critical"]).mean() == pytest.approx(0.05, abs=0.02)
+    assert (wild["pvalue"] <= 0.05).mean() == pytest.approx(0.05, abs=0.02)
+    assert ((wild["pvalue"] <= 0.05) == (wild["t"] < wild["critical"])).all()
 
 
 def test_a_pair_with_a_constant_gap_has_no_root_and_sinks_no_other(world):

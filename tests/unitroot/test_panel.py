@@ -92,12 +92,15 @@ def test_a_replication_is_the_test_on_the_resampled_panel():
     picks = np.random.default_rng(0).integers(59, size=(1, 59, 64))[0, :, 2]
     changes = lfilter([1], [1, -0.3, 0, 0.2], residuals.T[picks], axis=0)
     panel = np.vstack([np.zeros(8), changes.cumsum(axis=0)])
-    tests = panel_tests(panel, "c", "t-sig", 4, False, "resample", 0, 0)
+    tests = panel_tests(panel, max_lags=4, bootstrap="resample", replications=0)
     assert drawn[2] == pytest.approx([test.statistic for test in tests])
 
 
 def rejection_rates(make, trials, bootstrap="resample"):
-    runs = [panel_tests(make(i), "c", "t-sig", 4, False, bootstrap, 59, i) for i in range(trials)]
+    runs = [
+        panel_tests(make(i), max_lags=4, bootstrap=bootstrap, replications=59, seed=i)
+        for i in range(trials)
+    ]
     rates = [[(t.rejects(), t.asymptotic_pvalue < 0.05) for t in tests] for tests in runs]
     return np.mean(rates, axis=0).T
 

@@ -5,8 +5,9 @@ from oneprice.borders.persistence import pair_roots
 from oneprice.borders.places import Converted, common_currency
 from oneprice.borders.regression import border_regression, border_sides
 from oneprice.borders.regression_results import BorderRegression, Width
+from oneprice.borders.timing import UnionTiming, union_timing
 from oneprice.borders.union import UnionEffect, union_effect
-from oneprice.unitroot.panel.procedure import im_pesaran_shin, levin_lin
+from oneprice.unitroot.panel.procedure import im_pesaran_shin, levin_lin, panel_tests
 from oneprice.unitroot.panel.results import PanelTest
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Converted",
     "PanelTest",
     "UnionEffect",
+    "UnionTiming",
     "Width",
     "border_regression",
     "border_sides",
@@ -22,5 +24,7 @@ __all__ = [
     "levin_lin",
     "pair_dispersion",
     "pair_roots",
+    "panel_tests",
     "union_effect",
+    "union_timing",
 ]

@@ -11,19 +11,20 @@ from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError, listing
 from oneprice.core.matching import matched
+from oneprice.core.types import PanelLike
 
 Measure = Literal["sd", "spread", "cycle"]
 
 
 def pair_dispersion(
-    log_prices: Any,
+    log_prices: PanelLike,
     locations: pd.DataFrame | None = None,
     *,
     measure: Measure = "sd",
     horizon: int = 2,
     smoothing: float = 1600,
     least: int = 10,
-    log_rates: pd.DataFrame | None = None,
+    log_rates: PanelLike | None = None,
 ) -> pd.DataFrame:
     r"""Measure the dispersion of every pair's relative price (Engel and Rogers 1996; Beck 2003).
 
@@ -57,19 +58,22 @@ def pair_dispersion(
     DataFrame
         A row for each pair: ``first``, ``second``, ``dispersion``, ``nobs``; with locations also
         ``distance`` in km, ``border``, and the labels ``countries``, ``blocs`` and ``scope``.
+        Its ``attrs`` keep the ``measure`` and the ``horizon``.
     """
     frame = as_log_prices(log_prices)
     pairs, levels = pair_table(frame.columns, locations), frame.to_numpy()
     pairs["dispersion"], pairs["nobs"] = measured(levels, measure, horizon, smoothing, least)
     if log_rates is not None:
-        rates = _rates_by_place(log_rates, frame, log_prices)
+        rates = rates_by_place(log_rates, frame, log_prices)
         volatility, _ = measured(np.where(np.isnan(levels), np.nan, rates), "sd", horizon, 1, least)
         # What is left between two currencies tied to a third is rounding error.
         pairs["volatility"] = volatility.round(13)
+    pairs.attrs = {"measure": measure, "horizon": horizon}
     return pairs
 
 
-def _rates_by_place(log_rates: Any, frame: pd.DataFrame, given: Any) -> np.ndarray:
+def rates_by_place(log_rates: PanelLike, frame: pd.DataFrame, given: PanelLike) -> np.ndarray:
+    """Return each place's rate in the shape of the checked prices (`given` is the unchecked)."""
     rates = matched(log_rates, frame.index, "the exchange rates", gaps=True, given=given)
     if not rates.columns.isin(frame.columns).any():
         raise InputError(

@@ -1,6 +1,7 @@
 """Least squares on pairs of places: sparse dummies, identification and robust covariances."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,34 +14,81 @@ _NULL_EIGENVALUE = 1e-10
 _NULL_LOADING = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PairFit:
-    """One solution of the normal equations, to be read only through `combined`.
+    """One solution of the normal equations, to be read only through `values` and `combined`.
 
     Attributes
     ----------
     unidentified : ndarray
         Columns span the directions in which the coefficients can move without changing the fit.
+    ends : tuple of ndarray
+        The codes of each row's two places.
+    columns, inverse_grams : tuple
+        The regressors less what the dummies explain, and the dummies; and each one's inverse X'X.
+    bread : ndarray
+        Takes X'y to the reported coefficients.
     """
 
     solution: np.ndarray
-    covariances: dict[str, np.ndarray]
     unidentified: np.ndarray
-    ssr: float
+    residuals: np.ndarray
     df: int
-    design: PairDesign
+    ends: tuple[np.ndarray, np.ndarray]
+    columns: tuple[np.ndarray, sparse.csr_array]
+    inverse_grams: tuple[np.ndarray, np.ndarray]
+    bread: np.ndarray
+
+    def __repr__(self) -> str:
+        return f"<Least squares on {len(self.residuals):,} pairs, {self.df:,} degrees of freedom>"
+
+    @property
+    def ssr(self) -> float:
+        """The sum of squared residuals."""
+        return float(self.residuals @ self.residuals)
+
+    @cached_property
+    def design(self) -> PairDesign:
+        """What the errors and tests need. It costs more than the fit, so it waits to be asked."""
+        rest, dummies = self.columns
+        regressors = sparse.hstack([sparse.csr_array(rest), dummies], format="csr")
+        members = either_end(*self.ends).T.tocsr()
+        return PairDesign(regressors, block_diag(*self.inverse_grams), self.bread, members)
+
+    @cached_property
+    def covariances(self) -> dict[str, np.ndarray]:
+        """The coefficients' "white" and "dyadic" covariances."""
+        scale = np.sqrt(len(self.residuals) / self.df) if self.df > 0 else np.nan
+        scores = self.design.regressors.copy()
+        scores.data *= np.repeat(scale * self.residuals, np.diff(scores.indptr))
+        meats = _meats(scores, self.design.members, *self.ends)
+        return {name: self.bread @ meat @ self.bread.T for name, meat in meats.items()}
+
+    def values(self, weights: np.ndarray) -> np.ndarray:
+        """Return ``weights @ coefficients``, NaN where not identified."""
+        return self._identified(weights) @ self.solution
 
     def combined(self, weights: np.ndarray, errors: str) -> tuple[np.ndarray, np.ndarray]:
-        """Return ``weights @ coefficients`` and its covariance, NaN where not identified."""
-        moved = np.abs(weights @ self.unidentified).sum(axis=1) > _NULL_LOADING
-        weights = np.where(moved[:, None], np.nan, weights)
+        """Return `values` and their covariance."""
+        weights = self._identified(weights)
         return weights @ self.solution, weights @ self.covariances[errors] @ weights.T
+
+    def _identified(self, weights: np.ndarray) -> np.ndarray:
+        moved = np.abs(weights @ self.unidentified).sum(axis=1) > _NULL_LOADING
+        return np.where(moved[:, None], np.nan, weights)
 
 
 def indicators(codes: np.ndarray, count: int) -> sparse.csr_array:
     """Return a dummy for each of `count` codes. A row whose code is negative has none."""
-    rows = np.flatnonzero(codes >= 0)
-    return sparse.csr_array((np.ones(len(rows)), (rows, codes[rows])), (len(codes), count))
+    rows = codes >= 0
+    starts = np.append(0, np.cumsum(rows))
+    return sparse.csr_array((np.ones(starts[-1]), codes[rows], starts), (len(codes), count))
+
+
+def either_end(first: np.ndarray, second: np.ndarray) -> sparse.csr_array:
+    """Return a dummy for each place, which marks the pairs that it is in."""
+    count = max(first.max(), second.max()) + 1
+    return indicators(first, count) + indicators(second, count)
 
 
 def fit_pairs(
@@ -75,19 +123,16 @@ def fit_pairs(
         slopes, inverse_gram, residuals = fit.coefficients, fit.inverse_gram, fit.residuals
     above = np.zeros((count, dummies.shape[1]))
     bread = np.hstack([carry[:, kept] @ inverse_gram, np.vstack([above, inverse[:reported]])])
-    design = sparse.hstack([sparse.csr_array(rest[:, kept]), dummies], format="csr")
-    scale = np.sqrt(len(response) / df) if df > 0 else np.nan
-    places = max(end.max() for end in ends) + 1
-    members = (indicators(ends[0], places) + indicators(ends[1], places)).T.tocsr()
-    meats = _meats(sparse.diags_array(scale * residuals) @ design, members, *ends)
     loose = carry @ redundant
     return PairFit(
         solution=carry[:, kept] @ slopes + np.append(np.zeros(count), loadings[:, count]),
-        covariances={name: bread @ meat @ bread.T for name, meat in meats.items()},
         unidentified=np.hstack([loose, np.vstack([above[:, : null.shape[1]], null[:reported]])]),
-        ssr=float(residuals @ residuals),
+        residuals=residuals,
         df=df,
-        design=PairDesign(design, block_diag(inverse_gram, inverse), bread, members),
+        ends=ends,
+        columns=(rest[:, kept], dummies),
+        inverse_grams=(inverse_gram, inverse),
+        bread=bread,
     )
 
 

@@ -1,7 +1,6 @@
 """Every pair of places: their relative prices a block at a time, and what lies between them."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,15 +8,26 @@ import pandas as pd
 from oneprice.borders.places import as_locations
 from oneprice.core.checks import as_panel
 from oneprice.core.geography import great_circle
+from oneprice.core.types import PanelLike
 
 SCOPES = ("Within a country", "Within a continent", "Between continents")
 # Below so many places squared times periods, looping over the places costs more than the pairs.
 _SMALL = 50_000
 
 
-def as_log_prices(values: Any) -> pd.DataFrame:
+def as_log_prices(values: PanelLike) -> pd.DataFrame:
     """Return a panel of floats with two places or more. Gaps are allowed."""
     return as_panel(values, least=0, gaps=True, constant=True)
+
+
+def quoted_span(prices: pd.DataFrame) -> pd.DataFrame:
+    """Trim the ends at which no place has a price, as the door would trim one series.
+
+    Trimming the panel itself would cut every pair to the span of the shortest series.
+    """
+    any_price = prices.max(axis=1).to_frame("any price")
+    door = as_panel(any_price, least=0, least_series=1, gaps=True, trim=True, constant=True)
+    return prices.loc[door.index]
 
 
 def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
@@ -73,7 +83,7 @@ def pair_table(places: pd.Index, locations: pd.DataFrame | None) -> pd.DataFrame
 
 def _joined(labels: pd.Series, first: np.ndarray, second: np.ndarray) -> pd.Categorical:
     """Label pairs "A–B" whichever comes first, or "A" if both are in A."""
-    codes, names = pd.factorize(labels)
+    codes, names = pd.factorize(labels.to_numpy(object))
     low, high = np.minimum(codes[first], codes[second]), np.maximum(codes[first], codes[second])
     cells, present = pd.factorize(low * len(names) + high, sort=True)
     ends = (divmod(cell, len(names)) for cell in present)

@@ -1,7 +1,6 @@
 """How fast each pair's relative price returns to its mean."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +11,20 @@ from oneprice.core.formats import count
 from oneprice.core.half_lives import period_unit
 from oneprice.core.lags import LagChoice, Lags, lag_choice
 from oneprice.core.simulation import DEFAULT_SEED, Seed, generator, resolve_seed
+from oneprice.core.types import PanelLike
+from oneprice.unitroot.holes import affordable_lags, reach_of
 from oneprice.unitroot.panel.bias import half_life, kendall_corrected
-from oneprice.unitroot.panel.kernels import LAGS, RHO, TAU, fit_roots, regression_setting
-from oneprice.unitroot.surfaces import MOST_LAGS, covers, surface_inference
+from oneprice.unitroot.panel.kernels import LAGS, RHO, ROWS, TAU, fit_roots, regression_setting
+from oneprice.unitroot.surfaces import MOST_LAGS, SHORTEST, covers, surface_inference
 
-_CELLS_AT_ONCE = 200_000
+_COLUMNS = ["root", "t", "critical", "lags", "nobs", "missing", "pvalue"]
+_GAUSSIAN_WALKS = 999
+# More series than this at once would no longer fit the processor's cache.
+_LANES = 256
 
 
 def pair_roots(
-    log_prices: Any,
+    log_prices: PanelLike,
     locations: pd.DataFrame | None = None,
     *,
     lags: Lags = 6,
@@ -33,8 +37,9 @@ def pair_roots(
 
     .. math:: \Delta q_t = \alpha + (\rho - 1) q_{t-1} + \sum_{j=1}^k \phi_j \Delta q_{t-j} + u_t
 
-    A pair uses its longest run of dates without a gap. It gets NaN if that run is shorter than
-    15 periods or about four times the lags, or if its relative price has no random movement.
+    A pair uses every period for which all the terms exist; nothing is joined across a hole or put
+    into one. It gets NaN if those, with the lags, come to fewer than 15 periods or about four
+    times the lags, or if its relative price has no random movement.
 
     Parameters
     ----------
@@ -45,10 +50,10 @@ def pair_roots(
         For a rule.
     step : int
         Use every step-th period, such as 2 for bimonthly data, starting wherever that gives the
-        longest run. Roots and half-lives are then per step.
+        most changes. Roots and half-lives are then per step.
     replications : int
         Draws of a wild bootstrap, which flips the sign of each period's changes, for ``pvalue``.
-        Unlike the tabulated ``critical`` value, it holds when volatility changes. Each draw costs
+        Unlike a table's ``critical`` value, it holds when volatility changes. Each draw costs
         as much as the estimates, so there are none unless asked for; 19 make an exact 5% test.
     seed : int, Generator or None
 
@@ -56,63 +61,103 @@ def pair_roots(
     -------
     DataFrame
         The rows of `pair_dispersion`, with ``root``, its ``t`` ratio, the 5% ``critical`` value,
-        ``lags``, ``nobs``, Kendall's ``corrected_root`` and its ``half_life`` in
-        steps of ``half_life_unit``; with replications also ``pvalue``.
+        ``lags``, ``nobs``, the periods ``missing`` inside the pair's sample, Kendall's
+        ``corrected_root`` and its ``half_life`` in steps of ``half_life_unit``; with replications
+        also ``pvalue``. No table fits a pair with holes, so its critical value is simulated with
+        the same holes: by the bootstrap, or without one from 999 Gaussian walks. The frame's
+        ``attrs`` have ``notes`` that say so, the ``step`` and the ``replications``.
     """
     frame, step = as_log_prices(log_prices), check_count("step", step, 1)
-    pairs = pair_table(frame.columns, locations)
+    pairs, seed = pair_table(frame.columns, locations), resolve_seed(seed)
+    lag_choice(lags, max_lags, len(frame))
     shape = len(frame), check_count("replications", replications, 0)
-    signs = generator(resolve_seed(seed), 0).choice([-1.0, 1.0], shape)
-    out = np.full((6, len(pairs)), np.nan)
+    signs = generator(seed, 0).choice([-1.0, 1.0], shape)
+    out = np.full((len(_COLUMNS), len(pairs)), np.nan)
     for positions, shared, gaps in pair_blocks(frame.to_numpy()):
-        run = _longest_run(shared, step)
-        choice = lag_choice(lags, max_lags, len(run))
-        if max_lags is None and isinstance(lags, str):
-            # The default grows with the sample, and must not outgrow the table.
-            choice = choice._replace(most=min(choice.most, MOST_LAGS))
-        if covers(len(run), choice.most):
-            levels = gaps[:, np.cumsum(shared)[run] - 1].T
-            setting = regression_setting("c", choice, len(run))
-            fits = fit_roots(levels, setting)
-            critical = np.full(len(positions), _critical_value(choice, len(run)))
-            rows = [1 + fits[RHO], fits[TAU], critical, fits[LAGS], len(run) - 1 - fits[LAGS]]
-            rows.append(_wild_pvalues(levels, fits[TAU], signs[run], setting))
-            # A gap that is constant but for rounding error would pass for white noise.
-            moves = np.ptp(levels, axis=0) > 1e-13 * np.abs(levels[0]).clip(1e-2)
-            out[:, positions] = np.where(moves & ~np.isnan(fits[TAU]), rows, np.nan)
-    pairs[["root", "t", "critical", "lags", "nobs"]] = out[:5].T
-    pairs["corrected_root"] = kendall_corrected(pairs["root"], pairs["nobs"])
-    pairs["half_life"] = half_life(pairs["corrected_root"])
-    unit = period_unit(frame.index)
-    pairs["half_life_unit"] = pd.Series(
-        unit if step == 1 else count(step, unit), pairs.index, "category"
-    )
-    return pairs.assign(pvalue=out[5]) if replications else pairs
+        periods = _sampled(shared, step)
+        seen = shared[periods]
+        if (choice := _affordable(lags, max_lags, seen)) is not None:
+            # A hole repeats the price before it, and the regression gives its rows no weight.
+            levels = gaps[:, np.cumsum(shared)[periods[seen]] - 1].T[np.cumsum(seen) - 1]
+            out[:, positions] = _tests(levels, seen, choice, signs[periods], seed)
+    columns = dict(zip(_COLUMNS, out, strict=True))
+    pvalues, missing = columns.pop("pvalue"), columns.pop("missing")
+    corrected = kendall_corrected(columns["root"], columns["nobs"])
+    unit = period_unit(frame.index) if step == 1 else count(step, period_unit(frame.index))
+    pairs = pairs.assign(**columns, corrected_root=corrected, half_life=half_life(corrected))
+    pairs["half_life_unit"] = pd.Series(unit, pairs.index, "category")
+    if replications:
+        pairs["pvalue"] = pvalues
+    pairs["missing"] = missing
+    pairs.attrs = {"step": step, "replications": replications, "notes": _notes(missing)}
+    return pairs
 
 
-def _wild_pvalues(
-    levels: np.ndarray, ratios: np.ndarray, signs: np.ndarray, setting: tuple
+def _notes(missing: np.ndarray) -> list[str]:
+    if not (holed := int((missing > 0).sum())):
+        return []
+    return [
+        f"Prices are missing inside the sample of {count(holed, 'pair')}. Only the periods that "
+        "exist are used, nothing is filled in, and the null is simulated with the same holes."
+    ]
+
+
+def _sampled(seen: np.ndarray, step: int) -> np.ndarray:
+    """Return periods `step` apart, from a first price to a last, that have the most changes."""
+    phases = (seen[phase::step] for phase in range(step))
+    phase = int(np.argmax([np.sum(one[1:] & one[:-1]) for one in phases]))
+    quoted = phase + step * np.flatnonzero(seen[phase::step])
+    return np.arange(quoted[0], quoted[-1] + 1, step) if len(quoted) else quoted
+
+
+def _affordable(lags: Lags, max_lags: int | None, seen: np.ndarray) -> LagChoice | None:
+    """Return the lags of a sample, or None if it is too short for them."""
+    if seen.sum() < SHORTEST:
+        return None
+    choice = affordable_lags(lags, max_lags, seen)
+    if max_lags is None and isinstance(lags, str):
+        # The default grows with the sample, and must not outgrow the table.
+        choice = choice._replace(most=min(choice.most, MOST_LAGS))
+    rows = int(np.sum(reach_of(seen) >= choice.most))
+    return choice if covers(rows + choice.most + 1, choice.most) else None
+
+
+def _tests(
+    levels: np.ndarray, seen: np.ndarray, choice: LagChoice, signs: np.ndarray, seed: int
 ) -> np.ndarray:
-    """Rank each series' t ratio among those of walks made from its changes with these signs."""
+    """Return the rows of `_COLUMNS` for series, a column each, that have the same holes."""
+    setting = (*regression_setting("c", choice, len(seen))[:-1], reach_of(seen))
+    fits, draws = fit_roots(levels, setting), _wild_draws(levels, signs, setting)
+    if seen.all():
+        critical = _critical_value(choice, len(seen))
+    elif len(draws):
+        critical = _lower_5_percent(draws)
+    else:
+        walks = generator(seed, 1).standard_normal((len(seen), _GAUSSIAN_WALKS)).cumsum(axis=0)
+        critical = _lower_5_percent(fit_roots(walks, setting)[TAU])
+    pvalues = (1 + (~(draws > fits[TAU])).sum(axis=0)) / (1 + len(draws))
+    rows = 1 + fits[RHO], fits[TAU], critical, fits[LAGS], fits[ROWS], (~seen).sum(), pvalues
+    # A gap that is constant but for rounding error would pass for white noise.
+    moves = np.ptp(levels, axis=0) > 1e-13 * np.abs(levels[0]).clip(1e-2)
+    return np.where(moves & ~np.isnan(fits[TAU]), np.broadcast_arrays(*rows), np.nan)
+
+
+def _wild_draws(levels: np.ndarray, signs: np.ndarray, setting: tuple) -> np.ndarray:
+    """Return the t ratios of walks made from each series' changes, a row for each set of signs."""
     changes = np.diff(levels, axis=0, prepend=levels[:1])
-    lower, at_once = np.zeros(len(ratios)), max(_CELLS_AT_ONCE // levels.size, 1)
-    for first in range(0, signs.shape[1], at_once):
+    draws, at_once = np.empty((signs.shape[1], levels.shape[1])), max(_LANES // levels.shape[1], 1)
+    for first in range(0, len(draws), at_once):
         walks = np.cumsum(signs[:, first : first + at_once, None] * changes[:, None], axis=0)
-        draws = fit_roots(walks.reshape(len(levels), -1), setting)[TAU].reshape(-1, len(ratios))
-        lower += (~(draws > ratios)).sum(axis=0)
-    return (1 + lower) / (1 + signs.shape[1])
+        ratios = fit_roots(walks.reshape(len(levels), -1), setting)[TAU]
+        draws[first : first + at_once] = ratios.reshape(-1, levels.shape[1])
+    return draws
 
 
-def _longest_run(seen: np.ndarray, step: int) -> np.ndarray:
-    """Return the longest sequence of seen periods, `step` apart; the earliest, if several tie."""
-    rows = -(-len(seen) // step)
-    # Each starting point's periods, end to end, with an unseen one between.
-    phases = np.append(seen, np.zeros((rows + 1) * step - len(seen), bool)).reshape(-1, step).T
-    edges = np.flatnonzero(np.diff(phases.ravel(), prepend=False)).reshape(-1, 2)
-    if len(edges) == 0:
-        return np.empty(0, dtype=int)
-    phase, row = np.divmod(np.arange(*edges[np.argmax(np.diff(edges))]), rows + 1)
-    return phase + step * row
+def _lower_5_percent(draws: np.ndarray) -> np.ndarray:
+    """Return the value below which a statistic has a simulated p-value of 0.05 or less."""
+    rank = (len(draws) + 1) // 20
+    ordered = np.sort(np.where(np.isnan(draws), -np.inf, draws), axis=0)
+    return ordered[rank - 1] if rank else np.full(draws.shape[1:], -np.inf)
 
 
 @lru_cache(maxsize=1024)

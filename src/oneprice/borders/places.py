@@ -11,6 +11,7 @@ from oneprice.core.calendars import calendar_of
 from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.matching import matched
+from oneprice.core.types import PanelLike
 
 Quote = Literal["per-numeraire", "in-numeraire"]
 
@@ -54,29 +55,35 @@ def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
             f"The locations have no column {listing(absent)}. Give each place a country, a "
             "latitude and a longitude."
         )
-    table = locations[locations.index.isin(places)]
-    _refuse(table.index[table.index.duplicated()].unique(), "more than one row", "Keep one")
-    _refuse(places.difference(table.index, sort=False), "no row", "Add one or leave the place out")
-    table = table.loc[places].copy()
-    _refuse(places[table["country"].isna()], "no country", "Fill it in")
+    table = locations
+    if not locations.index.equals(places):
+        table = locations[locations.index.isin(places)]
+        _refuse(table.index[table.index.duplicated()].unique(), "more than one row", "Keep one")
+        lost = places.difference(table.index, sort=False)
+        _refuse(lost, "no row", "Add one or leave the place out")
+        table = table.loc[places]
+    # On arrays, since a study asks this hundreds of times and pandas' text columns are slow.
+    names, country = places.to_numpy(object), table["country"].to_numpy(object)
+    _refuse(names[pd.isna(country)], "no country", "Fill it in")
+    columns = {"country": country.astype(str)}
     for column, most in (("latitude", 90), ("longitude", 180)):
-        table[column] = pd.to_numeric(table[column], errors="coerce").astype(float)
+        degrees = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
         remedy = f"Give decimal degrees between -{most} and {most}"
-        _refuse(places[~(table[column].abs() <= most)], f"no usable {column}", remedy)
-    table["country"] = table["country"].astype(str)
+        _refuse(names[~(np.abs(degrees) <= most)], f"no usable {column}", remedy)
+        columns[column] = degrees
     for column in ("currency", "bloc", "continent"):
-        given = table.get(column, pd.Series(index=places)).astype(object)
-        if column == "continent" and given.notna().any():
-            _refuse(places[given.isna()], "no continent", "Fill it in, or drop the column")
-        default = "" if column == "continent" else table["country"]
-        table[column] = given.where(given.notna(), default).astype(str)
+        given = table[column].to_numpy(object) if column in table else np.full(len(names), None)
+        if column == "continent" and pd.notna(given).any():
+            _refuse(names[pd.isna(given)], "no continent", "Fill it in, or drop the column")
+        default = "" if column == "continent" else country
+        columns[column] = np.where(pd.isna(given), default, given).astype(str)
     for column in ("bloc", "continent"):
         kinds = Counter(
-            country for country, _ in {*zip(table["country"], table[column], strict=True)}
+            name for name, _ in {*zip(columns["country"], columns[column], strict=True)}
         )
-        several = sorted(country for country, count in kinds.items() if count > 1)
+        several = sorted(name for name, count in kinds.items() if count > 1)
         _refuse(several, f"more than one {column}", "Give a country just one")
-    return table
+    return pd.DataFrame(columns, places)
 
 
 def _refuse(names: Collection, fault: str, remedy: str) -> None:
@@ -102,9 +109,9 @@ def link_to_euro(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def common_currency(
-    prices: pd.DataFrame,
+    prices: PanelLike,
     locations: pd.DataFrame,
-    exchange_rates: pd.DataFrame | None,
+    exchange_rates: PanelLike | None,
     *,
     quote: Quote = "per-numeraire",
     numeraire: str = "USD",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from oneprice.borders.dyadic import PairFit, fit_pairs, indicators
+from oneprice.borders.dyadic import PairFit, either_end, fit_pairs, indicators
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError, listing
@@ -52,27 +52,38 @@ def border_regression(
     controls = [controls] if isinstance(controls, str) else list(controls)
     used = _complete(pairs, [response, *controls], effects)
     columns = _distance_terms(used, distance)
-    columns |= {
-        name: used[name].to_numpy(float) for name in [BORDER] * (borders == "one") + controls
-    }
-    crossing = used[used[BORDER]] if borders == "each" else used.iloc[:0]
-    blocs = crossing.groupby("countries", observed=True)["blocs"].first().astype(str)
-    codes = blocs.index.astype(str).get_indexer(used["countries"].cat.categories)
-    each = indicators(codes[used["countries"].cat.codes], len(blocs))
+    added = [BORDER, *controls] if borders == "one" else controls
+    columns |= {name: used[name].to_numpy(float) for name in added}
+    blocs, each = _each_border(used, used[BORDER].to_numpy(bool) & (borders == "each"))
     first, second, places = _ends(used)
-    dummies = [each, indicators(first, places) + indicators(second, places)]
-    fit = _fit(used, response, columns, dummies, effects)
+    fit = _fit(used, response, columns, [each, either_end(first, second)], effects, (first, second))
     variance = used[response].var()
     return BorderRegression(
         method=f"Regression of {response} on distance and borders, with a dummy for each place",
-        terms=(*columns, *blocs.index),
-        blocs=blocs.set_axis(blocs.index.astype(str)),
+        names=tuple(map(str, places.tolist())),
+        terms=(*columns, *blocs.index.tolist()),
+        blocs=blocs,
         fit=fit,
+        pairs=used,
+        response=response,
         nobs=len(used),
-        places=places,
+        places=len(places),
         adjusted_r2=1 - fit.ssr / fit.df / variance if fit.df and variance else np.nan,
-        mean_distance=float(used.loc[used[BORDER], "distance"].mean()),
+        mean_distance=float(used["distance"].where(used[BORDER]).mean()),
     )
+
+
+def _each_border(pairs: pd.DataFrame, crosses: np.ndarray) -> tuple[pd.Series, sparse.csr_array]:
+    """Return the blocs on the two sides of each border that is crossed, and its dummy."""
+    countries, rows = pairs["countries"].array, np.flatnonzero(crosses)
+    _, firsts, inverse = np.unique(countries.codes[rows], return_index=True, return_inverse=True)
+    codes = np.full(len(pairs), -1)
+    codes[rows] = inverse
+    names, blocs = (
+        list(map(str, c[rows[firsts]].tolist())) for c in (countries, pairs["blocs"].array)
+    )
+    labels = pd.Index(names, dtype=str, name="countries")
+    return pd.Series(blocs, labels, str, "blocs"), indicators(codes, len(firsts))
 
 
 def border_sides(pairs: pd.DataFrame, *, effects: str | None = None) -> pd.DataFrame:
@@ -92,7 +103,7 @@ def border_sides(pairs: pd.DataFrame, *, effects: str | None = None) -> pd.DataF
     used = _complete(pairs, ["dispersion"], effects)
     codes, cells = pd.factorize(used["countries"], sort=True)
     terms = _distance_terms(used, "log")
-    fit = _fit(used, "dispersion", terms, [indicators(codes, len(cells))], effects)
+    fit = _fit(used, "dispersion", terms, [indicators(codes, len(cells))], effects, _ends(used)[:2])
     unit = dict(zip(cells, np.eye(len(cells) + 1)[1:], strict=True))
     ends = used[used[BORDER]].groupby("countries", observed=True).first()
     names = ["from_first", "from_second", "difference"]
@@ -110,10 +121,13 @@ def border_sides(pairs: pd.DataFrame, *, effects: str | None = None) -> pd.DataF
 def _complete(pairs: pd.DataFrame, numbers: list[str], effects: str | None) -> pd.DataFrame:
     if "distance" not in pairs:
         raise InputError("The pairs have no distances or borders. Make them with locations.")
-    wanted = numbers + [effects] * (effects is not None)
+    wanted = numbers if effects is None else [*numbers, effects]
     if absent := [name for name in wanted if name not in pairs]:
         raise InputError(f"The pairs have no column {listing(absent)}.")
-    used = pairs.dropna(subset=[*wanted, "distance"]).astype({"countries": "category"})
+    lacking = np.any([pairs[name].isna().to_numpy() for name in [*wanted, "distance"]], axis=0)
+    used = pairs[~lacking] if lacking.any() else pairs.copy()
+    if not isinstance(used["countries"].dtype, pd.CategoricalDtype):
+        used = used.astype({"countries": "category"})
     if len(used) < LEAST_PAIRS:
         raise InputError(
             f"The regression needs {LEAST_PAIRS} pairs (four places) with enough dates in "
@@ -136,9 +150,9 @@ def _distance_terms(pairs: pd.DataFrame, form: str) -> dict[str, np.ndarray]:
     return {LN_DISTANCE: np.log(kilometres)}
 
 
-def _ends(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, int]:
+def _ends(pairs: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, pd.Index]:
     codes, places = pd.factorize(pd.concat([pairs["first"], pairs["second"]]))
-    return codes[: len(pairs)], codes[len(pairs) :], len(places)
+    return codes[: len(pairs)], codes[len(pairs) :], places
 
 
 def _fit(
@@ -147,6 +161,7 @@ def _fit(
     columns: dict[str, np.ndarray],
     dummies: list[sparse.csr_array],
     effects: str | None,
+    ends: tuple[np.ndarray, np.ndarray],
 ) -> PairFit:
     """Fit, reporting `columns` and the first block of `dummies`."""
     if effects is not None:
@@ -155,4 +170,4 @@ def _fit(
     regressors = np.column_stack(list(columns.values()))
     design = sparse.hstack(dummies, format="csr")
     values = pairs[response].to_numpy(float)
-    return fit_pairs(values, regressors, design, dummies[0].shape[1], _ends(pairs)[:2])
+    return fit_pairs(values, regressors, design, dummies[0].shape[1], ends)

@@ -1,19 +1,20 @@
 """What a border regression returns: coefficients, their means by bloc, and the border's width."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from oneprice.borders.dyadic import PairFit
+from oneprice.borders.significance import FLOOR
 from oneprice.core import formats
 from oneprice.core.checks import check_between, check_choice
 from oneprice.core.errors import InputError, listing
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result
 from oneprice.core.workers import one_blas_thread
 
 Errors = Literal["dyadic", "white"]
@@ -31,8 +32,12 @@ class Width(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BorderRegression(Result):
+class BorderRegression(Plottable, Result):
     """A regression on pairs of places. Whatever the data do not identify is NaN.
+
+    ``plot`` draws the kinds "distance" (each pair's response against its distance, by what lies
+    between its places; the axis reaches `top` at least) and "coefficients" (with White's and
+    dyadic intervals).
 
     Attributes
     ----------
@@ -40,6 +45,8 @@ class BorderRegression(Result):
         The coefficients reported: all but the dummies for places and effects.
     blocs : Series
         With a dummy for each border, the blocs that each lies between.
+    pairs : DataFrame
+        The rows that were used, whose column `response` was explained.
     nobs, places : int
     mean_distance : float
         Kilometres between places in different countries, on average.
@@ -48,10 +55,33 @@ class BorderRegression(Result):
     terms: tuple[str, ...]
     blocs: pd.Series
     fit: PairFit
+    pairs: pd.DataFrame
+    response: str
     nobs: int
     places: int
     adjusted_r2: float
     mean_distance: float
+
+    _plots: ClassVar = {"distance": "borders.distance", "coefficients": "borders.coefficients"}
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """`to_frame`, with the ``error`` that its ``pvalue`` uses."""
+        frame = pd.DataFrame(self.to_frame())
+        error = np.fmax(frame["dyadic_error"], np.sqrt(FLOOR) * frame["white_error"])
+        frame.insert(1, "error", error)
+        return frame
+
+    @property
+    def residuals(self) -> pd.Series:
+        """By the pair's two places."""
+        ends = pd.MultiIndex.from_frame(self.pairs[["first", "second"]])
+        return pd.Series(self.fit.residuals, ends, name="residual", copy=True)
+
+    @property
+    def fitted(self) -> pd.Series:
+        """The response less `residuals`."""
+        return (self.pairs[self.response].to_numpy(float) - self.residuals).rename("fitted")
 
     @property
     def residual_error(self) -> float:
@@ -61,10 +91,10 @@ class BorderRegression(Result):
     @property
     def coefficients(self) -> pd.Series:
         """The coefficients alone, which is quicker than `to_frame` where there are many."""
-        values = self.fit.combined(np.eye(len(self.terms)), "white")[0]
+        values = self.fit.values(np.eye(len(self.terms)))
         return pd.Series(values, pd.Index(self.terms, name="term"), name="coefficient")
 
-    def to_frame(self, terms: Sequence[str] | None = None) -> pd.DataFrame:
+    def to_frame(self, terms: Sequence[str] | None = None, *, tested: bool = True) -> pd.DataFrame:
         """Return each term's coefficient, with White's and dyadic-robust errors and p-values.
 
         Dyadic errors let any two pairs that share a place be correlated, and their p-values use
@@ -78,26 +108,37 @@ class BorderRegression(Result):
         Parameters
         ----------
         terms : sequence of str, optional
-            By default all. Each test takes time in proportion to the pairs.
+            By default all.
+        tested : bool
+            If false, leave out ``pvalue`` and ``effective_places``, which take most of the time.
         """
         names = self.terms if terms is None else [terms] if isinstance(terms, str) else terms
         for name in names:
             check_choice("terms", name, self.terms)
         weights = np.eye(len(self.terms))[[self.terms.index(name) for name in names]]
-        return self._estimates(weights, pd.Index(names, name="term"))
+        return self._estimates(weights, pd.Index(names, name="term"), tested)
 
-    def by_bloc(self) -> pd.DataFrame:
+    def by_bloc(self, *, tested: bool = True) -> pd.DataFrame:
         """Return the mean of the identified border coefficients between each pair of blocs.
 
         Beside the columns of `to_frame` are their ``deviation`` across borders, and the counts
         of ``borders`` and of those ``identified``.
         """
-        groups = self._border_coefficients.groupby(self.blocs, sort=False)
-        names = pd.Index(self.blocs.unique(), name="blocs")
-        weights = np.array([self._weights(name) for name in names]).reshape(-1, len(self.terms))
-        return self._estimates(weights, names).assign(
-            deviation=groups.std(), borders=groups.size(), identified=groups.count()
+        names = pd.Index(list(self._by_bloc), dtype=str, name="blocs")
+        weights = np.array([self._weights(name) for name in self._by_bloc])
+        known = [values[~np.isnan(values)] for _, values in self._by_bloc.values()]
+        return self._estimates(weights.reshape(-1, len(self.terms)), names, tested).assign(
+            deviation=[values.std(ddof=1) if len(values) > 1 else np.nan for values in known],
+            borders=[len(positions) for positions, _ in self._by_bloc.values()],
+            identified=list(map(len, known)),
         )
+
+    @property
+    def bloc_coefficients(self) -> pd.Series:
+        """The coefficients alone, with those of single borders averaged as in `by_bloc`."""
+        names = [*self.terms[: len(self.terms) - len(self.blocs)], *self._by_bloc]
+        values = self.fit.values(np.array([self._weights(name) for name in names]))
+        return pd.Series(values, pd.Index(names, name="term"), name="coefficient")
 
     def width(
         self,
@@ -145,7 +186,10 @@ class BorderRegression(Result):
         return text
 
     def _shown(self) -> pd.DataFrame:
-        return self.to_frame().map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
+        return four_digits(self.to_frame())
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Mean border, by bloc": four_digits(self.by_bloc())} if len(self.blocs) else {}
 
     def _df(self, errors: str) -> float:
         # With independent pairs, the dyadic variance is a sum over places of twice its own size,
@@ -163,20 +207,23 @@ class BorderRegression(Result):
         return self._tests[key]
 
     @cached_property
-    def _border_coefficients(self) -> pd.Series:
-        values = self.coefficients.to_numpy()
-        return pd.Series(values[len(values) - len(self.blocs) :], self.blocs.index)
+    def _by_bloc(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """Where each pair of blocs has its borders among the terms, and their coefficients."""
+        blocs, values = self.blocs.to_numpy(object), self.fit.values(np.eye(len(self.terms)))
+        first = len(self.terms) - len(blocs)
+        positions = {name: first + np.flatnonzero(blocs == name) for name in dict.fromkeys(blocs)}
+        return {name: (inside, values[inside]) for name, inside in positions.items()}
 
     def _weights(self, name: str) -> np.ndarray:
         """Pick out a term, or average the identified borders between two blocs."""
-        if name in self.blocs.to_numpy():
-            inside = (self.blocs == name) & self._border_coefficients.notna()
-            chosen = np.append(np.zeros(len(self.terms) - len(inside)), inside)
+        if name in self._by_bloc:
+            (positions, values), chosen = self._by_bloc[name], np.zeros(len(self.terms))
+            chosen[positions] = ~np.isnan(values)
             return chosen / chosen.sum() if chosen.any() else chosen * np.nan
-        check_choice("border", name, (*self.terms, *self.blocs.unique()))
+        check_choice("border", name, (*self.terms, *self._by_bloc))
         return np.array([term == name for term in self.terms], dtype=float)
 
-    def _estimates(self, weights: np.ndarray, index: pd.Index) -> pd.DataFrame:
+    def _estimates(self, weights: np.ndarray, index: pd.Index, tested: bool) -> pd.DataFrame:
         columns, both = {}, []
         for errors in ("white", "dyadic"):
             columns["coefficient"], covariance = self.fit.combined(weights, errors)
@@ -184,10 +231,16 @@ class BorderRegression(Result):
             columns[f"{errors}_error"] = error = np.sqrt(np.where(variances > 0, variances, np.nan))
             ratio = np.abs(columns["coefficient"] / error)
             columns[f"{errors}_pvalue"] = 2 * stdtr(self._df(errors), -ratio)
-        with one_blas_thread():
-            tests = list(map(self._test, weights, columns["coefficient"], *both))
-        columns["pvalue"], columns["effective_places"] = np.reshape(tests, (-1, 2)).T
+        if tested:
+            with one_blas_thread():
+                tests = list(map(self._test, weights, columns["coefficient"], *both))
+            columns["pvalue"], columns["effective_places"] = np.reshape(tests, (-1, 2)).T
         return pd.DataFrame(columns, index)
+
+
+def four_digits(frame: pd.DataFrame) -> pd.DataFrame:
+    """Format dispersions for printing, which three decimals would round away."""
+    return frame.map(lambda value: formats.MISSING if np.isnan(value) else f"{value:.4g}")
 
 
 def _fieller(top: float, bottom: float, margin: np.ndarray) -> tuple[float, float]:

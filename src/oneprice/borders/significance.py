@@ -48,7 +48,7 @@ class _Squares(NamedTuple):
         return np.exp(-logs / 2).mean(axis=1)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PairDesign:
     """The regressors X of a fit, and what follows from them alone.
 
@@ -87,8 +87,8 @@ class PairDesign:
         if own.sum() < _EXACT_FIT * (influence @ influence):
             return np.nan, np.nan
         shares = self.members @ influence**2
-        places = self._squared_sums(self.members, influence, shares)
-        pairs = self._squared_sums(sparse.eye_array(len(own), format="csr"), influence, own)
+        places = self._squared_sums(influence, shares)
+        pairs = self._squared_pairs(influence, own)
         # White's variance is part of the sum over places, so its noise cancels in their ratio.
         df = 1 / max(1 / places.df - 1 / pairs.df, 1e-4)
         dyadic_shares = places.mean / pairs.mean * chdtri(df, _PROBABILITIES) / df - 1
@@ -111,17 +111,27 @@ class PairDesign:
             shares[rows] -= x.data[left] * inverse * x.data[right]
         return shares.clip(0)
 
-    def _squared_sums(
-        self, groups: sparse.csr_array, influence: np.ndarray, variances: np.ndarray
-    ) -> _Squares:
-        """Return the distribution of the groups' squared scores, summed, for independent errors.
+    def _squared_sums(self, influence: np.ndarray, variances: np.ndarray) -> _Squares:
+        """Return the distribution of the places' squared scores, summed, for independent errors."""
+        heavy, light = _by_weight(variances)
+        scores = self.members[heavy]
+        scores.data = influence[scores.indices]
+        fitted = (scores @ self.regressors).toarray()
+        return self._squares((scores @ scores.T).toarray(), fitted, variances[light])
 
-        `variances` stands in for the groups that weigh too little to be worked out.
-        """
-        order = np.argpartition(-variances, min(_HEAVIEST, len(variances) - 1))
-        heavy = groups[order[:_HEAVIEST]]
-        heavy.data = influence[heavy.indices]
-        fitted = (heavy @ self.regressors).toarray()
-        covariance = (heavy @ heavy.T).toarray() - fitted @ self.inverse_gram @ fitted.T
-        weights = np.append(np.linalg.eigvalsh(covariance).clip(0), variances[order[_HEAVIEST:]])
+    def _squared_pairs(self, influence: np.ndarray, variances: np.ndarray) -> _Squares:
+        """Return the same of the pairs' own squared scores."""
+        heavy, light = _by_weight(variances)
+        fitted = influence[heavy, None] * self.regressors[heavy].toarray()
+        return self._squares(np.diag(influence[heavy] ** 2), fitted, variances[light])
+
+    def _squares(self, products: np.ndarray, fitted: np.ndarray, light: np.ndarray) -> _Squares:
+        """`light` holds the variances of the scores that weigh too little to be worked out."""
+        covariance = products - fitted @ self.inverse_gram @ fitted.T
+        weights = np.append(np.linalg.eigvalsh(covariance).clip(0), light)
         return _Squares(weights.sum(), weights @ weights, weights**2 @ weights)
+
+
+def _by_weight(variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    order = np.argpartition(-variances, min(_HEAVIEST, len(variances) - 1))
+    return order[:_HEAVIEST], order[_HEAVIEST:]

@@ -1,20 +1,22 @@
 """The effect of a currency union on its borders, as a difference in differences."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from oneprice.borders.dispersion import Measure, measured
-from oneprice.borders.pairs import as_log_prices, pair_table
+from oneprice.borders.pairs import as_log_prices, pair_table, quoted_span
+from oneprice.borders.regression_results import four_digits
 from oneprice.core import formats
 from oneprice.core.checks import check_between
 from oneprice.core.errors import InputError, listing
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result, names_of
+from oneprice.core.types import PanelLike
 
 # Estimates with a part of the sample left out in turn, and the size of the rest over that part's.
 Replicates = tuple[np.ndarray, float]
@@ -25,8 +27,10 @@ _ENDS = ["first_country", "second_country"]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class UnionEffect(Result):
+class UnionEffect(Plottable, Result):
     """The change in dispersion across a union's own borders, less that across all others.
+
+    ``plot`` draws each border after against before (the kind "before_after").
 
     Attributes
     ----------
@@ -43,6 +47,8 @@ class UnionEffect(Result):
     means: pd.DataFrame
     borders: pd.DataFrame
 
+    _plots: ClassVar = {"before_after": "borders.before_after"}
+
     @property
     def effect(self) -> float:
         """The difference in differences, in the units of dispersion."""
@@ -58,7 +64,10 @@ class UnionEffect(Result):
         return self.estimates.copy()
 
     def _shown(self) -> pd.DataFrame:
-        return self.estimates.map(lambda v: formats.MISSING if np.isnan(v) else f"{v:.4g}")
+        return four_digits(self.estimates)
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Mean dispersion": four_digits(self.means)}
 
     @property
     def conclusion(self) -> str:
@@ -68,8 +77,8 @@ class UnionEffect(Result):
 
 
 def union_effect(
-    before: Any,
-    after: Any,
+    before: PanelLike,
+    after: PanelLike,
     locations: pd.DataFrame,
     members: Collection[str],
     *,
@@ -100,62 +109,78 @@ def union_effect(
     confidence : float
     """
     check_between("confidence", confidence, 0.5, 0.9999)
-    first, second = (_quoted_span(as_log_prices(prices)) for prices in (before, after))
-    periods = {"before": first, "after": second.reindex(columns=first.columns)}
-    of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing)
+    first, second = (quoted_span(as_log_prices(prices)) for prices in (before, after))
+    periods = first.to_numpy(), second.reindex(columns=first.columns).to_numpy()
+    of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing, least=least)
     pairs = pair_table(first.columns, locations)
-    for when, prices in periods.items():
-        pairs[when] = of(prices.to_numpy(), least=least)[0]
-    crossing = pairs[pairs["border"]].dropna(subset=list(periods))
-    kept = dict.fromkeys([*_ENDS, "blocs"], "first")
-    grouped = crossing.groupby("countries", observed=True)
-    borders = grouped.agg(kept | dict.fromkeys(periods, "mean"))
-    borders["union"] = inside = np.isin(borders[_ENDS].to_numpy(str), list(members)).all(axis=1)
-    if inside.all() or not inside.any():
-        raise InputError(
-            "The comparison needs, in both periods, a border between two members and a border "
-            f"with another country. The members are {listing(members) or 'none'}."
-        )
-    shortened = [
-        _without_dates(prices.to_numpy(), crossing, of, horizon) for prices in periods.values()
-    ]
-    estimates = _estimates(borders, shortened, members, confidence)
-    groups = borders[list(periods)].groupby(np.where(inside, "union", "controls"))
-    few = bool(np.isnan(estimates.loc[("absolute", "countries"), "error"]))
+    estimates, borders = compared(periods, pairs, members, of, confidence)
+    groups = borders[["before", "after"]].groupby(np.where(borders["union"], "union", "controls"))
+    few = np.isnan(estimates.loc[("absolute", "countries"), "error"])
     return UnionEffect(
         method="Difference in differences of dispersion across borders",
-        notes=("An interval over countries needs three members and two others.",) * few,
+        names=names_of(first),
+        notes=("An interval over countries needs three members and two others.",) if few else (),
         estimates=estimates,
         means=groups.mean().loc[["union", "controls"]],
         borders=borders,
     )
 
 
-def _quoted_span(prices: pd.DataFrame) -> pd.DataFrame:
-    """Drop empty periods at the ends, which would move the jackknife's blocks."""
-    quoted = np.flatnonzero(prices.notna().any(axis=1))
-    return prices.iloc[quoted[0] : quoted[-1] + 1] if len(quoted) else prices
+def compared(
+    periods: Sequence[np.ndarray],
+    pairs: pd.DataFrame,
+    members: Collection[str],
+    of: partial,
+    confidence: float = 0.95,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the estimates and the borders of `union_effect`, given `measured` as `of`."""
+    values = np.column_stack([of(levels)[0] for levels in periods])
+    rows = np.flatnonzero(pairs["border"].to_numpy() & ~np.isnan(values).any(axis=1))
+    codes = pairs["countries"].array.codes[rows]
+    labels = pairs.iloc[rows[np.unique(codes, return_index=True)[1]]].set_index("countries")
+    before, after = border_means(values[rows], codes).T
+    inside = between_members(labels, members)
+    check_sides(inside, members)
+    borders = labels[[*_ENDS, "blocs"]].assign(before=before, after=after, union=inside)
+    shortened = [_without_dates(levels, rows, codes, of) for levels in periods]
+    return _estimates(borders, shortened, members, confidence), borders
+
+
+def between_members(pairs: pd.DataFrame, members: Collection[str]) -> np.ndarray:
+    """Say of each pair, or border, whether both its countries are members."""
+    return np.isin(pairs[_ENDS].to_numpy(str), list(members)).all(axis=1)
+
+
+def check_sides(inside: np.ndarray, members: Collection[str]) -> None:
+    """Refuse borders that are all inside the union, or all outside."""
+    if inside.all() or not inside.any():
+        raise InputError(
+            "The comparison needs, in both periods, a border between two members and a border "
+            f"with another country. The members are {listing(members) or 'none'}."
+        )
+
+
+def border_means(values: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Average the rows of each border's pairs, leaving out NaN, in the order of the codes."""
+    return pd.DataFrame(values).groupby(codes).mean().to_numpy()
 
 
 def _without_dates(
-    levels: np.ndarray, crossing: pd.DataFrame, of: Callable, horizon: int
+    levels: np.ndarray, rows: np.ndarray, codes: np.ndarray, of: partial
 ) -> Replicates:
     """Return each border's mean dispersion with each block of dates left out in turn."""
-    count = np.clip(len(levels) // (_HORIZONS_A_BLOCK * horizon), _LEAST_BLOCKS, _MOST_BLOCKS)
+    blocks = len(levels) // (_HORIZONS_A_BLOCK * of.keywords["horizon"])
+    count = np.clip(blocks, _LEAST_BLOCKS, _MOST_BLOCKS)
     columns, kept = [], 0.0
     for block in np.array_split(np.arange(len(levels)), count):
         rest = levels.copy()
         rest[block] = np.nan
         dispersion, nobs = of(rest, least=3)
-        columns.append(dispersion[crossing.index])
+        columns.append(dispersion[rows])
         kept += nobs.sum() / count
-    means = (
-        pd.DataFrame(np.column_stack(columns))
-        .groupby(crossing["countries"].cat.codes.to_numpy())
-        .mean()
-    )
     # A block takes with it the changes that reach into it, so more than its share goes.
-    return means.to_numpy(), kept / (of(levels, least=3)[1].sum() - kept)
+    odds = kept / (of(levels, least=3)[1].sum() - kept)
+    return border_means(np.column_stack(columns), codes), odds
 
 
 def _estimates(

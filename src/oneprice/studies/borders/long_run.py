@@ -159,8 +159,15 @@ def block_tests(
 ) -> tuple[PanelTest, PanelTest]:
     """Run both panel tests on a block without gaps."""
     most = min(params.max_lags, len(block) // 10)
-    options = (params.lags, most, params.demean, bootstrap, params.replications, params.seed)
-    return panel_tests(block.reset_index(drop=True), "c", *options)
+    return panel_tests(
+        block.reset_index(drop=True),
+        lags=params.lags,
+        max_lags=most,
+        demean=params.demean,
+        bootstrap=bootstrap,
+        replications=params.replications,
+        seed=params.seed,
+    )
 
 
 def _aligned(block: pd.DataFrame) -> pd.DataFrame:

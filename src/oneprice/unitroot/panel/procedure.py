@@ -5,19 +5,24 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.arguments import trend_of
 from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import BIC, FIXED, LagChoice, Lags
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
-from oneprice.unitroot.design import TRENDS, check_length, trend_terms
+from oneprice.core.types import PanelLike
+from oneprice.unitroot.design import TRENDS, Deterministic, check_length, trend_terms
 from oneprice.unitroot.holes import affordable_lags, padded, reach_of
 from oneprice.unitroot.lanes import LANES
 from oneprice.unitroot.panel.asymptotic import im_pesaran_shin_w, levin_lin_z
 from oneprice.unitroot.panel.bias import kendall_corrected, nickell_corrected
 from oneprice.unitroot.panel.kernels import (
     LAGS,
+    PRECISION,
+    RHO,
     ROWS,
     TAU,
     bootstrap_statistics,
@@ -33,7 +38,7 @@ Bootstrap = Literal["resample", "wild"]
 
 
 def levin_lin(
-    panel: Any,
+    panel: PanelLike,
     *,
     trend: str = "c",
     lags: Lags = "t-sig",
@@ -42,6 +47,7 @@ def levin_lin(
     bootstrap: Bootstrap = "wild",
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> PanelTest:
     r"""Test a panel for a common unit root (Levin, Lin and Chu 2002; Beck 2003, appendix B).
 
@@ -69,12 +75,15 @@ def levin_lin(
         Only "wild" holds its size when volatility changes within the sample.
     replications : int
     seed : int, Generator or None
+    deterministic : {"none", "constant", "trend"}, optional
+        `trend`, in words.
     """
-    return panel_tests(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[0]
+    trend = trend_of(deterministic, trend, "c")
+    return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[0]
 
 
 def im_pesaran_shin(
-    panel: Any,
+    panel: PanelLike,
     *,
     trend: str = "c",
     lags: Lags = "t-sig",
@@ -83,6 +92,7 @@ def im_pesaran_shin(
     bootstrap: Bootstrap = "wild",
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> PanelTest:
     r"""Test a panel for unit roots (Im, Pesaran and Shin 2003; Beck 2003, appendix C).
 
@@ -92,11 +102,31 @@ def im_pesaran_shin(
     mean root is corrected by Kendall's (1954) formula. Arguments and bootstrap are those of
     `levin_lin`.
     """
-    return panel_tests(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[1]
+    trend = trend_of(deterministic, trend, "c")
+    return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[1]
 
 
 def panel_tests(
-    panel: Any,
+    panel: PanelLike,
+    *,
+    deterministic: Deterministic = "constant",
+    lags: Lags = "t-sig",
+    max_lags: int | None = None,
+    demean: bool = False,
+    bootstrap: Bootstrap = "wild",
+    replications: int = 999,
+    seed: Seed = DEFAULT_SEED,
+) -> tuple[PanelTest, PanelTest]:
+    """Return `levin_lin` and `im_pesaran_shin` from one bootstrap, in the time that either takes.
+
+    The arguments are theirs.
+    """
+    trend = trend_of(deterministic, "c", "c")
+    return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)
+
+
+def _both(
+    panel: PanelLike,
     trend: str,
     lags: Lags,
     max_lags: int | None,
@@ -105,7 +135,6 @@ def panel_tests(
     replications: int,
     seed: Seed,
 ) -> tuple[PanelTest, PanelTest]:
-    """Return `levin_lin` and `im_pesaran_shin` from one bootstrap."""
     check_choice("bootstrap", bootstrap, ("resample", "wild"))
     frame = as_panel(panel, gaps=True, trim=True)
     if demean:
@@ -126,12 +155,15 @@ def panel_tests(
     draws = np.empty((0, 2))
     if replications != 0:
         draws = _null_draws(levels, reaches, (trend, choice), orders, bootstrap, replications, seed)
+    own = {"rho": fits[RHO], "t": fits[TAU], "lags": orders}
+    own |= {"root": 1 + fits[RHO], "error": _errors(fits, trend)}
     shared: dict[str, Any] = {
         "null": "every series has a unit root",
         "lags": int(orders.max()),
         "nobs": int(fits[ROWS].sum()),
         "notes": sample_notes(panel, frame),
-        "series": pd.DataFrame({"rho": fits[2], "t": fits[0], "lags": orders}, frame.columns),
+        "names": names_of(frame),
+        "series": pd.DataFrame(own, frame.columns),
     }
     form = f"({TRENDS[trend]}; {choice}{'; demeaned' if demean else ''}; {SOURCES[bootstrap]})"
     pooled_form, mean_form = _levin_lin(levels, trend, fits), _mean_t(trend, fits)
@@ -198,6 +230,12 @@ def _null_draws(
     )
 
 
+def _errors(fits: np.ndarray, trend: str) -> np.ndarray:
+    """Return the standard error of each series' own root."""
+    df = fits[ROWS] - fits[LAGS] - 1 - list(TRENDS).index(trend)
+    return np.sqrt(fits[ROWS] / df / fits[PRECISION])
+
+
 def _levin_lin(levels: np.ndarray, trend: str, fits: np.ndarray) -> dict[str, Any]:
     _, _, own, precision, scale, nobs = fits
     sums = np.array([nobs.sum(), precision.sum(), precision @ own, precision @ own**2])
@@ -206,6 +244,7 @@ def _levin_lin(levels: np.ndarray, trend: str, fits: np.ndarray) -> dict[str, An
     return {
         "statistic": rho / error,
         "rho": rho,
+        "speed_error": error,
         "corrected_root": corrected[trend],
         "asymptotic_statistic": levin_lin_z(
             levels, trend, np.sqrt(scale), int(nobs.sum()), (rho, error, variance)
@@ -219,6 +258,7 @@ def _mean_t(trend: str, fits: np.ndarray) -> dict[str, Any]:
     return {
         "statistic": float(ratios.mean()),
         "rho": float(own.mean()),
+        "speed_error": float(np.linalg.norm(_errors(fits, trend)) / len(own)),
         "corrected_root": float(corrected) if trend == "c" else np.nan,
         "asymptotic_statistic": im_pesaran_shin_w(ratios, orders.astype(int), trend, fits[ROWS]),
     }

@@ -1,34 +1,54 @@
 """What the panel unit-root tests return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import pandas as pd
 
 from oneprice.core import formats
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, Plottable
 from oneprice.unitroot.panel.bias import half_life
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PanelTest(HypothesisTest):
+class PanelTest(Plottable, HypothesisTest):
     """A test that every series of a panel has a unit root. `lags` is the most that any has.
+
+    ``plot`` draws the kinds "roots" (each series' own, beside the panel's) and "null" (the
+    statistic among its bootstrap replications).
 
     Attributes
     ----------
     rho : float
-        The coefficient on the lagged level, pooled or averaged: the root less one.
+        The coefficient on the lagged level, pooled or averaged: the root less one, as is `speed`.
+    speed_error : float
+        Its standard error if the series are independent. At a unit root it gives no t test.
     corrected_root : float
         The root, corrected for its small-sample bias. NaN with a trend, where no formula applies.
     asymptotic_statistic : float
         The statistic centred and scaled to be standard normal if the series are independent.
     series : DataFrame
-        Each series' own ``rho``, ``t`` and ``lags``.
+        Each series' own ``rho``, ``t``, ``lags``, ``root`` and its ``error``.
     """
 
     rho: float
+    speed_error: float
     corrected_root: float
     asymptotic_statistic: float
     series: pd.DataFrame
+
+    _plots: ClassVar = {"roots": "panel.roots", "null": "panel.null"}
+
+    @property
+    def speed(self) -> float:
+        """The root less one."""
+        return self.rho
+
+    @property
+    def root_error(self) -> float:
+        """The same as `speed_error`."""
+        return self.speed_error
 
     @property
     def root(self) -> float:
@@ -52,6 +72,9 @@ class PanelTest(HypothesisTest):
         names = ("rho", "corrected_root", "half_life", "asymptotic_statistic", "asymptotic_pvalue")
         further = {name: getattr(self, name) for name in names}
         return super().to_frame().assign(series=len(self.series), **further)
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Each series": self.series[["root", "error", "t", "lags"]]}
 
     def _shown(self) -> pd.DataFrame:
         asymptotic = formats.number(self.asymptotic_statistic)
