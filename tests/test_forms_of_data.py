@@ -73,6 +73,7 @@ ESTIMATORS = {
     "union_timing": lambda t: borders.union_timing(
         t("logs"), PLACES.assign(country=list("XYYZ")), ["X", "Y"], "2003-01"
     ),
+    "base_gaps": lambda t: borders.base_gaps(t("logs"), PLACES).gaps,
     "panel_tests": lambda t: borders.panel_tests(t("gaps"), **FEW)[1],
     "common_currency": lambda t: (
         borders.common_currency(t("cents"), MONEY, t("rate", other=True), numeraire="USD").prices
@@ -107,7 +108,8 @@ ESTIMATORS = {
     "find_spikes": lambda t: data.find_spikes(t("cents")),
 }
 WITHOUT_PRICES = {
-    *("border_regression", "border_sides", "perron_limit", "residual_autocorrelation"),
+    *("border_effects", "border_regression", "border_sides"),
+    *("perron_limit", "residual_autocorrelation"),
     *("mask_spikes", "read_price_file", "read_prices", "read_table"),
     "simulate_critical_values",
 }

@@ -1,6 +1,8 @@
 """Border effects in relative prices. The panel tests of `oneprice.unitroot` are here too."""
 
+from oneprice.borders.bases import BaseGaps, base_gaps
 from oneprice.borders.dispersion import pair_dispersion
+from oneprice.borders.effects import BorderEffects, border_effects
 from oneprice.borders.persistence import pair_roots
 from oneprice.borders.places import Converted, common_currency
 from oneprice.borders.regression import border_regression, border_sides
@@ -11,12 +13,16 @@ from oneprice.unitroot.panel.procedure import im_pesaran_shin, levin_lin, panel_
 from oneprice.unitroot.panel.results import PanelTest
 
 __all__ = [
+    "BaseGaps",
+    "BorderEffects",
     "BorderRegression",
     "Converted",
     "PanelTest",
     "UnionEffect",
     "UnionTiming",
     "Width",
+    "base_gaps",
+    "border_effects",
     "border_regression",
     "border_sides",
     "common_currency",

@@ -11,6 +11,8 @@ from oneprice.core.geography import great_circle
 from oneprice.core.types import PanelLike
 
 SCOPES = ("Within a country", "Within a continent", "Between continents")
+ALL_PAIRS, ACROSS = "All pairs", "Across borders"
+MOST_GROUPS = 9
 # Below so many places squared times periods, looping over the places costs more than the pairs.
 _SMALL = 50_000
 
@@ -79,6 +81,25 @@ def pair_table(places: pd.Index, locations: pd.DataFrame | None) -> pd.DataFrame
         "distance": great_circle(*coordinates, first, second),
     }
     return pd.DataFrame(columns | geography)
+
+
+def groups(pairs: pd.DataFrame) -> dict[str, pd.Series]:
+    """Pick out all pairs, then the paper's groups; not one that is empty or repeats another."""
+    picks = {ALL_PAIRS: pd.Series(True, pairs.index)}
+    if "border" in pairs:
+        picks |= {SCOPES[0]: ~pairs["border"], ACROSS: pairs["border"]}
+        picks |= {scope: pairs["scope"] == scope for scope in SCOPES[1:]}
+    distinct = {mask.to_numpy().tobytes(): name for name, mask in reversed(picks.items())}
+    return {name: mask for name, mask in picks.items() if mask.any() and name in distinct.values()}
+
+
+def bloc_groups(pairs: pd.DataFrame) -> dict[str, pd.Series]:
+    """Pick out the pairs across borders by the blocs that they join, if those are few."""
+    if "border" not in pairs:
+        return {}
+    names = pairs.loc[pairs["border"], "blocs"].drop_duplicates().sort_values()
+    few = names if 1 < len(names) <= MOST_GROUPS else []
+    return {name: pairs["border"] & (pairs["blocs"] == name) for name in few}
 
 
 def _joined(labels: pd.Series, first: np.ndarray, second: np.ndarray) -> pd.Categorical:

@@ -5,6 +5,8 @@ from pathlib import Path
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.definition import Study
 
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
 STUDY = Study(
     name="borders",
     title="Borders, distance and a common currency",

@@ -1,6 +1,6 @@
 """The parameters of the borders study."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,18 @@ Periods = Annotated[int, Field(ge=1)] | Literal["auto"]
 
 class Parameters(StudyParameters):
     """What the borders study can be asked to do differently."""
+
+    WORDS: ClassVar = {
+        "measure": {
+            "sd": "Standard deviation of changes",
+            "spread": "10–90% spread of changes",
+            "cycle": "Hodrick-Prescott cycle",
+        },
+        "horizon": "Changes over {} periods",
+        "distance": {"log": "Log distance", "quadratic": "Distance and its square"},
+        "demean": {"True": "Each period's mean subtracted", "False": "Each period's mean left in"},
+        "union_start": "A union from {}",
+    }
 
     data: str = Field(
         "consumer-prices",

@@ -1,7 +1,7 @@
-"""From tidy tables and parameters to the panels that the study runs on."""
+"""The main panel, and the national, city and simulated ones beside it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets._simulated_regions import ALL_ITEMS, simulated_regions
 from oneprice.data.transforms import log_prices, select
-from oneprice.studies.borders.locations import geography
 from oneprice.studies.borders.parameters import Parameters
-from oneprice.studies.borders.spans import LEAST_CHANGES, Span, subperiods, union_begins
+from oneprice.studies.borders.sample.locations import geography
+from oneprice.studies.borders.sample.panel import LEAST_CHANGES, Panel
+from oneprice.studies.borders.sample.spans import subperiods, union_begins
 from oneprice.studies.locations import by_place
 from oneprice.studies.sample import screened
 
@@ -24,64 +25,18 @@ _PAPER = {"start": "1991-01", "end": "2002-12", "splits": ["1995-01"], "union_st
 _CITY_SPAN, _CITY_LEAST = {"start": "1978-09", "end": "1994-12"}, 40
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Panel:
-    """Log prices in one currency, with all that the estimates need to know of them.
-
-    Attributes
-    ----------
-    goods : mapping
-        Log prices by kind of good; the first is the main one.
-    subperiods : tuple of Span
-        Empty if the sample is not split.
-    union_start : Period or None
-    prefix : str
-        Begins the names of this panel's exhibits.
-    own_coordinates : bool
-        The locations are those of the price file: all in one country, and some perhaps missing.
-    """
-
-    params: Parameters
-    goods: Mapping[str, pd.DataFrame]
-    locations: pd.DataFrame | None
-    log_rates: pd.DataFrame | None
-    per_year: float
-    horizon: int
-    step: int
-    least: int = LEAST_CHANGES
-    subperiods: tuple[Span, ...] = ()
-    union_start: pd.Period | None = None
-    prefix: str = ""
-    simulated: bool = False
-    own_coordinates: bool = False
-    left_out: pd.DataFrame = field(default_factory=pd.DataFrame)
-    spikes: pd.DataFrame = field(default_factory=pd.DataFrame)
-
-    @property
-    def logs(self) -> pd.DataFrame:
-        """The main good's log prices."""
-        return next(iter(self.goods.values()))
-
-    @property
-    def whole(self) -> Span:
-        """The whole sample."""
-        return Span(*self.logs.index[[0, -1]])
-
-
-def main_panel(data: StudyData, params: Parameters, table: str = "prices") -> Panel:
+def prepare(data: StudyData, params: Parameters) -> Panel:
     """Return the panel that the parameters describe."""
-    chosen = _chosen_markets(data, params)
-    if table != "prices":
-        countries = by_place(data["locations"], chosen)["country"].reindex(chosen)
-        chosen = data[table].columns.intersection(countries, sort=False)
-    return _panel(data.tables | {"prices": data[table][chosen]}, params, data.kind == "own")
+    prices = data["prices"][_chosen_markets(data, params)]
+    return _panel(data.tables | {"prices": prices}, params, data.kind == "own")
 
 
 def national_panel(data: StudyData, panel: Panel) -> Panel:
     """Return the same countries' national prices where the data have them, or else `panel`."""
-    if "national" not in data or panel.locations is None or not has_borders(panel):
+    if "national" not in data or panel.locations is None or not panel.has_borders:
         return panel
-    return main_panel(data, panel.params, "national")
+    countries = data["national"].columns.intersection(panel.locations["country"], sort=False)
+    return _panel(data.tables | {"prices": data["national"][countries]}, panel.params, False)
 
 
 def city_panel(data: StudyData, params: Parameters) -> Panel | None:
@@ -112,11 +67,6 @@ def simulated_panel(params: Parameters) -> Panel:
     own = Parameters(**{name: getattr(params, name) for name in methods})
     tables = simulated_regions(params.seed)
     return replace(_panel(tables, own, False), prefix="simulated-", simulated=True)
-
-
-def has_borders(panel: Panel) -> bool:
-    """Say whether the places are known to lie in more than one country."""
-    return panel.locations is not None and panel.locations["country"].nunique() > 1
 
 
 def _chosen_markets(data: StudyData, params: Parameters) -> pd.Index:
@@ -165,7 +115,8 @@ def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) ->
         params=params,
         goods={name: log_prices(table) for name, table in goods.items()},
         locations=locations,
-        log_rates=None if rates is None else np.log(rates),
+        log_rates=None if rates is None else _if_moving(np.log(rates)),
+        hides_rates=rates is None and locations is not None and locations["currency"].nunique() > 1,
         per_year=per_year,
         horizon=horizon,
         step=(1 if own else 2) if params.step == "auto" else params.step,
@@ -175,6 +126,11 @@ def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) ->
         spikes=spikes,
         own_coordinates=locations is not None and "locations" not in tables,
     )
+
+
+def _if_moving(log_rates: pd.DataFrame) -> pd.DataFrame | None:
+    changes = log_rates - log_rates.mean()
+    return log_rates if (changes.max(axis=1) - changes.min(axis=1)).max() > 1e-9 else None
 
 
 def _long_enough(prices: pd.DataFrame, horizon: int) -> tuple[pd.DataFrame, list[tuple]]:

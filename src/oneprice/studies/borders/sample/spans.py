@@ -1,32 +1,13 @@
 """The subperiods of a sample."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
 import pandas as pd
 
 from oneprice.core.errors import InputError, listing
 from oneprice.data.transforms import select
 from oneprice.studies.borders.parameters import Parameters
-
-LEAST_CHANGES = 10
-
-
-def date(period: pd.Period | None) -> str:
-    """Write a period, and a week as its last day."""
-    return str(period).rpartition("/")[2]
-
-
-class Span(NamedTuple):
-    """A run of periods, both ends included."""
-
-    first: pd.Period
-    last: pd.Period
-
-    def __str__(self) -> str:
-        if (self.first - 1).year < self.first.year < self.last.year < (self.last + 1).year:
-            return f"{self.first.year}–{self.last.year}"
-        return " to ".join(map(date, self))
+from oneprice.studies.borders.sample.panel import LEAST_CHANGES, Span
 
 
 def _position(index: pd.PeriodIndex, period: str) -> int:

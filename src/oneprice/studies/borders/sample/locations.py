@@ -68,4 +68,5 @@ def _from_price_file(coordinates: pd.DataFrame | None, markets: pd.Index) -> pd.
     table = coordinates.reindex(markets)
     if len(table.dropna().drop_duplicates()) < _LEAST_PLACES:
         return None
-    return table.assign(**dict.fromkeys(["country", "currency", "bloc", "continent"], "All"))
+    labels = dict.fromkeys(["country", "currency", "bloc", "continent"], "All")
+    return table.fillna(0).assign(unplaced=table.isna().any(axis=1), **labels)

@@ -1,0 +1,172 @@
+"""A panel's dispersion and regressions, by the notebook's own functions. Each is made once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from oneprice.borders import BorderRegression, UnionEffect, border_sides
+from oneprice.borders.pairs import SCOPES, bloc_groups
+from oneprice.borders.regression import LEAST_PAIRS
+from oneprice.borders.regression_results import LN_DISTANCE
+from oneprice.core.errors import InputError, listing
+from oneprice.studies.borders.sample.panel import Panel, Span
+
+POOLED = "All goods, pooled"
+# The paper's measures of dispersion and forms of distance.
+FORMS = (("sd", "log"), ("spread", "log"), ("cycle", "log"), ("sd", "quadratic"))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fits:
+    """What ``dispersion(panel)`` and ``regress(pairs, distance, **terms)`` find in a panel."""
+
+    panel: Panel
+    dispersion: Callable[[Panel], pd.DataFrame]
+    regress: Callable[..., BorderRegression]
+    _pairs: dict[tuple, pd.DataFrame] = field(default_factory=dict)
+    _by_border: dict[tuple, Any] = field(default_factory=dict, init=False)
+
+    def on(self, panel: Panel) -> "Fits":
+        """Return the same of another panel."""
+        return self if panel is self.panel else Fits(panel, self.dispersion, self.regress)
+
+    @cached_property
+    def local(self) -> "Fits":
+        """The same in local currencies."""
+        return self.on(self.panel.local)
+
+    def in_form(self, measure: str, distance: str) -> "Fits":
+        """Return the same with another measure of dispersion or form of distance."""
+        params = self.panel.params.changed(measure=measure, distance=distance)
+        if params == self.panel.params:
+            return self
+        return replace(self, panel=replace(self.panel, params=params))
+
+    @cached_property
+    def by_form(self) -> dict[tuple[str, str], "Fits"]:
+        """These fits, then those in the paper's other `FORMS`; none without a regression."""
+        forms: dict[tuple[str, str], Fits] = {}
+        for fits in (self, *(self.in_form(*form) for form in FORMS)):
+            if fit := fits.main:
+                form = "log" if LN_DISTANCE in fit.terms else "quadratic"
+                forms.setdefault((fits.pairs().attrs["measure"], form), fits)
+        return forms
+
+    def pairs(self, span: Span | None = None, good: str = "") -> pd.DataFrame:
+        """Return the pairs with enough changes; by default the main good's, in the whole sample."""
+        panel, span, good = self._part(span, good)
+        if (key := (span, good, panel.params.measure)) not in self._pairs:
+            if good == POOLED:
+                each = [self.pairs(span, name).assign(good=name) for name in panel.goods]
+                self._pairs[key] = pd.concat(each, ignore_index=True)
+            else:
+                table = self.dispersion(
+                    panel.part(span, good) if good or span != panel.whole else panel
+                )
+                self._pairs[key] = placed(table[table["dispersion"].notna()], panel)
+        return self._pairs[key]
+
+    @cached_property
+    def main(self) -> BorderRegression | None:
+        """Specification 2, or 1 where there is no border."""
+        pairs, distance = self.pairs(), self.panel.params.distance
+        if not can_regress(pairs):
+            return None
+        return self.regress(pairs, distance, borders="one" if pairs["border"].any() else "none")
+
+    @cached_property
+    def specifications(self) -> dict[int, BorderRegression]:
+        """The paper's specifications 1 to 4, on the whole sample."""
+        return self.numbered(self.pairs())
+
+    def numbered(self, pairs: pd.DataFrame, response: str = "dispersion") -> dict[int, Any]:
+        """Fit the paper's numbered specifications, leaving out one whose new term never varies."""
+        if not can_regress(pairs):
+            return {}
+        added: dict[int, dict] = {1: {}, 2: {}} if pairs["border"].any() else {1: {}}
+        volatility = {}
+        if "volatility" in pairs and pairs["volatility"].max() > 0:
+            added[3] = volatility = {"volatility": pairs["volatility"]}
+        if all((pairs["scope"] == scope).any() for scope in SCOPES[1:]):
+            added[4] = volatility | {"same continent": pairs["scope"] == SCOPES[1]}
+        inside = {f"within {k}": mask for k, mask in bloc_groups(pairs).items() if "–" not in k}
+        if response == "root" and inside:
+            added[5] = volatility | inside
+        return {
+            number: self.regress(
+                pairs.assign(**terms),
+                self.panel.params.distance,
+                response=response,
+                borders="none" if number == 1 else "one",
+                controls=list(terms),
+            )
+            for number, terms in added.items()
+        }
+
+    def by_border(self, span: Span | None = None, good: str = "") -> BorderRegression | None:
+        """Fit a dummy for each border, unless no two countries have pairs of their own."""
+        panel, span, good = self._part(span, good)
+        if (span, good) not in self._by_border:
+            pairs, fit = self.pairs(span, good), None
+            if can_regress(pairs) and pairs["countries"][~pairs["border"]].nunique() > 1:
+                fit = self.regress(pairs, panel.params.distance, borders="each", **effects(good))
+            self._by_border[span, good] = fit
+        return self._by_border[span, good]
+
+    def sides(self, good: str = "") -> pd.DataFrame:
+        """Return each border as seen from either side; nothing if no border has two sides."""
+        if self.by_border(good=good) is None:
+            return pd.DataFrame()
+        return border_sides(self.pairs(good=good), **effects(good))
+
+    def _part(self, span: Span | None, good: str) -> tuple[Panel, Span, str]:
+        is_main = good == next(iter(self.panel.goods))
+        return self.panel, span or self.panel.whole, "" if is_main else good
+
+
+def effects(good: str) -> dict[str, Any]:
+    """Return the option that gives each good a dummy, where goods are pooled."""
+    return {"effects": "good"} if good == POOLED else {}
+
+
+def placed(pairs: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """Blank the distances that a price file does not give: it may omit a market, or repeat one."""
+    if panel.locations is None or not panel.own_coordinates:
+        return pairs
+    lost = panel.locations.index[panel.locations["unplaced"]]
+    known = ~pairs["first"].isin(lost) & ~pairs["second"].isin(lost) & (pairs["distance"] > 0)
+    return pairs.assign(distance=pairs["distance"].where(known))
+
+
+def can_regress(pairs: pd.DataFrame) -> bool:
+    """Say whether there are located pairs enough for a regression."""
+    return "distance" in pairs and pairs["distance"].count() >= LEAST_PAIRS
+
+
+class Union(NamedTuple):
+    """A union's effect in one currency, and in local ones."""
+
+    panel: Panel
+    effect: UnionEffect
+    local: UnionEffect
+
+
+def union(panel: Panel, union_effect: Callable[[Panel], UnionEffect]) -> Union | None:
+    """Return the union's effect; None if the default union does not apply to this sample."""
+    if panel.union_start is None or panel.locations is None or not panel.has_borders:
+        return None
+    try:
+        if not panel.members:
+            raise InputError(
+                f"No country is in the bloc union={panel.params.union}. The locations' blocs are "
+                f"{listing(panel.locations['bloc'].unique())}."
+            )
+        effect = union_effect(panel)
+        return Union(panel, effect, effect if panel.local is panel else union_effect(panel.local))
+    except InputError:
+        if (panel.params.union_start, panel.params.union) == ("auto", "EMU"):
+            return None
+        raise
