@@ -4,6 +4,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from oneprice.cointegration.turbulence import uneven_volatility_notes
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.half_lives import half_life
@@ -13,9 +14,10 @@ from oneprice.core.least_squares import back_solve, cholesky, cross_products, ol
 from oneprice.core.long_run_variance import long_run_covariance, newey_west_bandwidth
 from oneprice.core.recursion import autoregress
 from oneprice.core.regressors import as_matrix, lagged
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.core.types import PanelLike
 
 Correction = Literal["autoregressive", "bartlett", "paper"]
 
@@ -23,6 +25,8 @@ Correction = Literal["autoregressive", "bartlett", "paper"]
 _LONGEST_SIMULATED = 3000
 _LARGEST_ROOT, _BURN_IN = 0.99, 50
 _MOST_LAGS = 4
+# From this length the test holds its size under changing volatility.
+_LONG_ENOUGH = 200
 _GRID, _HALVINGS = 12, 7
 
 
@@ -37,7 +41,7 @@ class _Steps(NamedTuple):
 
 
 def nyblom_harvey(
-    gaps: Any,
+    gaps: PanelLike,
     *,
     correction: Correction = "autoregressive",
     lags: int | Literal["auto"] = "auto",
@@ -94,6 +98,11 @@ def nyblom_harvey(
     case = (thinned, bootstrap == "wild", tuple(map(_stable, filters)), steps)
     draws = simulate(_null_statistics, *case, replications=replications, seed=seed, chunk=64)
     notes = sample_notes(gaps, panel) + short_sample_notes(length)
+    if length < _LONG_ENOUGH:
+        notes += uneven_volatility_notes(
+            shocks,
+            "in a sample this short the test of stationarity then rejects a little too often",
+        )
     if any(np.isclose(1 - polynomial.sum(), steps.most_persistence) for polynomial in filters):
         slowest = half_life(steps.most_persistence - 1)
         notes += (
@@ -103,6 +112,7 @@ def nyblom_harvey(
     how = "Haldrup's" if paper else correction
     return HypothesisTest(
         method=f"Nyblom-Harvey test ({how} correction)",
+        names=names_of(panel),
         null="every gap is stationary",
         alternative="some gap has a unit root",
         statistic=statistic,

@@ -1,12 +1,14 @@
 """The Engle-Granger two-step test for cointegration."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.arguments import trend_of
 from oneprice.core.draws import normals
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import p_equals
@@ -14,11 +16,20 @@ from oneprice.core.inference import LEVELS, Inference, drawn_inference
 from oneprice.core.lags import LagChoice, Lags
 from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import as_matrix
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes, shared_periods
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed, simulate
+from oneprice.core.types import PanelLike
 from oneprice.unitroot import pvalues
-from oneprice.unitroot.design import TRENDS, Design, check_length, fit_levels, trend_terms
+from oneprice.unitroot.design import (
+    TRENDS,
+    Design,
+    Deterministic,
+    check_length,
+    fit_levels,
+    trend_terms,
+)
 from oneprice.unitroot.holes import affordable_lags, observed
 from oneprice.unitroot.lanes import LANES
 from oneprice.unitroot.null import WildNull, draw_flips, wild_null
@@ -33,6 +44,9 @@ _LEVEL = 0.05
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class EngleGrangerTest(UnitRootTest):
     """A unit-root test on the residuals of one price regressed on others.
+
+    Its `series` is that first step's residual, which ``.plot()`` draws; `estimates`, `residuals`
+    and `fitted` are of the second step.
 
     Attributes
     ----------
@@ -52,9 +66,16 @@ class EngleGrangerTest(UnitRootTest):
         """Say whether the verdict at `level` depends on which price comes first."""
         return _order_matters(self.orders, level)
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {
+            "The relation": self.relation.to_frame()[["coefficient"]],
+            **super()._details(),
+            "With each price first": self.orders,
+        }
+
 
 def engle_granger(
-    prices: Any,
+    prices: PanelLike,
     *,
     trend: str = "c",
     lags: Lags = "aic",
@@ -62,6 +83,7 @@ def engle_granger(
     bootstrap: Literal["wild", "gaussian", "table"] = "wild",
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
+    deterministic: Deterministic | None = None,
 ) -> EngleGrangerTest:
     r"""Test for cointegration (Engle and Granger 1987; Haldrup 2003, section 3.3.2).
 
@@ -88,15 +110,17 @@ def engle_granger(
     replications : int, optional
         By default 1,999 for the wild bootstrap and 4,999 for normal walks. Zero is "table".
     seed : int, Generator or None
+    deterministic : {"none", "constant", "trend"}, optional
+        In place of `trend`.
     """
-    panel = shared_periods(prices)
+    panel, trend = shared_periods(prices), trend_of(deterministic, trend, "c")
     source = pvalues.source_named(bootstrap, (pvalues.WILD, pvalues.GAUSSIAN, pvalues.TABLE))
     source, draws = pvalues.source_and_count(source, replications, tabulated=True)
     (length, count), seen = panel.shape, observed(panel.iloc[:, 0])
     terms, choice = trend_terms(trend, length), affordable_lags(lags, max_lags, seen)
     check_length(panel.iloc[:, 0], choice, len(terms) + count - 1)
     design = Design(length, {}, choice, seen=None if seen.all() else seen)
-    relation, fit, chosen = _two_steps(panel, 0, terms, design)
+    relation, deviation, fit, chosen = _two_steps(panel, 0, terms, design)
     others = (_statistic_or_nan(panel, first, terms, design) for first in range(1, count))
     statistics = [design.statistic(fit), *others]
     if source == pvalues.TABLE:
@@ -117,27 +141,29 @@ def engle_granger(
         lags=chosen,
         nobs=fit.nobs,
         notes=sample_notes(prices, panel) + _order_notes(orders),
-        regression=fit,
+        names=names_of(panel),
         relation=relation,
         slopes=pd.Series(relation.coefficients[len(terms) :], panel.columns[1:], name="slope"),
         orders=orders,
+        **design.dated(deviation, fit, chosen),
         **inferences[0],
     )
 
 
 def _two_steps(
     panel: pd.DataFrame, first: int, terms: Terms, design: Design
-) -> tuple[Fit, Fit, int]:
-    """Return the relation of one price to the rest, the test regression, and its lags."""
+) -> tuple[Fit, pd.Series, Fit, int]:
+    """Return one price's relation to the rest, its residual, the test regression and its lags."""
     price, rest = panel.iloc[:, first], panel.drop(columns=panel.columns[[first]])
     others = {f"'{name}'": series.to_numpy() for name, series in rest.items()}
     relation, residuals = fit_levels(price, terms | others)
-    return relation, *design.fit(pd.Series(residuals, name=price.name))
+    deviation = pd.Series(residuals, panel.index, name=f"{price.name}, less its relation")
+    return relation, deviation, *design.fit(deviation)
 
 
 def _statistic_or_nan(panel: pd.DataFrame, first: int, terms: Terms, design: Design) -> float:
     try:
-        return design.statistic(_two_steps(panel, first, terms, design)[1])
+        return design.statistic(_two_steps(panel, first, terms, design)[2])
     except InputError:
         return np.nan
 

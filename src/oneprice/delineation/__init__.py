@@ -6,12 +6,8 @@ from oneprice.cointegration.var.estimates import CointegratedVAR
 from oneprice.cointegration.var.procedure import johansen
 from oneprice.cointegration.var.restrictions import RestrictionTest
 from oneprice.cointegration.var.results import JohansenFit
-from oneprice.delineation.comovement.causality import (
-    ErrorCorrection,
-    GrangerTest,
-    error_correction,
-    granger,
-)
+from oneprice.delineation.comovement.causality import error_correction, granger
+from oneprice.delineation.comovement.causality_results import ErrorCorrection, GrangerTest
 from oneprice.delineation.comovement.components import (
     FactorModel,
     PrincipalComponents,

@@ -1,7 +1,7 @@
 """Whether stationary price gaps average zero: absolute against relative convergence."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,9 @@ import pandas as pd
 from oneprice.core.distributions import F
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.samples import as_gaps, sample_notes
+from oneprice.core.types import PanelLike
 
 _SPARE_COSINES = 3
 _LEAST_SPELL = 20
@@ -21,6 +22,9 @@ class ZeroMeanTest(HypothesisTest):
     """A joint F test, with `means` holding each gap's mean, standard error and p-value."""
 
     means: pd.DataFrame
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Each gap": self.means}
 
 
 def mean_errors(values: np.ndarray) -> np.ndarray:
@@ -57,7 +61,7 @@ def volatility(values: np.ndarray) -> np.ndarray:
     return np.asarray(uniform_filter1d(sizes, max(len(sizes) // 10, _LEAST_SPELL)))
 
 
-def zero_mean_test(gaps: Any) -> ZeroMeanTest:
+def zero_mean_test(gaps: PanelLike) -> ZeroMeanTest:
     r"""Test that stationary gaps have mean zero (Haldrup 2003, section 4.3).
 
     For N gaps, :math:`F = \frac{\nu - N + 1}{\nu N} T \bar d' \hat\Omega^{-1} \bar d`, where the
@@ -81,6 +85,7 @@ def zero_mean_test(gaps: Any) -> ZeroMeanTest:
     each = {"mean": means, "error": spread, "pvalue": 2 * stdtr(cosines, -np.abs(means) / spread)}
     return ZeroMeanTest(
         method=f"Zero-mean test (long-run covariance from {cosines} cosines)",
+        names=names_of(panel),
         null="absolute convergence: the gaps average zero",
         alternative="relative convergence: a lasting gap",
         statistic=statistic,

@@ -1,20 +1,27 @@
 """Prices net of common factors, and their gaps: what the tests do to prices first."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.arguments import either
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError, listing
 from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix, controls
 from oneprice.core.samples import position_of
 from oneprice.core.seasons import Seasons, Terms
+from oneprice.core.types import PanelLike
 
 
-def remove_factors(prices: Any, *, seasons: Seasons = None, factors: Any = None) -> pd.DataFrame:
+def remove_factors(
+    prices: PanelLike,
+    *,
+    seasons: Seasons = None,
+    factors: PanelLike | None = None,
+    exog: PanelLike | None = None,
+) -> pd.DataFrame:
     r"""Return prices net of seasonality and common factors (Haldrup 2003, equations 7 and 8).
 
     These are the residuals :math:`p^*_{it}` of :math:`p_{it} = b_{i0} + b_i' x_t + p^*_{it}`.
@@ -27,7 +34,10 @@ def remove_factors(prices: Any, *, seasons: Seasons = None, factors: Any = None)
         Periods in a cycle, or the terms that the dates imply.
     factors : Series, DataFrame or array_like, optional
         Such as the price of an input, transformed as the prices are.
+    exog : optional
+        Another name for `factors`.
     """
+    factors = either("exog", exog, "factors", factors)
     panel = as_panel(prices, least_series=1, gaps=True)
     seen = panel.notna().to_numpy()
     terms = controls(panel.index, seasons, factors, gaps=True, given=prices)
@@ -48,7 +58,7 @@ def check_covered(terms: Terms, index: pd.Index, needed: np.ndarray) -> None:
             )
 
 
-def price_gaps(prices: Any, *, base: Hashable = None) -> pd.DataFrame:
+def price_gaps(prices: PanelLike, *, base: Hashable = None) -> pd.DataFrame:
     """Return every other price less that of `base`, by default the first column."""
     frame = as_panel(prices, least=0, gaps=True, constant=True)
     name = frame.columns[0 if base is None else position_of(frame.columns, base, "base")]

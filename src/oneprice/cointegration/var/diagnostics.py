@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.turbulence import uneven_volatility_notes
 from oneprice.cointegration.var.bootstrap import LANES, Process
 from oneprice.cointegration.var.model import Model, build_model
 from oneprice.cointegration.var.rank import process_at
@@ -12,7 +13,7 @@ from oneprice.cointegration.var.reduced_rank import triangle_of
 from oneprice.core.distributions import F
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference, simulated_inference
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.robust_f import wild_f_inference
 from oneprice.core.seasons import Terms
 from oneprice.core.simulation import Seed, resolve_seed, simulate
@@ -116,6 +117,11 @@ def var_autocorrelation(
         inference = simulated_inference(statistic, draws, "upper")
     return HypothesisTest(
         method="LM test for residual autocorrelation (Rao's F)",
+        names=names_of(model.prices),
+        notes=uneven_volatility_notes(
+            np.diff(model.prices.to_numpy(), axis=0),
+            "the test for autocorrelation then rejects a little too often",
+        ),
         null="no autocorrelation",
         alternative="autocorrelation",
         statistic=statistic,

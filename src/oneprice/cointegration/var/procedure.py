@@ -1,42 +1,48 @@
 """Johansen's procedure."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from oneprice.cointegration.turbulence import counting_share, uneven_volatility_notes
 from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
 from oneprice.cointegration.var.model import CASES, Model, build_model
 from oneprice.cointegration.var.rank import rank_tests
 from oneprice.cointegration.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
+from oneprice.core.arguments import order_of
 from oneprice.core.checks import as_panel, check_between, check_choice, check_count
 from oneprice.core.regressors import factor_terms
+from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes, short_sample_notes
 from oneprice.core.seasons import Seasons, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.core.types import PanelLike
 from oneprice.unitroot.dickey_fuller import impulse_terms
 
 _MANY_SERIES, _MANY_PERIODS = 12, 5000
 _FEWER_REPLICATIONS = 199
 # Products in one replication of every rank, at which the bootstrap takes about a minute.
 _MOST_WORK = 1.5e9
-# Volatility is averaged over a spell, and is uneven if it leaves under this share of the periods.
-_SPELL, _EVEN_SHARE = 10, 0.8
-_PERIODS_A_COEFFICIENT = 5
+# A large VAR feels uneven volatility that leaves under this share of the periods.
+_EVEN_SHARE, _PERIODS_A_COEFFICIENT = 0.8, 5
+# With up to so many series the tests hold their size under changing volatility.
+_FEW_SERIES = 3
 
 
 def johansen(
-    prices: Any,
+    prices: PanelLike,
     *,
     order: int | Literal["aic", "bic", "lm"] = 2,
     max_order: int | None = None,
     deterministic: str = "constant",
     seasons: Seasons = None,
     impulses: Iterable[Hashable] = (),
-    exog: Any = None,
+    exog: PanelLike | None = None,
     level: float = 0.05,
     replications: int | None = None,
     seed: Seed = DEFAULT_SEED,
+    lags: int | Literal["aic", "bic", "lm"] | None = None,
 ) -> JohansenFit:
     r"""Test the cointegration rank (Johansen 1991; Haldrup 2003, section 4.2.4).
 
@@ -67,7 +73,10 @@ def johansen(
         Zero gives asymptotic p-values. The default is 999. Past 12 series or 5,000 periods it is
         199, or zero if the sample is long enough for the limit or the bootstrap would take minutes.
     seed : int, Generator or None
+    lags : int or {"aic", "bic", "lm"}, optional
+        In place of `order`: the lagged changes, k − 1.
     """
+    order = order_of(lags, order, 2)
     panel = as_panel(prices)
     length, series = panel.shape
     check_between("level", level, 0.0001, 0.5)
@@ -91,6 +100,7 @@ def johansen(
     how = f"wild bootstrap, {count:,} replications" if count else "asymptotic p-values"
     return JohansenFit(
         method=f"Johansen's rank tests (order {order}; {CASES[deterministic].words}; {how})",
+        names=names_of(panel),
         trace_tests=tuple(trace for trace, _ in tests),
         max_eigen_tests=tuple(largest for _, largest in tests),
         level=level,
@@ -103,17 +113,17 @@ def johansen(
 def _turbulence_notes(model: Model) -> tuple[str, ...]:
     """Warn where a few turbulent periods carry a large VAR, which then fits their shocks away."""
     changes = np.diff(model.prices.to_numpy(), axis=0)
-    changes -= changes.mean(axis=0)
-    sizes = (changes**2 / (changes**2).mean(axis=0)).mean(axis=1)
-    volatility = np.convolve(sizes, np.ones(_SPELL), "valid")
-    share = volatility.mean() ** 2 / (volatility**2).mean()
-    coefficients = model.series * model.order
-    if share >= _EVEN_SHARE or share * model.nobs >= _PERIODS_A_COEFFICIENT * coefficients:
+    share, coefficients = counting_share(changes), model.series * model.order
+    if share < _EVEN_SHARE and share * model.nobs < _PERIODS_A_COEFFICIENT * coefficients:
+        return (
+            f"Volatility is so uneven that the sample counts for about {share * model.nobs:.0f} "
+            f"periods, too few for {coefficients} coefficients an equation: the tests find too "
+            "high a rank. Use fewer series or lags.",
+        )
+    if model.series <= _FEW_SERIES:
         return ()
-    return (
-        f"Volatility is so uneven that the sample counts for about {share * model.nobs:.0f} "
-        f"periods, too few for {coefficients} coefficients an equation: the tests find too high "
-        "a rank. Use fewer series or lags.",
+    return uneven_volatility_notes(
+        changes, "with this many series the tests then find too high a rank a little too often"
     )
 
 

@@ -9,7 +9,7 @@ from oneprice.cointegration.var.null_process import null_process
 from oneprice.cointegration.var.reduced_rank import signal, unrestricted
 from oneprice.cointegration.var.restrictions import best_beta
 from oneprice.core.inference import distribution_inference, simulated_inference
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.simulation import simulate
 
 
@@ -35,6 +35,7 @@ def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[Hy
     return [
         HypothesisTest(
             method=f"Johansen's {name} test ({CASES[model.deterministic].words})",
+            names=names_of(model.prices),
             null=f"rank {rank}",
             alternative=alternatives[j],
             statistic=values[j],

@@ -1,10 +1,11 @@
 """Likelihood-ratio tests of restrictions on α and β."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from oneprice.cointegration.var.bootstrap import Process
 from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
@@ -15,7 +16,7 @@ from oneprice.core.checks import check_count
 from oneprice.core.distributions import chi2
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Inference, distribution_inference, simulated_inference
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.simulation import Seed, generator, resolve_seed, simulate
 
 _STARTS = 24
@@ -35,6 +36,9 @@ class RestrictionTest(HypothesisTest):
 
     estimates: CointegratedVAR
     asymptotic_pvalue: float
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Under the restrictions": self.estimates.estimates}
 
 
 def restriction(
@@ -144,6 +148,7 @@ def likelihood_ratio(
     how = "wild bootstrap" if inference.get("replications") else "χ²"
     return RestrictionTest(
         method=f"Likelihood-ratio test at rank {null.rank} ({how})",
+        names=names_of(model.prices),
         null=words[0],
         alternative=words[1],
         statistic=statistic,

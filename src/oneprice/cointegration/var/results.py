@@ -1,11 +1,12 @@
 """What Johansen's procedure returns, and the further questions that it can be asked."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from oneprice.cointegration.var.diagnostics import equation_checks, var_autocorrelation
 from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
@@ -22,15 +23,22 @@ from oneprice.cointegration.var.restrictions import (
 from oneprice.core import formats
 from oneprice.core.checks import check_count
 from oneprice.core.errors import InputError
-from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 
 BOOTSTRAP_REPLICATIONS = 999
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class JohansenFit(Result):
+class JohansenFit(Result, Plottable):
     """The rank tests of a cointegrated VAR.
+
+    `estimates`, `residuals` and `fitted` are those of `estimate` at the rank that was found.
+    ``.plot(kind=...)`` draws:
+
+    - "relations": each cointegrating relation over time. Options: ``rank``; ``dates``, for rows
+      that were numbered.
+    - "trace": the trace statistics against their 5% points.
 
     Attributes
     ----------
@@ -42,6 +50,11 @@ class JohansenFit(Result):
         AIC, BIC and the LM test's p-value for each order, where a rule chose among them.
     """
 
+    _plots: ClassVar[Mapping[str, str]] = {
+        "relations": "cointegration.relations_at_rank",
+        "trace": "cointegration.trace",
+    }
+
     trace_tests: tuple[HypothesisTest, ...]
     max_eigen_tests: tuple[HypothesisTest, ...]
     level: float
@@ -52,6 +65,31 @@ class JohansenFit(Result):
     def order(self) -> int:
         """The order of the VAR in levels."""
         return self._model.order
+
+    @property
+    def lags(self) -> int:
+        """The lagged changes: the order less one."""
+        return self.order - 1
+
+    @property
+    def deterministic(self) -> str:
+        """The deterministic case."""
+        return self._model.deterministic
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Each entry of β and α, with its standard error."""
+        return self.estimate().estimates
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """The changes in the prices that the model leaves unexplained."""
+        return self.estimate().residuals
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The changes in the prices that it explains."""
+        return self.estimate().fitted
 
     @property
     def nobs(self) -> int:
@@ -113,6 +151,10 @@ class JohansenFit(Result):
         }
         return pd.DataFrame(columns).rename_axis("Null: rank")
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        estimates = {f"Estimates at rank {self.rank}": self.estimates} if self.rank else {}
+        return estimates | ({} if self.orders is None else {"The choice of order": self.orders})
+
     def estimate(self, rank: int | None = None) -> CointegratedVAR:
         """Return α, β and the residuals at `rank`, by default the one that the tests found."""
         free = restriction(self._model, self.rank if rank is None else rank)
@@ -122,9 +164,9 @@ class JohansenFit(Result):
         self,
         rank: int | None = None,
         *,
-        beta: Any = None,
-        alpha: Any = None,
-        vectors: Sequence[Any] = (),
+        beta: ArrayLike | None = None,
+        alpha: ArrayLike | None = None,
+        vectors: Sequence[ArrayLike | None] = (),
         replications: int | None = None,
         seed: Seed = DEFAULT_SEED,
     ) -> RestrictionTest:

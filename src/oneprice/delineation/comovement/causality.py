@@ -1,51 +1,36 @@
 """Granger causality, and error correction towards the price gaps."""
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal
+from collections.abc import Hashable
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import equation_autocorrelation
+from oneprice.core.arguments import either
 from oneprice.core.checks import as_panel, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import WILD_REPLICATIONS, Inference, distribution_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import controls, factor_terms, lagged
-from oneprice.core.results import HypothesisTest, Result
-from oneprice.core.robust_f import robust_errors, wild_f_inference
+from oneprice.core.results import names_of
+from oneprice.core.robust_f import wild_f_inference
 from oneprice.core.samples import position_of, sample_notes
 from oneprice.core.seasons import Seasons, Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
+from oneprice.core.types import PanelLike
+from oneprice.delineation.comovement.causality_results import (
+    ErrorCorrection,
+    GrangerTest,
+    estimates_of,
+)
 from oneprice.delineation.preparation import check_covered, price_gaps
 from oneprice.unitroot.design import fit_series
 
 Bootstrap = Literal["wild", "table", False]
 
 _LEAST_DF = 3
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GrangerTest(HypothesisTest):
-    """An F test that some prices add nothing to the forecast of another.
-
-    Attributes
-    ----------
-    regression : Fit
-    partial_r2 : float
-        The share of the otherwise unexplained variance that the causes explain.
-    classical_pvalue : float
-        From the F distribution, which takes the variance to be constant.
-    autocorrelation_pvalue : float
-        Of the LM test on the residuals. If it is small, use more lags.
-    """
-
-    regression: Fit
-    partial_r2: float
-    classical_pvalue: float
-    autocorrelation_pvalue: float
 
 
 def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms) -> Terms:
@@ -61,7 +46,7 @@ def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms
     return {name: term[lags:] for name, term in terms.items()} | lagged(series, lags)
 
 
-def _factors(prices: Any, panel: pd.DataFrame, factors: Any) -> Terms:
+def _factors(prices: PanelLike, panel: pd.DataFrame, factors: PanelLike | None) -> Terms:
     terms = factor_terms(panel.index, factors, gaps=True, given=prices)
     check_covered(terms, panel.index, panel.notna().all(axis=1).to_numpy())
     return terms
@@ -100,17 +85,18 @@ def _source(replications: int) -> str:
 
 
 def granger(
-    prices: Any,
+    prices: PanelLike,
     *,
     effect: Hashable = None,
     cause: Hashable | list[Hashable] = None,
     lags: int = 2,
     contemporaneous: bool = False,
     seasons: Seasons = None,
-    factors: Any = None,
+    factors: PanelLike | None = None,
     bootstrap: Bootstrap = "wild",
     replications: int = WILD_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
+    exog: PanelLike | None = None,
 ) -> GrangerTest:
     r"""Test that one price does not Granger-cause another (Haldrup 2003, sections 3.2, 4.1.3).
 
@@ -137,7 +123,10 @@ def granger(
         p-value of the F distribution, as other software does, and so does ``replications=0``.
     replications : int
     seed : int, Generator or None
+    exog : optional
+        Another name for `factors`.
     """
+    factors = either("exog", exog, "factors", factors)
     panel, lags = as_panel(prices, gaps=True, trim=True), check_count("lags", lags, 1)
     count, seed = _replications(bootstrap, replications), resolve_seed(seed)
     response = panel.iloc[:, 0 if effect is None else position_of(panel.columns, effect, "effect")]
@@ -154,6 +143,7 @@ def granger(
     link, current = "lead", ""
     if contemporaneous:
         link, current = "lead or move with", ", with the current price"
+    residuals = pd.Series(fit.residuals, panel.index[lags:][rows], name=response.name)
     return GrangerTest(
         method=f"Granger causality test{current} ({_source(count)})",
         null=f"{listing(chosen.columns)} does not {link} {response.name}",
@@ -163,7 +153,10 @@ def granger(
         lags=lags,
         nobs=fit.nobs,
         notes=sample_notes(prices, panel, factors=factors),
+        names=names_of(panel),
         regression=fit,
+        residuals=residuals,
+        fitted=y - residuals,
         partial_r2=df * statistic / (df * statistic + fit.df),
         classical_pvalue=F(df, fit.df).sf(statistic),
         autocorrelation_pvalue=equation_autocorrelation(fit.regressors, y, count, seed, rows),
@@ -171,47 +164,17 @@ def granger(
     )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ErrorCorrection(Result):
-    """How each price responds to last period's gaps.
-
-    Attributes
-    ----------
-    adjustment, errors : DataFrame
-        Coefficients and their standard errors: a row for each price, a column for each gap.
-        With the wild bootstrap the errors are robust too (HC3).
-    pvalues : Series
-        Of the F test that a price responds to no gap.
-    equations : mapping
-        Each price's regression.
-    """
-
-    adjustment: pd.DataFrame
-    errors: pd.DataFrame
-    pvalues: pd.Series
-    equations: Mapping[Hashable, Fit]
-
-    @property
-    def conclusion(self) -> str:
-        """Which prices adjust."""
-        adjusting = listing(self.pvalues.index[self.pvalues <= 0.05], 10) or "none"
-        return f"Prices that respond to the gaps at the 5% level: {adjusting}."
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return a row for each price: its coefficients, their errors and the joint p-value."""
-        return self.adjustment.join(self.errors.add_prefix("error: ")).assign(pvalue=self.pvalues)
-
-
 def error_correction(
-    prices: Any,
+    prices: PanelLike,
     *,
     lags: int = 1,
     base: Hashable = None,
     seasons: Seasons = None,
-    factors: Any = None,
+    factors: PanelLike | None = None,
     bootstrap: Bootstrap = "wild",
     replications: int = WILD_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
+    exog: PanelLike | None = None,
 ) -> ErrorCorrection:
     r"""Regress each price change on the lagged gaps (Haldrup 2003, sections 3.2.3 and 4.1.3).
 
@@ -231,29 +194,39 @@ def error_correction(
         As in `remove_factors`. Factors are given in levels, and enter as changes.
     bootstrap, replications, seed
         As in `granger`.
+    exog : optional
+        Another name for `factors`.
     """
+    factors = either("exog", exog, "factors", factors)
     panel, lags = as_panel(prices, gaps=True, trim=True), check_count("lags", lags)
     count, seed = _replications(bootstrap, replications), resolve_seed(seed)
     changes, gaps = panel.diff().iloc[1:], price_gaps(panel, base=base)
     moves = {name: np.diff(x) for name, x in _factors(prices, panel, factors).items()}
     levels = {f"gap {name}": gap.to_numpy()[lags:-1] for name, gap in gaps.items()}
     columns = _regressors(changes, lags, seasons, moves) | levels
-    fits, tests = {}, []
-    for name, change in zip(panel.columns, changes.to_numpy()[lags:].T, strict=True):
+    explained = changes.iloc[lags:]
+    fits, tests, residuals = {}, [], explained * np.nan
+    for position, (name, change) in enumerate(zip(panel, explained.to_numpy().T, strict=True)):
         rows = _complete_rows(change, columns)
         present = {term: x[rows] for term, x in columns.items()}
         fits[name] = fit_series(panel[name], change[rows], present)
+        residuals.iloc[rows, position] = fits[name].residuals
         tests.append(_inference(fits[name], change[rows], levels, count, seed))
-    errors = [robust_errors(fit) if count else fit.standard_errors for fit in fits.values()]
+    estimates = {name: estimates_of(fit, robust=bool(count)) for name, fit in fits.items()}
 
-    def table(values: list[np.ndarray]) -> pd.DataFrame:
-        return pd.DataFrame(np.array(values)[:, -len(levels) :], panel.columns, gaps.columns)
+    def table(column: str) -> pd.DataFrame:
+        values = [frame[column].to_numpy()[-len(levels) :] for frame in estimates.values()]
+        return pd.DataFrame(values, panel.columns, gaps.columns)
 
     return ErrorCorrection(
         method=f"Error-correction model ({_source(count)})",
         notes=sample_notes(prices, panel, factors=factors),
-        adjustment=table([fit.coefficients for fit in fits.values()]),
-        errors=table(errors),
+        names=names_of(panel),
+        adjustment=table("coefficient"),
+        errors=table("error"),
         pvalues=pd.Series([test["pvalue"] for test in tests], panel.columns),
         equations=fits,
+        estimates=pd.concat(estimates, names=["price"]),
+        residuals=residuals,
+        fitted=explained - residuals,
     )

@@ -1,7 +1,8 @@
 """Principal components and maximum-likelihood factors of stationary prices."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from oneprice.core.distributions import Gamma
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import percent
 from oneprice.core.inference import Inference, distribution_inference
-from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result, names_of
 from oneprice.core.samples import sample_notes, shared_periods
+from oneprice.core.types import PanelLike
 from oneprice.delineation.comovement.fourth_moments import chi2_scale, free_directions
 
 # The lower end of Haldrup's pragmatic 80 or 90 percent.
@@ -22,8 +24,16 @@ LEAST_UNIQUENESS = 0.005
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PrincipalComponents(Result):
-    """The `eigenvalues`, largest first, and their unit eigenvectors as columns of `loadings`."""
+class PrincipalComponents(Result, Plottable):
+    """The `eigenvalues`, largest first, and their unit eigenvectors as columns of `loadings`.
+
+    ``.plot(kind=...)`` draws "scree", the shares of variance, or "loadings".
+    """
+
+    _plots: ClassVar[Mapping[str, str]] = {
+        "scree": "delineation.comovement.scree",
+        "loadings": "delineation.comovement.loadings",
+    }
 
     eigenvalues: pd.Series
     loadings: pd.DataFrame
@@ -47,6 +57,9 @@ class PrincipalComponents(Result):
         shares = {"share": self.shares, "cumulative": self.shares.cumsum()}
         return pd.DataFrame({"eigenvalue": self.eigenvalues, **shares})
 
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Loadings": self.loadings}
+
 
 def oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
     """Label loadings, with the arbitrary signs set so that each column's sum is positive."""
@@ -54,7 +67,7 @@ def oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
     return pd.DataFrame(loadings * np.where(loadings.sum(axis=0) < 0, -1, 1), names, numbers)
 
 
-def principal_components(prices: Any, *, standardise: bool = True) -> PrincipalComponents:
+def principal_components(prices: PanelLike, *, standardise: bool = True) -> PrincipalComponents:
     """Decompose the variance of stationary prices (Haldrup 2003, equations 13 and 14).
 
     Parameters
@@ -69,6 +82,7 @@ def principal_components(prices: Any, *, standardise: bool = True) -> PrincipalC
     loadings = oriented(vectors[:, ::-1], panel.columns, "component")
     return PrincipalComponents(
         method=f"Principal components of the {'correlations' if standardise else 'covariances'}",
+        names=names_of(panel),
         notes=sample_notes(prices, panel),
         eigenvalues=pd.Series(values[::-1].clip(0), loadings.columns),
         loadings=loadings,
@@ -76,8 +90,10 @@ def principal_components(prices: Any, *, standardise: bool = True) -> PrincipalC
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FactorModel(HypothesisTest):
+class FactorModel(HypothesisTest, Plottable):
     """A factor model of the correlations, and the test that its factors are enough.
+
+    ``.plot()`` draws a heat map of the loadings.
 
     Attributes
     ----------
@@ -87,8 +103,13 @@ class FactorModel(HypothesisTest):
         The share of each price's variance that is its own.
     """
 
+    _plots: ClassVar[Mapping[str, str]] = {"loadings": "delineation.comovement.loadings"}
+
     loadings: pd.DataFrame
     uniqueness: pd.Series
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Loadings": self.loadings.assign(uniqueness=self.uniqueness)}
 
 
 def most_factors(series: int) -> int:
@@ -96,7 +117,7 @@ def most_factors(series: int) -> int:
     return max(m for m in range(series) if (series - m) ** 2 >= series + m)
 
 
-def factor_analysis(prices: Any, *, count: int = 1, robust: bool = True) -> FactorModel:
+def factor_analysis(prices: PanelLike, *, count: int = 1, robust: bool = True) -> FactorModel:
     r"""Fit :math:`R = LL' + \Psi` by maximum likelihood (Haldrup 2003, equation 15).
 
     The statistic is the likelihood ratio against a free correlation matrix, with Bartlett's
@@ -112,15 +133,16 @@ def factor_analysis(prices: Any, *, count: int = 1, robust: bool = True) -> Fact
         Scale χ² by the data's fourth moments (Satorra and Bentler 1994), so that the p-value
         holds under changing volatility. If false, the prices are taken to be normal.
     """
-    from statsmodels.multivariate.factor_rotation import rotate_factors
-
     panel = shared_periods(prices, least_series=3)
     scores, series = standard_scores(panel), panel.shape[1]
     if check_count("count", count) > most_factors(series):
         raise InputError(f"{series} series identify at most {most_factors(series)} factors.")
     misfit, loadings, own = free_factors(scores, count)
     uniqueness = pd.Series(own, panel.columns)
-    loadings = rotate_factors(loadings, "varimax")[0] if count > 1 else loadings
+    if count > 1:
+        from statsmodels.multivariate.factor_rotation import rotate_factors
+
+        loadings = rotate_factors(loadings, "varimax")[0]
     loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0))]
     statistic = likelihood_ratio(misfit, scores, count)
     inference = Inference(pvalue=1.0, critical_values={})
@@ -131,6 +153,7 @@ def factor_analysis(prices: Any, *, count: int = 1, robust: bool = True) -> Fact
         inference, notes = distribution_inference(statistic, Gamma(df / 2, 2 * scale), "upper"), []
     return FactorModel(
         method="Maximum-likelihood factor analysis",
+        names=names_of(panel),
         null=f"{count} {'factor is' if count == 1 else 'factors are'} enough",
         alternative="more are needed",
         statistic=statistic,

@@ -1,26 +1,31 @@
 """Simple and partial correlations, and how they stand against a benchmark pair."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.arguments import either
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
 from oneprice.core.matching import matched
-from oneprice.core.results import Result
+from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import position_of, sample_notes, shared_periods
 from oneprice.core.seasons import Seasons
+from oneprice.core.types import PanelLike
 from oneprice.delineation.means import even_share, mean_errors, volatility
 from oneprice.delineation.preparation import remove_factors
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Correlations(Result):
+class Correlations(Result, Plottable):
     """Correlation matrices.
+
+    ``.plot()`` draws a heat map. Option: ``which``, "simple", "partial" (the default) or
+    "conditional".
 
     Attributes
     ----------
@@ -30,6 +35,8 @@ class Correlations(Result):
     below_benchmark : DataFrame or None
         One-sided p-values of a partial correlation being as high as the benchmark pair's.
     """
+
+    _plots: ClassVar[Mapping[str, str]] = {"correlations": "delineation.comovement.correlations"}
 
     simple: pd.DataFrame
     partial: pd.DataFrame
@@ -54,11 +61,12 @@ class Correlations(Result):
 
 
 def correlations(
-    prices: Any,
+    prices: PanelLike,
     *,
     seasons: Seasons = None,
-    factors: Any = None,
+    factors: PanelLike | None = None,
     benchmark: Sequence[Hashable] | None = None,
+    exog: PanelLike | None = None,
 ) -> Correlations:
     """Correlate stationary prices, or price changes (Haldrup 2003, sections 3.1 and 4.1.1).
 
@@ -70,7 +78,10 @@ def correlations(
     benchmark : pair of names, optional
         Two places known to share a market. Each pair's Fisher z is compared with theirs, by a
         standard error that allows for autocorrelation, changing volatility and shared places.
+    exog : optional
+        Another name for `factors`.
     """
+    factors = either("exog", exog, "factors", factors)
     panel, aligned = shared_periods(prices, least=8), None
     if factors is not None:
         aligned = matched(factors, panel.index, "the factors", gaps=True, given=prices)
@@ -83,6 +94,7 @@ def correlations(
         conditional.iloc[:] = 2 * np.eye(len(scale)) - precision / np.outer(scale, scale)
     return Correlations(
         method="Simple and partial correlations",
+        names=names_of(panel),
         notes=sample_notes(prices, panel, factors=factors),
         simple=panel.corr(),
         partial=partial,
@@ -92,7 +104,7 @@ def correlations(
 
 
 def _below(net: pd.DataFrame, partial: pd.DataFrame, benchmark: Sequence[Hashable]) -> pd.DataFrame:
-    from scipy.stats import t
+    from scipy.special import stdtr
 
     if isinstance(benchmark, str) or len(set(benchmark)) != 2:
         raise InputError(f"benchmark must name two different places; got {benchmark!r}.")
@@ -111,5 +123,5 @@ def _below(net: pd.DataFrame, partial: pd.DataFrame, benchmark: Sequence[Hashabl
         if (i, j) != (a, b) and (difference := fisher_z(i, j) - reference).any():
             errors = mean_errors(difference[:, None])
             ratio = difference.mean() / np.sqrt(np.mean(errors**2))
-            pvalues[i, j] = pvalues[j, i] = t.cdf(ratio, share * len(errors))
+            pvalues[i, j] = pvalues[j, i] = stdtr(share * len(errors), ratio)
     return pd.DataFrame(pvalues, partial.index, partial.columns)

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,10 @@ import pandas as pd
 from oneprice.core.distributions import Gamma
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference
+from oneprice.core.results import names_of
 from oneprice.core.samples import position_of, sample_notes, shared_periods
 from oneprice.core.simulation import generator
+from oneprice.core.types import PanelLike
 from oneprice.delineation.comovement.components import (
     LEAST_UNIQUENESS,
     FactorModel,
@@ -39,7 +40,7 @@ class LoadingTest(FactorModel):
 
 
 def loading_test(
-    prices: Any,
+    prices: PanelLike,
     markets: Sequence[Sequence[Hashable]],
     *,
     correlated: bool = True,
@@ -88,6 +89,7 @@ def loading_test(
     uniqueness = pd.Series(own, panel.columns)
     return LoadingTest(
         method="Likelihood-ratio test of zero loadings",
+        names=names_of(panel),
         null="each factor moves only the places of its market",
         alternative="a factor reaches other places",
         statistic=statistic,

@@ -11,9 +11,10 @@ from oneprice.core.distributions import F
 from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.inference import WILD_REPLICATIONS, Inference, distribution_inference
 from oneprice.core.least_squares import ols
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED
+from oneprice.core.types import PanelLike, SeriesLike
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.transition.state_space import (
     Components,
@@ -45,7 +46,9 @@ def _with_short_run(paths: np.ndarray, transition: Any, variances: Any, rest: An
     return Components(paths, np.array(transition, float), np.array(variances, float), *cycle)
 
 
-def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0, robust: bool = True) -> TrendCycle:
+def trend_cycle(
+    gaps: PanelLike, *, cycle: int = 1, horizon: int = 0, robust: bool = True
+) -> TrendCycle:
     r"""Split gaps into trend, cycle and noise, and test that they have closed (Haldrup 5.2.1).
 
     .. math:: d_t = \mu_t + \psi_t + \varepsilon_t, \quad
@@ -89,6 +92,7 @@ def trend_cycle(gaps: Any, *, cycle: int = 1, horizon: int = 0, robust: bool = T
     notes = sample_notes(gaps, panel) + short_sample_notes(length)
     test = HypothesisTest(
         method="Terminal-gap test",
+        names=names_of(panel),
         null="absolute convergence: the trend of each gap ends at zero",
         alternative="a gap remains",
         statistic=statistic,
@@ -139,7 +143,7 @@ def _effective(spare: int, series: int, root: float) -> float:
 
 
 def convergence_model(
-    gap: Any, *, order: int = 2, cycle: int = 1, horizon: int = 0, robust: bool = True
+    gap: SeriesLike, *, order: int = 2, cycle: int = 1, horizon: int = 0, robust: bool = True
 ) -> Transition:
     r"""Fit the path of a gap towards its limit (Haldrup 2003, sections 5.2.2 and 5.2.3).
 
@@ -205,7 +209,7 @@ def _half_life(phi: float, order: int) -> float:
     return brentq(lambda t: (1 + t * (1 - phi)) * phi**t - 0.5, first, 3 * first + 1)
 
 
-def _checked(gaps: Any) -> pd.DataFrame:
+def _checked(gaps: PanelLike) -> pd.DataFrame:
     panel = as_gaps(gaps, spare=_LEAST_PERIODS - 1)
     # Refuses gaps that are collinear, or that follow a straight line exactly.
     time, names = np.arange(len(panel)), ["constant", "trend", *(f"'{name}'" for name in panel)]
@@ -244,6 +248,8 @@ def _fields(
     roots = {f"cycle partial autocorrelation {j + 1}": root for j, root in enumerate(model.cycle)}
     short = {"cycle variance": model.cycle_variance, "irregular variance": model.noise}
     return {
+        "names": names_of(panel),
+        "gaps": panel,
         "trend": pd.DataFrame(trend[:length], panel.index, panel.columns),
         "trend_error": pd.DataFrame(spread[:length], panel.index, panel.columns),
         "forecast": pd.DataFrame(trend[length:], ahead, panel.columns),

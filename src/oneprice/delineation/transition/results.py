@@ -1,22 +1,29 @@
 """What the models of convergence in progress return."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.formats import number
-from oneprice.core.results import HypothesisTest, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result
 
 FAILED = "The fit failed: the likelihood's maximum was not found. Try another cycle."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class GapModel(Result):
+class GapModel(Result, Plottable):
     """A fitted model of one or more gaps.
+
+    ``.plot()`` draws each gap, its trend and any forecast. Options: ``others``, more models of the
+    same gap by label, whose forecasts are added; ``dates``, for rows that were numbered.
 
     Attributes
     ----------
+    gaps : DataFrame
+        What was fitted.
     trend, trend_error : DataFrame
         The smoothed trend of each gap, and its root mean square error at the fitted parameters.
     forecast, forecast_error : DataFrame
@@ -30,6 +37,9 @@ class GapModel(Result):
         adjusted for their number.
     """
 
+    _plots: ClassVar[Mapping[str, str]] = {"path": "delineation.transition.path"}
+
+    gaps: pd.DataFrame
     trend: pd.DataFrame
     trend_error: pd.DataFrame
     forecast: pd.DataFrame
@@ -38,6 +48,24 @@ class GapModel(Result):
     loglik: float
     converged: bool
     autocorrelation_pvalue: float
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The `parameters`, without errors: they often lie on a bound, where one would mislead."""
+        return pd.DataFrame({"coefficient": self.parameters, "error": np.nan})
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The smoothed `trend`."""
+        return self.trend
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """The gaps less their trends: cycle and noise."""
+        return self.gaps - self.trend
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        return {"Parameters": self.estimates}
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each gap: where its trend starts and ends, and the error at the end."""
@@ -78,6 +106,12 @@ class Transition(GapModel):
     limit_error: float
     half_life: float
     unit: str
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """The limit with its standard error, and the `parameters`."""
+        limit = pd.DataFrame({"coefficient": self.limit, "error": self.limit_error}, ["limit"])
+        return pd.concat([limit, super().estimates])
 
     @property
     def conclusion(self) -> str:

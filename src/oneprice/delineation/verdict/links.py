@@ -2,18 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.half_lives import half_life
 from oneprice.core.lags import LagChoice, lag_choice
+from oneprice.core.multiple_tests import Adjustment, adjusted
 from oneprice.delineation.verdict.dependence import lasting_correlation, shared_surprises
 from oneprice.delineation.verdict.flips import judge_gap, root_interval
 from oneprice.delineation.verdict.sample import LEAST_PERIODS, Price, Sample
-
-Adjustment = Literal["fdr", "holm", "none"]
 
 COPY = "the gap never changes, so one price is a copy of the other"
 WEAK_CORRELATION = 0.25
@@ -91,13 +90,7 @@ class Standard:
 
     def adjusted(self, pvalues: pd.Series) -> pd.Series:
         """Adjust a family of p-values for their number, passing over any that is missing."""
-        known = pvalues.dropna().sort_values()
-        ranks = np.arange(1, len(known) + 1)
-        if self.adjustment == "holm":
-            known = (known * ranks[::-1]).cummax().clip(upper=1)
-        elif self.adjustment == "fdr":
-            known = (known * len(known) / ranks)[::-1].cummin()
-        return known.reindex(pvalues.index)
+        return adjusted(pvalues, self.adjustment)
 
 
 def link_lags(sample: Sample, length: int) -> LagChoice:

@@ -2,22 +2,25 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import ORDER_RULES
+from oneprice.core.arguments import either
 from oneprice.core.checks import as_panel, check_count
 from oneprice.core.lags import Lags
 from oneprice.core.matching import matched
+from oneprice.core.multiple_tests import Adjustment
+from oneprice.core.results import names_of
 from oneprice.core.samples import short_sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
+from oneprice.core.types import PanelLike
 from oneprice.delineation.verdict import evidence, grouping, tables
 from oneprice.delineation.verdict.bands import bands
 from oneprice.delineation.verdict.common_causes import placebo_pairs, shared_rise
-from oneprice.delineation.verdict.links import Adjustment
 from oneprice.delineation.verdict.notes import evidence_warnings, sample_warnings
 from oneprice.delineation.verdict.pairs import SAME, judged_pairs
 from oneprice.delineation.verdict.preparation import (
@@ -35,10 +38,10 @@ from oneprice.delineation.verdict.tree import Tree, grow_tree
 
 
 def delineate(
-    log_prices: Any,
+    log_prices: PanelLike,
     *,
     seasons: Seasons = "calendar",
-    factors: Any = None,
+    factors: PanelLike | None = None,
     horizon: float | None = None,
     lags: Lags | Literal["auto"] = "auto",
     max_lags: int | None = None,
@@ -47,12 +50,13 @@ def delineate(
     proportional: bool = False,
     gaps: Gaps = "all",
     spikes: Spikes = "mask",
-    placebo: Any = None,
+    placebo: PanelLike | None = None,
     order: Order = "lm",
     checks: bool = True,
     windows: int = 5,
     replications: int = 499,
     seed: Seed = DEFAULT_SEED,
+    exog: PanelLike | None = None,
 ) -> Delineation:
     r"""Group places, or products in places, into markets (after Haldrup 2003).
 
@@ -104,7 +108,10 @@ def delineate(
         Of each bootstrap. Zero skips the bands, and gives leaders and subsystems asymptotic
         p-values. Links have no table to fall back on, and always take up to 499 at the least.
     seed : int, Generator or None
+    exog : optional
+        Another name for `factors`.
     """
+    factors = either("exog", exog, "factors", factors)
     if order not in ORDER_RULES:
         check_count("order, if not 'lm', 'aic' or 'bic',", order, 1)
     windows = check_count("windows", windows)
@@ -126,7 +133,7 @@ def delineate(
     return replace(found, notes=notes)
 
 
-def _unrelated(placebo: Any, frame: pd.DataFrame) -> pd.DataFrame:
+def _unrelated(placebo: PanelLike, frame: pd.DataFrame) -> pd.DataFrame:
     others = matched(placebo, frame.index, "the placebo prices", gaps=True).dropna(axis=1, thresh=3)
     if others.empty:
         return others
@@ -162,6 +169,7 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
     unexplained = tree.links and not sample.factors.shape[1]
     return Delineation(
         method="Market delineation",
+        names=names_of(frame),
         markets=[names[members].tolist() for members in groups],
         strict_markets=[
             names[members].tolist()
@@ -177,6 +185,8 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
         subsystems=ranks,
         periods=frame.index,
         horizon=standard.horizon,
+        level=standard.level,
+        adjustment=standard.adjustment,
         spikes=given.spikes,
         shared_rise=shared_rise(sample.values[:, tree.counted]) if unexplained else np.nan,
         placebo=pd.DataFrame(),

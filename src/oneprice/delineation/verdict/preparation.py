@@ -10,13 +10,14 @@ from oneprice.core.checks import as_frame, as_series, check_between, check_choic
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.multiple_tests import Adjustment
 from oneprice.core.regressors import as_matrix, factor_terms
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import SEASONAL_LEVEL, Seasons, seasonal_pattern, seasonal_terms
 from oneprice.core.simulation import Seed, resolve_seed, simulate
 from oneprice.core.spikes import spike_positions
 from oneprice.delineation.verdict.flips import random_signs
-from oneprice.delineation.verdict.links import Adjustment, Standard
+from oneprice.delineation.verdict.links import Standard
 from oneprice.delineation.verdict.sample import Gaps, Sample
 
 Spikes = Literal["mask", "keep"]

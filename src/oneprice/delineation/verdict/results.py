@@ -1,14 +1,16 @@
 """What `delineate` returns."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import pandas as pd
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent
 from oneprice.core.half_lives import period_unit
-from oneprice.core.results import Result
+from oneprice.core.multiple_tests import Adjustment
+from oneprice.core.results import Plottable, Result
 from oneprice.delineation.verdict.pairs import VERDICTS
 from oneprice.delineation.verdict.wording import band_words, shift_words, when
 
@@ -20,8 +22,16 @@ LIMITS = (
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Delineation(Result):
+class Delineation(Result, Plottable):
     """Places grouped into markets, with the evidence.
+
+    ``.plot(kind=...)`` draws:
+
+    - "tree": each join at its typical gap, with its half-life.
+    - "map": the places by market, and their links. Option: ``coordinates``, a frame of
+      ``latitude`` and ``longitude`` in degrees, indexed by place.
+    - "matrix": the verdict on each pair.
+    - "stability": where each place goes on rolling windows, and with other lags.
 
     Attributes
     ----------
@@ -59,6 +69,8 @@ class Delineation(Result):
     periods : Index
     horizon : float
         The half-life, in periods, beyond which a gap separates two places.
+    level, adjustment
+        As they were asked for.
     spikes : DataFrame
         The place and period of each price that was left out as a typing error.
     shared_rise : float
@@ -66,6 +78,13 @@ class Delineation(Result):
     placebo : DataFrame
         Pairs of a place and an unrelated good, and whether the test of a link passes them.
     """
+
+    _plots: ClassVar[Mapping[str, str]] = {
+        "tree": "delineation.market_tree.tree",
+        "map": "delineation.market_map.market_map",
+        "matrix": "delineation.grids.matrix",
+        "stability": "delineation.grids.stability",
+    }
 
     markets: list[list[Hashable]]
     strict_markets: list[list[Hashable]]
@@ -79,6 +98,8 @@ class Delineation(Result):
     joins: pd.DataFrame
     periods: pd.Index
     horizon: float
+    level: float
+    adjustment: Adjustment
     spikes: pd.DataFrame
     shared_rise: float
     placebo: pd.DataFrame
@@ -146,6 +167,18 @@ class Delineation(Result):
     def to_frame(self) -> pd.DataFrame:
         """Return `pairs`."""
         return self.pairs
+
+    def _details(self) -> Mapping[str, pd.DataFrame]:
+        sides = {
+            side: self.joins[side].map(lambda s: listing(s, 3)) for side in ("first", "second")
+        }
+        timing = ["spread", "half_life", "half_life_low", "half_life_high", "pvalue", "linked"]
+        tables = {
+            "Places": self.places[["market", "partner", "spread", "half_life", "present", "order"]],
+            "Joins, tightest first": self.joins.assign(**sides)[[*sides, *timing]],
+            "On rolling windows, and with other lags": self.stability,
+        }
+        return {title: table for title, table in tables.items() if len(table)}
 
     def _shown(self) -> pd.DataFrame:
         last = {frozenset(join.first + join.second): join for join in self.joins.itertuples()}

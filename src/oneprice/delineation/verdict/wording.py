@@ -1,11 +1,11 @@
-"""Dates, shifts and bands in words."""
+"""Dates, shifts, bands and lags in words."""
 
 import math
 
 import pandas as pd
 
 from oneprice.core.calendars import calendar_of
-from oneprice.core.formats import percent
+from oneprice.core.formats import count, percent
 
 
 def period_name(label: object) -> str:
@@ -38,3 +38,10 @@ def shift_words(shift: float, date: str) -> str:
 def band_words(band: float) -> str:
     """Say how far a gap strays before it is pulled back harder."""
     return f"is pulled back mainly beyond a band of ±{percent(band, 1 if band < 0.1 else 0)}"
+
+
+def lag_words(setting: str) -> str:
+    """Word a choice of lags, as the table of regroupings labels it."""
+    if setting.isdigit():
+        return count(int(setting), "lag")
+    return "Lags by t tests" if setting == "t-sig" else f"Lags by {setting.upper()}"

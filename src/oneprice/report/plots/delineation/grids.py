@@ -1,0 +1,111 @@
+"""Grids of a verdict: on each pair, and of each place when the grouping is repeated."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Rectangle
+
+from oneprice.core.errors import InputError
+from oneprice.delineation.verdict.pairs import CONFLICTING, SAME, SEPARATE, TOO_LITTLE
+from oneprice.delineation.verdict.results import Delineation
+from oneprice.delineation.verdict.wording import lag_words
+from oneprice.report import style
+from oneprice.report.drawing import Caption, set_height
+
+# Colour, mark and the mark's colour: the marks carry the verdict in print.
+_LOOK = {
+    SAME: (style.BLUE, "=", "white"),
+    CONFLICTING: (style.SKY, "≈", style.BLACK),
+    TOO_LITTLE: (style.PALE, "?", style.BLACK),
+    SEPARATE: (style.VERMILION, "×", "white"),
+}
+_MOST_MARKED, _MOST_NAMED = 20, 45
+
+
+def name_ticks(axes: Axes, places: Any, *, across: bool = True) -> None:
+    """Label a matrix with its places, if they can be read."""
+    labels = [style.label(place, 28) for place in places] if len(places) <= _MOST_NAMED else []
+    size = 8 if len(places) <= _MOST_MARKED else 6
+    if across:
+        slant: Any = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+        axes.set_xticks(range(len(labels)), labels, fontsize=size, **slant)
+    axes.set_yticks(range(len(labels)), labels, fontsize=size)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+
+
+def _grid(axes: Axes, codes: pd.DataFrame, colours: dict[str, str], ruled: bool) -> None:
+    """Colour each cell by its code, a position in `colours`, and label those for the legend."""
+    down, across = (np.arange(size + 1) - 0.5 for size in codes.shape)
+    lines: Any = {"edgecolor": "white", "linewidth": 1 if ruled else 0}
+    scale: Any = {"vmin": -0.5, "vmax": len(colours) - 0.5}
+    axes.pcolormesh(across, down, codes, cmap=ListedColormap([*colours.values()]), **scale, **lines)
+    for label, colour in colours.items():
+        axes.plot([], [], "s", color=colour, markersize=9, label=label)
+    axes.set(xlim=across[[0, -1]], ylim=down[[-1, 0]])
+
+
+def matrix(found: Delineation, axes: Axes) -> Caption:
+    """Plot the verdict on each pair, ordered by market."""
+    verdicts = found.evidence
+    codes = verdicts.map({verdict: n for n, verdict in enumerate(_LOOK)}.get).astype(float)
+    set_height(axes, float(np.clip(2.0 + 0.25 * len(codes), 2.8, 6.4)))
+    colours = {f"{mark} {verdict}": colour for verdict, (colour, mark, _) in _LOOK.items()}
+    _grid(axes, codes, colours, ruled=len(codes) <= _MOST_MARKED)
+    for (row, column), verdict in np.ndenumerate(verdicts):
+        if verdict and len(codes) <= _MOST_MARKED:
+            axes.text(column, row, _LOOK[verdict][1], c=_LOOK[verdict][2], ha="center", va="center")
+    corner = -0.5
+    for size in map(len, found.counted_markets):
+        outline: Any = {"fill": False, "edgecolor": style.BLACK, "linewidth": 1.6, "clip_on": False}
+        axes.add_patch(Rectangle((corner, corner), size, size, **outline))
+        corner += size
+    axes.set(aspect="equal")
+    name_ticks(axes, verdicts.index)
+    return Caption(
+        caption="The verdict on each pair, ordered by market",
+        note="Each outlined square is a market.",
+        alt=f"A matrix of verdicts on pairs. {found.conclusion}",
+    )
+
+
+def _moves(found: Delineation) -> pd.DataFrame:
+    """Say if each place stays in its market (0), splits off (1) or joins a larger one (2)."""
+    kept = pd.DataFrame(np.nan, found.memberships.index, found.evidence.index)
+    for row, members in found.memberships.iterrows():
+        homes = {tuple(m): members[m].mode().min() for m in found.markets}
+        sizes = {market: (members[list(market)] == home).sum() for market, home in homes.items()}
+        for market, home in homes.items():
+            rivals = [m for m in homes if m != market and homes[m] == home]
+            joined = any(sizes[rival] >= sizes[market] for rival in rivals)
+            broken = len(market) > 1 and sizes[market] == 1
+            state = np.where((members[list(market)] != home) | broken, 1, 2 * joined)
+            kept.loc[row, list(market)] = np.where(members[list(market)].isna(), np.nan, state)
+    return kept
+
+
+def stability(found: Delineation, axes: Axes) -> Caption:
+    """Plot where each place goes on rolling windows and with other lags."""
+    if found.stability.empty:
+        raise InputError("The grouping was not repeated. Use checks=True, and a longer sample.")
+    states = _moves(found).T
+    set_height(axes, float(np.clip(1.7 + 0.22 * len(states), 2.3, 7.5)))
+    looks = {"As reported": style.BLUE, "Split off": style.ORANGE, "Joined to another": style.BLACK}
+    _grid(axes, states, looks, ruled=len(states) <= _MOST_NAMED)
+    name_ticks(axes, states.index, across=False)
+    labels = [
+        f"To {setting.split(' to ')[-1]}" if varied == "window" else lag_words(setting)
+        for varied, setting in states.columns
+    ]
+    axes.set_xticks(range(len(labels)), labels, rotation=45, ha="right", rotation_mode="anchor")
+    windows = sum(varied == "window" for varied, _ in states.columns)
+    axes.axvline(windows - 0.5, color="white", linewidth=6)
+    return Caption(
+        caption="Where each place goes on rolling windows, and with other lags",
+        note="A blank cell could not be tested. A window has half the sample, and so less power: "
+        "a split there is weaker evidence than a link.",
+        alt="A grid of places against windows and lag choices, marking changes of market.",
+    )
