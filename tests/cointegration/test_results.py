@@ -19,7 +19,10 @@ def test_standard_errors_are_those_of_statsmodels(case, theirs):
     np.testing.assert_allclose(errors["alpha"], peer.stderr_alpha.T.ravel(), rtol=1e-6)
     of_beta = errors["beta"].to_numpy().reshape(2, -1).T
     assert np.isnan(of_beta[:2]).all()
-    np.testing.assert_allclose(of_beta[2:], peer.stderr_coint[2:], rtol=1e-6)
+    # It computes them row by row, and lays them out column by column.
+    np.testing.assert_allclose(of_beta[2:].ravel(), peer.stderr_coint[2:].T.ravel(), rtol=1e-6)
+    # A1 and A2 are alike, so each price's error is about the same in both relations.
+    np.testing.assert_allclose(of_beta[2:, 0], of_beta[2:, 1], rtol=0.1)
 
 
 def test_errors_under_restrictions_are_the_spread_of_the_estimates():
@@ -34,7 +37,8 @@ def test_errors_under_restrictions_are_the_spread_of_the_estimates():
     assert len(errors) == 6  # Two slopes, and two followers' responses to each relation.
     coefficients = pd.concat([frame["coefficient"] for frame in found], axis=1).loc[errors.index]
     planted = np.array([-1, -1, 0.4, 0, 0, 0.4])[:, None]
-    assert ((coefficients - planted) / errors).std(axis=1).between(0.7, 1.4).all()
+    ratios = (coefficients.to_numpy() - planted) / errors.to_numpy()
+    assert ratios.std(axis=1) == pytest.approx(1, abs=0.3)
 
 
 def test_a_fit_is_dated_named_and_drawn():
@@ -44,6 +48,8 @@ def test_a_fit_is_dated_named_and_drawn():
     pd.testing.assert_frame_equal(fit.fitted + fit.residuals, prices.diff().iloc[2:])
     assert "A1, A2 and A3" in repr(fit.test_markets(replications=0).summary())
     assert "Estimates at rank 2" in repr(fit.summary())
+    assert fit.ranks_by_case()["restricted-constant"] == 2
+    assert fit.ranks_by_case()["none"] == op.johansen(prices, deterministic="none", replications=0).rank
     relations = fit.estimate().relations
     assert relations.mean().abs().max() < 0.01
     panels = fit.plot(Figure().subplots()).figure.axes

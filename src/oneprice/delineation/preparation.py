@@ -1,4 +1,4 @@
-"""Prices net of common factors, and their gaps: what the tests do to prices first."""
+"""What the tests do to prices first: take out common factors, form gaps, and find a block."""
 
 from collections.abc import Hashable
 
@@ -10,8 +10,10 @@ from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError, listing
 from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix, controls
-from oneprice.core.samples import position_of
+from oneprice.core.samples import FEW_OBSERVATIONS, position_of
 from oneprice.core.seasons import Seasons, Terms
+
+_PERIODS_A_PLACE = 10
 from oneprice.core.types import PanelLike
 
 
@@ -64,3 +66,27 @@ def price_gaps(prices: PanelLike, *, base: Hashable = None) -> pd.DataFrame:
     name = frame.columns[0 if base is None else position_of(frame.columns, base, "base")]
     others = frame.drop(columns=name)
     return others.sub(frame[name], axis=0).rename(columns=lambda other: f"{other} − {name}")
+
+
+def fullest_block(logs: pd.DataFrame, most: int, favoured: list[str]) -> pd.DataFrame:
+    """Return up to `most` places on the periods that they share, so chosen as to keep most prices.
+
+    From the pair that shares most periods, each step adds the place that loses fewest. Ties go
+    to the `favoured`, and the block keeps ten periods for each place.
+    """
+    names = sorted(logs, key=lambda name: (name not in favoured, str(name)))
+    seen = logs[names].notna().to_numpy()
+    shared = seen.T.astype(int) @ seen
+    np.fill_diagonal(shared, -1)
+    chosen = best = list(np.unravel_index(shared.argmax(), shared.shape))
+    rows = seen[:, chosen].all(axis=1)
+    largest = 2 * rows.sum()
+    while len(chosen) < min(most, len(names)):
+        kept = np.where(np.isin(np.arange(len(names)), chosen), -1, seen[rows].sum(axis=0))
+        chosen = [*chosen, kept.argmax()]
+        rows = rows & seen[:, chosen[-1]]
+        if rows.sum() < max(FEW_OBSERVATIONS, _PERIODS_A_PLACE * len(chosen)):
+            break
+        if rows.sum() * len(chosen) >= largest:
+            best, largest = chosen, rows.sum() * len(chosen)
+    return logs.loc[:, logs.columns.isin([names[i] for i in best])].dropna()

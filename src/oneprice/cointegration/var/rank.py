@@ -47,6 +47,14 @@ def rank_tests(model: Model, rank: int, replications: int, seed: int) -> list[Hy
     ]
 
 
+def trace_rank(model: Model, level: float, replications: int = 0, seed: int = 0) -> int:
+    """Return the first rank that the trace test does not reject, testing no further ones."""
+    for rank in range(model.series):
+        if not rank_tests(model, rank, replications, seed)[0].rejects(level):
+            return rank
+    return model.series
+
+
 def process_at(model: Model, rank: int, seed: int) -> Process:
     """Return the model fitted at `rank`, to draw from."""
     null = unrestricted(rank, model.width, model.series)

@@ -12,8 +12,8 @@ from oneprice.cointegration.var.diagnostics import equation_checks, var_autocorr
 from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
 from oneprice.cointegration.var.hypotheses import Hypothesis, Markets, market_test
 from oneprice.cointegration.var.limits import limit_distribution
-from oneprice.cointegration.var.model import Model
-from oneprice.cointegration.var.rank import log_roots
+from oneprice.cointegration.var.model import CASES, Model
+from oneprice.cointegration.var.rank import log_roots, trace_rank
 from oneprice.cointegration.var.restrictions import (
     RestrictionTest,
     best_beta,
@@ -154,6 +154,11 @@ class JohansenFit(Result, Plottable):
     def _details(self) -> Mapping[str, pd.DataFrame]:
         estimates = {f"Estimates at rank {self.rank}": self.estimates} if self.rank else {}
         return estimates | ({} if self.orders is None else {"The choice of order": self.orders})
+
+    def ranks_by_case(self) -> pd.Series:
+        """Return the trace test's rank in each deterministic case, by asymptotic p-values."""
+        models = {case: self._model.with_case(case) for case in CASES}
+        return pd.Series({case: trace_rank(model, self.level) for case, model in models.items()})
 
     def estimate(self, rank: int | None = None) -> CointegratedVAR:
         """Return α, β and the residuals at `rank`, by default the one that the tests found."""

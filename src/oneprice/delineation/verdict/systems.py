@@ -13,7 +13,7 @@ import pandas as pd
 from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
 from oneprice.cointegration.var.hypotheses import market_test
 from oneprice.cointegration.var.model import Model, build_model
-from oneprice.cointegration.var.rank import rank_tests
+from oneprice.cointegration.var.rank import trace_rank
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import QR_TOLERANCE
 from oneprice.core.samples import FEW_OBSERVATIONS
@@ -146,12 +146,9 @@ def subsystem_rank(systems: Systems, places: tuple[int, ...]) -> float:
     count = min(systems.replications, max(_SUBSYSTEM_REPLICATIONS, int(5 / systems.level) - 1))
     try:
         model = next(systems.models(systems.sample.values[:, list(places)][rows], rows, quick=True))
-        for rank in range(len(places)):
-            if not rank_tests(model, rank, count, systems.seed)[0].rejects(systems.level):
-                return rank
+        return trace_rank(model, systems.level, count, systems.seed)
     except InputError:
         return np.nan
-    return len(places)
 
 
 def _subsets(places: list[int], size: int, seed: int) -> list[tuple[int, ...]]:
