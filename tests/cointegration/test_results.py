@@ -49,7 +49,10 @@ def test_a_fit_is_dated_named_and_drawn():
     assert "A1, A2 and A3" in repr(fit.test_markets(replications=0).summary())
     assert "Estimates at rank 2" in repr(fit.summary())
     assert fit.ranks_by_case()["restricted-constant"] == 2
-    assert fit.ranks_by_case()["none"] == op.johansen(prices, deterministic="none", replications=0).rank
+    assert (
+        fit.ranks_by_case()["none"]
+        == op.johansen(prices, deterministic="none", replications=0).rank
+    )
     relations = fit.estimate().relations
     assert relations.mean().abs().max() < 0.01
     panels = fit.plot(Figure().subplots()).figure.axes

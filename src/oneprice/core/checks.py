@@ -68,17 +68,19 @@ def as_series(values: Any, *, least: int = 3, gaps: bool = False, trim: bool = F
     return numbers
 
 
-def as_frame(values: Any, *, least_series: int = 1) -> pd.DataFrame:
+def as_frame(values: Any, *, least_series: int = 1, trim: bool = False) -> pd.DataFrame:
     """Return a panel (periods down, markets across) on an unbroken index, columns unchecked.
 
-    A column of numbers, of whatever type, comes back as floats. Nothing is trimmed.
+    A column of numbers, of whatever type, comes back as floats. `trim` drops the periods at either
+    end in which no series has a value.
     """
     frame = to_frame(values)
     if frame.shape[1] < least_series:
         raise InputError(
             f"At least {least_series} series are needed, one a column; got {frame.shape[1]}."
         )
-    return unbroken(frame)
+    frame = unbroken(frame)
+    return frame.iloc[_span(frame.notna().any(axis=1).to_numpy())] if trim else frame
 
 
 def as_panel(

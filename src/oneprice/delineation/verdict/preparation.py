@@ -99,9 +99,7 @@ def _usable(log_prices: Any) -> tuple[pd.DataFrame, dict[int, str]]:
             problems[place] = str(error)
     if len(problems) > frame.shape[1] - 2:
         raise InputError(f"Fewer than two series can be used. {next(iter(problems.values()))}")
-    quoted = np.flatnonzero(~np.isnan(values).all(axis=1))
-    usable = pd.DataFrame(values, frame.index, frame.columns)
-    return usable.iloc[quoted[0] : quoted[-1] + 1], problems
+    return as_frame(pd.DataFrame(values, frame.index, frame.columns), trim=True), problems
 
 
 def spike_mask(values: np.ndarray) -> np.ndarray:
