@@ -6,10 +6,12 @@ import pytest
 from matplotlib.figure import Figure
 from scipy.stats import false_discovery_control
 from statsmodels.api import OLS
+from statsmodels.multivariate.factor_rotation import rotate_factors
 
 import oneprice as op
 from oneprice import delineation, report
 from oneprice.core.multiple_tests import adjusted
+from oneprice.delineation.comovement.components import varimax
 from tests.planted import markets
 
 PRICES = markets([3, 2], 300, seed=0)
@@ -136,3 +138,9 @@ def test_a_gaps_path_is_drawn_with_each_forecast(dated):
 def test_the_false_discovery_rule_is_scipys():
     pvalues = pd.Series(np.random.default_rng(0).uniform(size=20) ** 3)
     np.testing.assert_allclose(adjusted(pvalues), false_discovery_control(pvalues))
+
+
+def test_varimax_is_that_of_statsmodels():
+    loadings = np.random.default_rng(0).uniform(-1, 1, (8, 3))
+    ours, theirs = varimax(loadings), rotate_factors(loadings, "varimax")[0]
+    np.testing.assert_allclose(*(np.sort(np.abs(x), axis=1) for x in (ours, theirs)), atol=1e-4)

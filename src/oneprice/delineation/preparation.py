@@ -12,9 +12,9 @@ from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix, controls
 from oneprice.core.samples import FEW_OBSERVATIONS, position_of
 from oneprice.core.seasons import Seasons, Terms
+from oneprice.core.types import PanelLike
 
 _PERIODS_A_PLACE = 10
-from oneprice.core.types import PanelLike
 
 
 def remove_factors(

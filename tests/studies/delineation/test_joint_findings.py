@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oneprice.report.exhibits import Table
-from oneprice.studies.delineation import comovement, dynamics, gap_models, system
-from oneprice.studies.delineation.block import Block
+from oneprice.studies.delineation.conclusions import Rejections, leads, rejections
 from oneprice.studies.delineation.parameters import Parameters
-from oneprice.studies.delineation.rejections import Rejections, rejections
+from oneprice.studies.delineation.sample import Block
 from tests.planted import autoregression, markets, partition
+from tests.studies.delineation.cells import Notebook
 
 PARAMS = Parameters(replications=199, order=1)
-SAMPLE = SimpleNamespace(benchmark=[], incomparable="")
+FOUND = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
 
 
 def block_of(logs, groups=None):
@@ -29,15 +28,18 @@ def block_of(logs, groups=None):
         markets=groups or partition(logs),
         stationary=False,
         impulses=[],
+        benchmark=None,
+        incomparable="",
     )
 
 
-def text_of(shown):
-    return " ".join(item for item in shown if isinstance(item, str))
+def section(cell, block):
+    return Notebook(PARAMS, block=block, found=FOUND)(cell)
 
 
-def table_of(shown, name):
-    return next(item.frame for item in shown if isinstance(item, Table) and item.name == name)
+def directions(block):
+    notebook = Notebook(PARAMS, block=block)
+    return notebook("granger"), leads(notebook.directions, 0.05)
 
 
 def placebo():
@@ -63,93 +65,92 @@ def test_rejections_are_counted_singly_and_given_their_number():
 def test_a_planted_lead_is_found_in_its_direction(cause, effect):
     logs = markets([1] * 3, 300, seed=4, root=1.0)
     logs[effect] += 0.6 * logs[cause].shift().bfill()
-    shown = dynamics.causality(block_of(logs), 0.05)
-    found = dynamics.leads(table_of(shown, "granger"), 0.05)
+    shown, found = directions(block_of(logs))
     assert (found.pairwise.tests, found.pairwise.firm, found.given_others.firm) == (6, 1, 1)
     assert found.strongest == (cause, effect, pytest.approx(0.36 / 1.36, abs=0.08))
-    assert table_of(shown, "granger")["Pairwise", "F"].idxmax() == (cause, effect)
-    assert f"the strongest is {cause} leading {effect}" in text_of(shown)
-    assert f"in {found.pairwise.singly} of the 6 directions, of which 1 stand" in text_of(shown)
+    assert shown.table("granger")["Pairwise", "F"].idxmax() == (cause, effect)
+    assert f"the strongest is {cause} leading {effect}" in shown.text
+    assert f"in {found.pairwise.singly} of the 6 directions, of which 1 stand" in shown.text
     assert found.pairwise.singly < 3
 
 
 def test_the_current_price_shows_a_dependence_that_has_no_lead():
     logs = markets([1] * 2, 200, seed=4, root=1.0)
     logs["B1"] += logs["A1"]
-    table = table_of(dynamics.causality(block_of(logs), 0.05), "granger")
+    table = section("granger", block_of(logs)).table("granger")
     assert table["With current price", "p"].max() < 0.001 < table["Pairwise", "p"].min()
 
 
 def test_the_strongest_of_two_leads_is_named():
     logs = markets([1] * 3, 300, seed=4, root=1.0)
     logs[["B1", "C1"]] += np.outer(logs["A1"].shift().bfill(), [0.4, 1.0])
-    assert "strongest is A1 leading C1" in text_of(dynamics.causality(block_of(logs), 0.05))
+    assert "strongest is A1 leading C1" in section("granger", block_of(logs)).text
 
 
 def test_shared_turbulence_is_not_taken_for_leads():
-    shown = dynamics.causality(placebo(), 0.05)
-    found = dynamics.leads(table_of(shown, "granger"), 0.05)
+    shown, found = directions(placebo())
     assert found.strongest is None
     assert found.classical.singly > found.pairwise.singly
-    assert "no price helps to forecast another" in text_of(shown)
+    assert "no price helps to forecast another" in shown.text
 
 
 def test_followers_close_the_gaps_and_the_leader_does_not():
-    shown = dynamics.adjustment(one_market(), 0.05)
-    assert "2 of the 3 prices are shown to respond to its gaps: all but A1" in text_of(shown)
-    responses = table_of(shown, "error-correction")[["A2", "A3"]]
+    shown = section("error-correction", one_market())
+    assert "2 of the 3 prices are shown to respond to its gaps: all but A1" in shown.text
+    responses = shown.table("error-correction")[["A2", "A3"]]
     closing = (responses - responses.loc["A1"]).iloc[1:]
     np.testing.assert_allclose(closing, -0.6 * np.eye(2), atol=0.15)
-    assert dynamics.adjustment(placebo(), 0.05) == []
+    assert section("error-correction", placebo()) == []
 
 
 def test_cointegration_is_found_within_markets_only_and_in_any_order():
     block = block_of(markets([2, 2], 300, seed=5, root=0.4))
     for logs in (block.logs, block.logs.iloc[:, ::-1]):
-        assert "in 2 of 6 pairs" in text_of(system.two_step(replace(block, logs=logs), PARAMS))
-    assert "in 0 of 6 pairs" in text_of(system.two_step(placebo(), PARAMS))
-    assert "says nothing" in text_of(system.two_step(replace(block, stationary=True), PARAMS))
+        assert "in 2 of 6 pairs" in section("engle-granger", replace(block, logs=logs)).text
+    assert "in 0 of 6 pairs" in section("engle-granger", placebo()).text
+    assert "says nothing" in section("engle-granger", replace(block, stationary=True)).text
 
 
 def test_a_pair_whose_verdict_depends_on_the_order_is_named_and_not_counted():
     logs = markets([1], 100, seed=6)
     logs["A2"] = 0.2 * logs["A1"] + np.random.default_rng(6).normal(0, 0.1, 100)
-    shown = system.two_step(block_of(logs), PARAMS)
-    assert "in 0 of 1 pair," in text_of(shown)
-    assert "changes the verdict for A1 with A2" in text_of(shown)
-    row = table_of(shown, "engle-granger").iloc[0]
+    shown = section("engle-granger", block_of(logs))
+    assert "in 0 of 1 pair," in shown.text
+    assert "changes the verdict for A1 with A2" in shown.text
+    row = shown.table("engle-granger").iloc[0]
     assert row["Reversed: p"] < 0.05 < row["p"]
 
 
 def test_the_rank_is_compared_with_the_grouping():
     block = one_market()
-    right = text_of(system.rank(block, PARAMS))
+    right = section("johansen", block).text
     assert "finds rank 2" in right
     assert "implies 2, so the two agree" in right
     assert "Autocorrelation in the residuals is not found" in right
     apart = replace(block, markets=[["A1", "A2"], ["A3"]])
-    assert "implies 1, so the two differ" in text_of(system.rank(apart, PARAMS))
+    assert "implies 1, so the two differ" in section("johansen", apart).text
 
 
 def test_the_rank_section_finds_no_relation_in_a_placebo_but_its_faults():
     block = placebo()
-    text = text_of(system.rank(block, PARAMS))
-    assert "finds rank 0" in text
-    assert "4 show changing volatility" in text
+    shown = section("johansen", block)
+    assert "finds rank 0" in shown.text
+    assert "Volatility changes over the sample" in shown.text
+    assert (shown.table("residuals")["ARCH p"] <= 0.05).all()
     echoing = replace(block, logs=block.logs.apply(autoregression, root=0.6))
-    assert "residuals remains" in text_of(system.rank(echoing, PARAMS))
+    assert "residuals remains" in section("johansen", echoing).text
 
 
 def test_gaps_are_stationary_within_markets_and_not_across_whatever_the_base():
     block = block_of(markets([2, 2], 600, seed=7, root=0.4))
-    shown = gap_models.stationarity(block, SAMPLE, PARAMS)
-    assert "stationary is rejected for the places as a whole" in text_of(shown)
-    assert "not rejected for A1 and A2" in text_of(shown)
-    assert "a mean gap of zero is rejected for A1 and A2" in text_of(shown)
-    table = table_of(shown, "nyblom-harvey")
+    shown = section("stationarity", block)
+    assert "stationary is rejected for the places as a whole" in shown.text
+    assert "not rejected for A1 and A2" in shown.text
+    assert "a mean gap of zero is rejected for A1 and A2" in shown.text
+    table = shown.table("nyblom-harvey")
     assert table["Zero mean: p"].isna().to_list() == [True, False, False]
     turned = replace(block, logs=block.logs.iloc[:, ::-1], markets=[m[::-1] for m in block.markets])
-    again = table_of(gap_models.stationarity(turned, SAMPLE, PARAMS), "nyblom-harvey")
+    again = section("stationarity", turned).table("nyblom-harvey")
     np.testing.assert_allclose(again, table, rtol=1e-6)
 
 
@@ -157,54 +158,51 @@ def test_gaps_are_stationary_within_markets_and_not_across_whatever_the_base():
 def test_a_gap_that_remains_is_told_from_one_that_has_closed(last, remaining, verdict):
     logs = markets([3], 120, seed=8, root=0.2, leader=True) - [0, 0.1, 0.2]
     logs[["A2", "A3"]] += np.linspace([0.3, 0.4], last, 120)
-    found = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
-    shown = gap_models.convergence(block_of(logs), found, SAMPLE, 0.05)
-    assert f"differs from zero in {remaining} of them" in text_of(shown)
-    assert f"all have closed is {verdict}rejected" in text_of(shown)
-    ends = table_of(shown, "convergence")["Trend at the end", "Gap"]
+    shown = section("convergence", block_of(logs))
+    assert f"ends away from zero in {remaining} of 2 gaps" in shown.text
+    assert f"all have closed is {verdict}rejected" in shown.text
+    ends = shown.table("convergence")["Trend at the end", "Gap"]
     assert ends.to_list() == pytest.approx([last, last], abs=0.015)
 
 
 def test_a_gaps_limit_and_half_life_are_the_planted_ones():
     logs = markets([2], 600, seed=10, root=0.8, leader=True)
-    found = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
-    table = table_of(gap_models.convergence(block_of(logs), found, SAMPLE, 0.05), "convergence")
+    table = section("convergence", block_of(logs)).table("convergence")
     assert table["First order"].iloc[0].to_list() == pytest.approx([0.1, 3.1], rel=0.25)
 
 
 def test_correlations_net_of_the_other_places_are_told_from_simple_ones():
-    text = text_of(comovement.correlation(block_of(markets([6], 2000, seed=11)), SAMPLE, 0.05))
+    text = section("correlations", block_of(markets([6], 2000, seed=11))).text
     simple, partial, conditional = map(float, re.findall(r"0\.\d\d", text))
     # Changes share a variance of 9 and have 5 of their own; given four others, r / (1 + 4r).
     assert (simple, partial, conditional) == pytest.approx((9 / 14, 9 / 14, 9 / 50), abs=0.03)
 
 
 def test_pairs_across_markets_fall_below_a_benchmark_within_one():
-    sample = SimpleNamespace(benchmark=["A1", "A2"])
-    shown = comovement.correlation(two_markets(), sample, 0.05)
-    assert "9 of the other 14 pairs fall below it" in text_of(shown)
-    sample.benchmark = ["A1", "B1"]
-    assert "0 of the other 5 pairs" in text_of(comovement.correlation(placebo(), sample, 0.05))
+    shown = section("correlations", replace(two_markets(), benchmark=["A1", "A2"]))
+    assert "9 of the other 14 pairs fall below it" in shown.text
+    assert "The benchmark, A1 with A2, has" in shown.text
+    unrelated = replace(placebo(), benchmark=["A1", "B1"])
+    assert "0 of the other 5 pairs" in section("correlations", unrelated).text
 
 
 def test_each_market_has_a_factor_of_its_own_and_a_wrong_grouping_is_rejected():
     block = two_markets()
-    text = text_of(comovement.components(block, 0.05))
+    text = section("factors", block).text
     assert "A model with 2 factors is the smallest that fits" in text
     assert "only its own places is not rejected" in text
     mixed = replace(block, markets=[["A1", "A2", "B1"], ["A3", "B2", "B3"]])
-    assert "only its own places is rejected" in text_of(comovement.zero_loadings(mixed, 0.05))
+    assert "only its own places is rejected" in section("factors", mixed).text
 
 
 def test_the_common_factor_reaches_its_market_and_not_an_outsider():
     block = block_of(markets([4, 1], 300, seed=9))
-    assert comovement.reach(block.net_movements, 0.05).unreached == ["B1"]
-    assert "not shown to move B1;" in text_of(comovement.components(block, 0.05))
-    assert "moves every place" in text_of(comovement.components(one_market(), 0.05))
+    assert "not shown to move B1." in section("factors", block).text
+    assert "moves every place" in section("factors", one_market()).text
 
 
 def test_a_placebo_has_no_factor():
-    text = text_of(comovement.components(placebo(), 0.05))
+    text = section("factors", placebo()).text
     assert "No common factor is found" in text
     assert "falls short of" in text
     assert "moves" not in text

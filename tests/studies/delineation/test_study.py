@@ -4,52 +4,15 @@ import pytest
 
 import oneprice as op
 from oneprice.data.catalogue import load_dataset
-from oneprice.data.dataset import StudyData
 from oneprice.report.exhibits import Table
 from oneprice.report.scorecard import score
-from oneprice.studies.delineation import (
-    STUDY,
-    comovement,
-    comparison,
-    dynamics,
-    figures,
-    gap_models,
-    hypotheses,
-    opening,
-    products,
-    prose,
-    system,
-    verdicts,
-)
-from oneprice.studies.delineation.block import block_reading, common_block
+from oneprice.studies.delineation import STUDY, analysis, published, text
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import prepare
 from tests.planted import autoregression, markets
+from tests.studies.delineation.cells import JOINT, analysed, answer, findings, own
 
 PARAMS = Parameters(replications=99, windows=3)
-
-
-def own(logs, **tables):
-    return StudyData(title="", kind="own", tables={"prices": np.exp(logs), **tables}, origins=())
-
-
-def analysed(data, params=PARAMS, checks=False):
-    sample = prepare(data, params)
-    found = verdicts.grouped(sample, params, checks)
-    return sample, found, common_block(sample, found, params)
-
-
-def sections(sample, found, block):
-    return [
-        *comovement.correlation(block, sample, 0.05),
-        *comovement.components(block, 0.05),
-        *dynamics.causality(block, 0.05),
-        *dynamics.adjustment(block, 0.05),
-        *system.two_step(block, PARAMS),
-        *system.rank(block, PARAMS),
-        *gap_models.stationarity(block, sample, PARAMS),
-        *gap_models.convergence(block, found, sample, 0.05),
-    ]
 
 
 @pytest.fixture(scope="module")
@@ -58,57 +21,66 @@ def fuel(data_dir, tmp_path_factory):
 
 
 def test_the_states_form_one_market_and_the_answer_carries_its_worst_evidence(fuel):
-    sample, found, block = analysed(fuel, PARAMS.changed(seasons="none", adjustment="none"))
-    assert sample.logs.shape == (692, 7)
-    assert (found.pairs["adf_pvalue"] < 0.05).all()
-    assert 8 <= (found.pairs["kpss_pvalue"] < 0.05).sum() <= 13
-    objection = hypotheses.objection(hypotheses.restrictions(block, found, sample, PARAMS), 0.05)
-    assert opening.answer(found, objection).startswith(
+    params = PARAMS.changed(seasons="none", adjustment="none")
+    notebook = analysed(fuel, params, "johansen", "restrictions")
+    assert notebook.prepared.logs.shape == (692, 7)
+    assert (notebook.found.pairs["adf_pvalue"] < 0.05).all()
+    assert 8 <= (notebook.found.pairs["kpss_pvalue"] < 0.05).sum() <= 13
+    assert answer(notebook).startswith(
         "All 7 places form one market. But gaps have a trend, which Haldrup reads as separate"
     )
-    scored = score("delineation", STUDY.published, comparison.our_values(block, "real"))
+    products = notebook("products")
+    assert len(products.table("products")) == 28
+    assert "of 16 pairs" in products.text
+
+
+def test_the_papers_counts_are_reproduced():
+    scored = score("delineation", STUDY.published, published.our_values())
     assert set(scored["verdict"]) == {"reproduced"}
-
-
-def test_products_and_places_are_grouped_together(fuel):
-    text, _, table = products.jointly(fuel, PARAMS)
-    assert len(table.frame) == 28
-    assert "of 16 pairs" in text
 
 
 def test_the_joint_exhibits_use_most_of_kenyan_maize(inputs_dir):
     where = {"commodity": "Maize", "pricetype": "Wholesale"}
     data = own(np.log(op.read_prices(inputs_dir / "wfp_food_prices_ken.csv", where=where)))
-    sample, found, block = analysed(data)
-    assert verdicts.answer(found).startswith("All 5 places form one market.")
-    assert block.logs.size > 0.6 * sample.logs.count().sum()
-    sample, _, unbroken = analysed(data, PARAMS.changed(gaps="longest"))
-    assert "They leave out Mombasa and Nakuru" in block_reading(unbroken, sample)
+    maize = analysed(data, PARAMS)
+    assert answer(maize).startswith("All 5 places form one market.")
+    assert maize.block.logs.size > 0.6 * maize.prepared.logs.count().sum()
+    unbroken = analysed(data, PARAMS.changed(gaps="longest"))
+    assert "They leave out Mombasa and Nakuru" in unbroken("block").text
 
 
 def test_every_section_runs_and_reads_planted_markets_rightly():
-    sample, found, block = analysed(own(markets([2, 2], 200, seed=1, leader=True)), checks=True)
-    assert "2 markets: A1 + A2; B1 + B2." in verdicts.answer(found)
-    assert verdicts.leaders_finding(found, 0.05).startswith("A1 leads")
-    assert "of 3 rolling windows" in prose.stability(found)
-    assert figures.stability(found).name == "stability"
-    shown = sections(sample, found, block)
-    assert not [text for text in shown if isinstance(text, str) and "could not be run" in text]
-    tables = {item.name: item.frame for item in shown if isinstance(item, Table)}
-    limit = tables["convergence"].loc["A2 − A1", ("First order", "Limit")]
+    notebook = analysed(own(markets([2, 2], 200, seed=1, leader=True)), PARAMS, checks=True)
+    assert "2 markets: A1 + A2; B1 + B2." in answer(notebook)
+    assert "of 3 rolling windows" in findings(notebook)[-1]
+    shown = notebook("pictures", "stability", "pairs", *JOINT)
+    assert "A1 leads" in shown.text
+    assert "Not run" not in shown.text
+    limit = shown.table("convergence").loc["A2 − A1", ("First order", "Limit")]
     assert limit == pytest.approx(0.1, abs=0.01)
-    tests = hypotheses.restrictions(block, found, sample, PARAMS)
-    assert tests[hypotheses.ABSOLUTE].rejects()
-    assert list(tests)[-1].startswith("Led by A1")
+    assert notebook.tests[analysis.ABSOLUTE].rejects()
+    assert list(notebook.tests)[-1].startswith("Led by A1")
+
+
+def test_the_robustness_table_follows_the_notebooks_own_call():
+    notebook = analysed(data := own(markets([3], 200, seed=1)), PARAMS)
+    rows = [
+        analysis.regrouped(notebook.group, data, PARAMS.changed(horizon=horizon))
+        for horizon in (12, 12, 0.5)
+    ]
+    assert [row["Markets"] for row in rows] == [1, 1, 3]
+    assert "same under 1 of 2" in text.robustness(pd.DataFrame(rows), notebook.found)
 
 
 def test_indices_get_no_claim_of_absolute_convergence():
     logs = markets([2], 120, seed=2)
-    sample, found, block = analysed(own(logs - logs.iloc[0] + np.log(100)))
-    assert "No claim is made about absolute convergence" in prose.data(sample, PARAMS)
-    assert hypotheses.ABSOLUTE not in hypotheses.restrictions(block, found, sample, PARAMS)
-    assert gap_models.stationarity(block, sample, PARAMS)[1].frame["Zero mean: p"].isna().all()
-    assert "is not tested" in gap_models.convergence(block, found, sample, 0.05)[0]
+    notebook = analysed(own(logs - logs.iloc[0] + np.log(100)), PARAMS)
+    assert "No claim is made about absolute convergence" in text.data(notebook.prepared, "all")
+    shown = notebook("johansen", "restrictions", "stationarity", "convergence")
+    assert list(notebook.tests)[:2] == [analysis.ONE_TO_ONE, analysis.NO_TREND]
+    assert analysis.ABSOLUTE not in notebook.tests
+    assert "Zero mean: p" not in shown.table("nyblom-harvey")
+    assert "ends at zero is not tested" in shown.text
 
 
 @pytest.mark.parametrize(("quote", "power"), [("per-numeraire", 1), ("in-numeraire", -1)])
@@ -130,20 +102,26 @@ def test_an_input_price_and_a_deflator_take_out_what_they_explain():
     cost = markets([1], 240, seed=5)["A1"]
     noise = autoregression(0.01 * np.random.default_rng(6).standard_normal((240, 3)), 0.5)
     logs = pd.DataFrame(noise, cost.index).add(cost, axis=0)
-    assert len(analysed(own(logs))[1].markets) == 1
+    assert len(analysed(own(logs), PARAMS).found.markets) == 1
     for name in ("input_prices", "deflator"):
-        sample, found, block = analysed(own(logs, **{name: np.exp(cost[12:]).to_frame()}))
-        assert "no market" in verdicts.answer(found)
-        assert sample.left_out["observations"].to_list() == [12] * 3
-        assert "could not be run" not in comovement.correlation(block, sample, 0.05)[0]
+        notebook = analysed(own(logs, **{name: np.exp(cost[12:]).to_frame()}), PARAMS)
+        assert "no market" in answer(notebook)
+        assert notebook.prepared.left_out["observations"].to_list() == [12] * 3
+        assert "median pair" in notebook("correlations").text
 
 
 @pytest.mark.filterwarnings("error")
 def test_a_short_sample_is_warned_of_in_the_answer():
-    sample, found, block = analysed(own(markets([3], 20, seed=7)), checks=True)
-    assert "too few" in verdicts.answer(found)
-    assert block.logs.shape == (20, 2)
-    assert any(isinstance(item, Table) for item in sections(sample, found, block))
+    notebook = analysed(own(markets([3], 20, seed=7)), PARAMS, checks=True)
+    assert "too few" in answer(notebook)
+    assert notebook.block.logs.shape == (20, 2)
+    assert any(isinstance(item, Table) for item in notebook(*JOINT))
+
+
+def test_an_analysis_that_the_prices_cannot_carry_says_why():
+    notebook = analysed(own(markets([2], 40, seed=7)), PARAMS.changed(order=20))
+    assert "Not run (the VAR): The sample is too short" in notebook("johansen", "restrictions").text
+    assert notebook.tests == {}
 
 
 def test_an_impulse_outside_the_sample_is_refused():
@@ -154,6 +132,6 @@ def test_an_impulse_outside_the_sample_is_refused():
 def test_places_that_share_no_period_get_no_verdict():
     logs = markets([2], 80, seed=8)
     logs.iloc[:40, 0] = logs.iloc[40:, 1] = np.nan
-    sample, found, block = analysed(own(logs), checks=True)
-    assert "too few to say" in verdicts.answer(found)
-    assert sections(sample, found, block) == []
+    notebook = analysed(own(logs), PARAMS, checks=True)
+    assert "too few to say" in answer(notebook)
+    assert notebook(*JOINT) == []

@@ -29,8 +29,10 @@ def _net_of(regressors: np.ndarray, values: np.ndarray) -> np.ndarray:
     return values - basis @ (basis.T @ values)
 
 
-def _log_determinant(residuals: np.ndarray) -> float:
-    return 2 * float(np.log(np.abs(np.diag(triangle_of(residuals)))).sum())
+def _log_determinant(values: np.ndarray, *regressors: np.ndarray) -> float:
+    """Return ln|E'E| for what any `regressors` leave of `values`."""
+    diagonal = np.diag(triangle_of(*regressors, values))[-values.shape[1] :]
+    return 2 * float(np.log(np.abs(diagonal)).sum())
 
 
 def _lagged_residuals(
@@ -59,8 +61,8 @@ def _rao(
     """Return both degrees of freedom and the LM statistic for autocorrelation, in Rao's F form."""
     residuals, earlier = _lagged_residuals(regressors, responses, lags, periods)
     series, added = responses.shape[1], earlier.shape[1]
-    spare, wider = len(responses) - regressors.shape[1], np.column_stack([regressors, earlier])
-    gain = _log_determinant(residuals) - _log_determinant(_net_of(wider, residuals))
+    spare = len(responses) - regressors.shape[1]
+    gain = _log_determinant(residuals) - _log_determinant(residuals, regressors, earlier)
     squares, df = series**2 + added**2 - 5, series * added
     power = np.sqrt((df**2 - 4) / squares) if squares > 0 else 1.0
     denominator = (spare - added - (series - added + 1) / 2) * power - df / 2 + 1
@@ -190,7 +192,7 @@ def order_table(
     rows = {}
     for order in range(1, most + 1):
         regressors = np.column_stack([short[:, : short.shape[1] - (most - order) * series], lagged])
-        fit = _log_determinant(_net_of(regressors, changes)) + scale
+        fit = _log_determinant(changes, regressors) + scale
         share = series * regressors.shape[1] / model.nobs
         testable = model.nobs - regressors.shape[1] > 2 * series
         rows[order] = {

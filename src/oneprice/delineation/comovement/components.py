@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import ClassVar
 
 import numpy as np
@@ -21,6 +22,7 @@ from oneprice.delineation.comovement.fourth_moments import chi2_scale, free_dire
 ONE_MARKET_SHARE = 0.8
 
 LEAST_UNIQUENESS = 0.005
+_MOST_SWEEPS = 200
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -139,10 +141,7 @@ def factor_analysis(prices: PanelLike, *, count: int = 1, robust: bool = True) -
         raise InputError(f"{series} series identify at most {most_factors(series)} factors.")
     misfit, loadings, own = free_factors(scores, count)
     uniqueness = pd.Series(own, panel.columns)
-    if count > 1:
-        from statsmodels.multivariate.factor_rotation import rotate_factors
-
-        loadings = rotate_factors(loadings, "varimax")[0]
+    loadings = varimax(loadings) if count > 1 else loadings
     loadings = loadings[:, np.argsort(-(loadings**2).sum(axis=0))]
     statistic = likelihood_ratio(misfit, scores, count)
     inference = Inference(pvalue=1.0, critical_values={})
@@ -164,6 +163,20 @@ def factor_analysis(prices: PanelLike, *, count: int = 1, robust: bool = True) -
         notes=(*sample_notes(prices, panel), *notes, *edge_notes(uniqueness)),
         **inference,
     )
+
+
+def varimax(loadings: np.ndarray) -> np.ndarray:
+    """Rotate each pair of factors in turn to spread their squared loadings most (Kaiser 1958)."""
+    rotated = loadings.copy()
+    for _ in range(_MOST_SWEEPS):
+        before = rotated.copy()
+        for i, j in combinations(range(rotated.shape[1]), 2):
+            plane = rotated[:, i] + 1j * rotated[:, j]
+            plane *= np.exp(-0.25j * np.angle(np.mean(plane**4) - np.mean(plane**2) ** 2))
+            rotated[:, i], rotated[:, j] = plane.real, plane.imag
+        if np.allclose(rotated, before, rtol=0, atol=1e-10):
+            break
+    return rotated
 
 
 def standard_scores(panel: pd.DataFrame) -> np.ndarray:

@@ -16,14 +16,8 @@ from oneprice.core.samples import as_gaps, sample_notes, short_sample_notes
 from oneprice.core.simulation import DEFAULT_SEED
 from oneprice.core.types import PanelLike, SeriesLike
 from oneprice.delineation.transition.results import Transition, TrendCycle
-from oneprice.delineation.transition.state_space import (
-    Components,
-    Fitted,
-    Range,
-    estimate,
-    last_weights,
-    smoothed_trend,
-)
+from oneprice.delineation.transition.smoother import last_weights, smoothed_trend
+from oneprice.delineation.transition.state_space import Components, Fitted, Range, estimate
 
 _LEAST_PERIODS = 15
 _NO_ROOT = 0.01

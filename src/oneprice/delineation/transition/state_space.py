@@ -2,7 +2,7 @@
 
 Several gaps share one model up to a covariance matrix, so one pass of the Kalman filter serves them
 all, and that matrix and the regression are concentrated out of the likelihood. The search for its
-maximum runs a compiled filter; paths and forecasts come from statsmodels' smoother.
+maximum runs a compiled filter.
 """
 
 import math
@@ -161,7 +161,8 @@ def _likelihood(model: Components, gaps: np.ndarray, diffuse: bool) -> tuple[flo
     return _log_likelihood(white, model.paths.shape[1], log_variances, diffuse), white
 
 
-def _evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
+def evaluate(model: Components, gaps: np.ndarray, diffuse: bool) -> Fitted:
+    """Return the regression and the covariance that go with a model."""
     loglik, white = _likelihood(model, gaps, diffuse)
     triangle = triangle_of(white)
     terms = model.paths.shape[1]
@@ -205,42 +206,10 @@ def estimate(
     slope = np.clip(best.x - best.jac, *bounds.T) - best.x
     agreed = any(search.success and search.fun < best.fun + 1e-5 for search in searches)
     settled = agreed or np.abs(slope).max() < _FLAT
-    return _evaluate(build(best.x), gaps, diffuse), best.x, settled and best.fun < 1e6
+    return evaluate(build(best.x), gaps, diffuse), best.x, settled and best.fun < 1e6
 
 
 def _along_each_axis(point: np.ndarray, bounds: np.ndarray) -> Iterator[np.ndarray]:
     for axis, (low, high) in enumerate(bounds):
         for value in np.linspace(low, high, _SCAN):
             yield np.where(np.arange(len(point)) == axis, value, point)
-
-
-def smoothed_trend(fit: Fitted, gaps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the trend of each gap over all of `paths`, and its mean square error up to scale."""
-    from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
-
-    design, transition, shocks, initial = fit.model.matrices()
-    system = {"design": design[None], "obs_cov": [[fit.model.noise]], "transition": transition}
-    system |= {"selection": np.eye(len(design)), "state_cov": shocks}
-    paths, (length, series) = fit.model.paths, gaps.shape
-    columns = np.full((len(paths), series + paths.shape[1]), np.nan)
-    columns[:length] = np.column_stack([gaps, paths[:length]])
-    trends = []
-    for column in columns.T:
-        # No switch to the steady state: a trend with a tiny variance only seems to have reached it.
-        kalman = KalmanSmoother(1, len(design), tolerance=0, **system)
-        kalman.bind(column.copy())
-        kalman.initialize_known(np.zeros(len(design)), initial)
-        smoothed = kalman.smooth()
-        trends.append(smoothed.smoothed_state[0])
-    missed = paths - np.array(trends[series:]).T
-    error = smoothed.smoothed_state_cov[0, 0] + ((missed @ fit.inverse_gram) * missed).sum(axis=1)
-    return np.array(trends[:series]).T + missed @ fit.coefficients, error.clip(0)
-
-
-def last_weights(model: Components, length: int) -> np.ndarray:
-    """Return how much each period weighs in the trend at the last one.
-
-    The smoother is nearly symmetric, so this is the trend of a single unit in the last period.
-    """
-    unit = np.eye(length, 1, 1 - length)
-    return smoothed_trend(_evaluate(model, unit, diffuse=True), unit)[0][:length, 0]

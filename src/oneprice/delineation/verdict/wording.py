@@ -1,11 +1,20 @@
-"""Dates, shifts, bands and lags in words."""
+"""Places, dates, shifts, bands and lags in words."""
 
 import math
+from collections.abc import Hashable, Sequence
 
 import pandas as pd
 
 from oneprice.core.calendars import calendar_of
+from oneprice.core.errors import listing
 from oneprice.core.formats import count, percent
+
+
+def names(places: Sequence[Hashable], most: int = 8) -> str:
+    """List places, with semicolons if their own names hold commas."""
+    if len(places) > most or not any("," in str(place) for place in places):
+        return listing(places, most)
+    return "; ".join(map(str, places))
 
 
 def period_name(label: object) -> str:

@@ -5,6 +5,8 @@ from pathlib import Path
 from oneprice.studies.definition import Study
 from oneprice.studies.delineation.parameters import Parameters
 
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
 STUDY = Study(
     name="delineation",
     title="Market delineation",

@@ -1,6 +1,7 @@
 """The parameters of the delineation study."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,6 +12,13 @@ LagCount = Annotated[int, Field(ge=0, le=40)]
 
 class Parameters(StudyParameters):
     """What can be changed in the delineation study."""
+
+    WORDS: ClassVar[Mapping[str, str | Mapping[str, str]]] = {
+        "adjustment": {"holm": "Holm's rule for many pairs", "none": "No rule for many pairs"},
+        "seasons": {"none": "No seasonal terms"},
+        "proportional": {"True": "Prices in any proportion may link"},
+        "gaps": {"close": "Missing periods closed up", "longest": "Longest unbroken stretch"},
+    }
 
     data: str = Field(
         "us-fuel", description="A data set of the catalogue, or the path of your own price file"
@@ -90,3 +98,8 @@ class Parameters(StudyParameters):
     def adf_lags(self) -> int | Literal["t-sig", "aic", "bic"]:
         """The lags of the Dickey-Fuller and Engle-Granger tests."""
         return "aic" if self.lags == "auto" else self.lags
+
+    @property
+    def most_lags(self) -> int | None:
+        """`max_lags` as the estimators take it."""
+        return None if self.max_lags == "auto" else self.max_lags

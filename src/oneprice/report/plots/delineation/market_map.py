@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oneprice.core.errors import InputError, listing
+from oneprice.core.coordinates import checked_coordinates
+from oneprice.core.errors import InputError
 from oneprice.core.formats import count, percent
 from oneprice.core.geography import EARTH_RADIUS_KM
 from oneprice.delineation.verdict.results import Delineation
@@ -17,7 +18,6 @@ from oneprice.report.drawing import Caption, set_height
 from oneprice.report.plots.delineation.market_tree import market_colours
 
 _HEIGHT = 3.7
-_AXES = ["latitude", "longitude"]
 _MOST_NAMED, _MOST_GAPS, _MOST_KEYS = 40, 12, 8
 _MARKERS = "osD^vP"
 _KM_A_DEGREE = np.pi * EARTH_RADIUS_KM / 180
@@ -101,7 +101,7 @@ def _name(axes: Axes, points: pd.DataFrame, colours: dict[Hashable, str]) -> Non
 
 
 def _located(found: Delineation, coordinates: pd.DataFrame | None) -> pd.DataFrame:
-    if not isinstance(coordinates, pd.DataFrame) or not set(_AXES) <= set(coordinates):
+    if not isinstance(coordinates, pd.DataFrame):
         raise InputError(
             "A map needs coordinates: a frame of latitude and longitude, indexed by place."
         )
@@ -112,18 +112,6 @@ def _located(found: Delineation, coordinates: pd.DataFrame | None) -> pd.DataFra
             f"prices, such as '{found.places.index[0]}'."
         )
     return located
-
-
-def checked_coordinates(table: pd.DataFrame) -> pd.DataFrame:
-    """Return the latitude and longitude of those places that have them, in decimal degrees."""
-    table = table[_AXES].dropna(how="all").apply(pd.to_numeric, errors="coerce")
-    valid = (table.abs() <= [90, 360]).all(axis=1) & ~table.index.duplicated()
-    if not valid.all():
-        raise InputError(
-            f"The locations of {listing(table.index[~valid])} are repeated, or are not in decimal "
-            "degrees. Give each place one latitude and one longitude."
-        )
-    return table
 
 
 def market_map(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
@@ -73,7 +72,7 @@ def tree(found: Delineation, axes: Axes) -> Caption:
     axes.set(
         xlim=(0, 1.08 * edge), ylim=(len(leaves) - 0.5, -0.7), xlabel="Typical gap between prices"
     )
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     if found.joins["linked"].any():

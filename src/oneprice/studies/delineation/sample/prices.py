@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.checks import as_frame
+from oneprice.core.coordinates import checked_coordinates
 from oneprice.core.errors import InputError, listing, nearest
-from oneprice.core.samples import looks_like_indices
+from oneprice.core.samples import FEW_OBSERVATIONS, looks_like_indices
 from oneprice.core.seasons import Seasons
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.us_fuel import COMMON_START, STAND_IN_START
@@ -53,6 +55,18 @@ class Sample:
     coordinates: pd.DataFrame
     other_goods: pd.DataFrame | None
 
+    @property
+    def placebo(self) -> pd.DataFrame:
+        """Prices that share no market with these: the other goods, or their own run backwards."""
+        if self.other_goods is not None:
+            return self.other_goods
+        return self.logs.iloc[::-1].set_axis(self.logs.index).add_suffix(", backwards")
+
+    @property
+    def has_map(self) -> bool:
+        """Whether two places or more can be told apart on a map."""
+        return len(self.coordinates.drop_duplicates()) > 1
+
 
 def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sample:
     """Cut, convert and deflate the prices, and take logs; no gap is filled."""
@@ -90,39 +104,31 @@ def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sampl
         benchmark=_benchmark(logs, params.benchmark, is_fuel),
         spikes=spikes,
         left_out=left_out,
-        coordinates=_coordinates(data, everything.columns),
-        other_goods=_unrelated_goods(data, params) if "other_goods" in data else None,
+        coordinates=_coordinates(data, everything.columns).filter(logs.columns, axis=0),
+        other_goods=_unrelated_goods(data, params, logs) if "other_goods" in data else None,
     )
 
 
 def _coordinates(data: StudyData, places: pd.Index) -> pd.DataFrame:
-    axes = ["latitude", "longitude"]
     if "locations" not in data:
-        return data["coordinates"] if "coordinates" in data else pd.DataFrame(columns=axes)
+        return data.tables.get("coordinates", pd.DataFrame())
     table = by_place(data["locations"], places)
-    if absent := [axis for axis in axes if axis not in table]:
-        raise InputError(f"The locations have no column of {listing(absent)}. Add it, in degrees.")
     if not (known := table.index.isin(places)).any():
         raise InputError(
             f"The locations name none of the places, such as '{places[0]}'. Spell them as the "
             "price file does."
         )
-    table = table.loc[known, axes].dropna(how="all").apply(pd.to_numeric, errors="coerce")
-    valid = (table.abs() <= [90, 360]).all(axis=1) & ~table.index.duplicated()
-    if not valid.all():
-        raise InputError(
-            f"The locations of {listing(table.index[~valid])} are repeated, or are not in decimal "
-            "degrees. Give each place one latitude and one longitude."
-        )
-    return table
+    return checked_coordinates(table[known])
 
 
 def _words(text: object) -> set[str]:
     return {word.removesuffix("s") for word in re.findall(r"\w{3,}", str(text).casefold())}
 
 
-def _unrelated_goods(data: StudyData, params: Parameters) -> pd.DataFrame | None:
-    """Return the other goods but for those, such as white maize, named after a chosen one."""
+def _unrelated_goods(
+    data: StudyData, params: Parameters, logs: pd.DataFrame
+) -> pd.DataFrame | None:
+    """Return the goods not named after a chosen one, if any shares periods enough with a place."""
     others, chosen = data["other_goods"], _words(list(params.read.get("where", {}).values()))
     others = others.loc[:, [not _words(good) & chosen for good, _ in others.columns]]
     if others.empty:
@@ -130,7 +136,8 @@ def _unrelated_goods(data: StudyData, params: Parameters) -> pd.DataFrame | None
     others = others.set_axis([f"{good}, {place}" for good, place in others.columns], axis=1)
     if "deflator" in data:
         others = deflate(others, data["deflator"], strict=False)
-    return np.log(others)
+    shared = logs.notna().T.astype(int) @ others.reindex(logs.index).notna()
+    return np.log(others) if (shared >= FEW_OBSERVATIONS).any(axis=None) else None
 
 
 def _rates(data: StudyData, params: Parameters, places: pd.Index) -> pd.DataFrame:
@@ -174,12 +181,12 @@ def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[pd.DataFrame, pd.D
             f"Two places with {least} prices or more are needed, and the sample has "
             f"{kept.shape[1]}. Choose more places or a longer span."
         )
-    return kept.loc[kept.first_valid_index() : kept.last_valid_index()], left_out
+    return as_frame(kept, trim=True), left_out
 
 
 def _incomparable(data: StudyData, params: Parameters, prices: pd.DataFrame, table: str) -> str:
     if params.indices != "auto":
-        return "the series are marked as indices (indices = true)" if params.indices else ""
+        return "the series are marked as indices" if params.indices else ""
     if data.kind == "stand-in" or table != "prices":
         return "the series are prices of different products"
     return "the series are indices with a common base" if looks_like_indices(prices) else ""

@@ -10,26 +10,18 @@ from oneprice.core.formats import count, number
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.links import WEAK_CORRELATION
 from oneprice.delineation.verdict.results import Delineation
-from oneprice.delineation.verdict.wording import period_name, shift_words, when
+from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
+from oneprice.delineation.verdict.wording import lag_words, period_name, shift_words, when
 from oneprice.report.exhibits import Table
-from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.exhibits.columns import titled
 from oneprice.studies.delineation.sample import Sample
 
-UNFOLDED_ROWS, MOST_PAIRS = 25, 2000
-ADJUSTED = {
+_UNFOLDED_ROWS, _MOST_PAIRS = 30, 2000
+_ADJUSTED = {
     "fdr": "adjusted to hold the false discovery rate among the pairs",
     "holm": "adjusted by Holm's rule for the number of pairs",
     "none": "not adjusted for the number of pairs",
 }
-
-
-def titled(frame: pd.DataFrame, headings: dict[str, Any], *stubs: str) -> pd.DataFrame:
-    """Keep some columns under headings in words; a heading may be a pair, for two rows."""
-    chosen = frame[list(headings)].rename_axis(list(stubs))
-    if not any(isinstance(heading, tuple) for heading in headings.values()):
-        return chosen.rename(columns=headings)
-    pairs = [h if isinstance(h, tuple) else ("", h) for h in headings.values()]
-    return chosen.set_axis(pd.MultiIndex.from_tuples(pairs), axis=1)
 
 
 def _market_numbers(found: Delineation) -> pd.DataFrame:
@@ -52,11 +44,10 @@ def places(found: Delineation) -> Table | None:
         name="places",
         frame=titled(frame, headings | {"present": "Prices present"}, "Market", "Place"),
         caption="Each place, its market and its closest partner",
-        note="The partner is in the same market, unless the place is alone in it. The typical gap "
-        "is how far their ratio of prices strays from its mean. The half-life is how long half of "
-        "a deviation lasts; it is none where the gap shows no return.",
+        note="The typical gap is how far their ratio of prices strays from its mean. The half-life "
+        "is the time in which half of that closes; it is none where the gap shows no return.",
         formats={"Typical gap": ".1%", lives: _half_life, "Prices present": "%"},
-        folded=len(frame) > 2 * UNFOLDED_ROWS,
+        folded=len(frame) > _UNFOLDED_ROWS,
     )
 
 
@@ -74,7 +65,7 @@ def apart(found: Delineation, sample: Sample) -> Table | None:
         name="apart",
         frame=pd.DataFrame(rows.values(), pd.Index(rows, name="Place"), ["Prices", "Why"]),
         caption="Places that are given no market, and are not counted as one",
-        folded=len(rows) > UNFOLDED_ROWS // 2,
+        folded=len(rows) > _UNFOLDED_ROWS // 3,
     )
 
 
@@ -104,41 +95,39 @@ def joins(found: Delineation) -> Table | None:
         f"within {count(round(found.horizon), found.unit)}, and a correlation of "
         f"{WEAK_CORRELATION} or more.",
         formats={"Typical gap": ".1%", lives: _half_life, "Link p": "p"},
-        folded=len(frame) > UNFOLDED_ROWS,
+        folded=True,
     )
 
 
-def markets(found: Delineation, name: str = "markets") -> Table:
+def markets(found: Delineation) -> Table:
     """Tabulate each place's market, strict group and response to the gaps."""
     strict = {place: n for n, group in enumerate(found.strict_markets, 1) for place in group}
     frame = _market_numbers(found)
     names = frame.index.get_level_values(1)
     frame["strict"] = names.map(strict)
-    frame["role"] = ["leader" if place in found.leaders else "" for place in names]
-    headings = {"strict": "Strict group", "adjustment_pvalue": "No response: p"}
-    if frame["role"].any():
-        headings["role"] = "Role"
+    frame["leads"] = [place in found.leaders for place in names]
+    headings = {"strict": "Strict group", "adjustment_pvalue": "No response: p", "leads": "Leads"}
     return Table(
-        name=name,
+        name="markets",
         frame=titled(frame, headings, "Market", "Place"),
         caption="The markets and their price leaders",
         note="In a strict group every pair's verdict is “same market”. The p-value is of a "
         "wild-bootstrap test that the place's price does not respond to the gaps in its market. A "
         "leader is the only price that does not, at each number of lags that was tried.",
         formats={"No response: p": "p"},
-        folded=len(frame) > UNFOLDED_ROWS,
+        folded=True,
     )
 
 
 def _listed_pairs(found: Delineation) -> tuple[pd.DataFrame, str]:
     """Return the pairs, or among very many only the tightest, with a note that says so."""
-    if len(found.pairs) <= MOST_PAIRS:
+    if len(found.pairs) <= _MOST_PAIRS:
         return found.pairs.copy(), ""
-    note = f" Only the {MOST_PAIRS:,} tightest of the {len(found.pairs):,} pairs are listed."
-    return found.pairs.nsmallest(MOST_PAIRS, "spread"), note
+    note = f" Only the {_MOST_PAIRS:,} tightest of the {len(found.pairs):,} pairs are listed."
+    return found.pairs.nsmallest(_MOST_PAIRS, "spread"), note
 
 
-def pairs(found: Delineation, params: Parameters, name: str = "pairs") -> Table:
+def pairs(found: Delineation, name: str = "pairs") -> Table:
     """Tabulate the tests behind each pair's verdict."""
     frame, shortened = _listed_pairs(found)
     headings = {"verdict": "Verdict", "nobs": "Periods", "mean_gap": "Mean gap"}
@@ -147,22 +136,15 @@ def pairs(found: Delineation, params: Parameters, name: str = "pairs") -> Table:
     return Table(
         name=name,
         frame=titled(frame, headings, "First", "Second"),
-        caption="The evidence on each pair",
+        caption=f"The evidence on each pair of {'places' if name == 'pairs' else name}",
         note=f"The gap is the first log price less the second, with a half-life in {found.unit}s. "
         "A small link p says that the gap returns to its mean and that the prices depend on each "
         "other, and a small slow p that its half-life is over "
         f"{count(round(found.horizon), found.unit)}. ADF and KPSS are Haldrup's tests, which do "
-        f"not enter the verdict. The link's and KPSS's p are {ADJUSTED[params.adjustment]}."
+        f"not enter the verdict. The link's and KPSS's p are {_ADJUSTED[found.adjustment]}."
         + shortened,
-        formats={
-            "Link p": "p",
-            "Slow p": "p",
-            "KPSS p": "p",
-            "Half-life": _half_life,
-            "ADF τ": 2,
-            "KPSS": 2,
-        },
-        folded=len(frame) > UNFOLDED_ROWS or name != "pairs",
+        formats={"Link p": "p", "Slow p": "p", "KPSS p": "p", "Half-life": _half_life},
+        folded=True,
     )
 
 
@@ -189,22 +171,16 @@ def contradictions(found: Delineation) -> Table | None:
     """Tabulate the pairs that are chained through a third place but not linked."""
     if found.contradictions.empty:
         return None
-    frame = (
-        found.contradictions.head(MOST_PAIRS)
-        .set_index(["first", "second"])
-        .join(found.pairs["verdict"])
-    )
-    market = found.places["market"]
+    listed, market = found.contradictions.head(_MOST_PAIRS), found.places["market"]
+    frame = listed.set_index(["first", "second"]).join(found.pairs["verdict"])
     frame["together"] = [market[a] == market[b] for a, b in frame.index]
     headings = {"via": "Both linked to", "verdict": "Own verdict", "together": "In one market"}
     return Table(
         name="contradictions",
         frame=titled(frame, headings, "First", "Second"),
         caption="Contradictions: pairs with no link, although both are linked to a third place",
-        note=f"The first {MOST_PAIRS:,} are listed."
-        if len(found.contradictions) > MOST_PAIRS
-        else "",
-        folded=len(frame) > UNFOLDED_ROWS // 2,
+        note=f"The first {len(frame):,} are listed." if len(frame) == _MOST_PAIRS else "",
+        folded=True,
     )
 
 
@@ -222,7 +198,7 @@ def orders(found: Delineation) -> Table:
         "both tests reject, or neither. " + " ".join(problems[:5]).replace("..", "."),
         formats={"p": "p"},
         decimals=2,
-        folded=len(found.places) > UNFOLDED_ROWS,
+        folded=True,
     )
 
 
@@ -242,9 +218,9 @@ def subsystems(found: Delineation) -> Table | None:
         frame=frame,
         caption="Johansen's rank in subsystems, against the rank that the grouping implies",
         note="Prices found to be stationary are left out. A higher rank means relations that the "
-        "grouping does not have, such as proportional prices; a lower one, that the trace test "
-        "misses a link. A full rank makes the prices themselves stationary, which says nothing of "
-        "markets.",
+        "grouping does not have; a lower one, that the trace test misses a link. Of each size, "
+        f"{MOST_OF_A_SIZE} at most are drawn at random.",
+        folded=True,
     )
 
 
@@ -252,17 +228,13 @@ def stability(found: Delineation) -> Table | None:
     """Tabulate the grouping on each window and with each choice of lags."""
     if found.stability.empty:
         return None
-    headings = {
-        "markets": "Markets",
-        "linked": "Pairs in a market",
-        "agreement": "Grouped as reported",
-    }
-    frame = found.stability.rename(index=str.capitalize, level="varied")
+    headings = {"markets": "Markets", "linked": "Pairs in a market", "agreement": "As reported"}
+    labels = [lag_words(how) if what == "lags" else how for what, how in found.stability.index]
     return Table(
         name="stability",
-        frame=titled(frame, headings, "Varied", "Setting"),
+        frame=titled(found.stability.set_axis(labels), headings, "Window, or lags"),
         caption="The grouping on rolling windows, and with other lags",
         note="Counts and shares cover the places and pairs that could be tested.",
-        formats={"Pairs in a market": "%", "Grouped as reported": "%"},
+        formats={"Pairs in a market": "%", "As reported": "%"},
         folded=True,
     )

@@ -1,34 +1,28 @@
 """The places and periods that the joint analyses share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import locate
-from oneprice.core.errors import InputError, listing
-from oneprice.core.formats import count, percent
+from oneprice.core.errors import InputError
 from oneprice.core.regressors import as_matrix
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.seasons import deseasonalised, seasonal_pattern, seasonal_terms
 from oneprice.data.transforms import balanced_block
-from oneprice.delineation.preparation import remove_factors
+from oneprice.delineation.preparation import fullest_block, price_gaps, remove_factors
 from oneprice.delineation.verdict.evidence import STATIONARY
 from oneprice.delineation.verdict.links import COPY
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.systems import independent_terms
-from oneprice.delineation.verdict.wording import period_name
-from oneprice.report.exhibits import Exhibit
+from oneprice.delineation.verdict.wording import names
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
-from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.delineation.sample.prices import Sample
 
-Shown = list[str | Exhibit | None]
-
-_PERIODS_A_PLACE = 10
+_MOST_PATHS, _LONGEST_PATH = 6, 1500
 
 
 @dataclass(frozen=True)
@@ -43,6 +37,8 @@ class Block:
         The grouping of these places.
     stationary : bool
         Every price was found to be stationary.
+    benchmark, incomparable
+        As in the sample, unless a place of the benchmark is not here.
     """
 
     logs: pd.DataFrame
@@ -52,6 +48,8 @@ class Block:
     markets: list[list[Any]]
     stationary: bool
     impulses: list[int]
+    benchmark: list[str] | None
+    incomparable: str
 
     def controls(self, differenced: bool) -> pd.DataFrame | None:
         """Return the seasonal terms with the input prices, or with their changes."""
@@ -81,11 +79,31 @@ class Block:
             lambda p: p - terms @ seasonal_pattern(p.to_numpy(), terms)[0]
         )
 
-    def gaps(self, pairs: list[tuple[Any, Any]]) -> pd.DataFrame:
-        """Return the second price of each pair less the first, seasonally adjusted."""
+    @property
+    def shared_markets(self) -> list[list[Any]]:
+        """The markets of two places or more."""
+        return [market for market in self.markets if len(market) > 1]
+
+    def market_gaps(self) -> dict[str, pd.DataFrame]:
+        """Return the gaps among all the places and, if there are several markets, within each."""
+        groups = {"All places": list(self.logs)}
+        if len(self.markets) > 1:
+            groups |= {names(market, 4): market for market in self.shared_markets}
+        # Every price is adjusted alike, so that the base of the gaps cannot matter.
+        return {name: price_gaps(self.adjusted(places)) for name, places in groups.items()}
+
+    def followed_gaps(self, found: Delineation) -> pd.DataFrame:
+        """Return a few gaps: to each market's first place, and from that to an earlier one."""
+        pairs = [(market[0], place) for market in self.markets for place in market[1:]]
+        tau, places = found.pairs["adf"].fillna(np.inf), list(self.logs)
+        for head in (market[0] for market in self.markets[1:]):
+            pairs.append((min(places[: places.index(head)], key=lambda p: tau[p, head]), head))
         terms = self.seasonals.to_numpy()
-        gaps = {f"{b} − {a}": (self.logs[b] - self.logs[a]).to_numpy() for a, b in pairs}
-        return pd.DataFrame({name: deseasonalised(gap, terms) for name, gap in gaps.items()})
+        gaps = {
+            f"{b} − {a}": deseasonalised((self.logs[b] - self.logs[a]).to_numpy(), terms)
+            for a, b in pairs[:_MOST_PATHS]
+        }
+        return pd.DataFrame(gaps).iloc[-_LONGEST_PATH:]
 
 
 def common_block(sample: Sample, found: Delineation, params: Parameters) -> Block | None:
@@ -96,7 +114,7 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
         logs = _unbroken_block(logs).reindex(logs.index)
     if logs.shape[1] < 2:
         return None
-    places = _fullest_block(logs, params.detailed, sample.benchmark)
+    places = fullest_block(logs, params.detailed, sample.benchmark)
     if len(places) < STUDY.least_periods:
         return None
     dates, rows = places.index, logs.index.get_indexer(places.index)
@@ -113,6 +131,8 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
         markets=sorted(filter(None, markets), key=lambda market: list(places).index(market[0])),
         stationary=bool((found.places.loc[places.columns, "order"] == STATIONARY).all()),
         impulses=[locate(dates, period, "impulses") for period in params.impulses],
+        benchmark=sample.benchmark if len(set(sample.benchmark) & set(places)) == 2 else None,
+        incomparable=sample.incomparable,
     )
 
 
@@ -123,56 +143,3 @@ def _unbroken_block(logs: pd.DataFrame) -> pd.DataFrame:
         except InputError:
             continue
     return logs.iloc[:0]
-
-
-def _fullest_block(logs: pd.DataFrame, most: int, favoured: list[str]) -> pd.DataFrame:
-    """Return up to `most` places on the periods that they share, so chosen as to keep most prices.
-
-    From the pair that shares most periods, each step adds the place that loses fewest.
-    """
-    names = sorted(logs, key=lambda name: (name not in favoured, str(name)))
-    seen = logs[names].notna().to_numpy()
-    shared = seen.T.astype(int) @ seen
-    np.fill_diagonal(shared, -1)
-    chosen = best = list(np.unravel_index(shared.argmax(), shared.shape))
-    rows = seen[:, chosen].all(axis=1)
-    largest = 2 * rows.sum()
-    while len(chosen) < min(most, len(names)):
-        kept = np.where(np.isin(np.arange(len(names)), chosen), -1, seen[rows].sum(axis=0))
-        chosen = [*chosen, kept.argmax()]
-        rows = rows & seen[:, chosen[-1]]
-        if rows.sum() < max(FEW_OBSERVATIONS, _PERIODS_A_PLACE * len(chosen)):
-            break
-        if rows.sum() * len(chosen) >= largest:
-            best, largest = chosen, rows.sum() * len(chosen)
-    return logs.loc[:, logs.columns.isin([names[i] for i in best])].dropna()
-
-
-def block_reading(block: Block | None, sample: Sample) -> str:
-    """Say which places and periods the joint analyses use, if these are not all."""
-    if block is None:
-        return "No two places share enough periods for the joint analyses, which are left out."
-    if block.logs.shape == sample.logs.shape:
-        return ""
-    first, last = (period_name(block.dates[end]) for end in (0, -1))
-    absent = [name for name in sample.logs if name not in block.logs]
-    text = (
-        "The analyses of this and the later sections need periods that all their places share, and "
-        f"no more places than the sample can carry. They use {listing(block.logs, 12)} over "
-        f"{count(len(block.logs), 'period')} from {first} to {last}, taken as consecutive: "
-        f"{percent(block.logs.size / sample.logs.count().sum())} of the prices."
-    )
-    return f"{text} They leave out {listing(absent)}." if absent else text
-
-
-def section(show: Callable[..., Shown]) -> Callable[..., Shown]:
-    """Make a joint analysis say why it could not be run, instead of ending the study."""
-
-    @wraps(show)
-    def guarded(subject: Any, *arguments: Any) -> Shown:
-        try:
-            return [] if subject is None else show(subject, *arguments)
-        except InputError as error:
-            return [f"This analysis could not be run. {error}"]
-
-    return guarded

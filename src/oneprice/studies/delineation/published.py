@@ -6,12 +6,11 @@ import pandas as pd
 from oneprice.cointegration.var.procedure import johansen
 from oneprice.report.scorecard import OurValues
 
+__all__ = ["our_values"]
 
-def our_values(block: object = None, kind: str = "") -> OurValues:
-    """Put the paper's hypotheses to five series, and read off the degrees of freedom.
 
-    They do not depend on the prices, so any five series serve and the arguments are not used.
-    """
+def our_values() -> OurValues:
+    """Put the paper's hypotheses to any five series, and read off the degrees of freedom."""
     places = list("ABCDE")
     walks = pd.DataFrame(np.random.default_rng(0).normal(size=(100, 5)).cumsum(0), columns=places)
     fit, two = johansen(walks, replications=0), [places[:3], places[3:]]

@@ -1,0 +1,130 @@
+"""Which tests the joint analyses run, and the grouping under other specifications."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oneprice.cointegration.var.diagnostics import chosen_order, order_table
+from oneprice.core.errors import InputError
+from oneprice.data.dataset import StudyData
+from oneprice.delineation import Delineation, FactorModel, GrangerTest
+from oneprice.delineation.comovement.components import most_factors
+from oneprice.delineation.verdict.wording import names
+from oneprice.studies.delineation.parameters import Parameters
+from oneprice.studies.delineation.sample import Block, prepare
+
+__all__ = [
+    "attempt",
+    "each_direction",
+    "fewest_factors",
+    "hypotheses",
+    "lags_of",
+    "regrouped",
+    "zero_loadings",
+]
+
+ONE_TO_ONE = "The grouping, prices one for one"
+ABSOLUTE = "Absolute convergence: gaps average zero"
+NO_TREND = "No trend in the gaps"
+BY_MARKET = "Every place, on the other markets' factors"
+MOST_VARIED = 30
+
+_MOST_LAGS = _MOST_FACTORS = 4
+
+
+@contextmanager
+def attempt(what: str, show: Callable[[str], None]) -> Iterator[None]:
+    """Say why the prices cannot carry an analysis, instead of ending the study."""
+    try:
+        yield
+    except InputError as error:
+        show(f"Not run ({what}): {error}")
+
+
+def hypotheses(block: Block, found: Delineation) -> dict[str, tuple[Any, Any, list[Any]]]:
+    """Return what the grouping implies for the VAR: markets, a hypothesis and any leaders."""
+    markets, several = block.markets, len(block.markets) > 1
+    implied: dict[str, Any] = (
+        {"One market of all places": (None, "one-to-one", [])} if several else {}
+    )
+    if not block.shared_markets:
+        return implied
+    implied[ONE_TO_ONE] = markets, "one-to-one", []
+    if several:
+        implied["The grouping, prices in any proportion"] = markets, "proportional", []
+    implied[NO_TREND] = markets, "no-trend", []
+    if not block.incomparable:
+        implied[ABSOLUTE] = markets, "absolute", []
+    if leaders := [p for market in block.shared_markets for p in market if p in found.leaders]:
+        implied[f"Led by {names(leaders)}"] = markets, "leaders", leaders
+    return implied
+
+
+def fewest_factors(
+    fit: Callable[..., FactorModel], places: int, level: float
+) -> FactorModel | None:
+    """Return the first model that is not rejected, or the largest; None for two places."""
+    model = None
+    for factors in range(min(most_factors(places), _MOST_FACTORS) + 1 if places > 2 else 0):
+        if not (model := fit(count=factors)).rejects(level):
+            break
+    return model
+
+
+def zero_loadings(block: Block, factors: FactorModel | None) -> dict[str, tuple[Any, Any]]:
+    """Return Haldrup's zero restrictions, as prices and markets: by market, or else by place."""
+    net, markets = block.net_movements, block.shared_markets
+    if factors is None or factors.loadings.empty:
+        return {}
+    if len(markets) > 1:
+        return {BY_MARKET: (net[[place for market in markets for place in market]], markets)}
+    return {str(place): (net, [list(net.columns.drop(place))]) for place in net}
+
+
+def lags_of(block: Block, level: float) -> int:
+    """Return the lags of the movements that leave their VAR without autocorrelation."""
+    most = int(np.clip(len(block.logs) // (8 * block.logs.shape[1]), 1, _MOST_LAGS))
+    return chosen_order(order_table(block.net_movements, "constant", {}, most), "lm", level)
+
+
+class Direction(NamedTuple):
+    """Granger's tests of a cause: alone, given the other prices, and with its current value."""
+
+    pairwise: GrangerTest
+    given_others: GrangerTest
+    with_current: GrangerTest
+
+
+def each_direction(
+    test: Callable[..., GrangerTest], prices: pd.DataFrame
+) -> dict[tuple[Any, Any], Direction]:
+    """Run `test` for each cause and effect."""
+    return {
+        (cause, effect): Direction(
+            test(prices[[effect, cause]]),
+            test(prices, effect=effect, cause=cause),
+            test(prices[[effect, cause]], contemporaneous=True),
+        )
+        for cause, effect in permutations(prices, 2)
+    }
+
+
+def regrouped(
+    group: Callable[..., Delineation],
+    data: StudyData,
+    params: Parameters,
+    known: Delineation | None = None,
+) -> dict[str, Any]:
+    """Return a row of the robustness table, for the first thirty places; it may be `known`."""
+    if (found := known) is None or len(found.places) > MOST_VARIED:
+        sample = prepare(data, params)
+        fewer = replace(sample, logs=sample.logs.iloc[:, :MOST_VARIED])
+        found = group(fewer, params, checks=False)
+    row = {"Markets": len(found.counted_markets), "Largest": max(map(len, found.markets))}
+    labels = " ".join(map(str, found.places["market"]))
+    return row | found.tally.rename(str.capitalize).to_dict() | {"Market of each place": labels}

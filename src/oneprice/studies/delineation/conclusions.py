@@ -1,0 +1,191 @@
+"""What the evidence comes to, as values."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from oneprice.core.multiple_tests import adjusted
+from oneprice.core.results import HypothesisTest
+from oneprice.core.samples import FEW_OBSERVATIONS
+from oneprice.delineation import Delineation, EngleGrangerTest
+from oneprice.delineation.verdict.pairs import CONFLICTING, SEPARATE
+from oneprice.studies.delineation.analysis import NO_TREND, ONE_TO_ONE, Direction
+from oneprice.studies.delineation.sample import Block, Sample
+
+__all__ = ["cointegrated", "leads", "metrics", "objection", "support", "with_a_mean"]
+
+# A placebo that links more pairs than this, twice the usual level, puts the links in doubt.
+_HIGH_PLACEBO = 0.1
+
+
+class Share(NamedTuple):
+    """So many `hits` of a `total`."""
+
+    hits: int
+    total: int
+
+    @classmethod
+    def of(cls, outcomes: Iterable[bool]) -> "Share":
+        """Count the outcomes that are true."""
+        outcomes = list(outcomes)
+        return cls(int(sum(outcomes)), len(outcomes))
+
+    @property
+    def rate(self) -> float:
+        """The share of hits; NaN of none."""
+        return self.hits / self.total if self.total else math.nan
+
+
+@dataclass(frozen=True)
+class Support:
+    """How firmly the evidence stands behind a grouping.
+
+    Attributes
+    ----------
+    separate, linked, conflicting : Share
+        Pairs in different markets that are shown separate; pairs within one that are linked, and
+        those whose tests conflict.
+    placebo, windows, lags : Share
+        Unrelated pairs that are linked; windows and choices of lags that give the same grouping.
+    failing_latest : str
+        The span of the latest window, if it groups the places differently.
+    other_cause : {"", "cost", "inflation"}
+        What could explain the links without trade.
+    """
+
+    longest: int
+    separate: Share
+    linked: Share
+    conflicting: Share
+    placebo: Share
+    windows: Share
+    lags: Share
+    failing_latest: str
+    objection: str
+    other_cause: str
+
+    @property
+    def placebo_fails(self) -> bool:
+        """Whether so many unrelated pairs are linked as to put the links in doubt."""
+        return self.placebo.rate > _HIGH_PLACEBO
+
+    @property
+    def doubts(self) -> list[str]:
+        """What speaks against the grouping, gravest first."""
+        unstable, latest = self.windows.rate < 0.5, bool(self.failing_latest)
+        present = {
+            "short": self.longest < FEW_OBSERVATIONS,
+            "none separate": self.separate.rate == 0,
+            "few separate": 0 < self.separate.rate < 0.5,
+            "latest": latest and not unstable,
+            self.objection: bool(self.objection),
+            "conflicts": self.conflicting.hits > 0,
+            "lags": self.lags.rate < 0.5,
+            "windows and latest" if latest else "windows": unstable,
+        }
+        return [doubt for doubt, holds in present.items() if holds]
+
+
+def support(found: Delineation, sample: Sample, objection: str = "") -> Support:
+    """Weigh a grouping against its own pairs, its placebo, its repeats and any `objection`."""
+    market = found.places["market"].where(found.places["counted"])
+    first, second = (market[found.pairs.index.get_level_values(side)].to_numpy() for side in (0, 1))
+    inside, across = found.pairs[first == second], found.pairs[np.abs(first - second) > 0]
+    agrees = found.stability["agreement"] == 1 if len(found.stability) else pd.Series()
+    windows, lags = (agrees.get(varied, pd.Series()) for varied in ("window", "lags"))
+    separate, placebo = Share.of(across["verdict"] == SEPARATE), found.placebo.get("linked", [])
+    rose = not math.isnan(found.shared_rise)
+    # A cause that ties every price would leave no pair separate.
+    ruled_out = sample.inputs is not None or (separate.hits and not rose)
+    suspected = Share.of(placebo).rate > _HIGH_PLACEBO or not ruled_out
+    cause = "inflation" if rose and not sample.deflated else "cost"
+    return Support(
+        longest=int(found.pairs["nobs"].max()),
+        separate=separate,
+        linked=Share.of(inside["linked"]),
+        conflicting=Share.of(inside["verdict"] == CONFLICTING),
+        placebo=Share.of(placebo),
+        windows=Share.of(windows),
+        lags=Share.of(lags),
+        failing_latest="" if windows.empty or windows.iloc[-1] else str(windows.index[-1]),
+        objection=objection,
+        other_cause=cause if suspected and found.joins["linked"].any() else "",
+    )
+
+
+def objection(tests: Mapping[str, HypothesisTest], level: float) -> str:
+    """Return the gravest of the grouping's hypotheses that the VAR rejects, if any."""
+    tested = (name for name in (NO_TREND, ONE_TO_ONE) if name in tests)
+    return next((name for name in tested if tests[name].rejects(level)), "")
+
+
+def with_a_mean(tests: Mapping[str, HypothesisTest], block: Block, level: float) -> list[str]:
+    """Return the groups whose gaps have a mean to test: stationary, and of comparable prices."""
+    return [name for name, test in tests.items() if not (test.rejects(level) or block.incomparable)]
+
+
+class Rejections(NamedTuple):
+    """Of so many `tests`, those that reject `singly`, and the `firm` ones, given their number."""
+
+    tests: int
+    singly: int
+    firm: int
+
+
+def rejections(pvalues: Iterable[float], level: float) -> Rejections:
+    """Count the rejections among the p-values that exist, holding the false discovery rate."""
+    known = pd.Series(list(pvalues), dtype=float).dropna()
+    return Rejections(len(known), *(int((p <= level).sum()) for p in (known, adjusted(known))))
+
+
+class Leads(NamedTuple):
+    """In how many directions one price helps to forecast another.
+
+    `classical` takes the variance to be constant. `strongest` is the cause, effect and partial R²
+    of the strongest lead given the other places, if any is firm.
+    """
+
+    pairwise: Rejections
+    classical: Rejections
+    given_others: Rejections
+    strongest: tuple[Any, Any, float] | None
+
+
+def leads(directions: Mapping[tuple[Any, Any], Direction], level: float) -> Leads:
+    """Count the rejections of Granger's tests."""
+    pairwise = [tests.pairwise for tests in directions.values()]
+    given = pd.Series({pair: tests.given_others.pvalue for pair, tests in directions.items()})
+    firm = [
+        (*pair, directions[pair].given_others.partial_r2)
+        for pair in given.index[adjusted(given) <= level]
+    ]
+    return Leads(
+        rejections((test.pvalue for test in pairwise), level),
+        rejections((test.classical_pvalue for test in pairwise), level),
+        rejections(given, level),
+        max(firm, key=lambda lead: lead[-1], default=None),
+    )
+
+
+class Cointegrated(NamedTuple):
+    """The pairs that are cointegrated in `either_order`, and those whose verdict it changes."""
+
+    either_order: Rejections
+    by_order: list[tuple[Any, Any]]
+
+
+def cointegrated(tests: Mapping[tuple[Any, Any], EngleGrangerTest], level: float) -> Cointegrated:
+    """Judge each pair by the weaker of its two tests, so that the order of places cannot matter."""
+    weaker = rejections((test.orders["pvalue"].max() for test in tests.values()), level)
+    return Cointegrated(weaker, [pair for pair, test in tests.items() if test.order_matters(level)])
+
+
+def metrics(found: Delineation) -> dict[str, Any]:
+    """Return the headline numbers."""
+    tally = {f"pairs_{verdict.replace(' ', '_')}": n for verdict, n in found.tally.items()}
+    sizes = {"places": len(found.places), "markets": len(found.counted_markets)}
+    return sizes | {"strict_markets": len(found.strict_markets) - len(found.uncounted)} | tally
