@@ -80,3 +80,22 @@ def peer_cases(reference_dir):
         return [(case, data(case)) for case in chosen]
 
     return of
+
+
+@pytest.fixture(scope="session")
+def transmission_cases(reference_dir):
+    """`transmission_cases(method)` lists the results of R's packages, each with its input."""
+    folder = reference_dir / "transmission"
+    cases = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+
+    def data(file, columns, transform):
+        frame = pd.read_csv(folder / file, index_col=0)
+        frame = frame if columns == "all" else frame[columns]
+        return frame.apply("log") if transform == "log" else frame
+
+    def of(method, statuses=("reference",)):
+        chosen = [case for case in cases if case["method"] == method and case["status"] in statuses]
+        assert chosen
+        return [(case, data(**case["data"])) for case in chosen]
+
+    return of

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import oneprice as op
-from oneprice import borders, convergence, data, delineation, threshold, unitroot
+from oneprice import borders, convergence, data, delineation, threshold, transmission, unitroot
 from tests.planted import markets
 
 NAMES, FEW = ["A1", "A2", "A3", "A4"], {"replications": 19}
@@ -82,6 +82,13 @@ ESTIMATORS = {
     "johansen": lambda t: op.johansen(
         t("pair"), seasons="calendar", exog=t("cost", other=True), replications=0
     ),
+    "vecm": lambda t: op.vecm(t("pair"), seasons="calendar", exog=t("cost", other=True), **FEW),
+    "asymmetric_adjustment": lambda t: op.asymmetric_adjustment(
+        t("pair"), **FEW
+    ).error_correction(),
+    "threshold_vecm": lambda t: op.threshold_vecm(t("pair"), replications=0),
+    "hansen_seo": lambda t: transmission.hansen_seo(t("pair"), **FEW),
+    "ravallion": lambda t: transmission.ravallion(t("pair"), replications=0),
     "nyblom_harvey": lambda t: op.nyblom_harvey(t("gaps"), **FEW),
     "zero_mean_test": lambda t: delineation.zero_mean_test(t("gaps")),
     "granger": lambda t: op.granger(t("logs"), factors=t("cost", other=True), **FEW),
@@ -164,7 +171,7 @@ def expected(name):
 
 
 def test_every_public_function_is_tried_or_takes_no_prices():
-    packages = (unitroot, convergence, threshold, borders, delineation, data)
+    packages = (unitroot, convergence, threshold, borders, delineation, transmission, data)
     public = {n for p in packages for n in p.__all__ if inspect.isfunction(getattr(p, n))}
     assert public - WITHOUT_PRICES <= set(ESTIMATORS)
 

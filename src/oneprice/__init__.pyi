@@ -4,6 +4,7 @@ from . import convergence as convergence
 from . import data as data
 from . import delineation as delineation
 from . import threshold as threshold
+from . import transmission as transmission
 from . import unitroot as unitroot
 from .borders import border_regression as border_regression
 from .borders import pair_dispersion as pair_dispersion
@@ -23,6 +24,9 @@ from .studies.loading import load as load
 from .threshold import band_tar as band_tar
 from .threshold import band_tar_pairs as band_tar_pairs
 from .threshold import parity_bounds as parity_bounds
+from .transmission import asymmetric_adjustment as asymmetric_adjustment
+from .transmission import threshold_vecm as threshold_vecm
+from .transmission import vecm as vecm
 from .unitroot import adf as adf
 from .unitroot import break_search as break_search
 from .unitroot import im_pesaran_shin as im_pesaran_shin

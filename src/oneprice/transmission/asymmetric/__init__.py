@@ -1,0 +1,1 @@
+"""Adjustment that differs between rises and falls."""

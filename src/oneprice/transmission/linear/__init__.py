@@ -1,0 +1,1 @@
+"""The linear error-correction model: pass-through, speeds and impulse responses."""

@@ -1,0 +1,1 @@
+"""Error correction in two or three regimes."""
