@@ -380,6 +380,84 @@ stages:
         - notebooks/05_market_delineation.ipynb
         - data/processed/delineation
         - .oneprice/parameters/delineation.json
+  data-transmission:
+    cmd: oneprice stage data transmission
+    deps:
+      - data/raw
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/transmission/__init__.py
+      - src/oneprice/studies/transmission/parameters.py
+    params:
+      - transmission
+    outs:
+      - data/processed/transmission:
+          cache: true
+          persist: true
+      - .oneprice/parameters/transmission.json:
+          cache: true
+          persist: true
+    meta:
+      derived:
+        - data/raw
+  report-transmission:
+    cmd: oneprice stage report transmission
+    deps:
+      - notebooks/06_price_transmission.ipynb
+      - data/processed/transmission
+      - .oneprice/parameters/transmission.json
+      - src/oneprice/__init__.py
+      - src/oneprice/cointegration
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/delineation
+      - src/oneprice/moved.py
+      - src/oneprice/pipeline/execution.py
+      - src/oneprice/pipeline/stages.py
+      - src/oneprice/report
+      - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/comparison.py
+      - src/oneprice/studies/definition.py
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_table.py
+      - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/project.py
+      - src/oneprice/studies/provenance.py
+      - src/oneprice/studies/robustness.py
+      - src/oneprice/studies/run.py
+      - src/oneprice/studies/sample.py
+      - src/oneprice/studies/transmission
+      - src/oneprice/threshold
+      - src/oneprice/transmission
+      - src/oneprice/unitroot
+    outs:
+      - reports/transmission.html:
+          cache: true
+          persist: true
+      - reports/notebooks/transmission.ipynb:
+          cache: true
+          persist: true
+      - figures/transmission:
+          cache: true
+          persist: true
+      - reports/tables/transmission:
+          cache: true
+          persist: true
+      - reports/results/transmission:
+          cache: true
+          persist: true
+      - .oneprice/finished/transmission:
+          cache: true
+    metrics:
+      - reports/metrics/transmission.json:
+          cache: false
+          persist: true
+    meta:
+      derived:
+        - notebooks/06_price_transmission.ipynb
+        - data/processed/transmission
+        - .oneprice/parameters/transmission.json
   index:
     cmd: oneprice stage index
     deps:
@@ -393,6 +471,8 @@ stages:
       - .oneprice/finished/band-tar
       - reports/results/delineation
       - .oneprice/finished/delineation
+      - reports/results/transmission
+      - .oneprice/finished/transmission
       - src/oneprice/report
       - src/oneprice/pipeline/index.py
     params:
@@ -401,6 +481,7 @@ stages:
       - borders
       - band-tar
       - delineation
+      - transmission
     outs:
       - reports/index.html:
           cache: true
@@ -420,3 +501,5 @@ stages:
         - .oneprice/finished/band-tar
         - reports/results/delineation
         - .oneprice/finished/delineation
+        - reports/results/transmission
+        - .oneprice/finished/transmission

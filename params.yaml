@@ -276,3 +276,49 @@ delineation:
     adjustment: ["holm"]
     seasons: ["none"]
     proportional: [true]
+
+transmission:
+  # A data set of the catalogue, or the path of your own price file
+  data: "us-pump-prices"
+  # A column, or another file; empty for the data set's own, or the leader
+  source: ""
+  # Which series, if the source's file has several
+  source_column: ""
+  # The places to study; [] for all
+  markets: []
+  # First period; auto for the first with a price
+  start: "auto"
+  # Last period; auto for the last with a price
+  end: "auto"
+  # Keep isolated spikes that look like errors, or treat them as missing
+  spikes: "mask"
+  # Take logs; levels suit a margin fixed per unit, and need a common unit
+  logs: false
+  # A constant margin, or one that drifts (restricted-trend)
+  deterministic: "restricted-trend"
+  # Seasonal terms: those of the calendar, or null for none
+  seasons: "calendar"
+  # Lagged changes in each model
+  lags: 2
+  # Rises and falls are compared up to so many periods on
+  horizon: 3
+  # Expected share of false findings among the places
+  level: 0.05
+  # The most places to study; those with most prices are kept
+  max_markets: 40
+  # Draws for each bootstrap; the checks take a fifth as many
+  replications: 999
+  # How to read your own file, such as {where: {commodity: Maize}}
+  read: {}
+  # Seed of every simulation
+  seed: 0
+  # Other values to try, one parameter at a time, for the headline result
+  robustness:
+    source: ["WTI crude"]
+    logs: [true]
+    deterministic: ["constant"]
+    seasons: [null]
+    lags: [1]
+    horizon: [1]
+    end: ["2008-06"]
+    start: ["2009-07"]

@@ -19,11 +19,12 @@ VERDICTS = ["reproduced", "cannot tell", "differs", "other data", "no data"]
 UNSTATED = "not stated"
 BASES = {
     "prices": "from prices",
+    "installed": "from data that come with the install",
     "simulation": "by simulation",
     "arithmetic": "by arithmetic on printed numbers",
     UNSTATED: "",
 }
-NEED_NO_DATA = ("simulation", "arithmetic")
+NEED_NO_DATA = ("installed", "simulation", "arithmetic")
 STANDARD_ERRORS = 3
 UNEXPLAINED = "Outside the tolerance, for a reason that has not been established."
 RIVAL_AGREES = "Within the tolerance, but so is the value from a method that is not the paper's."
@@ -70,7 +71,8 @@ def score(
         A CSV file of ``exhibit, quantity, published, tolerance, sample, note``. `sample` is "same"
         if we have the paper's data or design, "other" for another sample, "none" for no data. The
         note is shown unless the number is reproduced. A further column, `basis`, may say what our
-        value comes from: "prices" (or blank), "simulation", or "arithmetic" on printed numbers.
+        value comes from: "prices" (or blank), "installed" data that need no download,
+        "simulation", or "arithmetic" on printed numbers.
     ours : mapping
         Our values by (exhibit, quantity).
     absent : str
@@ -82,7 +84,7 @@ def score(
     if strange := set(table["basis"]) - BASES.keys():
         raise InputError(
             f"{published.name} has the basis {listing(sorted(strange))}; "
-            "use prices, simulation or arithmetic."
+            "use prices, installed, simulation or arithmetic."
         )
     rows = table.to_dict("records")
     if unknown := ours.keys() - {(row["exhibit"], row["quantity"]) for row in rows}:

@@ -36,7 +36,7 @@ class Study:
         The parameters that ``oneprice analyze`` changes for a user's file.
     companion_files : mapping
         Parameters that may name a further file, read as dated "series" or as a plain "table" and
-        found in the data under the parameter's name.
+        found in the data under the parameter's name. A "series or name" may name a column.
     wants_other_goods : bool
         Whether a user's file also yields the table "other_goods": the goods that were not chosen.
     works_in_levels : bool
@@ -56,7 +56,9 @@ class Study:
     departures: tuple[str, ...] = ()
     paper_counts: Mapping[str, Any] = field(default_factory=dict)
     own_file_defaults: Mapping[str, Any] = field(default_factory=dict)
-    companion_files: Mapping[str, Literal["series", "table"]] = field(default_factory=dict)
+    companion_files: Mapping[str, Literal["series", "series or name", "table"]] = field(
+        default_factory=dict
+    )
     wants_other_goods: bool = False
     works_in_levels: bool = False
     least_periods: int = 20

@@ -1,6 +1,7 @@
 """From a study's parameters to its data: a data set, its stand-in, or the user's own files."""
 
 import inspect
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +23,12 @@ from oneprice.studies.parameters import StudyParameters
 
 def own_files(study: Study, parameters: StudyParameters, base: Path) -> dict[str, Path]:
     """Return the user's files by the parameter that names them, relative to `base`."""
-    names = [name for name in study.companion_files if getattr(parameters, name)]
+    names = [
+        name
+        for name, kind in study.companion_files.items()
+        if (value := getattr(parameters, name))
+        and (kind != "series or name" or _is_a_file(base, value))
+    ]
     if parameters.data not in dataset_names():
         names.insert(0, "data")
     files = {name: base / Path(getattr(parameters, name)).expanduser() for name in names}
@@ -33,6 +39,12 @@ def own_files(study: Study, parameters: StudyParameters, base: Path) -> dict[str
             hint = hint if name == "data" and not path.suffix else " Check the path."
             raise InputError(f"{study.name}.{name}: there is no file '{value}'.{hint}")
     return files
+
+
+def _is_a_file(base: Path, value: str) -> bool:
+    """Tell a file from a series' name. A mistyped path still ends like a file's."""
+    path = base / Path(value).expanduser()
+    return bool(re.fullmatch(r"\.[a-z]{2,7}", path.suffix)) or path.is_file()
 
 
 def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyData:
@@ -89,7 +101,7 @@ def own_data(
         name: one for name, one in extras.items() if not one.empty
     }
     for name, table in (companions or {}).items():
-        if study.companion_files[name] == "series":
+        if study.companion_files[name] != "table":
             # One series alone, such as a national deflator, may serve every place.
             wanted = [column for column in table if fold(column) not in gone] or list(table)
             table = in_step(table[wanted])
@@ -105,7 +117,7 @@ def own_data(
 
 
 def _companion(study: Study, name: str, path: Path) -> pd.DataFrame:
-    return read_prices(path) if study.companion_files[name] == "series" else read_table(path)
+    return read_table(path) if study.companion_files[name] == "table" else read_prices(path)
 
 
 def _texts_in(value: Any) -> Iterator[str]:

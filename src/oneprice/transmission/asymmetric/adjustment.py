@@ -20,6 +20,13 @@ from oneprice.transmission.asymmetric.results import AsymmetricAdjustment, Regim
 from oneprice.transmission.process import Process, fitted_process
 from oneprice.transmission.sample import sample_of
 
+_TRENDING = {
+    "constant": False,
+    "restricted-constant": False,
+    "trend": True,
+    "restricted-trend": True,
+}
+
 
 def asymmetric_adjustment(
     prices: PanelLike,
@@ -28,7 +35,7 @@ def asymmetric_adjustment(
     lags: int = 1,
     threshold: float | Literal["search"] = "search",
     trim: float = 0.15,
-    deterministic: Literal["constant", "trend"] = "constant",
+    deterministic: str = "constant",
     seasons: Seasons = None,
     replications: int = 999,
     seed: Seed = DEFAULT_SEED,
@@ -54,7 +61,7 @@ def asymmetric_adjustment(
     trim : float
         The share of the values that the search leaves out at each end.
     deterministic : {"constant", "trend"}
-        A constant in the relation, or a trend too.
+        A constant in the relation, or a trend too. `vecm`'s "restricted-" forms mean the same.
     seasons : int or "calendar", optional
         Seasonal terms for the relation.
     replications : int
@@ -126,14 +133,14 @@ def _model(
     seasons: Seasons,
 ) -> Model:
     check_choice("model", model, MODELS)
-    check_choice("deterministic", deterministic, ("constant", "trend"))
+    check_choice("deterministic", deterministic, _TRENDING)
     if not isinstance(threshold, Real):
         check_choice("threshold, if not a number,", threshold, ("search",))
     momentum, lags = model == "mtar", check_count("lags", lags)
     sample = sample_of(prices, 1 + max(lags, int(momentum)), pair=True)
     length = len(sample.values)
     terms = {"constant": np.ones(length)} | sample.seasonal(seasons)
-    if deterministic == "trend":
+    if _TRENDING[deterministic]:
         terms["trend"] = np.arange(1.0, length + 1)
     sample.require(len(terms) + 2 * sample.order + 1)
     given = None if threshold == "search" else float(threshold)

@@ -1,0 +1,37 @@
+"""Price transmission: how much of a move in a source price arrives, and how fast."""
+
+from pathlib import Path
+
+from oneprice.studies.definition import Study
+from oneprice.studies.transmission.parameters import Parameters
+
+__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+
+STUDY = Study(
+    name="transmission",
+    title="Price transmission",
+    question="How much of a move in a source price arrives, and do rises arrive sooner than falls?",
+    notebook="06_price_transmission.ipynb",
+    parameters=Parameters,
+    paper="Hansen and Seo (2002)",
+    references=(
+        "Hansen, B. E. and B. Seo (2002). Testing for two-regime threshold cointegration in vector "
+        "error-correction models. Journal of Econometrics 110, 293-318.",
+    ),
+    published=Path(__file__).with_name("published.csv"),
+    departures=(
+        "The study of pump prices reproduces no paper. Hansen and Seo's application, to US bond "
+        "yields, checks the code of the threshold model.",
+        "Their statistics are as quoted by the R package tsDyn, and our copy of their yields "
+        "differs from its copy in one month.",
+    ),
+    own_file_defaults={
+        "logs": True,
+        "deterministic": "constant",
+        "lags": 1,
+        "horizon": 6,
+        "robustness": {"deterministic": ["restricted-trend"], "seasons": [None], "lags": [3]},
+    },
+    companion_files={"source": "series or name"},
+    least_periods=30,
+)

@@ -1,0 +1,179 @@
+"""What the fits show, place by place and as a whole."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from oneprice.core.multiple_tests import adjusted
+from oneprice.transmission import VECM, AsymmetricAdjustment, AsymmetricECM
+
+if TYPE_CHECKING:
+    from oneprice.delineation import Delineation
+
+__all__ = ["by_place", "headline", "leader", "metrics", "placebo", "two_speeds", "verdict"]
+
+# A lead is measured well if its interval reaches no further than this share of the pass-through.
+_NARROW = 0.1
+
+
+@dataclass(frozen=True)
+class Leader:
+    """The place that serves as the source, and whether the verdict shows that it leads."""
+
+    name: str
+    shown: bool
+
+
+def leader(found: "Delineation") -> Leader:
+    """Return the largest market's leader or, failing one, its place that seems to adjust least."""
+    market, name = max(zip(found.markets, found.leaders, strict=True), key=lambda one: len(one[0]))
+    if name is not None:
+        return Leader(str(name), shown=True)
+    members = found.places.loc[market] if len(market) > 1 else found.places
+    ranked = members.sort_values(["adjustment_pvalue", "present"], ascending=False)
+    return Leader(str(ranked.index[0]), shown=False)
+
+
+def by_place(
+    linear: Mapping[str, VECM], uneven: Mapping[str, AsymmetricECM], level: float
+) -> pd.DataFrame:
+    """Return a row for each place that both models fit, with p-values adjusted for their number.
+
+    A place is linked if it is cointegrated with the source and its pass-through is clearly above
+    zero. The second condition keeps out a price that returns to a mean of its own.
+    """
+    rows = {
+        place: {
+            "periods": fit.nobs,
+            "link_pvalue": fit.cointegration.pvalue,
+            **dict(zip(("share", "lower", "upper"), fit.pass_through.iloc[0], strict=True)),
+            "complete_pvalue": fit.complete.pvalue,
+            "half_time": fit.half_times["estimate"].iloc[0],
+            "feedback": bool(fit.speeds["lower"].iloc[-1] > 0),
+            "lead": uneven[place].lead.statistic,
+            "lead_lower": uneven[place].lead_interval[0],
+            "lead_upper": uneven[place].lead_interval[1],
+            "lead_pvalue": uneven[place].lead.pvalue,
+        }
+        for place, fit in linear.items()
+        if place in uneven
+    }
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    for name in ("link_pvalue", "complete_pvalue", "lead_pvalue"):
+        table[name] = adjusted(table[name])
+    return table.assign(
+        linked=(table["link_pvalue"] <= level) & (table["lower"] > 0),
+        incomplete=table["complete_pvalue"] <= level,
+        uneven=table["lead_pvalue"] <= level,
+    )
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The places, by what was found; all but the first two lists are of linked places.
+
+    The numbers are medians over those. `reach` is half the width of a lead's interval.
+    """
+
+    linked: list[str]
+    unlinked: list[str]
+    partial: list[str]
+    amplified: list[str]
+    rises_first: list[str]
+    falls_first: list[str]
+    feedback: list[str]
+    share: float
+    half_time: float
+    lead: float
+    reach: float
+
+    @property
+    def total(self) -> int:
+        """The number of places."""
+        return len(self.linked) + len(self.unlinked)
+
+    @property
+    def precise(self) -> bool:
+        """Whether all but a small lead would have shown."""
+        return self.reach <= _NARROW * self.share
+
+
+def verdict(places: pd.DataFrame) -> Verdict:
+    """Sum up `by_place`."""
+    linked = places[places["linked"]]
+
+    def where(chosen: pd.Series) -> list[str]:
+        return linked.index[chosen].tolist()
+
+    return Verdict(
+        linked=linked.index.tolist(),
+        unlinked=places.index[~places["linked"]].tolist(),
+        partial=where(linked["incomplete"] & (linked["share"] < 1)),
+        amplified=where(linked["incomplete"] & (linked["share"] > 1)),
+        rises_first=where(linked["uneven"] & (linked["lead"] > 0)),
+        falls_first=where(linked["uneven"] & (linked["lead"] < 0)),
+        feedback=where(linked["feedback"]),
+        share=float(linked["share"].median()),
+        half_time=float(linked["half_time"].median()),
+        lead=float(linked["lead"].median()),
+        reach=float((linked["lead_upper"] - linked["lead"]).median()),
+    )
+
+
+def headline(places: pd.DataFrame) -> dict[str, Any]:
+    """Return a row of the robustness table."""
+    found = verdict(places)
+    return {
+        "Places": len(places),
+        "Linked": len(found.linked),
+        "Pass-through": found.share,
+        "Lead of a rise": float(places["lead"].median()),
+        "Rises sooner": len(found.rises_first),
+        "Falls sooner": len(found.falls_first),
+    }
+
+
+def is_fragile(found: Verdict, variations: pd.DataFrame) -> bool:
+    """Say whether an asymmetry was found that most other rows of `headline` do not have."""
+    uneven = variations[["Rises sooner", "Falls sooner"]].iloc[1:].sum(axis=1) > 0
+    return bool(found.rises_first or found.falls_first) and 2 * uneven.sum() < len(uneven)
+
+
+def two_speeds(fits: Mapping[str, AsymmetricAdjustment], level: float) -> pd.DataFrame:
+    """Return Enders and Siklos's model by place. Speeds count as different only given a link."""
+    rows = {
+        place: (fit.threshold, *fit.rho, fit.cointegration.pvalue, fit.symmetry.pvalue)
+        for place, fit in fits.items()
+    }
+    columns = ["threshold", "above", "below", "link_pvalue", "equal_pvalue"]
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    table[columns[3:]] = table[columns[3:]].apply(adjusted)
+    linked = table["link_pvalue"] <= level
+    return table.assign(linked=linked, uneven=linked & (table["equal_pvalue"] <= level))
+
+
+@dataclass(frozen=True, eq=False)
+class Placebo:
+    """By shift of the source, the places found ``linked``, and ``uneven`` whether linked or not."""
+
+    counts: pd.DataFrame
+
+    @property
+    def failed(self) -> bool:
+        """Whether most shifts make some finding of one kind. One shift may, by chance."""
+        return bool(((self.counts > 0).mean() > 0.5).any())
+
+
+def placebo(shifted: Mapping[int, pd.DataFrame]) -> Placebo:
+    """Count the findings in the tables of `by_place` for shifted sources."""
+    counts = {shift: places[["linked", "uneven"]].sum() for shift, places in shifted.items()}
+    return Placebo(pd.DataFrame(counts).T)
+
+
+def metrics(found: Verdict, check: Placebo) -> dict[str, Any]:
+    """Return the headline numbers."""
+    counted = {name: len(getattr(found, name)) for name in ("linked", "rises_first", "falls_first")}
+    typical = {"pass_through": found.share, "half_time": found.half_time, "lead": found.lead}
+    return counted | typical | {"placebo_failed": check.failed}

@@ -1,0 +1,136 @@
+"""The report's tables, and the figures that no single fit holds."""
+
+from collections.abc import Hashable, Mapping
+
+import pandas as pd
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from oneprice.core.formats import MISSING, count, number
+from oneprice.report import Figure, Table, style
+from oneprice.report.exhibits import Format
+from oneprice.report.plots import time_axis
+from oneprice.studies.sample import Spikes, spikes_report
+from oneprice.studies.transmission.conclusions import Placebo
+from oneprice.studies.transmission.sample import Prices
+from oneprice.transmission import AsymmetricECM
+
+__all__ = ["FORMATS", "paths", "placebo", "places", "prices", "screening", "speeds"]
+
+FORMATS: dict[Hashable, Format] = {"Pass-through": 2, "Lead of a rise": 2}
+
+
+def prices(sample: Prices) -> Figure:
+    """Draw the places and their source."""
+    figure, axes = style.canvas(height=3)
+    index = sample.places.index
+    lines = axes.plot(time_axis.places(index), sample.places, color=style.SKY, linewidth=0.8)
+    lines[0].set_label("Each place" if len(lines) > 1 else style.label(sample.places.columns[0]))
+    source = pd.Series(sample.source)
+    axes.plot(time_axis.places(index), source, color=style.BLACK, label=style.label(source.name))
+    time_axis.label_time(axes, index)
+    axes.set_ylabel("Price")
+    style.legend_below(figure)
+    alt = "Lines of each place's price over time, and a darker one for the source."
+    return Figure(name="prices", figure=figure, caption="The prices and their source", alt=alt)
+
+
+def screening(sample: Prices, rule: Spikes, *fits: Mapping[str, object]) -> list[str | Table]:
+    """Say which prices were screened out, and which places are missing from the results."""
+    unfitted = [place for place in sample.places if any(place not in found for found in fits)]
+    reason = "The model cannot be fitted: too few rises or falls, or a copy of the source."
+    reasons = pd.Series(sample.left_out | dict.fromkeys(unfitted, reason), name="Why", dtype=object)
+    shown = spikes_report(sample.spikes, rule, "place")
+    if reasons.empty:
+        return shown
+    frame = reasons.rename_axis("Place").to_frame()
+    table = Table(name="left-out", frame=frame, caption="Places left out, and why", folded=True)
+    return [
+        *shown,
+        f"The results leave out {count(len(frame), 'place')} ([[table-left-out]]).",
+        table,
+    ]
+
+
+def paths(fits: Mapping[str, AsymmetricECM], linked: list[str]) -> Figure:
+    """Draw the mean path of a rise and of a fall, with the mean of their bands."""
+    chosen = [fits[place] for place in linked or fits]
+    figure, axes = style.canvas(height=3.2)
+    for move, colour, marker in (("rise", style.VERMILION, "^"), ("fall", style.BLUE, "v")):
+        path, lower, upper = (
+            sum(getattr(fit, part)[move] for fit in chosen) / len(chosen)
+            for part in ("responses", "lower", "upper")
+        )
+        axes.plot(path, color=colour, linewidth=2.2, marker=marker, label=f"After a {move}")
+        axes.fill_between(path.index, lower, upper, color=colour, alpha=0.14, linewidth=0)
+    axes.axhline(1, color=style.GREY, linewidth=0.8, linestyle=":")
+    axes.set_ylim(bottom=min(axes.get_ylim()[0], 0))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(
+        xlabel=f"{chosen[0].unit.capitalize()}s after the source moves", ylabel="Share passed on"
+    )
+    style.legend_below(figure)
+    which = count(len(chosen), "linked place" if linked else "unlinked place")
+    return Figure(
+        name="paths",
+        figure=figure,
+        caption="How much of a rise, and of a fall, has arrived",
+        note=f"The mean over {which}. Shading is the typical place's 95% interval.",
+        alt="Lines of the share of a rise and of a fall that has been passed on, period by period.",
+    )
+
+
+def _range(lower: pd.Series, upper: pd.Series) -> pd.Series:
+    return lower.combine(upper, lambda low, high: f"{number(low, 2)} to {number(high, 2)}")
+
+
+def places(found: pd.DataFrame, unit: str) -> Table:
+    """Tabulate each place's link, pass-through, speed and asymmetry."""
+    linked = found[found["linked"]]
+    columns = {
+        ("Link", "Periods"): found["periods"],
+        ("Link", "p"): found["link_pvalue"],
+        ("Pass-through", "Share"): linked["share"],
+        ("Pass-through", "Interval"): _range(linked["lower"], linked["upper"]),
+        ("Pass-through", "p"): linked["complete_pvalue"],
+        ("Half after", f"{unit.capitalize()}s"): linked["half_time"],
+        ("Lead of a rise", "Share"): linked["lead"],
+        ("Lead of a rise", "Interval"): _range(linked["lead_lower"], linked["lead_upper"]),
+        ("Lead of a rise", "p"): linked["lead_pvalue"],
+    }
+    frame = pd.DataFrame(columns, found.index).rename_axis("Place")
+    return Table(
+        name="places",
+        frame=frame.fillna({column: MISSING for column in frame if column[1] == "Interval"}),
+        caption="How much arrives at each place, how fast, and whether rises come first",
+        note="The p-values are of no link, of complete pass-through and of no lead, adjusted for "
+        "the number of places. The 95% intervals are each place's own. Half after zero is within "
+        f"the {unit} of the move. Estimates are shown only where there is a link and a "
+        "pass-through clearly above zero.",
+        formats={"p": "p", "Share": 2, "Half after": 1},
+    )
+
+
+def speeds(found: pd.DataFrame) -> Table:
+    """Tabulate Enders and Siklos's model for each place."""
+    headings = {"threshold": "Threshold", "above": "Speed above it", "below": "Speed below it"}
+    tests = {"link_pvalue": "No link, p", "equal_pvalue": "Equal speeds, p"}
+    return Table(
+        name="speeds",
+        frame=found[[*headings, *tests]].rename(columns=headings | tests).rename_axis("Place"),
+        caption="Two speeds of adjustment, at the threshold that fits best",
+        note="A speed is the change in the gap in a period, as a share of the gap. The p-values "
+        "allow for the search, and for the number of places.",
+        formats=dict.fromkeys(tests.values(), "p"),
+    )
+
+
+def placebo(check: Placebo, unit: str) -> Table:
+    """Tabulate what the tests find when there is nothing to find."""
+    headings = {"linked": "Places linked", "uneven": "Places with a lead, linked or not"}
+    return Table(
+        name="placebo",
+        frame=check.counts.rename(columns=headings).rename_axis(f"Shift in {unit}s"),
+        caption="The same tests, with the source's changes shifted in time",
+        note="The placebo fails if most shifts give a finding of one kind.",
+    )

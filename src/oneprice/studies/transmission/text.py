@@ -1,0 +1,177 @@
+"""The report's sentences."""
+
+import math
+
+import pandas as pd
+
+from oneprice.core.errors import listing
+from oneprice.core.formats import count, number, percent
+from oneprice.core.half_lives import period_unit
+from oneprice.studies.transmission.conclusions import Leader, Placebo, Verdict, is_fragile
+from oneprice.studies.transmission.sample import Prices
+
+__all__ = ["answer", "data", "findings", "robustness", "two_speeds"]
+
+_MOST_NAMED, _WORDS_A_NAME = 2, 3
+
+
+def _short(name: object) -> str:
+    words = str(name).split()
+    return " ".join(words) if len(words) <= _WORDS_A_NAME else " ".join(words[:_WORDS_A_NAME]) + "…"
+
+
+def _named(places: list[str]) -> str:
+    return listing(map(_short, places), _MOST_NAMED)
+
+
+def _source(prices: Prices) -> str:
+    assert prices.source is not None
+    return _short(prices.source.name)
+
+
+def data(prices: Prices, leader: Leader | None) -> str:
+    """Describe the sample, and how its source was chosen."""
+    dated = prices.places[prices.source.notna()].dropna(how="all").index  # type: ignore[union-attr]
+    sentences = [
+        f"The study sets {count(prices.places.shape[1], 'place')} against {_source(prices)}, "
+        f"{period_unit(dated)} by {period_unit(dated)} from {dated[0]} to {dated[-1]}."
+    ]
+    if leader and leader.shown:
+        sentences.append("No source was named, so it is the price leader of the largest market.")
+    elif leader:
+        sentences.append(
+            "No source was named, and no place is shown to lead the others, so it is the one with "
+            "least evidence of following them."
+        )
+    if prices.logs:
+        scale = "in logs, so pass-through is the percentage move per percent at the source."
+    else:
+        scale = "in levels, so pass-through is cent for cent when it is complete."
+    return " ".join([*sentences, f"Prices are {scale}"])
+
+
+def answer(found: Verdict, prices: Prices, check: Placebo, variations: pd.DataFrame) -> str:
+    """Answer the study's question."""
+    if not found.linked:
+        return (
+            f"No place is shown to follow {_source(prices)} in the long run. So these prices cannot "
+            "say how much of a move arrives, nor whether rises arrive sooner than falls."
+        )
+    doubt = ""
+    if check.failed:
+        doubt = " A placebo fails, however."
+    elif is_fragile(found, variations):
+        doubt = " Most other specifications find no asymmetry."
+    size = f"{percent(found.share)} of a move typically arrives"
+    if prices.logs:
+        size = f"a 10% move typically brings {number(10 * found.share, 1)}%"
+    where = (
+        f"Where linked ({len(found.linked)} of {found.total}), "
+        if found.unlinked
+        else "In the end "
+    )
+    return f"{_order(found, prices)} {where}{size}{_half(found.half_time, prices)}.{doubt}"
+
+
+def _order(found: Verdict, prices: Prices) -> str:
+    source = _source(prices)
+    if not (places := found.rises_first or found.falls_first):
+        limit = "and any lead is small" if found.precise else "but only a large lead would show"
+        return f"{prices.subject} are not seen to follow {source} up sooner than down, {limit}."
+    where = _short(places[0]) if len(places) == 1 else f"{len(places)} of {found.total} places"
+    order = "up sooner than down" if found.rises_first else "down sooner than up"
+    if found.rises_first and found.falls_first:
+        order += f"; in {len(found.falls_first)}, the reverse"
+    return f"In {where}, {prices.subject.lower()} follow {source} {order}."
+
+
+def _half(periods: float, prices: Prices) -> str:
+    unit = period_unit(prices.places.index)
+    if not math.isfinite(periods):
+        return ""
+    if periods == 0:
+        return f", half within the same {unit}"
+    return f", half within {count(math.ceil(periods), unit)}"
+
+
+def findings(found: Verdict, prices: Prices, leader: Leader | None, check: Placebo) -> list[str]:
+    """Return what stands behind the answer."""
+    points = [_long_run(found, prices)]
+    if found.linked:
+        points.append(_lead(found))
+    doubts = []
+    if leader and not leader.shown:
+        doubts.append(f"{_source(prices)} serves as the source without being shown to lead")
+    if found.feedback:
+        doubts.append(f"the source itself adjusts to {_named(found.feedback)}")
+    if doubts:
+        points.append(f"Cause may run both ways: {', and '.join(doubts)}.")
+    return [*points, _placebo(check)]
+
+
+def _long_run(found: Verdict, prices: Prices) -> str:
+    tied = f"A long-run link is shown for {len(found.linked)} of {count(found.total, 'place')}"
+    if not found.linked:
+        return f"{tied} ([[table-places]]). A short sample, a shifting margin or another currency can hide one."
+    full = "percent for percent" if prices.logs else "cent for cent"
+    kinds = {"less": found.partial, "more": found.amplified}
+    exceptions = [f"{words} in {_named(places)}" for words, places in kinds.items() if places]
+    if not exceptions:
+        return f"{tied}, and wherever it is, pass-through could be {full} ([[table-places]])."
+    return (
+        f"{tied}; against {full}, pass-through is {', and '.join(exceptions)} ([[table-places]])."
+    )
+
+
+def _lead(found: Verdict) -> str:
+    kinds = {"rises": found.rises_first, "falls": found.falls_first}
+    clear = [f"{move} lead clearly in {_named(places)}" for move, places in kinds.items() if places]
+    side = "ahead of" if found.lead >= 0 else "behind"
+    typical = (
+        f"A rise typically runs {number(100 * abs(found.lead), 0)} points in 100 {side} a fall, "
+        f"give or take {number(100 * found.reach, 0)}"
+    )
+    return "; ".join([typical, *clear]) + "."
+
+
+def _placebo(check: Placebo) -> str:
+    linked, uneven = ((check.counts[kind] > 0).sum() for kind in ("linked", "uneven"))
+    found = "find no link and no asymmetry"
+    if linked or uneven:
+        found = f"find a link in {linked} and an asymmetry in {uneven} of {len(check.counts)} tries"
+    outcome = "fails" if check.failed else "passes"
+    return (
+        f"The placebo {outcome}: with the source's history shifted in time, the same tests {found} "
+        "([[table-placebo]])."
+    )
+
+
+def two_speeds(speeds: pd.DataFrame) -> str:
+    """Say what Enders and Siklos's model finds."""
+    uneven = speeds.index[speeds["uneven"]].tolist()
+    return (
+        f"It links {speeds['linked'].sum()} of {count(len(speeds), 'place')} to the source, and "
+        f"finds two speeds in {_named(uneven) or 'none'} ([[table-speeds]])."
+    )
+
+
+def robustness(variations: pd.DataFrame) -> str | None:
+    """Count the other specifications by what they find."""
+    others = variations.iloc[1:]
+    if others.empty:
+        return None
+    outcomes = {
+        "show no link at all": others["Linked"] == 0,
+        "find rises arriving sooner somewhere": others["Rises sooner"] > 0,
+        "find falls arriving sooner somewhere": others["Falls sooner"] > 0,
+        "find links but no asymmetry": (others["Linked"] > 0)
+        & (others["Rises sooner"] + others["Falls sooner"] == 0),
+    }
+    parts = [
+        f"{rows.sum()} {words.replace(' ', 's ', 1) if rows.sum() == 1 else words}"
+        for words, rows in reversed(outcomes.items())
+        if rows.any()
+    ]
+    return (
+        f"Of {count(len(others), 'other specification')}, {listing(parts)} ([[table-robustness]])."
+    )
