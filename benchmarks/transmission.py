@@ -25,7 +25,7 @@ def responses(prices, replications):
 
 
 def numpy_sup_lm(prices, signs=1.0):
-    """Return Hansen and Seo's statistic by a plain loop over the thresholds, with a slope of one."""
+    """Return Hansen and Seo's statistic by a plain loop over the thresholds, at a slope of one."""
     changes, gap = np.diff(prices, axis=0), (prices[:, 0] - prices[:, 1])[1:-1]
     x = np.column_stack([gap, np.ones(len(gap)), changes[:-1]])
     project = np.linalg.solve(x.T @ x, x.T)

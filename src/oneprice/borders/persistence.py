@@ -128,6 +128,7 @@ def _tests(
     """Return the rows of `_COLUMNS` for series, a column each, that have the same holes."""
     setting = (*regression_setting("c", choice, len(seen))[:-1], reach_of(seen))
     fits, draws = fit_roots(levels, setting), _wild_draws(levels, signs, setting)
+    critical: float | np.ndarray
     if seen.all():
         critical = _critical_value(choice, len(seen))
     elif len(draws):

@@ -148,7 +148,7 @@ def compared(
 
 def between_members(pairs: pd.DataFrame, members: Collection[str]) -> np.ndarray:
     """Say of each pair, or border, whether both its countries are members."""
-    return np.isin(pairs[_ENDS].to_numpy(str), list(members)).all(axis=1)
+    return pairs[_ENDS].astype(str).isin(list(members)).all(axis=1).to_numpy()
 
 
 def check_sides(inside: np.ndarray, members: Collection[str]) -> None:

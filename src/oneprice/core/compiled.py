@@ -10,7 +10,12 @@ import numba
 TESTED_NUMBA = ((0, 61), (0, 68))
 
 # All stated, or a kernel would inherit them from whichever caller came first.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": False, "forceinline": False}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": False,
+    "forceinline": False,
+}
 
 
 def compiled(function: Callable[..., Any] | None = None, /, **options: Any) -> Any:

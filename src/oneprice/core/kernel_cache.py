@@ -18,7 +18,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -116,7 +116,7 @@ def _described(kind: types.Type) -> object:
     """Describe an argument's type, with the order of a named tuple's fields."""
     if isinstance(kind, types.BaseTuple):
         named = getattr(kind, "instance_class", None)
-        return named and list(_ingredients(named, set())), [_described(item) for item in kind]
+        return named and list(_ingredients(named, set())), [*map(_described, cast(Any, kind))]
     return str(kind)
 
 

@@ -32,7 +32,7 @@ class Kernel(registry.CPUDispatcher):
 
     @property
     def _numba_type_(self) -> types.Dispatcher:
-        return types.Dispatcher(self._part)
+        return types.Dispatcher(self._part)  # type: ignore[arg-type]
 
     def compile(self, sig: Any) -> Any:
         """Load or compile the kernel for these types of argument."""
@@ -45,7 +45,7 @@ class Kernel(registry.CPUDispatcher):
             if collecting:
                 gc.enable()
 
-    def __reduce__(self) -> str:
+    def __reduce__(self) -> Any:
         return self.py_func.__qualname__
 
 

@@ -23,10 +23,11 @@ _PER_YEAR = {"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365}
 _WEEKDAYS_PER_YEAR = 260
 
 
+# Without pandas' stubs mypy takes a Series for Any, so to it each first overload covers all.
 @overload
 def log_prices(prices: Prices) -> Prices: ...
 @overload
-def log_prices(prices: SeriesLike | PanelLike) -> Any: ...
+def log_prices(prices: SeriesLike | PanelLike) -> Any: ...  # type: ignore[overload-cannot-match]
 def log_prices(prices: SeriesLike | PanelLike) -> Any:
     """Return natural logs, refusing prices of zero or less. Gaps stay gaps."""
     frame = _numbers(prices)
@@ -68,7 +69,7 @@ def deflate(
     prices: Prices, deflator: PanelLike, *, base: When = ..., strict: bool = ...
 ) -> Prices: ...
 @overload
-def deflate(
+def deflate(  # type: ignore[overload-cannot-match]
     prices: PanelLike, deflator: PanelLike, *, base: When = ..., strict: bool = ...
 ) -> Any: ...
 def deflate(

@@ -108,8 +108,8 @@ def _headline(data: Any, params: Any) -> dict[str, float]:
 
 
 def _our_values(data: Any, panel: Panel, cities: Panel | None) -> Any:
-    found = _fits(panel), cities and _fits(cities), _roots(panel), _groups(panel)
-    return published.our_values(data, *found)
+    by_city = _fits(cities) if cities else None
+    return published.our_values(data, _fits(panel), by_city, _roots(panel), _groups(panel))
 
 
 def _nothing(*_: Any) -> str:

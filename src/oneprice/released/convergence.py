@@ -54,7 +54,8 @@ def _spreads(sample: Sample, result: Any) -> Any:
 
 
 def _spread_text(spreads: Any, beta: Any, level: float) -> str:
-    spread, rest, sample = spreads or (None, None, None)
+    found: Any = spreads or (None, None, None)
+    spread, rest, sample = found
     return f"{opening.spread_finding(spread)} {text.spread(spread, rest, beta, sample)}".strip()
 
 

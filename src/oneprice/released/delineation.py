@@ -49,7 +49,7 @@ def _grouped(prepared: Any, params: Any, checks: bool = True) -> Any:
         )
 
 
-def _draws(params: Any) -> dict[str, int]:
+def _draws(params: Any) -> dict[str, Any]:
     return {"replications": params.replications, "seed": params.seed}
 
 
@@ -121,8 +121,8 @@ def _adjustment(block: Any, level: float) -> list[Any]:
 
 
 def _two_step(block: Any, params: Any) -> list[Any]:
-    lags = {"lags": params.adf_lags, "max_lags": params.most_lags}
-    test = partial(library.engle_granger, **lags, **_draws(params))
+    options = {"lags": params.adf_lags, "max_lags": params.most_lags, **_draws(params)}
+    test = partial(library.engle_granger, **options)
     tests = {pair: test(block.logs[list(pair)]) for pair in combinations(block.logs, 2)}
     found = conclusions.cointegrated(tests, params.level)
     return [text.cointegration(found, block), exhibits.engle_granger(tests)]

@@ -5,7 +5,7 @@ and returns a `Caption`. A user's own Matplotlib settings are left as they were.
 """
 
 import sys
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib import import_module
 from typing import Any
@@ -72,7 +72,7 @@ def draw(
 
 
 def plot_each(
-    results: Mapping[Hashable, Plottable],
+    results: Mapping[Any, Plottable],
     *,
     kind: str | None = None,
     columns: int = 3,

@@ -91,8 +91,14 @@ def ravallion(
     statistic, draws = float(_f_statistics(sample, values[None])[0]), np.empty(0)
     if check_count("replications", replications):
         process = place_process(sample, values[:, 1], {"constant": np.ones(len(values))})
-        options = {"seed": seed, "chunk": sample.chunk}
-        draws = simulate(_null_statistics, sample, process, replications=replications, **options)
+        draws = simulate(
+            _null_statistics,
+            sample,
+            process,
+            replications=replications,
+            seed=seed,
+            chunk=sample.chunk,
+        )
     return RavallionFit(
         method="Ravallion's regression",
         names=names_of(sample.prices),

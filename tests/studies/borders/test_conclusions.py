@@ -6,6 +6,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from oneprice.studies.borders.border_findings import Effect, _kind, border_finding, placebo_ratio
+from oneprice.studies.borders.reversion_findings import reversion
+from oneprice.studies.borders.union_findings import settled_from, union_finding, yearly
 from scipy.signal import lfilter
 
 from oneprice.data.catalogue import load_dataset
@@ -21,11 +24,8 @@ from oneprice.studies.borders import (
     union_prose,
     verdicts,
 )
-from oneprice.studies.borders.border_findings import Effect, _kind, border_finding, placebo_ratio
 from oneprice.studies.borders.parameters import Parameters
-from oneprice.studies.borders.reversion_findings import reversion
 from oneprice.studies.borders.sample import city_panel, main_panel, national_panel
-from oneprice.studies.borders.union_findings import settled_from, union_finding, yearly
 
 QUICK = Parameters(replications=39)
 MONTHS = pd.period_range("2005-01", "2016-12", freq="M")

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from oneprice.studies.borders.recovery import DRAWS, recovery
 from scipy.signal import lfilter
 
 from oneprice import InputError
@@ -19,7 +20,6 @@ from oneprice.studies.borders import (
     verdicts,
 )
 from oneprice.studies.borders.parameters import Parameters
-from oneprice.studies.borders.recovery import DRAWS, recovery
 from oneprice.studies.borders.sample import city_panel, main_panel, national_panel, simulated_panel
 from oneprice.studies.comparison import scorecard_of
 

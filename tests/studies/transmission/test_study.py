@@ -144,7 +144,7 @@ def test_the_longest_answer_and_findings_keep_to_their_limits(planted, logs):
 
 def test_without_a_source_the_verdicts_leader_serves():
     data, params = (
-        own(towns(200, A={}, B={"speeds": (0.5, 0.5)}) + [0, 0, 10]),
+        own(towns(200, A={}, B={"speeds": (0.5, 0.5)}).add([0, 0, 10])),
         PARAMS.changed(source=""),
     )
     prices = sample.prepare(data, params)
@@ -162,7 +162,7 @@ def test_a_source_is_a_column_or_a_file(tmp_path):
         "data",
         "source",
     ]
-    with pytest.raises(op.InputError, match="no file 'wrld.csv'"):
+    with pytest.raises(op.InputError, match=r"no file 'wrld\.csv'"):
         own_files(STUDY, PARAMS.changed(source="wrld.csv"), tmp_path)
     with pytest.raises(op.InputError, match="Did you mean 'Port'"):
         sample.prepare(own(linked()), PARAMS.changed(source="Prot"))

@@ -33,10 +33,11 @@ def distance(fit: BorderRegression, axes: Axes, top: float = 0.0) -> Caption:
     names = SCOPES[0], "Across a border", SCOPES[2]
     for scope, name, colour, marker in zip(SCOPES, names, style.PALETTE, "o^s", strict=False):
         if len(part := pairs[(pairs["scope"] == scope) & (pairs["distance"] > 0)]):
-            points = part["distance"], scale * part[fit.response]
-            looks = {"marker": marker, "alpha": 0.6, "lw": 0, "rasterized": len(pairs) > 2000}
+            x, y, dense = part["distance"], scale * part[fit.response], len(pairs) > 2000
             label = name if pairs["border"].any() else None
-            axes.scatter(*points, size, colour, label=label, **looks)
+            axes.scatter(
+                x, y, size, colour, marker=marker, alpha=0.6, lw=0, rasterized=dense, label=label
+            )
     axes.set(xscale="log", xlabel="Distance, km (log scale)")
     axes.set_ylabel(UNIT if is_dispersion else fit.response.replace("_", " ").capitalize())
     if is_dispersion:
@@ -83,7 +84,8 @@ def before_after(result: UnionEffect, axes: Axes) -> Caption:
         (inside, "The union's", style.VERMILION, "^"),
     )
     for rows, name, colour, marker in groups:
-        axes.scatter(*values[rows].T, 24, colour, marker=marker, alpha=0.8, lw=0, label=name)
+        x, y = values[rows].T
+        axes.scatter(x, y, 24, colour, marker=marker, alpha=0.8, lw=0, label=name)
     limits = min(0, 1.05 * values.min()), 1.05 * values.max() or 1
     axes.set(xlim=limits, ylim=limits, xlabel="Before, × 1,000", ylabel="After, × 1,000")
     return Caption(

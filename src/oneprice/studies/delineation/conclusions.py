@@ -160,8 +160,8 @@ def leads(directions: Mapping[tuple[Any, Any], Direction], level: float) -> Lead
     pairwise = [tests.pairwise for tests in directions.values()]
     given = pd.Series({pair: tests.given_others.pvalue for pair, tests in directions.items()})
     firm = [
-        (*pair, directions[pair].given_others.partial_r2)
-        for pair in given.index[adjusted(given) <= level]
+        (first, second, directions[first, second].given_others.partial_r2)
+        for first, second in given.index[adjusted(given) <= level]
     ]
     return Leads(
         rejections((test.pvalue for test in pairwise), level),

@@ -57,7 +57,7 @@ def paths(fits: Mapping[str, AsymmetricECM], linked: list[str]) -> Figure:
     figure, axes = style.canvas(height=3.2)
     for move, colour, marker in (("rise", style.VERMILION, "^"), ("fall", style.BLUE, "v")):
         path, lower, upper = (
-            sum(getattr(fit, part)[move] for fit in chosen) / len(chosen)
+            pd.concat([getattr(fit, part)[move] for fit in chosen], axis=1).mean(axis=1)
             for part in ("responses", "lower", "upper")
         )
         axes.plot(path, color=colour, linewidth=2.2, marker=marker, label=f"After a {move}")

@@ -54,8 +54,8 @@ def answer(found: Verdict, prices: Prices, check: Placebo, variations: pd.DataFr
     """Answer the study's question."""
     if not found.linked:
         return (
-            f"No place is shown to follow {_source(prices)} in the long run. So these prices cannot "
-            "say how much of a move arrives, nor whether rises arrive sooner than falls."
+            f"No place is shown to follow {_source(prices)} in the long run. So these prices "
+            "cannot say how much of a move arrives, nor whether rises arrive sooner than falls."
         )
     doubt = ""
     if check.failed:
@@ -112,7 +112,8 @@ def findings(found: Verdict, prices: Prices, leader: Leader | None, check: Place
 def _long_run(found: Verdict, prices: Prices) -> str:
     tied = f"A long-run link is shown for {len(found.linked)} of {count(found.total, 'place')}"
     if not found.linked:
-        return f"{tied} ([[table-places]]). A short sample, a shifting margin or another currency can hide one."
+        causes = "A short sample, a shifting margin or another currency can hide one."
+        return f"{tied} ([[table-places]]). {causes}"
     full = "percent for percent" if prices.logs else "cent for cent"
     kinds = {"less": found.partial, "more": found.amplified}
     exceptions = [f"{words} in {_named(places)}" for words, places in kinds.items() if places]

@@ -1,5 +1,6 @@
 """Enders and Siklos's tests of cointegration with asymmetric adjustment."""
 
+from functools import partial
 from numbers import Real
 from typing import Any, Literal
 
@@ -169,11 +170,8 @@ def _null_draws(model: Model, relation: Fit, replications: int, seed: int) -> li
         fitted_process(sample, values, beta[:, :0], offset[:, :0], driftless),
         fitted_process(sample, values, beta, offset, terms),
     )
-    options = {"replications": replications, "seed": seed, "chunk": sample.chunk}
-    return [
-        simulate(_statistics, model, process, stream=i, **options)[:, i]
-        for i, process in enumerate(processes)
-    ]
+    draw = partial(simulate, _statistics, replications=replications, seed=seed, chunk=sample.chunk)
+    return [draw(model, process, stream=i)[:, i] for i, process in enumerate(processes)]
 
 
 def _statistics(rng: np.random.Generator, count: int, model: Model, process: Process) -> np.ndarray:

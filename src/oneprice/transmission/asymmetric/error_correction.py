@@ -109,8 +109,14 @@ def asymmetric_ecm(
     draws = np.empty((0, found.shape[1]))
     if replications:
         case = (equation, _symmetric_process(model), shock, horizon)
-        options = {"seed": seed, "chunk": sample.chunk, "stream": 2}
-        draws = simulate(_null_summaries, *case, replications=replications, **options)
+        draws = simulate(
+            _null_summaries,
+            *case,
+            replications=replications,
+            seed=seed,
+            chunk=sample.chunk,
+            stream=2,
+        )
     paths, drawn = _with_difference(found[:, 2:])[0], _with_difference(draws[:, 2:])
     # Rises and falls are alike in the draws, so their difference is centred on zero.
     errors = drawn[~np.isnan(drawn).any(axis=(1, 2))]

@@ -43,8 +43,7 @@ def fitted_draws(system: System, beta: np.ndarray, replications: int, seed: int)
     process = _without_bias(system, beta, seed) if replications else system.process(beta)
     series, rank, order = system.series, system.rank, system.sample.order
     case = (system, process, pass_through_of(system, beta))
-    options = {"seed": seed, "chunk": system.sample.chunk}
-    rows = simulate(_refit, *case, replications=replications, **options)
+    rows = simulate(_refit, *case, replications=replications, seed=seed, chunk=system.sample.chunk)
     ends = np.cumsum([rank, rank, series * rank, order * series**2, series**2])
     rows = rows.reshape(-1, ends[-1])
     rows = rows[np.isfinite(rows).all(axis=1)]
@@ -111,8 +110,10 @@ def lower_rank_draws(system: System, replications: int, seed: int) -> np.ndarray
     if not replications:
         return np.empty(0)
     process = system.process(system.vectors(system.triangle, system.rank - 1)[0])
-    options = {"seed": seed, "chunk": system.sample.chunk, "stream": 1}
-    return simulate(_last_relation, system, process, replications=replications, **options)
+    case, chunk = (system, process), system.sample.chunk
+    return simulate(
+        _last_relation, *case, replications=replications, seed=seed, chunk=chunk, stream=1
+    )
 
 
 def _last_relation(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
@@ -79,7 +79,8 @@ def threshold_vecm(
     replications, seed = check_count("replications", replications), resolve_seed(seed)
     searched = isinstance(thresholds, Integral)
     given = None if searched else np.sort(_numbers("thresholds", thresholds))
-    check_choice("The number of thresholds", thresholds if given is None else len(given), REGIMES)
+    wanted = cast(int, thresholds) if given is None else len(given)
+    check_choice("The number of thresholds", wanted, REGIMES)
 
     def at(slope: float) -> Design:
         return design_of(sample, slope, trim, speed_only=switching == "speed")
@@ -88,7 +89,7 @@ def threshold_vecm(
     placed = ((*_place(design, thresholds), design) for design in map(at, slopes))
     _, cuts, design = min(placed, key=lambda found: found[0])
     if not cuts:
-        raise no_room(design, 1 + (thresholds if given is None else len(given)))
+        raise no_room(design, 1 + wanted)
     linear = design if len(slopes) == 1 else at(johansen_slope(sample))
     values = design.gaps[np.array(cuts) - 1] if given is None else given
     regions = regions_of(design, cuts, confidence, replications if searched else 0, seed)

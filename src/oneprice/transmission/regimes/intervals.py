@@ -49,9 +49,9 @@ def regions_of(
         places = np.searchsorted(tried, best) + np.append(-steps, steps)
         knots = np.unique(tried[np.clip(places, 0, len(tried) - 1)])
         placings = tuple(_moved(cuts, i, knot) for knot in knots)
-        options = {"seed": seed, "chunk": design.sample.chunk, "stream": 1 + i}
+        case, chunk = (design, placings, i), design.sample.chunk
         draws = simulate(
-            _excess_at_truth, design, placings, i, replications=replications, **options
+            _excess_at_truth, *case, replications=replications, seed=seed, chunk=chunk, stream=1 + i
         )
         wide, narrow = (
             excess <= np.interp(1 + np.arange(len(excess)), knots, margin_of(draws, share))

@@ -53,8 +53,9 @@ def catching_up(
     axes.scatter(first[labels.isna()], last[labels.isna()], 14, style.BLACK, linewidths=0)
     for (group, colour), marker in zip(_colours(labels.dropna().unique()).items(), cycle("so^Dv")):
         chosen = (labels == group).to_numpy()
-        look = {"marker": marker, "linewidths": 0, "label": _name(group)}
-        axes.scatter(first[chosen], last[chosen], 16, colour, **look)
+        axes.scatter(
+            first[chosen], last[chosen], 16, colour, marker=marker, lw=0, label=_name(group)
+        )
     ends = [first.argmin(), first.argmax()]
     axes.plot(first[ends], first[ends], ":", color=style.BLACK, linewidth=0.7, label="No change")
     fitted = result.fitted.to_numpy()[ends]

@@ -69,7 +69,9 @@ def trajectories(
     names.sort(key=lambda name: STATES.index(states[name]))
     columns, height, size = (6, 0.68, 6.5) if len(names) > 12 else (min(len(names), 3), 1.5, 9)
     rows, index = -(-len(names) // columns), result.gaps.index
-    curves, colours, widths, parities = [], [], [], []
+    curves, parities = [], []
+    colours: list[str] = []
+    widths: list[float] = []
     for position, name in enumerate(names):
         fit, state, (row, column) = result.fits[name], states[name], divmod(position, columns)
         time = column + _WIDE * index.get_indexer(fit.gap.index) / (len(index) - 1)

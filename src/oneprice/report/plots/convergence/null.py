@@ -72,5 +72,5 @@ def _tails(axes: Axes, tables: CriticalValues, names: Iterable[str], width: floa
 
 def _printed(axes: Axes, name: str, columns: list[tuple[str, int]]) -> None:
     points = np.concatenate([printed_values()[column][:4] for column in columns])
-    look = {"ms": 4, "mfc": "w", "color": _COLOURS[name], "label": f"{name}, printed"}
-    axes.plot(points, LEVELS[:4] * len(columns), "o", **look)
+    levels, label = LEVELS[:4] * len(columns), f"{name}, printed"
+    axes.plot(points, levels, "o", ms=4, mfc="w", color=_COLOURS[name], label=label)

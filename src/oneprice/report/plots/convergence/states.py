@@ -44,13 +44,14 @@ def dots(result: Classification, axes: Axes) -> Caption:
     panels = drawing.split(axes, 1, count, sharex=True)[0] if count > 1 else [axes]
     for number, panel in enumerate(panels):
         part = table.iloc[number * rows : (number + 1) * rows]
-        at, first, last = np.arange(len(part)), *np.expm1(part[["first_gap", "last_gap"]].T.values)
+        at = np.arange(len(part))
+        first, last = np.expm1(part[["first_gap", "last_gap"]].to_numpy().T)
         panel.axvline(0, color=style.BLACK, linewidth=0.6, linestyle=":")
         panel.hlines(at, first, last, color=style.GREY, linewidth=0.6)
         for state, label in labels.items():
-            chosen, look = (part["state"] == state).to_numpy(), {"color": COLOURS[state]}
+            chosen, colour = (part["state"] == state).to_numpy(), COLOURS[state]
             panel.plot(
-                last[chosen], at[chosen], MARKERS[state], ms=4.5, zorder=3, label=label, **look
+                last[chosen], at[chosen], MARKERS[state], ms=4.5, zorder=3, label=label, c=colour
             )
         panel.plot(first, at, "|", color=style.BLACK, ms=5, label="At the start")
         names = [style.label(name, 32 if count == 1 else 18) for name in part.index]

@@ -125,7 +125,8 @@ def market_map(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None 
         axes.plot(ends["x"], ends["y"], c=colours[first], lw=1.1, alpha=0.7, zorder=2)
         if len(links) <= _MOST_GAPS:
             box = {"fc": "white", "ec": "none", "pad": 0.6}
-            axes.text(*ends.mean(), percent(gap), size=7, ha="center", va="center", bbox=box)
+            x, y = ends.mean()
+            axes.text(x, y, percent(gap), size=7, ha="center", va="center", bbox=box)
 
     def mark(places: list[Hashable], label: str, **look: Any) -> None:
         if len(shown := points[points.index.isin(places)]):

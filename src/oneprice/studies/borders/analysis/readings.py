@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ _LEAST_YEARS = 4
 
 
 class Readings(NamedTuple):
-    """The effects in one currency and in local ones; without seasons; and a row for each placebo."""
+    """The effects in one currency, in local ones and without seasons; a row for each placebo."""
 
     panel: Panel
     total: BorderEffects
@@ -42,7 +42,7 @@ def readings(fits: Fits, border_effects: Reader) -> Readings:
     if not fits.main:
         return found
 
-    def read(logs: pd.DataFrame, **options: bool) -> BorderEffects:
+    def read(logs: pd.DataFrame, **options: Any) -> BorderEffects:
         return _reading(fits.on(panel.with_logs(logs)), border_effects, **options)
 
     if (adjusted := _without_seasons(panel.local)) is not None:
@@ -66,7 +66,7 @@ def _in_both_currencies(fits: Fits, reader: Reader, good: str = "") -> Readings:
     return Readings(fits.panel, total, local)
 
 
-def _reading(fits: Fits, reader: Reader, good: str = "", **options: bool) -> BorderEffects:
+def _reading(fits: Fits, reader: Reader, good: str = "", **options: Any) -> BorderEffects:
     if not can_regress(pairs := fits.pairs(good=good)):
         return BorderEffects(method="Too few places with locations")
     found = reader(pairs, **effects(good), **options)

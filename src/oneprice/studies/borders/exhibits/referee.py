@@ -1,5 +1,7 @@
 """The paper's further tables: by measure, period, good and border."""
 
+from typing import Any
+
 import pandas as pd
 
 from oneprice.borders import Width
@@ -101,7 +103,7 @@ def _regressions(fits: Fits, name: str, caption: str, found: dict, *stubs: str) 
 
 def goods(fits: Fits) -> Table | None:
     """Tabulate tables 6, 8, 9, 11, 13 and E."""
-    rows = {}
+    rows: dict[Any, Any] = {}
     for form, one in _forms(fits).items() if len(fits.panel.goods) > 1 else ():
         for span in fits.panel.spans_of_goods:
             found = {

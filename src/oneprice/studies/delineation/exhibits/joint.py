@@ -22,7 +22,8 @@ def _table(name: str, caption: str, frame: pd.DataFrame, note: str = "", **field
     """Return a table for the appendix, in which a heading that ends in "p" is a p-value's."""
     headings = frame.columns.get_level_values(-1)
     formats = {heading: "p" for heading in headings if str(heading).split()[-1] == "p"}
-    fields = {"formats": formats, "folded": True} | fields
+    fields.setdefault("formats", formats)
+    fields.setdefault("folded", True)
     table = Table(name=name, caption=caption, frame=frame, note=note, **fields)
     table.code = __name__
     return table
