@@ -1,27 +1,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from oneprice.studies.borders.recovery import DRAWS, recovery
 from scipy.signal import lfilter
 
 from oneprice import InputError
+from oneprice.borders import base_gaps, pair_dispersion
 from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets import _simulated_regions as simulation
-from oneprice.studies.borders import (
-    STUDY,
-    comparison,
-    estimates,
-    long_run,
-    prose,
-    readings,
-    regressions,
-    union_prose,
-    verdicts,
-)
+from oneprice.studies.borders import STUDY, analysis, exhibits, published, text
+from oneprice.studies.borders.analysis.readings import RECOVERY_DRAWS, recovery
 from oneprice.studies.borders.parameters import Parameters
-from oneprice.studies.borders.sample import city_panel, main_panel, national_panel, simulated_panel
+from oneprice.studies.borders.sample import national_panel, prepare, simulated_panel
 from oneprice.studies.comparison import scorecard_of
+from tests.studies.lazy_notebook import LazyNotebook
 
 QUICK = Parameters(replications=39)
 
@@ -31,10 +23,15 @@ def real(data_dir):
     return load_dataset("consumer-prices", data_dir)
 
 
-def test_national_dispersion_has_the_independently_checked_values(real):
-    national = national_panel(real, main_panel(real, QUICK))
+@pytest.fixture(scope="module")
+def study(real):
+    return LazyNotebook(STUDY, real, QUICK)
+
+
+def test_national_dispersion_has_the_independently_checked_values(study):
+    national = study.national
     means = [
-        1000 * estimates.pairs(national, span).groupby("blocs")["dispersion"].mean()
+        1000 * study.fits.on(national).pairs(span).groupby("blocs")["dispersion"].mean()
         for span in national.subperiods
     ]
     checked = {
@@ -44,19 +41,18 @@ def test_national_dispersion_has_the_independently_checked_values(real):
     }
     for bloc, values in checked.items():
         assert [mean[bloc] for mean in means] == pytest.approx(values, abs=0.005)
-    assert "from 18.1 to 5.2 thousandths" in union_prose.union(national)
+    assert "from 18.1 to 5.2 thousandths" in text.union(study.change, study.timing, study.panel)
 
 
-def test_engel_and_rogers_pooled_regression_has_the_checked_values(real):
-    cities = city_panel(real, QUICK)
-    fit = estimates.by_border(cities, cities.whole, estimates.POOLED, estimates.chosen(cities))
+def test_engel_and_rogers_pooled_regression_has_the_checked_values(study):
+    fit = study.cities.by_border(good=analysis.POOLED)
     found = fit.to_frame()[["coefficient", "white_error"]].to_numpy()
     np.testing.assert_allclose(found, [[0.00110, 0.00032], [0.01191, 0.00042]], atol=5e-6)
     assert fit.adjusted_r2 == pytest.approx(0.773, abs=5e-4)
 
 
-def test_every_comparable_number_is_computed_and_every_difference_explained(real):
-    ours = comparison.our_values(real, main_panel(real, QUICK), city_panel(real, QUICK))
+def test_every_comparable_number_is_computed_and_every_difference_explained(real, study):
+    ours = published.our_values(real, study.fits, study.cities, study.roots, study.groups)
     scorecard = scorecard_of(STUDY, QUICK, real, ours)
     comparable = pd.read_csv(STUDY.published)["sample"] != "none"
     assert (scorecard.loc[comparable, "verdict"] != "no data").all()
@@ -65,7 +61,7 @@ def test_every_comparable_number_is_computed_and_every_difference_explained(real
 
 
 def test_a_country_stands_for_its_places(real):
-    panel = main_panel(real, QUICK.changed(markets=["France", "Canada"]))
+    panel = prepare(real, QUICK.changed(markets=["France", "Canada"]))
     assert panel.locations["country"].value_counts().to_dict() == {"Canada": 10, "France": 1}
     assert national_panel(real, panel).logs.columns.tolist() == ["France", "Canada"]
 
@@ -75,13 +71,13 @@ def test_the_planted_effects_are_the_papers_and_are_recovered():
     # The bloc means of the paper's table 7, which the simulation does not read.
     paper = [0.01, 16.53, 33.34, 52.23, 11.92, 59.93, 0.21, 2.20, 35.00, 55.01, 12.41, 39.83]
     assert (1000 * table["planted"]).tolist() == pytest.approx(paper, abs=0.05)
-    error = table["deviation"] / np.sqrt(DRAWS)
+    error = table["std"] / np.sqrt(RECOVERY_DRAWS)
     assert ((table["mean"] - table["planted"]).abs() < 3.5 * error).all()
 
 
 def test_the_simulated_panel_has_the_papers_layout_and_a_fixed_euro():
     panel = simulated_panel(QUICK)
-    assert len(estimates.pairs(panel)) == 5995
+    assert len(pair_dispersion(panel.logs)) == 5995
     assert panel.goods["Food"].count().gt(0).sum() == 80
     np.testing.assert_allclose(
         panel.logs["Roma"] - np.log(100), simulation.dollar_walks(0, 0)["Roma"], atol=1e-12
@@ -103,36 +99,40 @@ def own(sizes=(4, 4), national=0.02, root=1.0, periods=120, freq="M"):
     return prices, locations
 
 
-def panel_of(prices, locations=None, rates=None, **changes):
+def study_of(prices, locations=None, rates=None, **changes):
     given = {"prices": prices, "locations": locations, "exchange_rates": rates}
     tables = {name: table for name, table in given.items() if table is not None}
     data = StudyData(title="prices.csv", kind="own", tables=tables, origins=())
-    return main_panel(data, QUICK.changed(demean=False, **changes))
+    return LazyNotebook(STUDY, data, QUICK.changed(demean=False, **changes))
 
 
-def answer(panel):
-    return verdicts.answer(panel, panel)
+def panel_of(*tables, **changes):
+    return study_of(*tables, **changes).panel
+
+
+def answer(study):
+    return text.answer(study.found)
 
 
 def test_the_answer_follows_the_planted_border():
-    assert answer(panel_of(*own(), converted=True)).startswith(
+    assert answer(study_of(*own(), converted=True)).startswith(
         "Borders separate markets, or exchange"
     )
-    assert "do not clearly move more" in answer(panel_of(*own(national=0), converted=True))
+    assert "do not clearly move more" in answer(study_of(*own(national=0), converted=True))
 
 
 def test_the_answer_warns_only_where_it_rests_on_few_places():
-    warned = ["so few places" in answer(panel_of(*own((n, n)), converted=True)) for n in (4, 8)]
+    warned = ["So few places" in answer(study_of(*own((n, n)), converted=True)) for n in (4, 8)]
     assert warned == [True, False]
 
 
 def test_prices_alone_get_unit_roots_and_a_word_on_what_is_missing():
-    panel = panel_of(own(root=0.6, freq="W")[0])
-    assert answer(panel).startswith("Price gaps close over time")
-    assert "--set locations=FILE" in prose.regressions(panel)
-    assert regressions.aggregate(panel) is None
-    assert "Both panel tests reject" in readings.panel_tests(panel)
-    assert "no evidence" in answer(panel_of(own()[0]))
+    study = study_of(own(root=0.6, freq="W")[0])
+    assert answer(study).startswith("Price gaps close over time")
+    assert "--set locations=FILE" in text.regressions(study.fits)
+    assert exhibits.regressions(study.fits) is None
+    assert "Both panel tests reject" in " ".join(text.findings(study.found))
+    assert "no evidence" in answer(study_of(own()[0]))
 
 
 def test_a_planted_union_is_found():
@@ -142,11 +142,11 @@ def test_a_planted_union_is_found():
     changes.loc["2015":, members] *= 0.2
     locations["Bloc"] = ["Crown"] * 4 + [None] * 4
     options = {"converted": True, "union": "Crown", "union_start": "2015"}
-    panel = panel_of(np.exp(changes.cumsum()), locations, **options)
-    assert "Crown borders narrowed" in answer(panel) and "with the union" in answer(panel)
-    assert "not identified" in prose.regressions(panel)
+    study = study_of(np.exp(changes.cumsum()), locations, **options)
+    assert "Crown borders narrowed" in answer(study) and "with the union" in answer(study)
+    assert "not identified" in text.regressions(study.fits)
     with pytest.raises(InputError, match="No country is in the bloc union=Mark"):
-        estimates.union(panel_of(prices, locations, **options | {"union": "Mark"}))
+        answer(study_of(prices, locations, **options | {"union": "Mark"}))
 
 
 def test_daily_rates_are_averaged_and_uncovered_prices_listed():
@@ -168,8 +168,8 @@ def test_a_sparse_market_is_left_out_and_needs_no_location():
 
 def test_each_base_meets_its_own_and_larger_countries():
     prices, locations = own((2, 3))
-    panel = panel_of(prices, locations, converted=True, bases=["town 1", "town 2"])
-    found = long_run.base_pairs(panel)
+    study = study_of(prices, locations, converted=True, bases=["town 1", "town 2"])
+    found = base_gaps(study.panel.logs, study.panel.locations, bases=study.groups.bases).pairs
     assert set(found["place"].str[-1] + found["base"].str[-1]) == {
         "01",
         "21",

@@ -11,11 +11,11 @@ import pytest
 
 from calibration.harness import Shocks
 from oneprice.data.dataset import StudyData
-from oneprice.studies.breaks import analysis, conclusions, exhibits, text
+from oneprice.studies.breaks import STUDY, analysis, conclusions, exhibits, text
 from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED
 from oneprice.studies.breaks.conclusions import BROKEN, IF_KNOWN, TREND, UNDECIDED, judge
 from oneprice.studies.breaks.parameters import Parameters
-from tests.studies.breaks.notebook import run_cells
+from tests.studies.lazy_notebook import LazyNotebook
 
 PARAMS = Parameters(
     break_at="2003-12", end="2009", max_lags=1, replications=199, search_replications=199
@@ -47,7 +47,7 @@ def data_of(logs):
 
 
 def decide(logs, params=PARAMS):
-    ran = run_cells(data_of(logs), params)
+    ran = LazyNotebook(STUDY, data_of(logs), params)
     return ran.prices, ran.decisive
 
 
@@ -56,7 +56,7 @@ def analyse(*names):
     """Make every finding, by the notebook's own calls."""
     data = data_of({name: PLANTED[name] for name in names})
     few = PARAMS.changed(robustness={"lags": [0]})
-    ran = run_cells(data, few, "placebos", "known-date", "two-breaks", "plain", "variations")
+    ran = LazyNotebook(STUDY, data, few)
     return SimpleNamespace(
         tests=ran.decisive,
         checks=ran.checks,
@@ -179,7 +179,7 @@ def test_among_many_placebos_some_tests_reject_and_no_verdict_does():
 
 def test_the_report_says_when_only_a_constant_variance_rejects():
     params = PARAMS.changed(break_at="auto", detailed=8)
-    checks = run_cells(data_of(walks(8)), params, "placebos").checks
+    checks = LazyNotebook(STUDY, data_of(walks(8)), params).checks
     misled = {n for n, check in checks.items() if check.search_if_constant <= 0.05 < check.search}
     assert len(misled) >= 2
     assert set(re.findall(r"walk \d", text.placebos(checks, 0.05).split("For")[1])) == misled
@@ -204,7 +204,7 @@ def test_holes_do_not_hide_a_break():
 
 def test_later_turbulence_is_measured():
     logs = {"a": (noise() * np.where(MONTHS.year > 2009, 4, 1)).cumsum()}
-    said = later_finding(run_cells(data_of(logs), PARAMS))
+    said = later_finding(LazyNotebook(STUDY, data_of(logs), PARAMS))
     assert float(re.search(r"are (\S+) times", said)[1]) == pytest.approx(4, abs=1)
 
 

@@ -6,7 +6,7 @@ from oneprice.data.catalogue import load_dataset
 from oneprice.report.scorecard import UNEXPLAINED, score
 from oneprice.studies.breaks import STUDY, analysis, published, text
 from oneprice.studies.breaks.parameters import Parameters
-from tests.studies.breaks.notebook import run_cells
+from tests.studies.lazy_notebook import LazyNotebook
 
 pytestmark = pytest.mark.slow
 
@@ -21,8 +21,7 @@ def data(data_dir, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def ran(data):
-    cells = ("known-date", "one-break", "two-breaks", "plain", "bootstraps", "extension")
-    return run_cells(data, PARAMS, *cells)
+    return LazyNotebook(STUDY, data, PARAMS)
 
 
 def test_scorecard(ran):
@@ -41,7 +40,7 @@ def test_scorecard(ran):
 
 
 def test_the_evidence_for_a_broken_trend_falls_short(data):
-    ran = run_cells(data, Parameters(), "placebos")
+    ran = LazyNotebook(STUDY, data, Parameters())
     tests, check = ran.decisive, ran.checks[ORE]
     assert check.search_if_constant < 0.05 < check.search < check.verdict.pvalue < 0.1
     assert "falls short" in text.answer(tests, 0.05)
@@ -60,7 +59,7 @@ def test_equation_8_as_printed(ran):
 
 
 def test_without_the_correction(data):
-    ran = run_cells(data, PARAMS.changed(correct_1965=False))
+    ran = LazyNotebook(STUDY, data, PARAMS.changed(correct_1965=False))
     taus = [ran.decisive[ORE, label].statistic for label in (analysis.NO_BREAK, analysis.KNOWN)]
     assert taus == pytest.approx([-3.006, -5.188], abs=0.001)
     assert "1965" not in text.data(ran.prices)

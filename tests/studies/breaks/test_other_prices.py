@@ -14,7 +14,7 @@ from oneprice.report.scorecard import score
 from oneprice.studies.breaks import STUDY, analysis, conclusions, exhibits, published, text
 from oneprice.studies.breaks.analysis import KNOWN, SEARCHED
 from oneprice.studies.breaks.parameters import Parameters
-from tests.studies.breaks.notebook import run_cells
+from tests.studies.lazy_notebook import LazyNotebook
 
 PARAMS = Parameters(break_at="2004", replications=199, search_replications=199)
 
@@ -36,7 +36,7 @@ def prices():
 
 
 def decide(prices, params=PARAMS):
-    ran = run_cells(own(prices), params)
+    ran = LazyNotebook(STUDY, own(prices), params)
     return ran.prices, ran.decisive
 
 
@@ -49,7 +49,7 @@ def test_the_break_date_reaches_tables_and_prose(prices):
     said = {}
     for date in ("2004", "2007-06"):
         params = PARAMS.changed(break_at=date, markets=["stepped"])
-        ran = run_cells(own(prices), params, "known-date")
+        ran = LazyNotebook(STUDY, own(prices), params)
         assert date in exhibits.known_date(ran.known, ran.limits).frame["Break after"].iloc[0]
         said[date] = text.known_date(ran.dated.of(KNOWN), ran.known, 0.05)
     assert "is rejected" in said["2004"]
@@ -60,19 +60,18 @@ def test_the_break_date_reaches_tables_and_prose(prices):
 def test_an_edit_to_a_call_reaches_the_sentences_and_the_robustness_table(prices):
     data, params = own(prices[["stepped"]]), PARAMS.changed(robustness={"lags": [0]})
     edit = ('outlier="innovational"', 'outlier="additive"')
-    before, after = (run_cells(data, params, "variations", edit=e) for e in (("", ""), edit))
+    before, after = (LazyNotebook(STUDY, data, params, edit=e) for e in (("", ""), edit))
     assert "model A, additive" in text.known_date(after.dated.of(KNOWN), {}, 0.05)
     assert after.dated.first(KNOWN).statistic != before.dated.first(KNOWN).statistic
     blind = ("break_at=date", 'break_at="2008-06"')
-    rows = run_cells(data, params, "variations", edit=blind).variations["p, known date"]
+    rows = LazyNotebook(STUDY, data, params, edit=blind).variations["p, known date"]
     assert before.variations["p, known date"].max() < 0.05 < rows.min()
 
 
 def test_the_released_notebook_makes_the_same_calls(prices):
     released = import_module("oneprice.studies.breaks.estimates")
     params = PARAMS.changed(end="2005", break_at="2003", model="C", trim=0.2, pulses="perron")
-    cells = ("known-date", "one-break", "two-breaks", "plain", "bootstraps", "extension")
-    ran = run_cells(own(prices[["stepped"]]), params, *cells)
+    ran = LazyNotebook(STUDY, own(prices[["stepped"]]), params)
     sample = ran.prices
     for now, then in [
         (ran.decisive, released.decisive(sample.series, sample, params)),
@@ -130,7 +129,7 @@ def test_other_calendars_have_no_false_holes(prices, frequency):
 @pytest.mark.slow
 def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
     params = PARAMS.changed(break_at="auto")
-    ran = run_cells(own(kind="stand-in", **DATASET.stand_in.load()), params, "known-date")
+    ran = LazyNotebook(STUDY, own(kind="stand-in", **DATASET.stand_in.load()), params)
     sample, draws, none = ran.prices, ran.limits, [analysis.Tests()] * 5
     swapped = dict(zip(draws, reversed(draws.values()), strict=True))
     ours, midpoint = (
@@ -149,7 +148,7 @@ def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
 def test_the_stand_in_is_deflated_and_left_uncorrected():
     loaded = DATASET.stand_in.load()
     params = PARAMS.changed(break_at="1973")
-    ran = run_cells(own(kind="stand-in", **loaded), params, "two-breaks")
+    ran = LazyNotebook(STUDY, own(kind="stand-in", **loaded), params)
     sample = ran.prices
     assert sample.series.count().tolist() == [41, 41]
     assert sample.deflated

@@ -1,25 +1,10 @@
 """The functions that the study's notebook defines, so that the tests make its very calls."""
 
-import ast
-
-import nbformat
-import numpy as np
-
 import oneprice as op
 from oneprice.studies.convergence import STUDY, analysis, conclusions
-from tests.projects import REPOSITORY
+from tests.studies.lazy_notebook import LazyNotebook
 
-_CELLS = nbformat.read(REPOSITORY / "notebooks" / STUDY.notebook, as_version=4).cells
-_CODE = ast.parse("\n".join(cell.source for cell in _CELLS if cell.cell_type == "code"))
-
-
-def defined(name, **namespace):
-    (node,) = (node for node in _CODE.body if getattr(node, "name", "") == name)
-    exec(ast.unparse(node), namespace := {"op": op, "np": np, **namespace})
-    return namespace[name]
-
-
-classify = defined("classify")
+classify = LazyNotebook(STUDY, None, STUDY.parameters()).classify
 
 
 def spreads(sample, result):
@@ -31,7 +16,7 @@ def spreads(sample, result):
 
 
 def clubs(sample):
-    find = defined("find_clubs", params=sample.params)
+    find = LazyNotebook(STUDY, None, sample.params).find_clubs
     spans = {span: find(logs) for span, logs in sample.spans.items()}
     placebos = analysis.club_placebos(find, sample.block, seed=0)
     return spans, conclusions.clubs(spans, placebos, sample.params.tolerance)

@@ -1,11 +1,7 @@
 """The study's conclusions on planted prices, and the ways in which it is given a source."""
 
-import ast
 from dataclasses import replace
-from functools import cache
-from types import SimpleNamespace
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,7 +12,7 @@ from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import score
 from oneprice.studies.inputs import own_files
 from oneprice.studies.transmission import STUDY, analysis, conclusions, published, sample, text
-from tests.projects import REPOSITORY
+from tests.studies.lazy_notebook import LazyNotebook
 from tests.transmission.pairs import linked, walks
 
 PARAMS = STUDY.parameters(
@@ -31,15 +27,9 @@ NO_VARIATIONS = pd.DataFrame({"Rises sooner": [0], "Falls sooner": [0]})
 PASSED = conclusions.Placebo(pd.DataFrame({"linked": [0, 0, 1], "uneven": 0}))
 
 
-@cache
 def notebook_functions():
-    """Return the functions that the notebook defines, so that its own calls are tested."""
-    cells = nbformat.read(REPOSITORY / "notebooks" / STUDY.notebook, as_version=4).cells
-    tree = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
-    tree.body = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
-    namespace = {"op": op, "params": PARAMS, "analysis": analysis, "conclusions": conclusions}
-    exec(compile(tree, STUDY.notebook, "exec"), namespace)
-    return SimpleNamespace(**namespace)
+    """Return the notebook on any prices, so that the calls that are tested are its own."""
+    return LazyNotebook(STUDY, own(linked(60)), PARAMS)
 
 
 def own(prices, **tables):
@@ -85,10 +75,9 @@ def test_each_planted_kind_of_place_is_found_and_no_other(planted):
 def test_the_answer_names_the_place_and_carries_its_doubts(planted):
     prices, found = planted
     answer = text.answer(found, prices, PASSED, NO_VARIATIONS)
-    assert answer.startswith(
-        "In Rocket, prices follow Port up sooner than down; in 1, the reverse."
-    )
-    assert "(4 of 6)" in answer and "placebo" not in answer and "specifications" not in answer
+    assert answer.startswith("Prices follow Port in 4 of 6 places")
+    assert answer.endswith("Rises arrive sooner in Rocket, and falls in Anchor.")
+    assert "placebo" not in answer and "specifications" not in answer
     failed = conclusions.Placebo(PASSED.counts + 1)
     assert "A placebo fails" in text.answer(found, prices, failed, NO_VARIATIONS)
     unconfirmed = pd.concat([NO_VARIATIONS] * 3)
@@ -98,7 +87,8 @@ def test_the_answer_names_the_place_and_carries_its_doubts(planted):
 def test_symmetric_places_give_no_asymmetry_and_unrelated_ones_no_link():
     prices, found = judged(towns(A={}, B={"speeds": (0.5, 0.5)}, C={"impacts": (0.8, 0.8)}))
     assert (len(found.linked), found.rises_first, found.falls_first) == (3, [], [])
-    assert "not seen to follow Port up sooner" in text.answer(found, prices, PASSED, NO_VARIATIONS)
+    for reach, words in ((0.05, "about equally soon"), (0.3, "only a large lead would show")):
+        assert words in text.answer(replace(found, reach=reach), prices, PASSED, NO_VARIATIONS)
     prices, found = judged(walks())
     assert text.answer(found, prices, PASSED, NO_VARIATIONS).startswith("No place is shown")
 
@@ -131,7 +121,8 @@ def test_the_longest_answer_and_findings_keep_to_their_limits(planted, logs):
     )
     lists = dict.fromkeys(["partial", "amplified", "rises_first", "falls_first", "feedback"], names)
     failed, leader = conclusions.Placebo(PASSED.counts + 1), conclusions.Leader(names[0], False)
-    for changes in (lists, lists | {"rises_first": [], "falls_first": []}):
+    few = [dict.fromkeys(lists, names[:number]) for number in (1, 2)]
+    for changes in (lists, *few, lists | {"rises_first": [], "falls_first": []}):
         worst = replace(found, **changes, half_time=0.0, reach=1.0)
         for check in (PASSED, failed):
             assert (

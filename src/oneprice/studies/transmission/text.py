@@ -12,7 +12,7 @@ from oneprice.studies.transmission.sample import Prices
 
 __all__ = ["answer", "data", "findings", "robustness", "two_speeds"]
 
-_MOST_NAMED, _WORDS_A_NAME = 2, 3
+_WORDS_A_NAME = 3
 
 
 def _short(name: object) -> str:
@@ -20,8 +20,8 @@ def _short(name: object) -> str:
     return " ".join(words) if len(words) <= _WORDS_A_NAME else " ".join(words[:_WORDS_A_NAME]) + "…"
 
 
-def _named(places: list[str]) -> str:
-    return listing(map(_short, places), _MOST_NAMED)
+def _named(places: list[str], most: int = 2) -> str:
+    return listing(map(_short, places)) if len(places) <= most else count(len(places), "place")
 
 
 def _source(prices: Prices) -> str:
@@ -62,27 +62,28 @@ def answer(found: Verdict, prices: Prices, check: Placebo, variations: pd.DataFr
         doubt = " A placebo fails, however."
     elif is_fragile(found, variations):
         doubt = " Most other specifications find no asymmetry."
+    return f"{_arrival(found, prices)} {_order(found)}{doubt}"
+
+
+def _arrival(found: Verdict, prices: Prices) -> str:
+    where = f" in {len(found.linked)} of {found.total} places" if found.unlinked else ""
     size = f"{percent(found.share)} of a move typically arrives"
     if prices.logs:
         size = f"a 10% move typically brings {number(10 * found.share, 1)}%"
-    where = (
-        f"Where linked ({len(found.linked)} of {found.total}), "
-        if found.unlinked
-        else "In the end "
-    )
-    return f"{_order(found, prices)} {where}{size}{_half(found.half_time, prices)}.{doubt}"
+    soon = _half(found.half_time, prices)
+    return f"{prices.subject} follow {_source(prices)}{where}: {size}{soon}."
 
 
-def _order(found: Verdict, prices: Prices) -> str:
-    source = _source(prices)
-    if not (places := found.rises_first or found.falls_first):
-        limit = "and any lead is small" if found.precise else "but only a large lead would show"
-        return f"{prices.subject} are not seen to follow {source} up sooner than down, {limit}."
-    where = _short(places[0]) if len(places) == 1 else f"{len(places)} of {found.total} places"
-    order = "up sooner than down" if found.rises_first else "down sooner than up"
-    if found.rises_first and found.falls_first:
-        order += f"; in {len(found.falls_first)}, the reverse"
-    return f"In {where}, {prices.subject.lower()} follow {source} {order}."
+def _order(found: Verdict) -> str:
+    rises, falls = found.rises_first, found.falls_first
+    if rises and falls:
+        return f"Rises arrive sooner in {_named(rises, 1)}, and falls in {_named(falls, 1)}."
+    if rises or falls:
+        order = "Rises arrive sooner than falls" if rises else "Falls arrive sooner than rises"
+        return f"{order} in {_named(rises or falls, 1)}."
+    if found.precise:
+        return "Rises and falls arrive about equally soon."
+    return "Rises are not shown to arrive sooner than falls, but only a large lead would show."
 
 
 def _half(periods: float, prices: Prices) -> str:
@@ -115,24 +116,19 @@ def _long_run(found: Verdict, prices: Prices) -> str:
         causes = "A short sample, a shifting margin or another currency can hide one."
         return f"{tied} ([[table-places]]). {causes}"
     full = "percent for percent" if prices.logs else "cent for cent"
-    kinds = {"less": found.partial, "more": found.amplified}
+    kinds = {"incomplete": found.partial, "more than complete": found.amplified}
     exceptions = [f"{words} in {_named(places)}" for words, places in kinds.items() if places]
     if not exceptions:
-        return f"{tied}, and wherever it is, pass-through could be {full} ([[table-places]])."
-    return (
-        f"{tied}; against {full}, pass-through is {', and '.join(exceptions)} ([[table-places]])."
-    )
+        return f"{tied}; in none is pass-through clearly other than {full} ([[table-places]])."
+    return f"{tied}. Pass-through is {', and '.join(exceptions)} ([[table-places]])."
 
 
 def _lead(found: Verdict) -> str:
-    kinds = {"rises": found.rises_first, "falls": found.falls_first}
-    clear = [f"{move} lead clearly in {_named(places)}" for move, places in kinds.items() if places]
-    side = "ahead of" if found.lead >= 0 else "behind"
-    typical = (
-        f"A rise typically runs {number(100 * abs(found.lead), 0)} points in 100 {side} a fall, "
-        f"give or take {number(100 * found.reach, 0)}"
+    side = "more" if found.lead >= 0 else "less"
+    return (
+        f"On the way, typically {number(100 * abs(found.lead), 0)} percentage points {side} of a "
+        f"rise than of a fall has arrived, give or take {number(100 * found.reach, 0)}."
     )
-    return "; ".join([typical, *clear]) + "."
 
 
 def _placebo(check: Placebo) -> str:
@@ -152,7 +148,7 @@ def two_speeds(speeds: pd.DataFrame) -> str:
     uneven = speeds.index[speeds["uneven"]].tolist()
     return (
         f"It links {speeds['linked'].sum()} of {count(len(speeds), 'place')} to the source, and "
-        f"finds two speeds in {_named(uneven) or 'none'} ([[table-speeds]])."
+        f"finds two speeds in {_named(uneven, 5) or 'none'} ([[table-speeds]])."
     )
 
 
