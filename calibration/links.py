@@ -5,7 +5,7 @@ import numpy as np
 from calibration.cointegration import case
 from calibration.harness import autoregression
 from oneprice.core.simulation import generator
-from oneprice.delineation.verdict.flips import random_signs
+from oneprice.delineation.verdict.flips import rows_of_signs
 from oneprice.delineation.verdict.links import Standard, half_life_interval, link
 from oneprice.delineation.verdict.sample import Sample
 
@@ -18,7 +18,7 @@ def tested(prices, seed):
     """Return the evidence on two places, and what it was computed from."""
     none = np.empty((len(prices), 0))
     sample = Sample(prices, none, none, "all", "auto", None)
-    signs = random_signs(generator(seed), DRAWS, len(prices))
+    signs = rows_of_signs(generator(seed), DRAWS, len(prices))
     arguments = (
         sample,
         Standard(0.05, "fdr", False, seed, HORIZON, HORIZON, signs),

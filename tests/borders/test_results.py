@@ -47,7 +47,7 @@ def test_a_panel_tests_root_and_speed_are_named_apart(world):
     assert words.statistic == mean.statistic
     assert (pooled.root - 1, pooled.speed) == pytest.approx((pooled.rho, pooled.rho))
     assert pooled.speed / pooled.root_error == pytest.approx(pooled.statistic)
-    own = mean.series
+    own = mean.estimates
     np.testing.assert_allclose((own["root"] - 1) / own["error"], own["t"])
     assert mean.speed_error == pytest.approx(np.sqrt((own["error"] ** 2).sum()) / 4)
     assert "P0, P1, P2 and P3" in mean.heading and "Each series" in repr(mean.summary())
@@ -102,7 +102,7 @@ def test_every_kind_of_picture_draws_its_numbers_on_a_users_axes(union, world, d
         (fit, "coefficients", 0): fit.coefficients,
         (timing, "years", 1): 1000 * timing.yearly.iloc[:, 0],
         (timing, "steps", 1): np.expm1(timing.steps["effect"]),
-        (test, "roots", 0): test.series["root"].sort_values(),
+        (test, "roots", 0): test.estimates["root"].sort_values(),
         (test, "null", 0): [test.statistic] * 2,
     }
     for (result, kind, axis), expected in lines.items():

@@ -54,7 +54,7 @@ def test_the_shift_is_the_best_of_all_weighted_fits():
 @pytest.mark.parametrize("missing", [0, 0.5])
 @pytest.mark.parametrize("root", [0.5, 0.9])
 def test_the_root_is_per_calendar_period_whatever_is_missing(root, missing):
-    signs = flips.random_signs(np.random.default_rng(0), 32, 400)
+    signs = flips.rows_of_signs(np.random.default_rng(0), 32, 400)
     roots = [
         flips.judge_gap(*holed_gap(root, 400, missing, seed), signs, (3, 2), 0.95, 0.05)[2]
         for seed in range(60)

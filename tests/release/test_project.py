@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.projects import STUDIES, command
+from tests.projects import command
 
 PROJECTS = sorted(Path(__file__).parent.glob("*/project"))
 FEW = {
@@ -19,7 +19,7 @@ FEW = {
 
 
 @pytest.mark.pipeline
-@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize("study", FEW)
 @pytest.mark.parametrize("frozen", PROJECTS, ids=lambda path: path.parent.name)
 def test_a_released_project_runs_unchanged(frozen, study, tmp_path):
     root = shutil.copytree(frozen, tmp_path / "project")

@@ -58,4 +58,4 @@ def test_the_grid_skips_the_baseline_and_reports_what_cannot_run():
 
     frame, refused = vary(Parameters(robustness={"lags": [1, "aic", 99]}), headline)
     assert frame["Lags"].to_dict() == {"As reported": 1, "lags = aic": "aic"}
-    assert refused == ["Not run with lags = 99: Too short."]
+    assert refused == ["Not run (Lagged changes: 99): Too short."]

@@ -1,6 +1,6 @@
 """Sort regions into integrated, converging and not integrated."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
@@ -141,7 +141,7 @@ class Classification(Result, Plottable):
 
 def classify_convergence(
     log_gaps: PanelLike,
-    break_window: Any = None,
+    break_window: Hashable | Sequence[Hashable] | None = None,
     *,
     level: float = 0.10,
     rule: Literal["calibrated", "paper"] = "calibrated",

@@ -1,7 +1,7 @@
 """Estimate one of Gluschenko's models, and test it for a unit root."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -50,7 +50,7 @@ def fit_gap(
     log_gap: SeriesLike,
     *,
     trend: str = "subsiding",
-    break_window: Any = None,
+    break_window: Hashable | Sequence[Hashable] | None = None,
     seasons: Seasons = None,
     within_data: bool = False,
     lags: Bandwidth = "auto",

@@ -1,8 +1,13 @@
-"""Normal draws at the speed of a compiled loop."""
+"""The random draws that simulations share."""
 
 import numpy as np
 
 from oneprice.core.compiled import compiled
+
+
+def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    """Draw the signs of a wild bootstrap, a byte each."""
+    return 2 * rng.integers(2, size=shape, dtype=np.int8) - 1
 
 
 def normals(rng: np.random.Generator, shape: int | tuple[int, ...]) -> np.ndarray:

@@ -152,9 +152,9 @@ def select(
         days = days if index.freqstr[0] == "W" else index.asfreq("D", "start")
         inside &= days <= _period(end, "end").asfreq("D", "end")
     if not inside.any():
+        span = " ".join(f"{word} {at}" for word, at in (("from", start), ("up to", end)) if at)
         raise InputError(
-            f"No period lies between start={start!r} and end={end!r}: the prices run from "
-            f"{index[0]} to {index[-1]}."
+            f"There is no period {span}: the prices run from {index[0]} to {index[-1]}."
         )
     return table.loc[inside]
 

@@ -50,6 +50,7 @@ def _entry(layout: Layout) -> Entry:
         question=study.question,
         notebook=study.notebook,
         paper=study.paper,
+        method=study.method or study.paper,
         references=study.references,
         departures=study.departures,
         summary=summary,

@@ -122,8 +122,8 @@ def _adjustment(block: Any, level: float) -> list[Any]:
 
 def _two_step(block: Any, params: Any) -> list[Any]:
     options = {"lags": params.adf_lags, "max_lags": params.most_lags, **_draws(params)}
-    test = partial(library.engle_granger, **options)
-    tests = {pair: test(block.logs[list(pair)]) for pair in combinations(block.logs, 2)}
+    pairs = combinations(block.logs, 2)
+    tests = {pair: library.engle_granger(block.logs[list(pair)], **options) for pair in pairs}
     found = conclusions.cointegrated(tests, params.level)
     return [text.cointegration(found, block), exhibits.engle_granger(tests)]
 

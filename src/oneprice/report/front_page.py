@@ -23,6 +23,7 @@ class Entry:
     question: str
     notebook: str
     paper: str
+    method: str
     references: Sequence[str]
     departures: Sequence[str]
     summary: dict[str, Any] | None

@@ -16,6 +16,7 @@ NOT_COMPARED = {
     "stand-in": "The study ran on stand-in data, which are never compared with a paper.",
     "own": "The study ran on your own data, which are not compared with a paper.",
 }
+_MOST_ROWS_IN_SIGHT = 12
 
 
 def scorecard_of(
@@ -50,12 +51,14 @@ def comparison_section(
         opening = f"{NOT_COMPARED[kind]} Some numbers of {study.paper} need no prices."
     compared = scorecard[scorecard["verdict"] != "no data"].drop(columns=["study", "note"])
     reasons = {"differs": "outside the tolerance", "cannot tell": "that cannot tell"}
+    verdicts = tally(scorecard, ["exhibit", "basis"]).rename_axis(["In the paper", "Basis"])
     overview: list[str | Table] = [
         " ".join([opening, *totals(scorecard), "The appendix gives each number, and the reasons."]),
         Table(
             name="verdicts",
-            frame=tally(scorecard, ["exhibit", "basis"]).rename_axis(["In the paper", "Basis"]),
+            frame=verdicts,
             caption=f"Published numbers of {study.paper}, by verdict",
+            folded=len(verdicts) > _MOST_ROWS_IN_SIGHT,
             simulated=False,
         ),
     ]

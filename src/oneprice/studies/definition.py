@@ -43,6 +43,8 @@ class Study:
         It takes no logs, so a user's prices of zero or less are not turned into gaps.
     least_periods, least_markets, also_needs
         What a price file must hold to carry the study.
+    method : str
+        Whose method it is, by author and year, if not the paper's.
     """
 
     name: str
@@ -64,3 +66,4 @@ class Study:
     least_periods: int = 20
     least_markets: int = 1
     also_needs: str = ""
+    method: str = ""

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneprice.core.draws import random_signs
 from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix
 from oneprice.core.seasons import Terms
 from oneprice.transmission.sample import Sample
-from oneprice.transmission.stacks import random_signs, unshrunk
+from oneprice.transmission.stacks import unshrunk
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,11 +26,6 @@ def unshrunk(residuals: np.ndarray, regressors: np.ndarray) -> np.ndarray:
     return residuals / np.sqrt(np.maximum(slack, _LEAST_SLACK))
 
 
-def random_signs(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-    """Draw the signs of a wild bootstrap."""
-    return 2.0 * rng.integers(2, size=shape, dtype=np.int8) - 1
-
-
 def where_fitted(columns: np.ndarray, function: Callable[..., np.ndarray]) -> np.ndarray:
     """Return ``function(columns, triangles)``, with NaN for each sample that is collinear."""
     triangles = triangle_of(columns)

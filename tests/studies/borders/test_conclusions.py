@@ -89,8 +89,8 @@ def test_a_border_is_split_into_its_planted_parts(national, rates, kind, words):
     assert f"move {found.total.ratio:.1f} times as much across borders as" in said
     assert f"{1000 * found.placebos['border'].mean():.2f} with unrelated" in said.replace("−", "-")
     assert (f"{found.local.ratio:.1f} times in local currencies" in said) == bool(rates)
-    assert f"a border adds {1000 * found.total.border.size:.2f}" in said
-    left = f"in local currencies it adds {1000 * found.local.border.size:.2f}"
+    assert f"A border adds {1000 * found.total.border.size:.2f}" in said
+    left = f"In local currencies it adds {1000 * found.local.border.size:.2f}"
     assert left in said or not (rates and national)
     # The walks take on the national shocks' size, but share none of them.
     walks = np.hypot(0.01, national / np.sqrt(2))
@@ -213,9 +213,9 @@ def test_a_union_that_fixes_exchange_rates_is_nominal():
 def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
     study, found = union_of(fake, own=falling(2011, 0.01, 0.003))
     assert found.changed and not found.credited
-    assert f"narrowed around 2011-01, {side} the union began" in answer(study)
-    assert "a made-up start in 2011-01 gives −" in opening.timing(found)
-    assert ("final level from 201" in text.union(study.change, study.timing, study.panel)) == (
+    assert f"narrowed around January 2011, {side} the union began" in answer(study)
+    assert "a made-up start in January 2011 gives −" in opening.timing(found)
+    assert ("final level from" in text.union(study.change, study.timing, study.panel)) == (
         side == "before"
     )
 
@@ -223,7 +223,7 @@ def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
 def test_exchange_rates_that_only_calm_down_are_no_union():
     study, found = union_of(rates=falling(2012, 0.02, 0.004))
     assert found.dated and not found.credited
-    assert "currencies were not fixed in 2012-01" in answer(study)
+    assert "currencies were not fixed in January 2012" in answer(study)
 
 
 def test_a_like_fall_at_a_placebo_date_takes_the_credit_away():

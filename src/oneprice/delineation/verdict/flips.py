@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from oneprice.core.compiled import compiled
+from oneprice.core.draws import random_signs
 from oneprice.delineation.verdict.gap import (
     FAST,
     NO_SHIFT,
@@ -32,9 +33,9 @@ _PLAINLY_SMALL = 1e-4
 _SHIFT_LEVEL, _SHIFT_POSSIBLE = 0.01, 0.25
 
 
-def random_signs(rng: np.random.Generator, count: int, periods: int) -> np.ndarray:
+def rows_of_signs(rng: np.random.Generator, count: int, periods: int) -> np.ndarray:
     """Return a row of signs for each draw."""
-    return 2 * rng.integers(2, size=(count, periods), dtype=np.int8) - 1
+    return random_signs(rng, (count, periods))
 
 
 @compiled

@@ -16,7 +16,7 @@ from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import SEASONAL_LEVEL, Seasons, seasonal_pattern, seasonal_terms
 from oneprice.core.simulation import Seed, resolve_seed, simulate
 from oneprice.core.spikes import spike_positions
-from oneprice.delineation.verdict.flips import random_signs
+from oneprice.delineation.verdict.flips import rows_of_signs
 from oneprice.delineation.verdict.links import Standard
 from oneprice.delineation.verdict.sample import Gaps, Sample
 
@@ -82,7 +82,7 @@ def standard_of(
     year = _usual_horizon(index)
     horizon = check_between("horizon", year if horizon is None else horizon, 0.5, 1e6)
     draws = max(check_count("replications", replications), _LEAST_DRAWS, round(10 / level) - 1)
-    signs = simulate(random_signs, len(index), replications=draws, seed=seed)
+    signs = simulate(rows_of_signs, len(index), replications=draws, seed=seed)
     return Standard(level, adjustment, proportional, seed, horizon, year, signs)
 
 

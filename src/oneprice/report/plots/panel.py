@@ -13,7 +13,7 @@ _MOST_NAMED = 25
 
 def roots(test: PanelTest, axes: Axes) -> Caption:
     """Plot each series' own root, in order, beside the panel's."""
-    series = test.series.sort_values("root")
+    series = test.estimates.sort_values("root")
     rows, named = np.arange(len(series)), len(series) <= _MOST_NAMED
     axes.plot(series["root"], rows, "o", markersize=4 if named else 2, label="Each series")
     axes.axvline(test.root, color=style.VERMILION, label="The panel")

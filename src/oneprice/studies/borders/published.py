@@ -21,7 +21,7 @@ from oneprice.studies.borders.conclusions import UnionVerdict
 from oneprice.studies.borders.exhibits.common import terms, thousandths
 from oneprice.studies.borders.exhibits.referee import dispersion_of_goods
 from oneprice.studies.borders.sample import goods
-from oneprice.studies.borders.sample.panel import Span, date
+from oneprice.studies.borders.sample.panel import Span, in_words
 from oneprice.unitroot.panel.bias import half_life, kendall_corrected, nickell_corrected
 
 __all__ = ["contrasts", "our_values"]
@@ -177,8 +177,8 @@ def _timing(found: UnionVerdict | None) -> str:
         return ""
     return (
         "The paper reads the fall in EMU's borders as an abrupt and nominal effect of the euro. "
-        f"These prices agree that it is nominal, but put it around {date(found.turning)}: its long "
-        "periods cannot tell the euro from the steady exchange rates that went before it."
+        f"These prices agree that it is nominal, but put it around {in_words(found.turning)}: "
+        "its long periods cannot tell the euro from the steady exchange rates that went before it."
     )
 
 

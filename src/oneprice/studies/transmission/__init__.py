@@ -14,6 +14,7 @@ STUDY = Study(
     notebook="06_price_transmission.ipynb",
     parameters=Parameters,
     paper="Hansen and Seo (2002)",
+    method="Johansen (1991), and Borenstein, Cameron and Gilbert (1997)",
     references=(
         "Hansen, B. E. and B. Seo (2002). Testing for two-regime threshold cointegration in vector "
         "error-correction models. Journal of Econometrics 110, 293-318.",

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneprice.core.draws import random_signs
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.robust_f import robust_errors
 from oneprice.core.simulation import simulate
 from oneprice.transmission.regimes.design import Cuts, Design
-from oneprice.transmission.stacks import basis_of, margin_of, net_of, random_signs, unshrunk
+from oneprice.transmission.stacks import basis_of, margin_of, net_of, unshrunk
 
 # Hansen's choice: a speed's interval covers those at every threshold in this region.
 _REGION = 0.8

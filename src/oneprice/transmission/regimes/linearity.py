@@ -4,6 +4,7 @@ import numpy as np
 
 from oneprice.core.arguments import order_of
 from oneprice.core.checks import check_between, check_count
+from oneprice.core.draws import random_signs
 from oneprice.core.inference import simulated_inference
 from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
@@ -11,7 +12,7 @@ from oneprice.core.types import PanelLike
 from oneprice.transmission.regimes.design import Design, design_of, johansen_slope, no_room
 from oneprice.transmission.regimes.scores import lm_statistics
 from oneprice.transmission.sample import sample_of
-from oneprice.transmission.stacks import basis_of, net_of, random_signs, unshrunk
+from oneprice.transmission.stacks import basis_of, net_of, unshrunk
 
 
 def hansen_seo(

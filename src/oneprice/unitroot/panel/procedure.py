@@ -156,7 +156,6 @@ def _both(
     if replications != 0:
         draws = _null_draws(levels, reaches, (trend, choice), orders, bootstrap, replications, seed)
     own = {"rho": fits[RHO], "t": fits[TAU], "lags": orders}
-    own |= {"root": 1 + fits[RHO], "error": _errors(fits, trend)}
     shared: dict[str, Any] = {
         "null": "every series has a unit root",
         "lags": int(orders.max()),
@@ -164,6 +163,7 @@ def _both(
         "notes": sample_notes(panel, frame),
         "names": names_of(frame),
         "series": pd.DataFrame(own, frame.columns),
+        "_errors": _errors(fits, trend),
     }
     form = f"({TRENDS[trend]}; {choice}{'; demeaned' if demean else ''}; {SOURCES[bootstrap]})"
     pooled_form, mean_form = _levin_lin(levels, trend, fits), _mean_t(trend, fits)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from oneprice.core import formats
@@ -29,7 +30,7 @@ class PanelTest(Plottable, HypothesisTest):
     asymptotic_statistic : float
         The statistic centred and scaled to be standard normal if the series are independent.
     series : DataFrame
-        Each series' own ``rho``, ``t``, ``lags``, ``root`` and its ``error``.
+        Each series' own ``rho``, ``t`` and ``lags``.
     """
 
     rho: float
@@ -37,8 +38,15 @@ class PanelTest(Plottable, HypothesisTest):
     corrected_root: float
     asymptotic_statistic: float
     series: pd.DataFrame
+    _errors: np.ndarray
 
     _plots: ClassVar = {"roots": "panel.roots", "null": "panel.null"}
+
+    @property
+    def estimates(self) -> pd.DataFrame:
+        """Each series' own ``root``, its ``error``, ``t`` and ``lags``."""
+        own = self.series.assign(root=1 + self.series["rho"], error=self._errors)
+        return own[["root", "error", "t", "lags"]]
 
     @property
     def speed(self) -> float:
@@ -74,7 +82,7 @@ class PanelTest(Plottable, HypothesisTest):
         return super().to_frame().assign(series=len(self.series), **further)
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
-        return {"Each series": self.series[["root", "error", "t", "lags"]]}
+        return {"Each series": self.estimates}
 
     def _shown(self) -> pd.DataFrame:
         asymptotic = formats.number(self.asymptotic_statistic)

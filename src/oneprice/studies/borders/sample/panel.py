@@ -1,5 +1,6 @@
 """A panel of log prices, its parts, and the settings that follow from its shape."""
 
+from calendar import month_name
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +17,13 @@ _MOST_CELLS = 10_000_000
 def date(period: pd.Period | None) -> str:
     """Write a period, and a week as its last day."""
     return str(period).rpartition("/")[2]
+
+
+def in_words(period: pd.Period | None) -> str:
+    """Write a period for a sentence, and a month by its name."""
+    if period is not None and period.freqstr == "M":
+        return f"{month_name[period.month]} {period.year}"
+    return date(period)
 
 
 class Span(NamedTuple):

@@ -15,10 +15,11 @@ from oneprice.studies.borders.conclusions import (
     UnionVerdict,
 )
 from oneprice.studies.borders.exhibits.common import thousandths
-from oneprice.studies.borders.sample.panel import date
+from oneprice.studies.borders.sample.panel import in_words
 
 _MOST_WORDS, _MOST_FINDINGS = 50, 5
 _FEW_PLACES = " So few places make this less sure."
+_OF_MOVEMENT = " thousandths of movement in a price gap"
 _OPENINGS = {
     "nominal": "No real border is found, only exchange rates",
     "mostly nominal": "The border is mostly the exchange rate",
@@ -99,12 +100,12 @@ def _on_union(found: UnionVerdict | None) -> str:
         scope = "" if found.general else " Other countries might differ."
         return f"Against others, {borders} {verb} by {size} with the union, {why}.{scope}"
     if found.dated:
-        unfixed = f"their currencies were not fixed in {date(found.start)}"
+        unfixed = f"their currencies were not fixed in {in_words(found.start)}"
         return f"{borders} {verb}, {why}, but {unfixed}, so no union explains it."
     if found.turning is None or found.turning == found.start:
         return f"{borders} {verb}, {why}, but the change cannot be dated to the union."
     side = "before" if found.turning < found.start else "after"
-    return f"{borders} {verb} around {date(found.turning)}, {side} the union began, {why}."
+    return f"{borders} {verb} around {in_words(found.turning)}, {side} the union began, {why}."
 
 
 def _on_gaps(found: Gaps) -> str:
@@ -124,9 +125,9 @@ def _on_gaps(found: Gaps) -> str:
     return f"Together the places give {evidence} that price gaps close; {alone}."
 
 
-def _adds(effect: Effect) -> str:
+def _adds(effect: Effect, unit: str = "") -> str:
     verb = "adds" if effect.size >= 0 else "subtracts"
-    return f"{verb} {thousandths(abs(effect.size), 2)} ({p_equals(effect.pvalue)})"
+    return f"{verb} {thousandths(abs(effect.size), 2)}{unit} ({p_equals(effect.pvalue)})"
 
 
 def border(found: Borders) -> str:
@@ -135,13 +136,13 @@ def border(found: Borders) -> str:
         return ""
     read = found.readings
     text = (
-        f"In thousandths of dispersion a border {_adds(read.total.border)}, against "
+        f"A border {_adds(read.total.border, _OF_MOVEMENT)}, against "
         f"{thousandths(read.placebos['border'].mean(), 2)} with unrelated placebo prices"
     )
     if read.panel.log_rates is not None:
-        text += f"; in local currencies it {_adds(read.local.border)}"
+        text += f". In local currencies it {_adds(read.local.border)}"
     if read.without_seasons and found.kind in ("real", "mostly nominal"):
-        text += f", and without seasons it {_adds(read.without_seasons.border)}"
+        text += f", or {thousandths(read.without_seasons.border.size, 2)} without seasons"
     return f"{text}."
 
 
@@ -152,7 +153,7 @@ def distance(found: Borders) -> str:
         return ""
     prices = "" if read.panel.log_rates is None else " in local currencies"
     return (
-        f"Doubling the distance {_adds(read.local.distance)} thousandths of dispersion{prices}, "
+        f"Doubling the distance {_adds(read.local.distance, ' thousandths' + prices)}, "
         f"against {thousandths(read.local_placebos['distance'].mean(), 2)} with placebo prices."
     )
 
@@ -170,10 +171,10 @@ def timing(found: UnionVerdict | None) -> str:
     if found.start not in found.steps:
         return "There are too few prices near the union's start to date any change."
     at_start = signed(found.steps[found.start])
-    text = f"Against other borders, the union's changed by {at_start} at its start"
+    text = f"Relative to others, the union's borders changed by {at_start} when it began"
     if found.turning not in (None, found.start):
         change = signed(found.steps[found.turning])
-        return f"{text}; a made-up start in {date(found.turning)} gives {change}."
+        return f"{text}; a made-up start in {in_words(found.turning)} gives {change}."
     if not found.placebos:
         return f"{text}; the sample is too short for a placebo date."
     return (

@@ -13,7 +13,7 @@ from oneprice.studies.borders.analysis.fits import Fits, Union
 from oneprice.studies.borders.analysis.long_run import Groups
 from oneprice.studies.borders.conclusions import Change, Gaps, sides_differ
 from oneprice.studies.borders.exhibits.common import WIDEST, cite, kilometres, thousandths
-from oneprice.studies.borders.sample.panel import Panel, Span, date
+from oneprice.studies.borders.sample.panel import Panel, Span, in_words
 from oneprice.studies.borders.text.opening import signed
 
 NATIONAL = "This part uses each country's national price index."
@@ -148,7 +148,7 @@ def union(found: Union | None, timing: UnionTiming | None, regions: Panel) -> st
         text.append(f"In local currencies the relative change is {signed(Change.of(found.local))}.")
     settled, change = timing.settled_from, Change.of(found.effect)
     if change.pvalue <= panel.params.level and settled is not None and settled < timing.start:
-        text.append(f"The union's borders were at their final level from {date(settled)}.")
+        text.append(f"The union's borders were at their final level from {in_words(settled)}.")
     return " ".join(text)
 
 
