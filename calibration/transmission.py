@@ -219,6 +219,14 @@ CASES = [
         exempt=True,
         note="Not offered: it is the p-value that R's apt prints, which ignores the search.",
     ),
+    case("The paths of a rise and a fall agree", rises_and_falls("same_paths"), EVEN, *ROCKETS),
+    case(
+        f"The paths agree, {HOLES}",
+        rises_and_falls("same_paths"),
+        holed(EVEN),
+        holed(ROCKETS[0]),
+        ROCKETS[1],
+    ),
     case(
         f"A rise arrives as soon as a fall, {HOLES}",
         rises_and_falls("lead"),

@@ -87,9 +87,18 @@ def test_the_paths_of_a_rise_and_a_fall_are_recovered(impacts, sign):
     for move, impact in zip(("rise", "fall"), impacts, strict=True):
         path = 1 - (1 - impact) * 0.7 ** np.arange(5)
         assert fit.responses[move].tolist() == pytest.approx(path, abs=0.09)
-    assert np.sign(fit.lead.statistic) == sign
+    assert np.sign(fit.lead.statistic) == np.sign(fit.same_paths.statistic) == sign
+    step, size, lower, upper = fit.clearest
+    assert step == 0 and lower < 0.6 * sign < upper and lower * upper > 0
+    assert size == fit.responses.at[0, "difference"] and fit.same_paths.rejects()
     assert fit.lead.rejects() and fit.symmetry.rejects() and not fit.equal_speeds.rejects()
     assert (sign * fit.lower["difference"][:2] > 0).all()
+
+
+def test_with_no_current_change_the_paths_can_differ_only_after_the_first_step():
+    first = op.asymmetric_adjustment(linked(800, speeds=(0.7, 0.1)), threshold=0, **FEW)
+    fit = first.error_correction(current=False)
+    assert fit.clearest.step > 0 and fit.clearest.size > 0 and fit.same_paths.rejects()
 
 
 def test_a_band_is_recovered():

@@ -121,7 +121,7 @@ class Run:
 
     def show_sources(self) -> None:
         """Show where the data come from, and what the reader set aside."""
-        self.show(provenance.sources_table(self.data), " ".join(self.data.notes))
+        self.appendix(provenance.sources_table(self.data), " ".join(self.data.notes))
 
     def robustness(
         self, headline: Headline, *, caption: str, formats: Mapping[Hashable, Format] | None = None

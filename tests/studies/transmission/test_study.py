@@ -77,6 +77,10 @@ def test_the_answer_names_the_place_and_carries_its_doubts(planted):
     answer = text.answer(found, prices, PASSED, NO_VARIATIONS)
     assert answer.startswith("Prices follow Port in 4 of 6 places")
     assert answer.endswith("Rises arrive sooner in Rocket, and falls in Anchor.")
+    assert (
+        "follows them" not in answer
+        and "within the month" in text.findings(found, prices, None, PASSED)[1]
+    )
     assert "placebo" not in answer and "specifications" not in answer
     failed = conclusions.Placebo(PASSED.counts + 1)
     assert "A placebo fails" in text.answer(found, prices, failed, NO_VARIATIONS)
@@ -97,6 +101,7 @@ def test_a_source_that_follows_its_place_is_reported():
     pair = linked(300).rename(columns={"Town": "Port", "Port": "Town"})
     prices, found = judged(pair)
     assert found.feedback == ["Town"]
+    assert "The source follows them too." in text.answer(found, prices, PASSED, NO_VARIATIONS)
     assert "the source itself adjusts to Town" in " ".join(
         text.findings(found, prices, None, PASSED)
     )

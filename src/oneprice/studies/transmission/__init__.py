@@ -28,10 +28,9 @@ STUDY = Study(
     ),
     own_file_defaults={
         "logs": True,
-        "deterministic": "constant",
         "lags": 1,
         "horizon": 6,
-        "robustness": {"deterministic": ["restricted-trend"], "seasons": [None], "lags": [3]},
+        "robustness": {"deterministic": ["constant"], "seasons": [None], "lags": [3]},
     },
     companion_files={"source": "series or name"},
     least_periods=30,

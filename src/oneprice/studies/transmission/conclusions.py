@@ -16,6 +16,7 @@ __all__ = ["by_place", "headline", "leader", "metrics", "placebo", "two_speeds",
 
 # A lead is measured well if its interval reaches no further than this share of the pass-through.
 _NARROW = 0.1
+_CLEAREST = ("step", "lead", "lead_lower", "lead_upper")
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,10 @@ def by_place(
             "complete_pvalue": fit.complete.pvalue,
             "half_time": fit.half_times["estimate"].iloc[0],
             "feedback": bool(fit.speeds["lower"].iloc[-1] > 0),
-            "lead": uneven[place].lead.statistic,
-            "lead_lower": uneven[place].lead_interval[0],
-            "lead_upper": uneven[place].lead_interval[1],
-            "lead_pvalue": uneven[place].lead.pvalue,
+            "mean_lead": uneven[place].lead.statistic,
+            "mean_lead_upper": uneven[place].lead_interval[1],
+            **dict(zip(_CLEAREST, uneven[place].clearest, strict=True)),
+            "lead_pvalue": uneven[place].same_paths.pvalue,
         }
         for place, fit in linear.items()
         if place in uneven
@@ -74,7 +75,8 @@ def by_place(
 class Verdict:
     """The places, by what was found; all but the first two lists are of linked places.
 
-    The numbers are medians over those. `reach` is half the width of a lead's interval.
+    The numbers are medians over those: `lead` is a rise's mean lead, and `reach` half the width of
+    its interval. `clearest` is the step and size of the typical lead among those that are shown.
     """
 
     linked: list[str]
@@ -88,11 +90,17 @@ class Verdict:
     half_time: float
     lead: float
     reach: float
+    clearest: tuple[int, float] | None
 
     @property
     def total(self) -> int:
         """The number of places."""
         return len(self.linked) + len(self.unlinked)
+
+    @property
+    def two_way(self) -> bool:
+        """Whether the source adjusts to most of the places that adjust to it."""
+        return 2 * len(self.feedback) > len(self.linked)
 
     @property
     def precise(self) -> bool:
@@ -107,6 +115,8 @@ def verdict(places: pd.DataFrame) -> Verdict:
     def where(chosen: pd.Series) -> list[str]:
         return linked.index[chosen].tolist()
 
+    shown = linked[linked["uneven"]].sort_values("lead", key=abs)
+    middle = shown.iloc[len(shown) // 2] if len(shown) else None
     return Verdict(
         linked=linked.index.tolist(),
         unlinked=places.index[~places["linked"]].tolist(),
@@ -117,8 +127,9 @@ def verdict(places: pd.DataFrame) -> Verdict:
         feedback=where(linked["feedback"]),
         share=float(linked["share"].median()),
         half_time=float(linked["half_time"].median()),
-        lead=float(linked["lead"].median()),
-        reach=float((linked["lead_upper"] - linked["lead"]).median()),
+        lead=float(linked["mean_lead"].median()),
+        reach=float((linked["mean_lead_upper"] - linked["mean_lead"]).median()),
+        clearest=None if middle is None else (int(middle["step"]), float(middle["lead"])),
     )
 
 
@@ -129,7 +140,7 @@ def headline(places: pd.DataFrame) -> dict[str, Any]:
         "Places": len(places),
         "Linked": len(found.linked),
         "Pass-through": found.share,
-        "Lead of a rise": float(places["lead"].median()),
+        "Mean lead of a rise": float(places["mean_lead"].median()),
         "Rises sooner": len(found.rises_first),
         "Falls sooner": len(found.falls_first),
     }

@@ -62,6 +62,8 @@ def answer(found: Verdict, prices: Prices, check: Placebo, variations: pd.DataFr
         doubt = " A placebo fails, however."
     elif is_fragile(found, variations):
         doubt = " Most other specifications find no asymmetry."
+    elif found.two_way:
+        doubt = " The source follows them too."
     return f"{_arrival(found, prices)} {_order(found)}{doubt}"
 
 
@@ -99,7 +101,7 @@ def findings(found: Verdict, prices: Prices, leader: Leader | None, check: Place
     """Return what stands behind the answer."""
     points = [_long_run(found, prices)]
     if found.linked:
-        points.append(_lead(found))
+        points.append(_lead(found, prices))
     doubts = []
     if leader and not leader.shown:
         doubts.append(f"{_source(prices)} serves as the source without being shown to lead")
@@ -123,12 +125,18 @@ def _long_run(found: Verdict, prices: Prices) -> str:
     return f"{tied}. Pass-through is {', and '.join(exceptions)} ([[table-places]])."
 
 
-def _lead(found: Verdict) -> str:
-    side = "more" if found.lead >= 0 else "less"
-    return (
-        f"On the way, typically {number(100 * abs(found.lead), 0)} percentage points {side} of a "
-        f"rise than of a fall has arrived, give or take {number(100 * found.reach, 0)}."
-    )
+def _lead(found: Verdict, prices: Prices) -> str:
+    def ahead(lead: float) -> str:
+        first, second = ("rise", "fall") if lead >= 0 else ("fall", "rise")
+        points = count(round(100 * abs(lead)), "percentage point")
+        return f"a {first} is {points} further on its way than a {second}"
+
+    if found.clearest is None:
+        reach = number(100 * found.reach, 0)
+        return f"On average {ahead(found.lead)}, give or take {reach}."
+    (step, lead), unit = found.clearest, period_unit(prices.places.index)
+    when = f"after {count(step, unit)}" if step else f"within the {unit} of the move"
+    return f"In a typical place with an asymmetry, {ahead(lead)} {when}."
 
 
 def _placebo(check: Placebo) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,16 @@ from oneprice.transmission.process import Process, beside_source, place_process
 from oneprice.transmission.stacks import basis_of, margin_of, net_of, where_fitted
 
 _PATHS = ("rise", "fall", "difference")
+_NO_DIFFERENCE = 1e-12
+
+
+class Difference(NamedTuple):
+    """How much more of a rise than of a fall has arrived at one step."""
+
+    step: int
+    size: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -38,6 +48,12 @@ class AsymmetricECM(Equations, Plottable, Result):
         The ends of their bands, each step on its own.
     shock : float
         The standard deviation of the source's changes. At a threshold of zero it does not matter.
+    same_paths : HypothesisTest
+        That the ``difference`` is zero at every step. Its statistic is the largest difference, in
+        bootstrap standard errors and with its sign. It finds a brief asymmetry that `lead` misses.
+    clearest : Difference
+        The ``step`` of that statistic, and the ``size`` of the difference there, from ``lower`` to
+        ``upper``. The interval allows for the choice of step.
     lead : HypothesisTest
         Its statistic is the mean ``difference``: above zero, rises arrive sooner. Two-sided.
     lead_interval : tuple of float
@@ -54,6 +70,8 @@ class AsymmetricECM(Equations, Plottable, Result):
     lower: pd.DataFrame
     upper: pd.DataFrame
     shock: float
+    same_paths: HypothesisTest
+    clearest: Difference
     lead: HypothesisTest
     lead_interval: tuple[float, float]
     symmetry: HypothesisTest
@@ -70,23 +88,24 @@ class AsymmetricECM(Equations, Plottable, Result):
         return self.responses.assign(lower=self.lower["difference"], upper=self.upper["difference"])
 
     def _details(self) -> dict[str, pd.DataFrame]:
-        tests = pd.concat([t.to_frame() for t in (self.lead, self.symmetry, self.equal_speeds)])
+        every = self.same_paths, self.lead, self.symmetry, self.equal_speeds
+        tests = pd.concat([test.to_frame() for test in every])
         return {"Equations": self.estimates, "Tests": tests[["statistic", "pvalue"]]}
 
     @property
     def conclusion(self) -> str:
         """Whether rises or falls arrive sooner."""
-        (place, source), lead = self.equations, self.lead
-        ahead, behind = ("rise", "fall") if lead.statistic >= 0 else ("fall", "rise")
+        (place, source), (step, size, *_), test = self.equations, self.clearest, self.same_paths
+        ahead, behind = ("rise", "fall") if size >= 0 else ("fall", "rise")
+        when = f"After {count(step, self.unit)}" if step else f"Within the {self.unit}"
         found = (
-            f"Over the first {count(len(self.responses), self.unit)}, a {ahead} in {source} is on "
-            f"average {number(100 * abs(lead.statistic), 1)} points in 100 further on its way to "
-            f"{place} than a {behind}."
+            f"{when}, {number(100 * abs(size), 1)} percentage points more of a {ahead} in "
+            f"{source} than of a {behind} has reached {place}."
         )
-        if np.isnan(lead.pvalue):
+        if np.isnan(test.pvalue):
             return found
-        verdict = "is more than chance" if lead.rejects() else "could be chance"
-        return f"{found} That {verdict} ({p_equals(lead.pvalue, lead.pvalue_bound)})."
+        verdict = "is more than chance" if test.rejects() else "could be chance"
+        return f"{found} That {verdict} ({p_equals(test.pvalue, test.pvalue_bound)})."
 
 
 def asymmetric_ecm(
@@ -124,6 +143,7 @@ def asymmetric_ecm(
         errors[..., :2] -= errors[..., :2].mean(axis=(0, 2))[:, None]
     margin, lead = margin_of(errors, confidence), float(paths[:, 2].mean())
     reach = float(margin_of(drawn[..., 2].mean(axis=1), confidence))
+    clearest, ratio, null_ratios = _clearest(paths[:, 2], drawn[..., 2], confidence)
     index = pd.RangeIndex(horizon + 1, name="step")
 
     def test(
@@ -146,6 +166,14 @@ def asymmetric_ecm(
         lower=pd.DataFrame(paths - margin, index, _PATHS),
         upper=pd.DataFrame(paths + margin, index, _PATHS),
         shock=shock,
+        same_paths=test(
+            "Largest difference between a rise and a fall",
+            "as much of a rise as of a fall has arrived at every step",
+            "at some step one is ahead",
+            ratio,
+            null_ratios,
+        ),
+        clearest=clearest,
         lead=test(
             "Mean lead of a rise over a fall",
             "rises and falls arrive equally soon",
@@ -175,6 +203,22 @@ def asymmetric_ecm(
         unit=period_unit(sample.prices.index),
         notes=sample.notes,
     )
+
+
+def _clearest(
+    found: np.ndarray, drawn: np.ndarray, confidence: float
+) -> tuple[Difference, float, np.ndarray]:
+    """Return the difference with the largest ratio to its error, that ratio, and each draw's."""
+    if not len(drawn):
+        step = int(np.abs(found).argmax())
+        return Difference(step, float(found[step]), np.nan, np.nan), np.nan, np.empty(0)
+    # With the data among the draws, the test is exact however few those are.
+    errors = np.sqrt(np.nanmean(np.vstack([found, drawn]) ** 2, axis=0))
+    # Where the model rules a difference out, as at impact with no current change, there is none.
+    errors[errors < _NO_DIFFERENCE] = np.inf
+    step, ratios = int(np.abs(found / errors).argmax()), np.abs(drawn / errors).max(axis=1)
+    size, reach = float(found[step]), float(margin_of(ratios, confidence) * errors[step])
+    return Difference(step, size, size - reach, size + reach), size / errors[step], ratios
 
 
 def _fixed_terms(model: Model) -> np.ndarray:

@@ -1,0 +1,51 @@
+"""The defaults for a user's file, on planted prices with the flaws of real ones."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from oneprice.data.dataset import StudyData
+from oneprice.studies.transmission import STUDY
+from tests.studies.lazy_notebook import LazyNotebook
+
+PARAMS = STUDY.parameters(**STUDY.own_file_defaults, source="Port", replications=199)
+MONTHS = pd.period_range("1980-01", periods=480, freq="M")
+# The shares of a rise and of a fall that arrive at once, and of either in the end.
+FOLLOWERS = {"Even": (0.4, 0.4, 1), "Half": (0.2, 0.2, 0.5), "Rocket": (0.9, 0.1, 1)}
+
+
+def prices(flaw, rng):
+    periods, time = len(MONTHS), np.arange(len(MONTHS))[:, None]
+    scale = np.where(time // 80 == 2, 3.5, 1) if flaw == "turbulence" else 1
+    moves, apart, *noises = (0.04 * scale * rng.standard_normal((periods, 5))).T
+    logs = pd.DataFrame({"Port": moves.cumsum(), "Apart": apart.cumsum()}, MONTHS)
+    for (name, (rise, fall, share)), noise in zip(FOLLOWERS.items(), noises, strict=True):
+        pushes = (np.where(moves > 0, rise, fall) - share) * moves + noise / 3
+        logs[name] = share * logs["Port"] + lfilter([1], [1, -0.7], pushes)
+    if flaw == "seasons":
+        logs.iloc[:, 1:] += 0.1 * np.sin(2 * np.pi * (time / 12 + rng.random(4)))
+    elif flaw == "inflation":
+        logs += 0.01 * time
+    elif flaw == "typos":
+        for column in range(5):
+            logs.iloc[rng.integers(5, periods - 5), column] += np.log(10)
+    elif flaw == "holes":
+        logs = logs.mask(rng.random(logs.shape) < 0.05)
+    return 100 * np.exp(logs)
+
+
+@pytest.mark.parametrize("flaw", ["holes", "typos", "seasons", "turbulence", "inflation"])
+def test_what_was_planted_is_found_and_little_else(flaw):
+    mistakes = 0
+    for rng in map(np.random.default_rng, range(3)):
+        data = StudyData(title="", kind="own", tables={"prices": prices(flaw, rng)}, origins=())
+        study = LazyNotebook(STUDY, data, PARAMS)
+        found, shares = study.found, study.places["share"][list(FOLLOWERS)]
+        assert shares.tolist() == pytest.approx([1, 0.5, 1], abs=0.1)
+        assert "Half" in found.partial and "Rocket" in found.rises_first
+        mistakes += len({*found.linked} ^ {*FOLLOWERS})
+        mistakes += len({*found.rises_first, *found.falls_first} - {"Rocket"})
+        mistakes += len({*found.partial, *found.amplified} - {"Half"})
+    # Of fifteen tests of a true null, each at about 3% after the adjustment.
+    assert mistakes <= 2
