@@ -3,12 +3,15 @@
 import numpy as np
 
 import oneprice as op
-from benchmarks.harness import Budget, Race, seconds
+from benchmarks.harness import Budget, Race, r_call, seconds
 from oneprice.core.simulation import generator
 
-# R's vars 1.6-1 took so long for a replication of all 16 responses of four weekly series to 24
-# steps. It was recorded in another run on a loaded machine, and is not measured here.
-VARS_RECORDED = 0.026
+VARS_RUNS = 50
+VARS = f"""{{
+common <- walk(693)
+y <- sapply(c(a = 1, b = 2, c = 3, d = 4), function(i) common + arima.sim(list(ar = 0.8), 693))
+irf(vec2var(ca.jo(y, K = 4, ecdet = "const"), r = 3), n.ahead = 24, runs = {VARS_RUNS})
+}}"""
 TRIM = 0.05
 
 
@@ -43,12 +46,12 @@ def numpy_sup_lm(prices, signs=1.0):
 
 def measure():
     """Yield this package's rows."""
-    four, pair = market(693, 4), market(482, 2)
+    four, pair, vars_call = market(693, 4), market(482, 2), r_call("vars", VARS, 1)
     yield Race(
         "Bands of 16 responses to 24 steps, T = 693, order 4, per replication",
         seconds(lambda: responses(four, 499), per=499, repeats=3),
-        "vars, as recorded in another run",
-        VARS_RECORDED,
+        "vars irf",
+        vars_call and vars_call / VARS_RUNS,
         target=20,
     )
 

@@ -118,7 +118,8 @@ def case(name, pvalue, null, alternative, against, **options):
 
 def interval(what, *parts, note=""):
     """Return a case whose size is how often a 95% interval misses."""
-    note = " ".join(filter(None, ["It is held to a coverage of 90 to 98%.", note]))
+    held = "It is held to 90 to 98% coverage with normal shocks; autocorrelation moves the truth."
+    note = " ".join(filter(None, [held, note]))
     return case(f"95% interval leaves out {what}", *parts, exempt=True, note=note)
 
 
@@ -159,6 +160,21 @@ INTERVALS = [
     interval(
         "a generalised response at 2 steps",
         leaves_out(response(2, "generalised"), arrived(2)),
+        PARTIAL,
+        follower(1.5),
+        "a pass-through of 1.5",
+        note="Under heavy tails or clustered volatility the shock's own size is poorly measured.",
+    ),
+    interval(
+        "the share arrived at 2 steps",
+        leaves_out(lambda fit: fit.arrival(2).iloc[2, 1:], arrived(2)),
+        PARTIAL,
+        follower(1.5),
+        "a pass-through of 1.5",
+    ),
+    interval(
+        "a unit response at 2 steps",
+        leaves_out(response(2, "unit"), SLOPE * (1 - (1 - SPEED) ** 2)),
         PARTIAL,
         follower(1.5),
         "a pass-through of 1.5",

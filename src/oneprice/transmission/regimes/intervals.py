@@ -11,8 +11,9 @@ from oneprice.core.simulation import simulate
 from oneprice.transmission.regimes.design import Cuts, Design
 from oneprice.transmission.stacks import basis_of, margin_of, net_of, unshrunk
 
-# Hansen's choice: a speed's interval covers those at every threshold in this region.
-_REGION = 0.8
+# A speed's interval covers those at every threshold in this region. In simulations Hansen's 80%
+# made 95% intervals cover up to 99.5%, and 50% as little as 91.5%.
+_REGION = 2 / 3
 _MOST_REFITS = 12
 
 
