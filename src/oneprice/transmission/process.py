@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneprice.core.compiled import compiled
 from oneprice.core.draws import random_signs
 from oneprice.core.least_squares import ols
 from oneprice.core.regressors import as_matrix
@@ -37,13 +38,24 @@ class Process:
     def paths(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Draw samples, in the shape (count, periods, series)."""
         signs = random_signs(rng, (self.spell[-1] + 1, 1, count))[self.spell]
-        paths = self.forcing[..., None] + self.shocks[..., None] * signs
+        paths = np.multiply(self.shocks[..., None], signs, order="C")
+        paths += self.forcing[..., None]
         order = len(self.start)
         paths[:order] = self.start[..., None]
-        slopes = np.hstack(list(self.slopes[::-1]))
-        for t in range(order, len(paths)):
-            paths[t] += slopes @ paths[t - order : t].reshape(-1, count)
-        return np.ascontiguousarray(paths.transpose(2, 0, 1))
+        _carry(np.ascontiguousarray(self.slopes), paths)
+        return np.ascontiguousarray(paths.transpose(2, 1, 0)).mT
+
+
+@compiled(_nrt=False)
+def _carry(slopes: np.ndarray, paths: np.ndarray) -> None:
+    """Turn pushes, (periods, series, samples), into levels, in place."""
+    for t in range(len(slopes), len(paths)):
+        for j in range(len(slopes)):
+            for i in range(paths.shape[1]):
+                for k in range(paths.shape[1]):
+                    slope = slopes[j, i, k]
+                    for s in range(paths.shape[2]):
+                        paths[t, i, s] += slope * paths[t - 1 - j, k, s]
 
 
 def level_slopes(pi: np.ndarray, gammas: np.ndarray) -> np.ndarray:

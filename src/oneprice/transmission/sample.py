@@ -70,6 +70,11 @@ class Sample:
         """The replications in one task of a simulation."""
         return int(np.clip(_CELLS_A_CHUNK // (self.values.size * (self.order + 1)), 16, 256))
 
+    def span_before(self, lag: int) -> slice | np.ndarray:
+        """Return the periods `lag` before the rows; without holes a slice, which copies nothing."""
+        first, last = self.rows[[0, -1]] - lag
+        return slice(first, last + 1) if last - first < self.nobs else self.rows - lag
+
     def levels(self, paths: np.ndarray, lag: int = 1) -> np.ndarray:
         """Return the levels, `lag` periods before each row."""
         return np.take(paths, self.rows - lag, axis=-2)

@@ -17,7 +17,7 @@ def basis_of(regressors: np.ndarray) -> np.ndarray:
 
 def net_of(basis: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return the residuals of the columns of `values` on an orthonormal basis."""
-    return values - basis @ (basis.mT @ values)
+    return values - basis @ (basis.mT @ values) if basis.shape[-1] else values
 
 
 def unshrunk(residuals: np.ndarray, regressors: np.ndarray) -> np.ndarray:

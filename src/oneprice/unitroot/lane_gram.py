@@ -171,4 +171,4 @@ def eliminate(kept: int, resume: int, stop: int, space: tuple) -> None:
                     work[a, b, s] -= values[c, s] * work[b, c, s]
         for s in range(lanes):
             # From here on: what regressor c takes off the SSR.
-            work[c, c, s] = work[count, c, s] ** 2 * scratch[INVERSE, s]
+            work[c, c, s] = work[count, c, s] * work[count, c, s] * scratch[INVERSE, s]

@@ -22,6 +22,7 @@ from oneprice.unitroot.lane_gram import (
 )
 
 LANES = 64
+_T_SIG_SQUARED = T_SIG_CRITICAL**2
 
 
 @compiled(**INNER)
@@ -49,7 +50,7 @@ def _record(level: int, free: int, rule: int, k: int, space: tuple, out: np.ndar
         variance = -work[count + 1, count + 1, s] * scratch[VARIANCE, s]
         scratch[TAU, s] = -work[count + 1, count, s] / np.sqrt(variance)
     for s in range(work.shape[2]):
-        significant = work[count - 1, count - 1, s] > T_SIG_CRITICAL**2 * scratch[VARIANCE, s]
+        significant = work[count - 1, count - 1, s] > _T_SIG_SQUARED * scratch[VARIANCE, s]
         if out[1, s] < 0 and (rule == FIXED or k == 0 or significant):
             out[1, s] = k
         waiting += out[1, s] < k

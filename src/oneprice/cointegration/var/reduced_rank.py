@@ -53,7 +53,8 @@ def signal(triangles: np.ndarray, width: int) -> np.ndarray:
 
 def triangle_of(*blocks: np.ndarray) -> np.ndarray:
     """Return R in the QR decomposition of blocks set side by side, or of a stack of such."""
-    return np.asarray(np.linalg.qr(np.concatenate(blocks, axis=-1), mode="r"))
+    columns = blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=-1)
+    return np.asarray(np.linalg.qr(columns, mode="r"))
 
 
 def _best(given: np.ndarray, levels: np.ndarray, changes: np.ndarray, count: int) -> np.ndarray:

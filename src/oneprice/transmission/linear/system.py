@@ -60,11 +60,14 @@ class System:
     def columns(self, paths: np.ndarray) -> np.ndarray:
         """Return the lagged changes, the lagged levels and the changes, net of the free terms."""
         sample, length = self.sample, paths.shape[1]
-        terms = sample.levels(as_matrix(self.restricted, length))
-        blocks = [sample.lagged_changes(paths), sample.levels(paths)]
-        blocks += [np.broadcast_to(terms, (len(paths), *terms.shape)), sample.changes(paths)]
+        # Time runs along the last axis here, so that each column is copied in one piece.
+        levels, terms = paths.mT, as_matrix(self.restricted, length).T
+        changes, before = np.diff(levels), sample.span_before
+        blocks = [changes[..., before(lag + 1)] for lag in range(1, sample.order)]
+        fixed = np.broadcast_to(terms[:, before(1)], (len(paths), len(terms), sample.nobs))
+        blocks += [levels[..., before(1)], fixed, changes[..., before(1)]]
         basis = basis_of(as_matrix(self.free, length)[sample.rows])
-        return net_of(basis, np.concatenate(blocks, axis=-1))
+        return net_of(basis, np.concatenate(blocks, axis=1).mT)
 
     def long_run(self, triangles: np.ndarray) -> np.ndarray:
         """Return the corner that stands for the levels and the changes, net of the short run."""
