@@ -36,6 +36,7 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
             data=folder / "data",
             output=folder,
             variables={"ONEPRICE_REPORT_ONLY": "1"},
+            rehearsal=study.rehearsal,
         ) as kernel:
             parameters = _prepare(study, file, changes, output, folder / "data")
 

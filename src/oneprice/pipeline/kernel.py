@@ -16,6 +16,7 @@ from jupyter_client.manager import KernelManager
 from oneprice.core.sources import PACKAGE
 from oneprice.pipeline.display import Task
 from oneprice.pipeline.imports import code_cells, package_files
+from oneprice.pipeline.rehearsal import Rehearsal
 
 _PROGRAM = "oneprice.pipeline.kernel_process"
 _LOOK_EVERY_SECONDS = 0.2
@@ -51,6 +52,8 @@ class Kernel:
         Where the study's processed data will be, and where its exhibits go.
     variables : mapping
         Further environment variables.
+    rehearsal : str
+        As in `Study`.
     """
 
     def __init__(
@@ -62,6 +65,7 @@ class Kernel:
         data: Path,
         output: Path,
         variables: Mapping[str, str],
+        rehearsal: str = "",
     ) -> None:
         self.notebook, self.task, self.root, self.output = notebook, task, root, output
         # Only an asynchronous client notices that a kernel has died.
@@ -70,6 +74,7 @@ class Kernel:
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._released = False
+        self._rehearsal = Rehearsal(rehearsal)
         self._environment = {
             **os.environ,
             **variables,
@@ -93,6 +98,7 @@ class Kernel:
     def __exit__(self, *exception: object) -> None:
         self._closing.set()
         self._watcher.join()
+        self._rehearsal.stop()
         if self.manager.last_client:
             self.manager.last_client.stop_channels()
         if self._released:
@@ -113,6 +119,7 @@ class Kernel:
                     return
                 with suppress(OSError):
                     self.task.compiling(self._compiling.stat().st_size > 0)
+                    self._rehearsal.start()
 
 
 def _modules(notebook: Path) -> list[str]:

@@ -45,6 +45,9 @@ class Study:
         What a price file must hold to carry the study.
     method : str
         Whose method it is, by author and year, if not the paper's.
+    rehearsal : str
+        A "module:function" that calls the estimators of the notebook's later sections on made-up
+        prices. When they have yet to be compiled, ``oneprice analyze`` runs it on a spare core.
     """
 
     name: str
@@ -67,3 +70,4 @@ class Study:
     least_markets: int = 1
     also_needs: str = ""
     method: str = ""
+    rehearsal: str = ""

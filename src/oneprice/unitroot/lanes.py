@@ -1,5 +1,7 @@
 """Dickey-Fuller statistics, with their choice of lags, for many series side by side."""
 
+from inspect import unwrap
+
 import numpy as np
 
 from oneprice.core.compiled import compiled
@@ -129,12 +131,19 @@ def lane_statistics(
             _weigh_pulse(pulses, k - 1, -1.0, k - 1, setting, space)
 
 
-@compiled
 def block_statistics(blocks: np.ndarray, setting: tuple, pulses: np.ndarray) -> np.ndarray:
     """Run `lane_statistics` on paths of shape (blocks, periods, lanes)."""
     count, length, lanes = blocks.shape
-    space = workspace(length, setting[0].shape[1], setting[4], lanes)
+    # Allocating here spares the first call the compilation of NumPy's allocators.
+    space = unwrap(workspace)(length, setting[0].shape[1], setting[4], lanes)
     out = np.empty((count, 2, lanes))
-    for block in range(count):
-        lane_statistics(blocks[block], setting, pulses, space, out[block])
+    _each_block(blocks, setting, pulses, space, out)
     return out
+
+
+@compiled(**INNER)
+def _each_block(
+    blocks: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
+) -> None:
+    for block in range(len(blocks)):
+        lane_statistics(blocks[block], setting, pulses, space, out[block])

@@ -54,7 +54,9 @@ class WildNull(Null):
 
     def flipped(self, flips: np.ndarray) -> np.ndarray:
         """Return the paths for given `draw_flips`, which several series can share."""
-        return _flipped_walks(self.changes, flips)
+        paths = np.empty((len(flips), len(self.changes), LANES))
+        _flip(self.changes, flips, paths)
+        return paths
 
     def chunk(self, wanted: int) -> int:
         """Return a size that only the length decides, so that all tests draw the same signs."""
@@ -126,9 +128,8 @@ def random_walk(length: int) -> NullProcess:
     return NullProcess(np.zeros(length))
 
 
-@compiled
-def _flipped_walks(changes: np.ndarray, flips: np.ndarray) -> np.ndarray:
-    paths = np.empty((len(flips), len(changes), LANES))
+@compiled(_nrt=False)
+def _flip(changes: np.ndarray, flips: np.ndarray, paths: np.ndarray) -> None:
     for block in range(len(flips)):
         for s in range(LANES):
             paths[block, 0, s] = changes[0]
@@ -137,7 +138,6 @@ def _flipped_walks(changes: np.ndarray, flips: np.ndarray) -> np.ndarray:
             for s in range(LANES):
                 up = (word >> np.uint64(s)) & np.uint64(1)
                 paths[block, t, s] = paths[block, t - 1, s] + (change if up else -change)
-    return paths
 
 
 @compiled(_nrt=False)

@@ -14,6 +14,7 @@ STUDY = Study(
     notebook="05_market_delineation.ipynb",
     parameters=Parameters,
     paper="Haldrup (2003)",
+    rehearsal="oneprice.studies.delineation.analysis:rehearse",
     references=(
         "Haldrup, N. (2003). Empirical analysis of price data in the delineation of the relevant "
         "geographical market in competition analysis. Working Paper 2003-9, Department of "

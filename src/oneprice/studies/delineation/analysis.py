@@ -9,14 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration import johansen, nyblom_harvey
 from oneprice.cointegration.var.diagnostics import chosen_order, order_table
 from oneprice.core.errors import InputError
+from oneprice.core.simulation import generator
 from oneprice.data.dataset import StudyData
-from oneprice.delineation import Delineation, FactorModel, GrangerTest
+from oneprice.delineation import Delineation, FactorModel, GrangerTest, price_gaps, trend_cycle
 from oneprice.delineation.comovement.components import most_factors
 from oneprice.delineation.verdict.wording import names
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import Block, prepare
+from oneprice.unitroot import adf
 
 __all__ = [
     "attempt",
@@ -128,3 +131,14 @@ def regrouped(
     row = {"Markets": len(found.counted_markets), "Largest": max(map(len, found.markets))}
     labels = " ".join(map(str, found.places["market"]))
     return row | found.tally.rename(str.capitalize).to_dict() | {"Market of each place": labels}
+
+
+def rehearse() -> None:
+    """Call the estimators that follow the verdict's links, in the order that they are needed."""
+    shocks = generator(0).standard_normal((80, 4))
+    prices = pd.DataFrame(shocks[:, :1].cumsum(axis=0) + shocks[:, 1:])
+    gaps = price_gaps(prices)
+    adf(prices[0], replications=19)
+    johansen(prices, replications=19).autocorrelation(replications=19)
+    nyblom_harvey(gaps, replications=19)
+    trend_cycle(gaps.iloc[:, 0])
