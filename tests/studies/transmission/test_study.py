@@ -11,7 +11,15 @@ from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import score
 from oneprice.studies.inputs import own_files
-from oneprice.studies.transmission import STUDY, analysis, conclusions, published, sample, text
+from oneprice.studies.transmission import (
+    STUDY,
+    analysis,
+    conclusions,
+    exhibits,
+    published,
+    sample,
+    text,
+)
 from tests.studies.lazy_notebook import LazyNotebook
 from tests.transmission.pairs import linked, walks
 
@@ -91,8 +99,9 @@ def test_the_answer_names_the_place_and_carries_its_doubts(planted):
 def test_symmetric_places_give_no_asymmetry_and_unrelated_ones_no_link():
     prices, found = judged(towns(A={}, B={"speeds": (0.5, 0.5)}, C={"impacts": (0.8, 0.8)}))
     assert (len(found.linked), found.rises_first, found.falls_first) == (3, [], [])
-    for reach, words in ((0.05, "about equally soon"), (0.3, "only a large lead would show")):
-        assert words in text.answer(replace(found, reach=reach), prices, PASSED, NO_VARIATIONS)
+    assert "about equally soon" in text.answer(found, prices, PASSED, NO_VARIATIONS)
+    prices, found = judged(linked(100))
+    assert "only a large lead would show" in text.answer(found, prices, PASSED, NO_VARIATIONS)
     prices, found = judged(walks())
     assert text.answer(found, prices, PASSED, NO_VARIATIONS).startswith("No place is shown")
 
@@ -185,6 +194,9 @@ def test_a_place_that_cannot_be_fitted_does_not_sink_the_rest():
     )
     chosen, found = judged(prices)
     assert (found.linked, found.unlinked, list(chosen.left_out)) == (["Town"], [], ["Brief"])
+    fits = analysis.each(chosen, notebook_functions().linear_model)
+    reasons = exhibits.screening(chosen, "keep", fits)[-1].frame["Why"]
+    assert list(reasons.index) == ["Brief", "Copy"] and "'Copy'" in reasons["Copy"]
 
 
 def test_hansen_and_seos_statistics_need_no_download():

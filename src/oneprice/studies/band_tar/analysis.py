@@ -1,10 +1,10 @@
 """The routes, and the notebook's fit repeated on them and on other forms, periods and prices."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,15 +14,13 @@ from oneprice.core.results import HypothesisTest
 from oneprice.data.dataset import StudyData
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Pair, Sample, prepare
+from oneprice.studies.outcomes import Outcomes, each
 from oneprice.threshold import BandTar, LinearAdjustment, RankedPairs, ShiftPlacebo
 
 __all__ = [
     *("affordable_draws", "choose", "each", "example", "fit_routes", "refit_routes"),
     *("subsamples", "variants", "with_and_without_spikes", "with_costs"),
 ]
-
-K = TypeVar("K")
-T = TypeVar("T")
 
 THRESHOLDS, EARLY, LATE, LONGER = "Unequal thresholds", "First half", "Second half", "To the end"
 SPIKES = {"keep": "Kept", "mask": "Left out"}
@@ -51,12 +49,6 @@ class Route:
     def margin(self) -> pd.Series:
         """The second market's price less the first's."""
         return self.fit.margin
-
-
-class Outcomes(dict[K, T]):
-    """Results by key, and why the others were `refused`."""
-
-    refused: Mapping[K, str] = {}
 
 
 Fits = Outcomes[tuple[str, str], BandTar]
@@ -88,18 +80,6 @@ class Routes(Outcomes[str, Route]):
         """Enough decimals for the smallest margin."""
         smallest = min(route.margin.abs().mean() for route in self.values())
         return max(math.ceil(1.2 - math.log10(smallest)), 0)
-
-
-def each(function: Callable[[Any], T], inputs: Mapping[K, Any]) -> Outcomes[K, T]:
-    """Apply a function to each input. One that is refused does not sink the rest."""
-    outcomes: Outcomes[K, T] = Outcomes()
-    outcomes.refused = refused = {}
-    for key, value in inputs.items():
-        try:
-            outcomes[key] = function(value)
-        except InputError as error:
-            refused[key] = str(error)
-    return outcomes
 
 
 def route_name(pair: Iterable[object]) -> str:

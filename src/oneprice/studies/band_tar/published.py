@@ -11,11 +11,12 @@ from oneprice.report import Figure, Table, style
 from oneprice.report.plots.threshold import name_rows
 from oneprice.report.scorecard import Ours
 from oneprice.studies.band_tar import STUDY
-from oneprice.studies.band_tar.analysis import Outcomes, Route, Routes
+from oneprice.studies.band_tar.analysis import Route, Routes
 from oneprice.studies.band_tar.conclusions.trade import is_inside, relative_profits
 from oneprice.studies.band_tar.exhibits.layout import frame_of, with_interval
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import on_routes
+from oneprice.studies.outcomes import Outcomes
 from oneprice.threshold.linear import mean_interval
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 from oneprice.threshold.seasons import MONTHS

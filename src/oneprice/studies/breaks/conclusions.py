@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core import multiple_tests
 from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Tests
 from oneprice.unitroot.break_terms import STEP
 from oneprice.unitroot.pvalues import joint_pvalues, paired_ranks
@@ -86,13 +87,9 @@ def judge(tests: Tests, level: float, kinds: Mapping[str, str] = BY_TEST) -> Ver
     run = {name: [label for label in kinds if (name, label) in tests] for name, _ in tests}
     results = {name: [tests[name, label] for label in run[name]] for name in run if run[name]}
     adjusted = {name: joint_pvalues(found) for name, found in results.items()}
-    overall = best = [pvalues.min() for pvalues in adjusted.values()]
-    if len(best) > 1:
-        from scipy.stats import false_discovery_control
-
-        overall = false_discovery_control(best)
+    best = pd.Series([pvalues.min() for pvalues in adjusted.values()], dtype=float)
     verdicts = {}
-    for name, own, among_series in zip(adjusted, best, overall, strict=True):
+    for name, own, among_series in zip(adjusted, best, multiple_tests.adjusted(best), strict=True):
         first = run[name][int(np.argmax(adjusted[name] <= level))]
         verdicts[name] = Verdict(
             kind=kinds[first] if among_series <= level else UNDECIDED,

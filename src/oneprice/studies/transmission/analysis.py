@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.studies import outcomes
 from oneprice.studies.transmission.sample import Prices
 
 __all__ = ["each", "with_shifted_source"]
@@ -17,16 +18,11 @@ Fit = TypeVar("Fit")
 _SHIFTS = (0.25, 0.5, 0.75)
 
 
-def each(prices: Prices, model: Callable[..., Fit], *arguments: Any) -> dict[str, Fit]:
+def each(prices: Prices, model: Callable[..., Fit], *arguments: Any) -> outcomes.Outcomes[str, Fit]:
     """Return ``model(pair, *arguments)`` by place, passing over those that it cannot fit."""
-    fits, refusals = {}, []
-    for place, pair in prices.pairs.items():
-        try:
-            fits[place] = model(pair, *arguments)
-        except InputError as refusal:
-            refusals.append(refusal)
+    fits = outcomes.each(lambda pair: model(pair, *arguments), prices.pairs)
     if not fits:
-        raise refusals[0]
+        raise InputError(f"No place can be fitted. {next(iter(fits.refused.values()))}")
     return fits
 
 

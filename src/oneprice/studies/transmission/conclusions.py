@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 __all__ = ["by_place", "headline", "leader", "metrics", "placebo", "two_speeds", "verdict"]
 
-# A lead is measured well if its interval reaches no further than this share of the pass-through.
-_NARROW = 0.1
+# Rises and falls count as alike if at no step they can differ by this share of the pass-through.
+_NARROW = 0.2
 _CLEAREST = ("step", "lead", "lead_lower", "lead_upper")
 
 
@@ -55,6 +55,9 @@ def by_place(
             "feedback": bool(fit.speeds["lower"].iloc[-1] > 0),
             "mean_lead": uneven[place].lead.statistic,
             "mean_lead_upper": uneven[place].lead_interval[1],
+            "widest": max(
+                end["difference"].abs().max() for end in (uneven[place].lower, uneven[place].upper)
+            ),
             **dict(zip(_CLEAREST, uneven[place].clearest, strict=True)),
             "lead_pvalue": uneven[place].same_paths.pvalue,
         }
@@ -76,7 +79,8 @@ class Verdict:
     """The places, by what was found; all but the first two lists are of linked places.
 
     The numbers are medians over those: `lead` is a rise's mean lead, and `reach` half the width of
-    its interval. `clearest` is the step and size of the typical lead among those that are shown.
+    its interval. `widest` is the largest lead, either way, that the band admits at any step.
+    `clearest` is the step and size of the typical lead among those that are shown.
     """
 
     linked: list[str]
@@ -90,6 +94,7 @@ class Verdict:
     half_time: float
     lead: float
     reach: float
+    widest: float
     clearest: tuple[int, float] | None
 
     @property
@@ -105,7 +110,7 @@ class Verdict:
     @property
     def precise(self) -> bool:
         """Whether all but a small lead would have shown."""
-        return self.reach <= _NARROW * self.share
+        return self.widest <= _NARROW * self.share
 
 
 def verdict(places: pd.DataFrame) -> Verdict:
@@ -129,6 +134,7 @@ def verdict(places: pd.DataFrame) -> Verdict:
         half_time=float(linked["half_time"].median()),
         lead=float(linked["mean_lead"].median()),
         reach=float((linked["mean_lead_upper"] - linked["mean_lead"]).median()),
+        widest=float(linked["widest"].median()),
         clearest=None if middle is None else (int(middle["step"]), float(middle["lead"])),
     )
 

@@ -9,6 +9,7 @@ from oneprice.core.formats import MISSING, count, number
 from oneprice.report import Figure, Table, style
 from oneprice.report.exhibits import Format
 from oneprice.report.plots import time_axis
+from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.sample import Spikes, spikes_report
 from oneprice.studies.transmission.conclusions import Placebo
 from oneprice.studies.transmission.sample import Prices
@@ -34,11 +35,10 @@ def prices(sample: Prices) -> Figure:
     return Figure(name="prices", figure=figure, caption="The prices and their source", alt=alt)
 
 
-def screening(sample: Prices, rule: Spikes, *fits: Mapping[str, object]) -> list[str | Table]:
+def screening(sample: Prices, rule: Spikes, *fits: Outcomes) -> list[str | Table]:
     """Say which prices were screened out, and which places are missing from the results."""
-    unfitted = [place for place in sample.places if any(place not in found for found in fits)]
-    reason = "The model cannot be fitted: too few rises or falls, or a copy of the source."
-    reasons = pd.Series(sample.left_out | dict.fromkeys(unfitted, reason), name="Why", dtype=object)
+    refused = {place: why for found in reversed(fits) for place, why in found.refused.items()}
+    reasons = pd.Series(sample.left_out | refused, name="Why", dtype=object)
     shown = spikes_report(sample.spikes, rule, "place")
     if reasons.empty:
         return shown

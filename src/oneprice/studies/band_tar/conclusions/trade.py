@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from oneprice.studies.band_tar.analysis import Route, Routes, each
+from oneprice.studies.band_tar.analysis import Route, Routes
 from oneprice.studies.band_tar.conclusions.verdict import (
     Span,
     discoveries,
@@ -15,6 +15,7 @@ from oneprice.studies.band_tar.conclusions.verdict import (
     span,
 )
 from oneprice.studies.band_tar.sample import Sample
+from oneprice.studies.outcomes import each
 from oneprice.threshold.linear import mean_interval
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 from oneprice.threshold.seasons import by_season, seasonal_pvalue

@@ -4,10 +4,11 @@ from typing import Any
 
 from oneprice.core.results import HypothesisTest
 from oneprice.report.exhibits import Table
-from oneprice.studies.band_tar.analysis import Fits, Outcomes, Routes, route_name
+from oneprice.studies.band_tar.analysis import Fits, Routes, route_name
 from oneprice.studies.band_tar.exhibits.layout import Rows, fit_columns, formats, frame_of, units
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import noted
+from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.sample import Spikes, left_out_report, spikes_report
 from oneprice.threshold.pairs import RankedPairs, numbers_of
 

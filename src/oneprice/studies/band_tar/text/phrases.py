@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number
-from oneprice.studies.band_tar.analysis import Outcomes, Routes
+from oneprice.studies.band_tar.analysis import Routes
 from oneprice.studies.band_tar.conclusions.verdict import Span
+from oneprice.studies.outcomes import Outcomes
 
 _MOST_REFUSALS = 3
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, p_equals, percent
-from oneprice.studies.band_tar.analysis import SPIKES, Fits, Outcomes, Routes, route_name
+from oneprice.studies.band_tar.analysis import SPIKES, Fits, Routes, route_name
 from oneprice.studies.band_tar.conclusions import checks, trade, verdict
 from oneprice.studies.band_tar.sample import Pair, Sample
 from oneprice.studies.band_tar.text.phrases import duration, from_to, noted, on_routes
+from oneprice.studies.outcomes import Outcomes
 from oneprice.threshold import RankedPairs
 from oneprice.threshold.seasons import MONTHS
 
