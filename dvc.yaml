@@ -266,6 +266,7 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/outcomes.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
@@ -420,6 +421,7 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/outcomes.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
