@@ -43,12 +43,12 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
     if trimmed := len(as_frame(given)) - len(used):
         notes.append(
             f"Missing values at the ends leave out {count(trimmed, 'period')}: the sample runs "
-            f"from {index[0]} to {index[-1]}."
+            f"from {' to '.join(_written(index[[0, -1]]))}."
         )
     if (holes := pd.DataFrame(used).isna().any(axis=1).to_numpy()).any():
         notes.append(
             f"Values are missing in {count(int(holes.sum()), 'period')} of {len(used):,} "
-            f"({listing(index[holes], 3)}). Only the periods that exist are used, and nothing is "
+            f"({listing(_written(index[holes]), 3)}). Only the periods that exist are used, and nothing is "
             "filled in."
         )
     calendar = calendar_of(index)
@@ -65,6 +65,10 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
         if values is not None and np.ndim(values) > 0 and by_position(values, index)
     ]
     return tuple(notes)
+
+
+def _written(periods: pd.Index) -> list[str]:
+    return [str(period).removesuffix(" 00:00:00") for period in periods]
 
 
 def shared_periods(prices: Any, *, least: int = 3, least_series: int = 2) -> pd.DataFrame:
