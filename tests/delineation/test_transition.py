@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,7 +82,8 @@ def test_the_first_order_models_residual_check_is_breusch_and_godfreys():
     gap = 0.1 + 0.5 * 0.9**TIME + autoregression(noise(5)[:, 0], 0.7)
     fit = convergence_model(gap, order=1, robust=False)
     theirs = sm.OLS(gap[1:], np.column_stack([TIME**0, fit.phi**TIME, np.roll(gap, 1)])[1:]).fit()
-    expected = acorr_breusch_godfrey(theirs, 4, result_object=False)[3]
+    with warnings.catch_warnings(action="ignore"):  # Of a coming change in what it returns.
+        expected = acorr_breusch_godfrey(theirs, 4)[3]
     assert fit.autocorrelation_pvalue == pytest.approx(expected)
 
 

@@ -48,8 +48,8 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
     if (holes := pd.DataFrame(used).isna().any(axis=1).to_numpy()).any():
         notes.append(
             f"Values are missing in {count(int(holes.sum()), 'period')} of {len(used):,} "
-            f"({listing(_written(index[holes]), 3)}). Only the periods that exist are used, and nothing is "
-            "filled in."
+            f"({listing(_written(index[holes]), 3)}). Only the periods that exist are used, and "
+            "nothing is filled in."
         )
     calendar = calendar_of(index)
     if calendar is not None and calendar.holidays:
@@ -68,7 +68,7 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
 
 
 def _written(periods: pd.Index) -> list[str]:
-    return [str(period).removesuffix(" 00:00:00") for period in periods]
+    return [str(period).partition(" 00:00:00")[0] for period in periods]
 
 
 def shared_periods(prices: Any, *, least: int = 3, least_series: int = 2) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def place_table(
     places.insert(0, "market", membership(tree.groups))
     near = closest.set_index("place").reindex(places.index)
     return places.assign(
-        problem=pd.Series(problems, dtype=object).combine_first(places["problem"]),
+        problem=[problems.get(place, own) for place, own in places["problem"].items()],
         counted=tree.counted,
         partner=near["partner"].map(dict(enumerate(labels.columns))),
         spread=near["spread"],

@@ -146,8 +146,9 @@ def union(found: Union | None, timing: UnionTiming | None, regions: Panel) -> st
     )
     if panel.log_rates is not None:
         text.append(f"In local currencies the relative change is {signed(Change.of(found.local))}.")
-    settled, change = timing.settled_from, Change.of(found.effect)
-    if change.pvalue <= panel.params.level and settled is not None and settled < timing.start:
+    settled, change, level = timing.settled_from, Change.of(found.effect), panel.params.level
+    dates = settled, timing.turning_point(level, change.logs)
+    if change.pvalue <= level and all(at is not None and at < timing.start for at in dates):
         text.append(f"The union's borders were at their final level from {in_words(settled)}.")
     return " ".join(text)
 
