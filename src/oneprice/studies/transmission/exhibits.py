@@ -23,13 +23,14 @@ FORMATS: dict[Hashable, Format] = {"Pass-through": 2, "Mean lead of a rise": 2}
 def prices(sample: Prices) -> Figure:
     """Draw the places and their source."""
     figure, axes = style.canvas(height=3)
-    index = sample.places.index
-    lines = axes.plot(time_axis.places(index), sample.places, color=style.SKY, linewidth=0.8)
+    index, places, source = sample.places.index, sample.places, pd.Series(sample.source)
+    if sample.logs:  # The units may differ.
+        places, source = 100 * places / places.mean(), 100 * source / source.mean()
+    lines = axes.plot(time_axis.places(index), places, color=style.SKY, linewidth=0.8)
     lines[0].set_label("Each place" if len(lines) > 1 else style.label(sample.places.columns[0]))
-    source = pd.Series(sample.source)
     axes.plot(time_axis.places(index), source, color=style.BLACK, label=style.label(source.name))
     time_axis.label_time(axes, index)
-    axes.set_ylabel("Price")
+    axes.set_ylabel("Percent of each price's mean" if sample.logs else "Price")
     style.legend_below(figure)
     alt = "Lines of each place's price over time, and a darker one for the source."
     return Figure(name="prices", figure=figure, caption="The prices and their source", alt=alt)

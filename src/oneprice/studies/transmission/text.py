@@ -166,14 +166,16 @@ def robustness(variations: pd.DataFrame) -> str | None:
     if others.empty:
         return None
     outcomes = {
-        "show no link at all": others["Linked"] == 0,
+        "show no link": others["Linked"] == 0,
         "find rises arriving sooner somewhere": others["Rises sooner"] > 0,
         "find falls arriving sooner somewhere": others["Falls sooner"] > 0,
         "find links but no asymmetry": (others["Linked"] > 0)
         & (others["Rises sooner"] + others["Falls sooner"] == 0),
     }
     parts = [
-        f"{rows.sum()} {words.replace(' ', 's ', 1) if rows.sum() == 1 else words}"
+        f"{rows.sum()} {words.replace(' ', 's ', 1)}"
+        if rows.sum() == 1
+        else f"{'all' if rows.all() else rows.sum()} {words}"
         for words, rows in reversed(outcomes.items())
         if rows.any()
     ]
