@@ -22,16 +22,6 @@ def as_log_prices(values: PanelLike) -> pd.DataFrame:
     return as_panel(values, least=0, gaps=True, constant=True)
 
 
-def quoted_span(prices: pd.DataFrame) -> pd.DataFrame:
-    """Trim the ends at which no place has a price, as the door would trim one series.
-
-    Trimming the panel itself would cut every pair to the span of the shortest series.
-    """
-    any_price = prices.max(axis=1).to_frame("any price")
-    door = as_panel(any_price, least=0, least_series=1, gaps=True, trim=True, constant=True)
-    return prices.loc[door.index]
-
-
 def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Yield the differences between one place and those later ones that have the same gaps.
 

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.dispersion import Measure, measured, rates_by_place
-from oneprice.borders.pairs import as_log_prices, pair_table, quoted_span
+from oneprice.borders.pairs import as_log_prices, pair_table
 from oneprice.borders.regression_results import four_digits
 from oneprice.borders.union import between_members, border_means, check_sides, compared
 from oneprice.core import formats
 from oneprice.core.calendars import calendar_of
-from oneprice.core.checks import check_count, locate
+from oneprice.core.checks import as_frame, check_count, locate
 from oneprice.core.errors import InputError
 from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.types import PanelLike
@@ -131,7 +131,7 @@ def union_timing(
     log_rates : DataFrame, optional
         Each place's log exchange rate, to repeat it all in local currencies.
     """
-    frame = quoted_span(as_log_prices(log_prices))
+    frame = as_log_prices(as_frame(log_prices, trim=True))
     index, series = frame.index, {ONE_CURRENCY: frame.to_numpy()}
     if log_rates is not None:
         rates = rates_by_place(log_rates, frame, log_prices)
@@ -195,7 +195,7 @@ def _role(at: int, first: int, stop: int, begins: int) -> str:
 def _step(
     levels: np.ndarray, at: int, pairs: pd.DataFrame, members: Collection[str], of: partial
 ) -> list[float]:
-    sides = [quoted_span(pd.DataFrame(side)).to_numpy() for side in np.split(levels, [at])]
+    sides = [as_frame(side, trim=True).to_numpy() for side in np.split(levels, [at])]
     estimates = compared(sides, pairs, members, of)[0]
     return estimates.loc[("log", "dates"), ["effect", "pvalue"]].tolist()
 

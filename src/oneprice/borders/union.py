@@ -10,10 +10,10 @@ import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from oneprice.borders.dispersion import Measure, measured
-from oneprice.borders.pairs import as_log_prices, pair_table, quoted_span
+from oneprice.borders.pairs import as_log_prices, pair_table
 from oneprice.borders.regression_results import four_digits
 from oneprice.core import formats
-from oneprice.core.checks import check_between
+from oneprice.core.checks import as_frame, check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.types import PanelLike
@@ -109,7 +109,7 @@ def union_effect(
     confidence : float
     """
     check_between("confidence", confidence, 0.5, 0.9999)
-    first, second = (quoted_span(as_log_prices(prices)) for prices in (before, after))
+    first, second = (as_log_prices(as_frame(prices, trim=True)) for prices in (before, after))
     periods = first.to_numpy(), second.reindex(columns=first.columns).to_numpy()
     of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing, least=least)
     pairs = pair_table(first.columns, locations)

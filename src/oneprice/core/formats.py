@@ -49,6 +49,13 @@ def count(amount: int, noun: str, plural: str | None = None) -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
+def period_name(label: object) -> str:
+    """Name a period briefly: a week by its last day, which is the date in a file."""
+    if isinstance(label, tuple):
+        return "-".join(map(str, label))
+    return str(label).split("/")[-1].removesuffix(" 00:00:00")
+
+
 def printable(text: str) -> str:
     """Spell out what standard output cannot encode, as a pipe on Windows cannot Greek letters."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from oneprice.core.formats import count, percent
+from oneprice.core.formats import count, percent, period_name
 from oneprice.data.reader.kinds import SeveralKindsError
 from oneprice.data.reader.names import clean
 from oneprice.data.reader.options import flags
@@ -81,7 +81,7 @@ def _markets(prices: pd.DataFrame) -> list[str]:
     rows = [("Market", "First", "Last", "Prices", "Gaps", "Lowest", "Highest")]
     for name, series in prices.iloc[:, :_MOST_ROWS].items():
         at = np.flatnonzero(series.notna())
-        first, last = (_label(prices.index[end]) for end in at[[0, -1]])
+        first, last = (period_name(prices.index[end]) for end in at[[0, -1]])
         gaps = at[-1] - at[0] + 1 - len(at)
         figures = f"{len(at):,}", f"{gaps:,}", _figure(series.min()), _figure(series.max())
         rows.append((clean(str(name)), first, last, *figures))
@@ -91,7 +91,7 @@ def _markets(prices: pd.DataFrame) -> list[str]:
 
 def _typos(prices: pd.DataFrame) -> list[str]:
     lines = [
-        f"{clean(market)}, {_label(period)}: {_figure(value)}, between {_figure(before)} and "
+        f"{clean(market)}, {period_name(period)}: {_figure(value)}, between {_figure(before)} and "
         f"{_figure(after)}"
         for market, period, value, before, after in find_spikes(prices).itertuples(index=False)
     ]
@@ -99,18 +99,13 @@ def _typos(prices: pd.DataFrame) -> list[str]:
         if bad.any():
             lines.append(
                 f"{clean(str(market))}: {count(bad.sum(), 'price')} of zero or less, the first at "
-                f"{_label(bad.idxmax())}"
+                f"{period_name(bad.idxmax())}"
             )
     return _cut(lines, _MOST_ROWS)
 
 
-def _label(period: pd.Period) -> str:
-    """Name a week by its last day, which is the date in the file."""
-    return str(period).rpartition("/")[2]
-
-
 def _span(index: pd.Index) -> str:
-    return f"{_label(index[0])} to {_label(index[-1])} ({count(len(index), 'period')})"
+    return f"{period_name(index[0])} to {period_name(index[-1])} ({count(len(index), 'period')})"
 
 
 def _figure(value: float) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from oneprice.core.formats import period_name
 from oneprice.core.lags import Lags
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.workers import run_tasks
@@ -13,7 +14,6 @@ from oneprice.delineation.verdict.grouping import Groups, membership, together
 from oneprice.delineation.verdict.links import Standard
 from oneprice.delineation.verdict.sample import Sample
 from oneprice.delineation.verdict.tree import Tree, grow_tree
-from oneprice.delineation.verdict.wording import period_name
 
 _LAGS: tuple[Lags, ...] = (0, 1, 4, "aic", "bic", "t-sig")
 

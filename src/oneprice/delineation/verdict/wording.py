@@ -7,7 +7,7 @@ import pandas as pd
 
 from oneprice.core.calendars import calendar_of
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, percent
+from oneprice.core.formats import count, percent, period_name
 
 
 def names(places: Sequence[Hashable], most: int = 8) -> str:
@@ -15,13 +15,6 @@ def names(places: Sequence[Hashable], most: int = 8) -> str:
     if len(places) > most or not any("," in str(place) for place in places):
         return listing(places, most)
     return "; ".join(map(str, places))
-
-
-def period_name(label: object) -> str:
-    """Name a period briefly: a week by its last day."""
-    if isinstance(label, tuple):
-        return "-".join(map(str, label))
-    return str(label).split("/")[-1].removesuffix(" 00:00:00")
 
 
 def when(index: pd.Index) -> list[str]:

@@ -7,13 +7,13 @@ import pandas as pd
 
 from oneprice.borders.pairs import bloc_groups, groups
 from oneprice.borders.timing import LOCAL, ONE_CURRENCY
-from oneprice.core.formats import count
+from oneprice.core.formats import count, period_name
 from oneprice.report import Figure, Table, plot_each, style
 from oneprice.report.plots.borders import SCALE, UNIT
 from oneprice.report.plots.time_axis import label_time, places
 from oneprice.studies.borders.analysis.fits import Fits
 from oneprice.studies.borders.exhibits.common import about, framed
-from oneprice.studies.borders.sample.panel import Panel, Span, date
+from oneprice.studies.borders.sample.panel import Panel, Span
 from oneprice.studies.sample import left_out_report, spikes_report
 
 _MOST_WINDOWS, _LEAST_WINDOWS = 40, 6
@@ -29,7 +29,7 @@ def coverage(panel: Panel) -> Table:
     logs, where, rows = panel.logs, panel.locations if panel.has_borders else None, {}
     keys = logs.columns if where is None else where["country"]
     for name, series in logs.T.groupby(keys, sort=False):
-        first, last = map(date, logs.index[series.notna().any()][[0, -1]])
+        first, last = map(period_name, logs.index[series.notna().any()][[0, -1]])
         rows[name] = {"From": first, "To": last, "Prices missing": series.isna().mean(axis=None)}
         if where is not None:
             rows[name] |= {"Places": len(series), "Bloc": where.loc[series.index[0], "bloc"]}

@@ -7,12 +7,12 @@ import numpy as np
 from oneprice.borders import UnionTiming
 from oneprice.borders.pairs import MOST_GROUPS
 from oneprice.borders.timing import LOCAL, ONE_CURRENCY
-from oneprice.core.formats import percent
+from oneprice.core.formats import percent, period_name
 from oneprice.report import Figure, Table
 from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.analysis.fits import Fits, Union
 from oneprice.studies.borders.exhibits.common import about, framed, thousandths
-from oneprice.studies.borders.sample.panel import Span, date
+from oneprice.studies.borders.sample.panel import Span
 
 _ROLES = {"union": "The union", "placebo": "Placebo", "overlaps": "Overlaps"}
 
@@ -39,7 +39,7 @@ def union(found: Union) -> Table:
     return Table(
         **about(panel, "union"),
         frame=framed(rows, "Between").set_axis(columns, axis=1),
-        caption=f"Dispersion across borders, before and after {date(panel.union_start)}",
+        caption=f"Dispersion across borders, before and after {period_name(panel.union_start)}",
         note="Times 1,000. Each border counts once, and proportions are geometric means. The "
         "interval over dates asks whether these borders changed by more than chance; that over "
         f"countries, whether other countries would have shown the same. {' '.join(result.notes)}",
@@ -53,7 +53,10 @@ def union_dates(timing: UnionTiming) -> Table | None:
     rows: dict[str, dict] = {}
     for at, step in timing.steps.iterrows():
         span = Span(step["first"], step["last"])
-        row = rows[date(at)] = {("", "Role"): _ROLES[step["role"]], ("", "Periods"): str(span)}
+        row = rows[period_name(at)] = {
+            ("", "Role"): _ROLES[step["role"]],
+            ("", "Periods"): str(span),
+        }
         for title, kind in ((ONE_CURRENCY, ""), (LOCAL, "local_")):
             if f"{kind}effect" in step:
                 row[title, "Effect"] = np.expm1(step[f"{kind}effect"])

@@ -8,22 +8,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from oneprice.core.formats import period_name
 from oneprice.studies.borders.parameters import Parameters
 
 LEAST_CHANGES = 10
 _MOST_CELLS = 10_000_000
 
 
-def date(period: pd.Period | None) -> str:
-    """Write a period, and a week as its last day."""
-    return str(period).rpartition("/")[2]
-
-
 def in_words(period: pd.Period | None) -> str:
     """Write a period for a sentence, and a month by its name."""
     if period is not None and period.freqstr == "M":
         return f"{month_name[period.month]} {period.year}"
-    return date(period)
+    return period_name(period)
 
 
 class Span(NamedTuple):
@@ -35,7 +31,7 @@ class Span(NamedTuple):
     def __str__(self) -> str:
         if (self.first - 1).year < self.first.year < self.last.year < (self.last + 1).year:
             return f"{self.first.year}–{self.last.year}"
-        return " to ".join(map(date, self))
+        return " to ".join(map(period_name, self))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

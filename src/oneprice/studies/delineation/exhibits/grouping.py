@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number
+from oneprice.core.formats import count, number, period_name
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.links import WEAK_CORRELATION
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
-from oneprice.delineation.verdict.wording import lag_words, period_name, shift_words, when
+from oneprice.delineation.verdict.wording import lag_words, shift_words, when
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.exhibits.columns import titled
 from oneprice.studies.delineation.sample import Sample

@@ -5,12 +5,12 @@ from collections.abc import Hashable
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count
+from oneprice.core.formats import count, period_name
 from oneprice.core.half_lives import period_unit
 from oneprice.delineation import Delineation
 from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY
 from oneprice.delineation.verdict.pairs import CONFLICTING, SAME, SEPARATE, TOO_LITTLE
-from oneprice.delineation.verdict.wording import names, period_name
+from oneprice.delineation.verdict.wording import names
 from oneprice.studies.delineation.analysis import MOST_VARIED
 from oneprice.studies.delineation.sample import Sample
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from oneprice import delineation as results
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.formats import count, number, p_equals, percent, period_name
 from oneprice.core.results import HypothesisTest
-from oneprice.delineation.verdict.wording import period_name
 from oneprice.studies.delineation.analysis import ABSOLUTE, BY_MARKET, NO_TREND, ONE_TO_ONE
 from oneprice.studies.delineation.conclusions import Cointegrated, Leads, rejections
 from oneprice.studies.delineation.sample import Block, Sample
