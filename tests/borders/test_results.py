@@ -108,3 +108,9 @@ def test_every_kind_of_picture_draws_its_numbers_on_a_users_axes(union, world, d
     for (result, kind, axis), expected in lines.items():
         found = drawn(result, kind).lines[0].get_xydata()[:, axis]
         np.testing.assert_allclose(found, expected, err_msg=kind)
+
+
+def test_a_union_cannot_be_dated_without_prices():
+    places = pd.DataFrame({"country": list("ABC"), "latitude": 0, "longitude": range(3)})
+    with pytest.raises(op.InputError, match="There are no prices"):
+        op.borders.union_timing(np.full((60, 3), np.nan), places, ["A", "B"], 30)

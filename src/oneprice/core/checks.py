@@ -115,6 +115,8 @@ def as_panel(
 
 def locate(index: pd.Index, label: object, name: str) -> int:
     """Return the position of the period `label` (1973, "1973-06", a date, a Period) in `index`."""
+    if len(index) == 0:
+        raise InputError(f"There are no prices, so {name}={label!r} cannot be found among them.")
     found = rows_named(index, label)
     if len(found) == 0:
         raise InputError(
