@@ -212,7 +212,6 @@ def test_the_first_suggestion_gives_the_right_prices(save, case):
         ("russian-year-headings.csv", "", False),
         ("price-skips-big-column.csv", "--price Barley --price Wheat", False),
         ("scrape-date.csv", "", False),
-        ("dates-repeated-right.xlsx", "", False),
         ("month-blocks.csv", "", False),
         ("currency-as-market.csv", "", True),
         ("currency-as-market.csv", "--price local_price", True),
@@ -226,6 +225,17 @@ def test_invented_files_in_the_shape_of_real_ones(name, flags, refused):
     prices = follow_advice(path, flags) if refused else read_prices(path, **as_options(flags))
     expected = pd.read_csv(path.with_suffix(".expected.csv"), index_col=0, dtype={"period": str})
     pd.testing.assert_frame_equal(prices.rename(index=str), expected, check_dtype=False)
+
+
+def test_a_sheet_that_repeats_its_dates_on_the_right(tmp_path):
+    months = pd.period_range("1902-01", periods=24, freq="M", name="period")
+    expected = pd.DataFrame({"Ely": range(300, 324), "Rye": range(410, 434)}, months) / 10
+    rows = [["Barley prices", *[None] * 5], [None, None, *expected, None, None]]
+    for month, *prices in expected.itertuples():
+        date = [month.year if month.month == 1 else None, month.strftime("%B")]
+        rows.append([*date, *prices, *reversed(date)])
+    pd.DataFrame(rows).to_excel(path := tmp_path / "barley.xlsx", header=False, index=False)
+    pd.testing.assert_frame_equal(read_prices(path), expected)
 
 
 def test_hours_are_not_called_duplicates():

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import oneprice as op
+from calibration.harness import Shocks
+from calibration.transmission import follower
 from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.report.scorecard import score
@@ -104,6 +106,35 @@ def test_symmetric_places_give_no_asymmetry_and_unrelated_ones_no_link():
     assert "only a large lead would show" in text.answer(found, prices, PASSED, NO_VARIATIONS)
     prices, found = judged(walks())
     assert text.answer(found, prices, PASSED, NO_VARIATIONS).startswith("No place is shown")
+
+
+@pytest.mark.parametrize(
+    ("lead", "first", "second"), [(0.3, "rise", "fall"), (-0.3, "fall", "rise")]
+)
+def test_a_lead_is_worded_in_its_own_direction(planted, lead, first, second):
+    prices, found = planted
+    for changes in ({"clearest": (1, lead)}, {"clearest": None, "lead": lead}):
+        said = text.findings(replace(found, **changes), prices, None, PASSED)[1]
+        assert f"a {first} is 30 percentage points further on its way than a {second}" in said
+
+
+def test_two_speeds_are_found_only_where_they_were_planted():
+    shocks = Shocks("independent", np.random.default_rng(0))
+    pairs = {
+        "Lopsided": follower(speeds=(0.6, 0.1), momentum=True)(shocks, 400),
+        "Even": follower()(shocks, 400),
+        "Apart": walks(400),
+    }
+    fits = {name: notebook_functions().two_speeds(pair) for name, pair in pairs.items()}
+    said = text.two_speeds(conclusions.two_speeds(fits, 0.05))
+    assert "links 2 of 3 places" in said and "two speeds in Lopsided (" in said
+
+
+def test_other_specifications_are_counted_by_what_they_find():
+    rows = [[3, 0, 0], [3, 2, 0], [3, 1, 0], [3, 0, 1], [0, 0, 0]]
+    said = text.robustness(pd.DataFrame(rows, columns=["Linked", "Rises sooner", "Falls sooner"]))
+    assert "1 finds falls" in said and "2 find rises" in said and "1 shows no link" in said
+    assert "no asymmetry" not in said
 
 
 def test_a_source_that_follows_its_place_is_reported():
