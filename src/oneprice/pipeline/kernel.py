@@ -20,6 +20,8 @@ from oneprice.pipeline.rehearsal import Rehearsal
 
 _PROGRAM = "oneprice.pipeline.kernel_process"
 _LOOK_EVERY_SECONDS = 0.2
+# Half way through it the kernel is terminated, and what its notebook has not flushed is lost.
+_EXIT_SECONDS = 30
 
 
 class _ThisInterpreter(KernelManager):
@@ -102,7 +104,7 @@ class Kernel:
         if self.manager.last_client:
             self.manager.last_client.stop_channels()
         if self._released:
-            self.manager.finish_shutdown(pollinterval=0.02)
+            self.manager.finish_shutdown(_EXIT_SECONDS, pollinterval=0.02)
             self.manager.cleanup_resources()
         elif self.manager.has_kernel:
             self.manager.shutdown_kernel(now=True)

@@ -18,9 +18,14 @@ def main() -> None:
     atexit.register(gc.freeze)
     # Nobody can attach a debugger to this kernel, so it need not be imported.
     sys.modules["debugpy"] = None  # type: ignore[assignment]
-    from ipykernel.kernelapp import launch_new_instance
+    from ipykernel.kernelapp import IPKernelApp
 
-    launch_new_instance()
+    IPKernelApp.launch_instance()
+    # At exit ipykernel closes the sockets first, under a thread that may still be answering the
+    # request to shut down, and prints a traceback.
+    if control := IPKernelApp.instance().control_thread:
+        control.stop()
+        control.join()
 
 
 def load_ipython_extension(shell: Any) -> None:
