@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core import codegen, compiler, registry, types
 
 from oneprice.core.kernel_cache import KernelCache
@@ -22,7 +23,7 @@ class Kernel(registry.CPUDispatcher):
     """A kernel as Python calls it. Other kernels see its `_Part`."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=_OPTIONS | options)
+        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=_Compiler)
         self._cache = KernelCache(self)
 
     @cached_property
@@ -55,6 +56,32 @@ class _Part(registry.CPUDispatcher):
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
 
 
+class _Compiler(compiler.Compiler):
+    """Makes machine code of a kernel and its parts."""
+
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        # numba's earlier rounds of optimisation serve to remove reference counts.
+        if not self.state.flags.nrt:
+            self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), func.__qualname__)
+            self.state.library.enable_object_caching()
+        return super().compile_extra(func)
+
+
+class _OptimisedOnce(codegen.JITCodeLibrary):
+    """The code of a kernel that counts no references."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        # The vectoriser repeats the bodies that matter. Unrolling adds copies of the remainders.
+        tuning.loop_unrolling = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
 class _Translator(compiler.Compiler):
     """Stops at LLVM's language, which callers link in."""
 
@@ -71,7 +98,7 @@ class _Translator(compiler.Compiler):
         return result._replace(entry_point=key)
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _Unoptimised(_OptimisedOnce):
     """A part's code, which is never run by itself."""
 
     stays_apart = False
@@ -81,9 +108,6 @@ class _Unoptimised(codegen.JITCodeLibrary):
             if self.stays_apart and not function.is_declaration and not function.linkage:
                 function.attributes.add("noinline")
         super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         pass

@@ -35,7 +35,7 @@ def scan_additive(
         ratios = sizes / np.sqrt(np.maximum(ssr, np.finfo(float).tiny) / df)
         out[:, SSR, lanes] = ssr
         out[:, 2, lanes], out[:, 3, lanes] = ratios[-1], (ratios**2).mean(axis=0)
-        pulses = positions[:0] if model == "B" else positions[lanes] - 1
+        pulses = None if model == "B" else positions[lanes] - 1
         batch = max(1, _VALUES_IN_CACHE // shifts[0].size)
         for rows in (slice(start, start + batch) for start in range(0, len(paths), batch)):
             filtered = detrended[rows, :, None] - sizes[0, rows, None] * shifts[0]

@@ -176,8 +176,8 @@ class Design:
         if self.tested:
             free = terms.shape[1] - len(self.tested)
         setting = (terms[1:].copy(), centring, free, *self.choice, self.first_pulse, self._reach)
-        lanes = 0 if self.pulse_at is None else blocks.shape[2]
-        out = block_statistics(blocks, setting, np.full(lanes, (self.pulse_at or 0) - 1))
+        pulses = None if self.pulse_at is None else np.full(blocks.shape[2], self.pulse_at - 1)
+        out = block_statistics(blocks, setting, pulses)
         return out[:, 0].ravel(), out[:, 1].ravel()
 
     def resampled_null(

@@ -26,6 +26,9 @@ from oneprice.unitroot.lane_gram import (
 LANES = 64
 _T_SIG_SQUARED = T_SIG_CRITICAL**2
 
+# With None, numba leaves out all that pulses need, and a plain test compiles sooner.
+PulseRows = np.ndarray | None
+
 
 @compiled(**INNER)
 def _choose_by_criterion(level: int, rule: int, most: int, space: tuple, out: np.ndarray) -> None:
@@ -82,20 +85,20 @@ def _weigh_pulse(
 
 
 @compiled(**INNER)
-def regain_rows(lags: int, pulses: np.ndarray, setting: tuple, space: tuple) -> None:
+def regain_rows(lags: int, pulses: PulseRows, setting: tuple, space: tuple) -> None:
     """Add the rows that have room for `lags` lags and no more, but for any that a pulse holds."""
     terms, first_pulse, reach, scratch = setting[0], setting[5], setting[6], space[4]
     for r in range(len(reach)):
         if reach[r] == lags:
             for s in range(scratch.shape[1]):
-                pulsed = len(pulses) > 0 and first_pulse <= r - pulses[s] <= lags
+                pulsed = pulses is not None and first_pulse <= r - pulses[s] <= lags
                 scratch[ROW, s], scratch[WEIGHT, s] = r, 0.0 if pulsed else 1.0
             add_row(terms, lags, space)
 
 
 @compiled(**INNER)
 def lane_statistics(
-    paths: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
+    paths: np.ndarray, setting: tuple, pulses: PulseRows, space: tuple, out: np.ndarray
 ) -> None:
     """Write each lane's statistic to out[0] and its lags to out[1].
 
@@ -106,8 +109,8 @@ def lane_statistics(
         The deterministic terms by row; the centring of `stack`; for an F statistic how many
         leading terms its null leaves free, for tau -1; the lag rule; the most lags; the first j
         of the pulse dummies (with no lags, always 0); and each row's reach.
-    pulses : ndarray
-        For each lane the row p whose rows p + j, up to j = lags, have dummies. May be empty.
+    pulses : ndarray or None
+        For each lane the row p whose rows p + j, up to j = lags, have dummies.
     """
     terms, centring, free, rule, most, first_pulse, reach = setting
     level, scratch = terms.shape[1], space[4]
@@ -116,22 +119,23 @@ def lane_statistics(
     for s in range(paths.shape[1]):
         scratch[NOBS, s], scratch[COMMON_ROWS, s], out[0, s], out[1, s] = nobs, nobs, np.nan, -1.0
     # A dummy for one row is that row left out.
-    for j in range(min(first_pulse, most), most + 1 if len(pulses) else 0):
-        _weigh_pulse(pulses, j, -1.0, most, setting, space)
+    if pulses is not None:
+        for j in range(min(first_pulse, most), most + 1):
+            _weigh_pulse(pulses, j, -1.0, most, setting, space)
     for k in range(most, -1, -1):
         eliminate(level, level, level + k + 1, space)
         if k == most and rule > T_SIG:
             _choose_by_criterion(level, rule, most, space, out)
         if _record(level, free, rule, k, space, out) == 0:
             return
-        if len(pulses):
+        if pulses is not None:
             _weigh_pulse(pulses, k, 1.0, k, setting, space)
         regain_rows(k - 1, pulses, setting, space)
-        if len(pulses) and k == first_pulse:
+        if pulses is not None and k == first_pulse:
             _weigh_pulse(pulses, k - 1, -1.0, k - 1, setting, space)
 
 
-def block_statistics(blocks: np.ndarray, setting: tuple, pulses: np.ndarray) -> np.ndarray:
+def block_statistics(blocks: np.ndarray, setting: tuple, pulses: PulseRows) -> np.ndarray:
     """Run `lane_statistics` on paths of shape (blocks, periods, lanes)."""
     count, length, lanes = blocks.shape
     # Allocating here spares the first call the compilation of NumPy's allocators.
@@ -143,7 +147,7 @@ def block_statistics(blocks: np.ndarray, setting: tuple, pulses: np.ndarray) -> 
 
 @compiled(**INNER)
 def _each_block(
-    blocks: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
+    blocks: np.ndarray, setting: tuple, pulses: PulseRows, space: tuple, out: np.ndarray
 ) -> None:
     for block in range(len(blocks)):
         lane_statistics(blocks[block], setting, pulses, space, out[block])

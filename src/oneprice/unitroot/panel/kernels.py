@@ -39,7 +39,7 @@ def fit_roots(levels: np.ndarray, setting: tuple) -> np.ndarray:
     length, count = levels.shape
     space = workspace(length, setting[0].shape[1], setting[4], count)
     out = np.empty((6, count))
-    _lane_roots(np.array(levels, float, order="C"), setting, np.empty(0, np.int64), space, out)
+    _lane_roots(np.array(levels, float, order="C"), setting, space, out)
     return out
 
 
@@ -83,15 +83,13 @@ def bootstrap_statistics(
 
 
 @compiled(**INNER)
-def _lane_roots(
-    paths: np.ndarray, setting: tuple, pulses: np.ndarray, space: tuple, out: np.ndarray
-) -> None:
+def _lane_roots(paths: np.ndarray, setting: tuple, space: tuple, out: np.ndarray) -> None:
     terms, centring, _, rule, most, _, reach = setting
     level, (data, gram, work, _, scratch) = terms.shape[1], space
     for s in range(paths.shape[1]):
         out[LAGS, s] = most if rule == FIXED else -1
     if rule > T_SIG:
-        lane_statistics(paths, setting, pulses, space, out)
+        lane_statistics(paths, setting, None, space, out)
     stack(paths, centring, data)
     scratch[NOBS, 0] = fill_gram(data, terms, most, reach, gram)
     for k in range(most, -1, -1):
@@ -110,7 +108,7 @@ def _lane_roots(
             waiting += out[LAGS, s] < k
         if waiting == 0:
             return
-        regain_rows(k - 1, pulses, setting, space)
+        regain_rows(k - 1, None, setting, space)
 
 
 @compiled(**INNER)
@@ -144,13 +142,13 @@ def _resample(
     """Add up what `pooled` needs, then TAU. Every series gets the same picks of periods."""
     blocks, periods, lanes = picks.shape
     space = workspace(periods + 1, setting[0].shape[1], setting[4], lanes)
-    paths, out, pulses = np.empty((periods + 1, lanes)), np.empty((6, lanes)), np.empty(0, np.int64)
+    paths, out = np.empty((periods + 1, lanes)), np.empty((6, lanes))
     terms, centring, free, rule, most, first_pulse, _ = setting
     for block in range(blocks):
         for series in range(len(start)):
             _build(picks[block], start[series], slopes[series], residuals[series], paths)
             own = (terms, centring, free, rule, most, first_pulse, reaches[series])
-            _lane_roots(paths, own, pulses, space, out)
+            _lane_roots(paths, own, space, out)
             for s in range(lanes):
                 sums[0, block, s] += out[ROWS, s]
                 sums[1, block, s] += out[PRECISION, s]
