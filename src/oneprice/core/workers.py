@@ -60,7 +60,7 @@ def _workers(tasks: int) -> Iterator[tuple[Submit, int]]:
         with Cluster(settings.scheduler) as cluster:
             yield cluster.submit, cluster.threads
         return
-    jobs = min(settings.jobs or _cores(), tasks)
+    jobs = min(local_jobs(), tasks)
     # One BLAS thread: the workers already fill the cores, and sums then never depend on them.
     with one_blas_thread():
         if jobs <= 1:
@@ -71,6 +71,11 @@ def _workers(tasks: int) -> Iterator[tuple[Submit, int]]:
             yield (lambda *call: pool.submit(*call).result), jobs
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+def local_jobs() -> int:
+    """Return how many cores to use: as configured, or all that this process is allowed."""
+    return configure().jobs or _cores()
 
 
 def run_as_worker(function: Callable[..., T], task: tuple[Any, ...]) -> T:

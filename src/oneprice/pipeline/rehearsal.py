@@ -8,8 +8,6 @@ import os
 import subprocess
 import sys
 
-from oneprice.core.settings import configure
-
 _PROGRAM = "import pkgutil, sys; pkgutil.resolve_name(sys.argv[1])()"
 _SETTINGS = ("ONEPRICE_SCHEDULER", "ONEPRICE_CACHE")
 
@@ -23,7 +21,10 @@ class Rehearsal:
 
     def start(self) -> None:
         """Start it, unless that has been done or there is no core to spare."""
-        if self._process or not self._function or (configure().jobs or os.cpu_count() or 1) < 2:
+        # It brings in NumPy, which must not hold up the start of the kernel.
+        from oneprice.core.workers import local_jobs
+
+        if self._process or not self._function or local_jobs() < 2:
             return
         variables = {name: value for name, value in os.environ.items() if name not in _SETTINGS}
         self._process = subprocess.Popen(

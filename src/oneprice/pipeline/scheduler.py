@@ -9,11 +9,11 @@ from importlib import import_module
 from typing import Any
 
 import psutil
-from joblib import cpu_count
 
 from oneprice.core.errors import InputError, RunError
 from oneprice.core.files import read_record
 from oneprice.core.settings import configure
+from oneprice.core.workers import local_jobs
 from oneprice.pipeline import stages
 from oneprice.pipeline.display import Display
 from oneprice.pipeline.graph import code_used
@@ -71,7 +71,7 @@ class Schedule:
         """Run whatever can be, and return what went wrong, by study or stage."""
         self._jobs = configure().jobs
         memory = psutil.virtual_memory().available // _BYTES_A_NOTEBOOK
-        with ThreadPoolExecutor(max(1, min(self._jobs or cpu_count(), memory))) as self._pool:
+        with ThreadPoolExecutor(max(1, min(local_jobs(), memory))) as self._pool:
             try:
                 while self._waiting or self._running:
                     self._advance()
