@@ -49,3 +49,23 @@ def test_what_was_planted_is_found_and_little_else(flaw):
         mistakes += len({*found.partial, *found.amplified} - {"Half"})
     # Of fifteen tests of a true null, each at about 3% after the adjustment.
     assert mistakes <= 2
+
+
+def test_a_tax_is_dated_and_not_taken_for_more_or_less_than_complete_pass_through():
+    misled, still_misled, half_found, misdated = 0, 0, 0, []
+    for rng in map(np.random.default_rng, range(20)):
+        taxed, at = prices("holes", rng)[["Port", "Even", "Half"]], rng.integers(96, 384)
+        taxed.iloc[at:, 1:] *= 1.1
+        data = StudyData(title="", kind="own", tables={"prices": taxed}, origins=())
+        study = LazyNotebook(STUDY, data, PARAMS.changed(replications=99))
+        misled += study.linear["Even"].complete.rejects()
+        still_misled += "Even" in study.found.partial + study.found.amplified
+        half_found += "Half" in study.found.partial
+        if "Even" in study.found.stepped:
+            even = study.places.loc["Even"]
+            assert even["lower"] < 1 < even["upper"]
+            misdated.append(abs(MONTHS.get_loc(even["margin_step"]) - at))
+    # A test of the right size is wrong four times or more in under 2% of such runs.
+    assert still_misled <= 3 < misled
+    assert half_found >= 16
+    assert np.median(misdated) <= 1

@@ -118,6 +118,20 @@ def test_a_lead_is_worded_in_its_own_direction(planted, lead, first, second):
         assert f"a {first} is 30 percentage points further on its way than a {second}" in said
 
 
+def test_a_step_is_reported_with_its_date(planted):
+    prices, found = planted
+    stepped = replace(found, partial=[], stepped=["Even"])
+    places = pd.DataFrame({"margin_step": {"Even": pd.Period("2001-03"), "Rocket": None}})
+    assert "prices of Even (2001-03), and" in text.steps(stepped, places)
+    assert "allowing for a step" in text.findings(stepped, prices, None, PASSED)[0]
+
+
+def test_no_step_is_reported_where_there_is_none(planted):
+    prices, found = planted
+    assert text.steps(found, pd.DataFrame()) is None
+    assert "step" not in text.findings(replace(found, partial=[]), prices, None, PASSED)[0]
+
+
 def test_two_speeds_are_found_only_where_they_were_planted():
     shocks = Shocks("independent", np.random.default_rng(0))
     pairs = {
@@ -167,7 +181,8 @@ def test_the_longest_answer_and_findings_keep_to_their_limits(planted, logs):
     lists = dict.fromkeys(["partial", "amplified", "rises_first", "falls_first", "feedback"], names)
     failed, leader = conclusions.Placebo(PASSED.counts + 1), conclusions.Leader(names[0], False)
     few = [dict.fromkeys(lists, names[:number]) for number in (1, 2)]
-    for changes in (lists, *few, lists | {"rises_first": [], "falls_first": []}):
+    stepped = {"partial": [], "amplified": [], "stepped": names}
+    for changes in (lists, *few, stepped, lists | {"rises_first": [], "falls_first": []}):
         worst = replace(found, **changes, half_time=0.0, reach=1.0)
         for check in (PASSED, failed):
             assert (

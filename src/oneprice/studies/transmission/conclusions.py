@@ -1,6 +1,6 @@
 """What the fits show, place by place and as a whole."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -37,18 +37,33 @@ def leader(found: "Delineation") -> Leader:
     return Leader(str(ranked.index[0]), shown=False)
 
 
+@dataclass(frozen=True, eq=False)
+class Step:
+    """The first period after a step in a place's margin, and the fit that allows for it."""
+
+    date: Hashable
+    fit: VECM
+
+
 def by_place(
-    linear: Mapping[str, VECM], uneven: Mapping[str, AsymmetricECM], level: float
+    linear: Mapping[str, VECM],
+    steps: Mapping[str, Step],
+    uneven: Mapping[str, AsymmetricECM],
+    level: float,
 ) -> pd.DataFrame:
     """Return a row for each place that both models fit, with p-values adjusted for their number.
 
     A place is linked if it is cointegrated with the source and its pass-through is clearly above
-    zero. The second condition keeps out a price that returns to a mean of its own.
+    zero. The second condition keeps out a price that returns to a mean of its own. A step's
+    date is searched for, so its fit gives the pass-through but has no say in the link.
     """
+    best = {**linear, **{place: step.fit for place, step in steps.items()}}
     rows = {
         place: {
             "periods": fit.nobs,
-            "link_pvalue": fit.cointegration.pvalue,
+            "link_pvalue": linear[place].cointegration.pvalue,
+            "moves_with": linear[place].pass_through["lower"].iloc[0] > 0,
+            "margin_step": steps[place].date if place in steps else None,
             **dict(zip(("share", "lower", "upper"), fit.pass_through.iloc[0], strict=True)),
             "complete_pvalue": fit.complete.pvalue,
             "half_time": fit.half_times["estimate"].iloc[0],
@@ -61,14 +76,14 @@ def by_place(
             **dict(zip(_CLEAREST, uneven[place].clearest, strict=True)),
             "lead_pvalue": uneven[place].same_paths.pvalue,
         }
-        for place, fit in linear.items()
+        for place, fit in best.items()
         if place in uneven
     }
     table = pd.DataFrame.from_dict(rows, orient="index")
     for name in ("link_pvalue", "complete_pvalue", "lead_pvalue"):
         table[name] = adjusted(table[name])
     return table.assign(
-        linked=(table["link_pvalue"] <= level) & (table["lower"] > 0),
+        linked=(table["link_pvalue"] <= level) & table["moves_with"],
         incomplete=table["complete_pvalue"] <= level,
         uneven=table["lead_pvalue"] <= level,
     )
@@ -87,6 +102,7 @@ class Verdict:
     unlinked: list[str]
     partial: list[str]
     amplified: list[str]
+    stepped: list[str]
     rises_first: list[str]
     falls_first: list[str]
     feedback: list[str]
@@ -127,6 +143,7 @@ def verdict(places: pd.DataFrame) -> Verdict:
         unlinked=places.index[~places["linked"]].tolist(),
         partial=where(linked["incomplete"] & (linked["share"] < 1)),
         amplified=where(linked["incomplete"] & (linked["share"] > 1)),
+        stepped=where(linked["margin_step"].notna()),
         rises_first=where(linked["uneven"] & (linked["lead"] > 0)),
         falls_first=where(linked["uneven"] & (linked["lead"] < 0)),
         feedback=where(linked["feedback"]),

@@ -95,7 +95,7 @@ def places(found: pd.DataFrame, unit: str) -> Table:
         ("Pass-through", "Interval"): _range(linked["lower"], linked["upper"]),
         ("Pass-through", "p"): linked["complete_pvalue"],
         ("Half after", f"{unit.capitalize()}s"): linked["half_time"],
-        ("Lead of a rise", "Step"): linked["step"],
+        ("Lead of a rise", unit.capitalize()): linked["step"],
         ("Lead of a rise", "Share"): linked["lead"],
         ("Lead of a rise", "Interval"): _range(linked["lead_lower"], linked["lead_upper"]),
         ("Lead of a rise", "p"): linked["lead_pvalue"],
@@ -106,10 +106,10 @@ def places(found: pd.DataFrame, unit: str) -> Table:
         frame=frame.fillna({column: MISSING for column in frame if column[1] == "Interval"}),
         caption="How much arrives at each place, how fast, and whether rises come first",
         note="The p-values are of no link, of complete pass-through and of no lead, adjusted for "
-        "the number of places. The 95% intervals are each place's own. The lead is at the step "
-        f"where it is clearest, and zero is within the {unit} of the move. Estimates are shown "
+        "the number of places. The 95% intervals are each place's own. The lead is given when "
+        f"it is clearest, and zero is within the {unit} of the move. Estimates are shown "
         "only where there is a link and a pass-through clearly above zero.",
-        formats={"p": "p", "Share": 2, "Step": 0, "Half after": 1},
+        formats={"p": "p", "Share": 2, unit.capitalize(): 0, "Half after": 1},
     )
 
 

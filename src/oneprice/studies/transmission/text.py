@@ -10,7 +10,7 @@ from oneprice.core.half_lives import period_unit
 from oneprice.studies.transmission.conclusions import Leader, Placebo, Verdict, is_fragile
 from oneprice.studies.transmission.sample import Prices
 
-__all__ = ["answer", "data", "findings", "robustness", "two_speeds"]
+__all__ = ["answer", "data", "findings", "robustness", "steps", "two_speeds"]
 
 _WORDS_A_NAME = 3
 
@@ -121,7 +121,9 @@ def _long_run(found: Verdict, prices: Prices) -> str:
     kinds = {"incomplete": found.partial, "more than complete": found.amplified}
     exceptions = [f"{words} in {_named(places)}" for words, places in kinds.items() if places]
     if not exceptions:
-        return f"{tied}; in none is pass-through clearly other than {full} ([[table-places]])."
+        given = ", allowing for a step in the margin" if found.stepped else ""
+        whole = f"in none is pass-through clearly other than {full}{given}"
+        return f"{tied}; {whole} ([[table-places]])."
     return f"{tied}. Pass-through is {', and '.join(exceptions)} ([[table-places]])."
 
 
@@ -148,6 +150,19 @@ def _placebo(check: Placebo) -> str:
     return (
         f"The placebo {outcome}: with the source's history shifted in time, the same tests {found} "
         "([[table-placebo]])."
+    )
+
+
+def steps(found: Verdict, places: pd.DataFrame) -> str | None:
+    """Say where a step in the margin is allowed for."""
+    if not found.stepped:
+        return None
+    dates = places.loc[found.stepped, "margin_step"]
+    where = listing([f"{_short(place)} ({date})" for place, date in dates.items()], len(dates))
+    return (
+        "A lasting step in the margin, such as a change of tax, can make pass-through seem other "
+        f"than complete. One would explain the prices of {where}, and [[table-places]] allows for "
+        "it. Check whether anything changed then."
     )
 
 
