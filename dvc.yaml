@@ -40,9 +40,11 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/convergence
       - src/oneprice/studies/definition.py
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/phrases.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
       - src/oneprice/studies/robustness.py
@@ -114,9 +116,11 @@ stages:
       - src/oneprice/studies/breaks
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/phrases.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
       - src/oneprice/studies/robustness.py
@@ -189,6 +193,7 @@ stages:
       - src/oneprice/studies/borders
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
       - src/oneprice/studies/parameter_table.py
@@ -265,10 +270,12 @@ stages:
       - src/oneprice/studies/band_tar
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/outcomes.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/phrases.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
       - src/oneprice/studies/robustness.py
@@ -343,10 +350,12 @@ stages:
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/delineation
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/phrases.py
       - src/oneprice/studies/project.py
       - src/oneprice/studies/provenance.py
       - src/oneprice/studies/robustness.py
@@ -420,6 +429,7 @@ stages:
       - src/oneprice/studies/__init__.py
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
+      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/outcomes.py
       - src/oneprice/studies/parameter_table.py

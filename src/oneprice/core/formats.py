@@ -1,8 +1,10 @@
 """Numbers as economists print them."""
 
 import math
+import re
 import sys
 import unicodedata
+from typing import Any
 
 MISSING = "–"
 
@@ -53,7 +55,12 @@ def period_name(label: object) -> str:
     """Name a period briefly: a week by its last day, which is the date in a file."""
     if isinstance(label, tuple):
         return "-".join(map(str, label))
-    return str(label).split("/")[-1].removesuffix(" 00:00:00")
+    return re.sub(r"^\d{4}-\d\d-\d\d/(?=\d{4}-)| 00:00:00.*", "", str(label))
+
+
+def date_span(periods: Any) -> str:
+    """Name the first of some periods and the last: "2004-01 to 2010-12"."""
+    return f"{period_name(periods[0])} to {period_name(periods[-1])}"
 
 
 def printable(text: str) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from oneprice.core.calendars import calendar_of
 from oneprice.core.checks import as_frame, as_panel
 from oneprice.core.errors import InputError, listing, nearest
-from oneprice.core.formats import count
+from oneprice.core.formats import count, date_span, period_name
 from oneprice.core.matching import by_position
 from oneprice.core.tables import LEVEL_SEPARATOR
 
@@ -43,13 +43,13 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
     if trimmed := len(as_frame(given)) - len(used):
         notes.append(
             f"Missing values at the ends leave out {count(trimmed, 'period')}: the sample runs "
-            f"from {' to '.join(_written(index[[0, -1]]))}."
+            f"from {date_span(index)}."
         )
     if (holes := pd.DataFrame(used).isna().any(axis=1).to_numpy()).any():
         notes.append(
             f"Values are missing in {count(int(holes.sum()), 'period')} of {len(used):,} "
-            f"({listing(_written(index[holes]), 3)}). Only the periods that exist are used, and "
-            "nothing is filled in."
+            f"({listing(map(period_name, index[holes]), 3)}). Only the periods that exist are "
+            "used, and nothing is filled in."
         )
     calendar = calendar_of(index)
     if calendar is not None and calendar.holidays:
@@ -65,10 +65,6 @@ def sample_notes(given: Any, used: pd.Series | pd.DataFrame, **further: Any) -> 
         if values is not None and np.ndim(values) > 0 and by_position(values, index)
     ]
     return tuple(notes)
-
-
-def _written(periods: pd.Index) -> list[str]:
-    return [str(period).partition(" 00:00:00")[0] for period in periods]
 
 
 def shared_periods(prices: Any, *, least: int = 3, least_series: int = 2) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from oneprice.core.calendars import Calendar, calendar_of
 from oneprice.core.checks import as_frame, check_count, check_numbers, describe
 from oneprice.core.date_labels import read_dates
 from oneprice.core.errors import InputError, listing, nearest
-from oneprice.core.formats import count
+from oneprice.core.formats import count, date_span
 from oneprice.core.matching import first_months, matched
 from oneprice.core.tables import is_one_series, to_frame
 from oneprice.core.types import PanelLike, SeriesLike
@@ -211,7 +211,7 @@ def longest_run(series: SeriesLike) -> pd.Series:
 
 
 def _left_out(prices: pd.DataFrame, block: pd.DataFrame) -> pd.DataFrame:
-    span = f"{block.index[0]} to {block.index[-1]}"
+    span = date_span(block.index)
     inside = prices.loc[block.index].count()
     rows = []
     for market, total in prices.count().items():

@@ -10,7 +10,7 @@ import pandas as pd
 
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number
+from oneprice.core.formats import count, number, period_name
 from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
@@ -189,7 +189,8 @@ def _doubts(fit: BandTar) -> list[str]:
         if math.isnan(fit.rho_without):
             change = "no band can be fitted"
         notes.append(
-            f"Two periods, {listing(fit.decisive_periods)}, decide the fit: without them {change}."
+            f"Two periods, {listing(map(period_name, fit.decisive_periods))}, decide the fit: "
+            f"without them {change}."
         )
     if fit.one_sided and not fit.linearity.rejects():
         notes.append(

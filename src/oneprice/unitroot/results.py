@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import listing
+from oneprice.core.formats import date_span, period_name
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Plottable
 from oneprice.unitroot import pvalues
@@ -176,5 +177,5 @@ def _spans(dates: pd.Index, periods: pd.Index) -> str:
     positions = periods.get_indexer(dates)
     runs = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
     if len(runs) > _MOST_SPANS:
-        return f"{len(dates)} dates from {dates[0]} to {dates[-1]}"
-    return listing(" to ".join(map(str, periods[np.unique(run[[0, -1]])])) for run in runs)
+        return f"{len(dates)} dates from {date_span(dates)}"
+    return listing(" to ".join(map(period_name, periods[np.unique(run[[0, -1]])])) for run in runs)

@@ -80,6 +80,8 @@ def test_each_planted_kind_of_place_is_found_and_no_other(planted):
     assert (found.rises_first, found.falls_first) == (["Rocket"], ["Anchor"])
     assert "Half" in found.partial and "Even" not in found.partial + found.amplified
     assert found.share == pytest.approx(1, abs=0.1)
+    assert text.unlinked(found).startswith("No link is shown for Apart and Steady.")
+    assert text.unlinked(replace(found, unlinked=[])) is None
 
 
 def test_the_answer_names_the_place_and_carries_its_doubts(planted):

@@ -15,6 +15,7 @@ from oneprice.data.dataset import StudyData
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Pair, Sample, prepare
 from oneprice.studies.outcomes import Outcomes, each
+from oneprice.studies.sample import trimmed
 from oneprice.threshold import BandTar, LinearAdjustment, RankedPairs, ShiftPlacebo
 
 __all__ = [
@@ -91,8 +92,7 @@ def margin_of(prices: pd.DataFrame, pair: Pair) -> pd.Series:
     """Return the buyer's price less the supplier's, from its first period to its last."""
     if not set(pair) <= set(prices.columns):
         raise InputError("One of its markets is not in the sample.")
-    margin = (prices[pair[1]] - prices[pair[0]]).rename(route_name(pair))
-    return margin.loc[margin.first_valid_index() : margin.last_valid_index()]
+    return trimmed(prices[pair[1]] - prices[pair[0]]).rename(route_name(pair))
 
 
 def affordable_draws(sample: Sample, params: Parameters) -> int:

@@ -11,7 +11,7 @@ from oneprice.data.routes import Pair, RouteSeries, by_route
 from oneprice.data.transforms import deflate, select
 from oneprice.studies.band_tar import STUDY
 from oneprice.studies.band_tar.parameters import Parameters
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import bounds, left_out_of, screened
 
 __all__ = ["prepare"]
 
@@ -61,9 +61,8 @@ class Sample:
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
     """Screen, deflate and cut the prices. Gaps stay, and each pair uses the periods it has."""
-    span = data["span"].iloc[0] if "span" in data else {"start": None, "end": None}
-    start = span["start"] if params.start == "auto" else params.start
-    end = span["end"] if params.end == "auto" else params.end
+    usual = data["span"].iloc[0][["start", "end"]] if "span" in data else ()
+    start, end = bounds(params, *usual)
     everything = data["prices"].rename(columns=str)
     quoted = select(everything, markets=params.markets or None, start=start)
     prices, spikes = screened(quoted, params.spikes)
@@ -140,8 +139,7 @@ def _enough(
             rows.append((name, False, total, f"not among the {most} with most prices"))
         elif total > usable[name]:
             rows.append((name, True, total - usable[name], "no deflator for those periods"))
-    left_out = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
-    return [name for name in usable.index if name in fullest], left_out
+    return [name for name in usable.index if name in fullest], left_out_of(rows)
 
 
 def _units(data: StudyData, markets: list[str], base: str) -> dict[str, str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import Fit
 from oneprice.studies.breaks.parameters import PAPER_FRACTIONS, Parameters
-from oneprice.studies.breaks.sample import trimmed
+from oneprice.studies.sample import trimmed
 from oneprice.unitroot.break_terms import PULSE, RAMP, STEP
 from oneprice.unitroot.design import LEVEL
 from oneprice.unitroot.holes import affordable_lags, observed

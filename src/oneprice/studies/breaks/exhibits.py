@@ -12,7 +12,9 @@ from oneprice.report.exhibits import Figure, Format, Table
 from oneprice.studies.breaks import analysis, conclusions
 from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Draws, Tests
 from oneprice.studies.breaks.sample import Sample
-from oneprice.studies.sample import Spikes, left_out_report, spikes_report
+from oneprice.studies.frames import from_rows
+from oneprice.studies.phrases import with_refusals
+from oneprice.studies.sample import Spikes, screening_report
 
 __all__ = [
     *("FORMATS", "bootstraps", "densities", "extension", "heat_map", "known_date", "later_prices"),
@@ -47,7 +49,7 @@ _SHORT_TABLE, _OPENING_PANELS = 20, 4
 
 def screening(sample: Sample, rule: Spikes) -> list[str | Table]:
     """List suspected errors, and what the sample leaves out."""
-    return [*spikes_report(sample.spikes, rule), *left_out_report(sample.left_out)]
+    return screening_report(sample.spikes, rule, sample.left_out)
 
 
 def overview(decisive: Tests, level: float) -> Table | None:
@@ -85,7 +87,7 @@ def placebos(checks: Mapping[str, conclusions.Placebo]) -> Table | None:
         }
         for name, check in checks.items()
     }
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Series")
+    frame = from_rows(rows, "Series")
     note = "A placebo series has the price's own changes with random signs, and so a unit root."
     if any(check.dates for check in checks.values()):
         note += " If many placebo dates reject, the known one is not what makes the price stable."
@@ -304,9 +306,6 @@ def _table(
     """Return a table that says which `tests` were refused, folded if it is long; or none."""
     if frame.empty:
         return None
-    refused = () if tests is None else tests.refused
-    note = " ".join([note, *(f"Not run, {reason}" for reason in refused[:3])])
-    if len(refused) > 3:
-        note += f" {len(refused) - 3} more were refused."
+    note = with_refusals(note, () if tests is None else tests.refused)
     folded = len(frame) > _SHORT_TABLE
     return Table(name=name, caption=caption, frame=frame, note=note, formats=FORMATS, folded=folded)

@@ -7,13 +7,13 @@ import pandas as pd
 
 from oneprice.core.checks import locate
 from oneprice.core.errors import InputError
-from oneprice.core.formats import count
+from oneprice.core.formats import count, date_span
 from oneprice.core.seasons import SEASONAL_LEVEL, seasonal_pattern, seasonal_terms
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.studies.breaks import STUDY
 from oneprice.studies.breaks.parameters import PAPER_REPLICATIONS, Parameters
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import bounds, left_out_of, screened, trimmed
 from oneprice.unitroot.dickey_fuller import adf
 from oneprice.unitroot.known_break import LEAST_REGIME
 
@@ -67,8 +67,7 @@ class Sample:
 def prepare(data: StudyData, params: Parameters) -> Sample:
     """Correct, deflate and cut the prices, and remove any clear seasonal pattern."""
     is_iron_ore = data.kind == "real" and params.data == "iron-ore"
-    start = None if params.start == "auto" else params.start
-    end = params.end if params.end != "auto" else PAPER_END if is_iron_ore else None
+    start, end = bounds(params, end=PAPER_END if is_iron_ore else None)
     prices = select(data["prices"], markets=params.markets or None, start=start).rename(columns=str)
     corrected = is_iron_ore and params.correct_1965 and "1965" in prices.index
     if corrected:
@@ -99,11 +98,6 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         seasonal=list(adjusted),
         compared=data.kind != "own",
     )
-
-
-def trimmed(column: pd.Series) -> pd.Series:
-    """Return a series from its first price to its last."""
-    return column.loc[column.first_valid_index() : column.last_valid_index()]
 
 
 def known_break(y: pd.Series, break_at: str) -> pd.Period | None:
@@ -142,7 +136,7 @@ def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[dict[str, pd.Serie
             rows.append((name, True, lost, "without a deflator, or masked as a spike"))
     if not series:
         raise InputError(f"No series can be tested. {rows[0][-1]}")
-    return series, pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
+    return series, left_out_of(rows)
 
 
 def _continued(prices: pd.Series) -> pd.Series:
@@ -165,6 +159,6 @@ def _check_known_break(series: dict[str, pd.Series], break_at: str, own: bool) -
         name, y = next(iter(series.items()))
         raise InputError(
             f"breaks.break_at = {break_at} does not leave {LEAST_REGIME} periods on each side in "
-            f"any series ('{name}' runs from {y.index[0]} to {y.index[-1]}). Choose a date "
+            f"any series ('{name}' runs from {date_span(y.index)}). Choose a date "
             "further inside, or auto."
         )

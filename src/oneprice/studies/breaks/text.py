@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.formats import count, date_span, number, p_equals, percent
 from oneprice.report.style import label as short
 from oneprice.studies.breaks import conclusions
 from oneprice.studies.breaks.analysis import CHANGES, KNOWN, NO_BREAK, SEARCHED, TAU, Tests
 from oneprice.studies.breaks.conclusions import Placebo, Verdicts, judge, rejecting
 from oneprice.studies.breaks.sample import PRICE_IN_1965, Sample
+from oneprice.studies.phrases import from_to, p_of
 
 __all__ = [
     *("answer", "bootstraps", "chance", "data", "findings", "known_date", "later", "no_break"),
@@ -41,8 +42,8 @@ def answer(decisive: Tests, level: float) -> str:
         )
     else:
         words = "may be permanent. The tests find no return to a trend, break or no break"
-    first, last = decisive.first(SEARCHED).series.index[[0, -1]]
-    return f"{short(name)}, {first} to {last}: shocks {words} ({p_equals(verdict.pvalue)})."
+    when = date_span(decisive.first(SEARCHED).series.index)
+    return f"{short(name)}, {when}: shocks {words} ({p_equals(verdict.pvalue)})."
 
 
 def _answer_for_several(verdicts: Verdicts, level: float) -> str:
@@ -65,7 +66,7 @@ def findings(decisive: Tests, level: float) -> list[str]:
     for label in filter(decisive.of, (NO_BREAK, KNOWN, SEARCHED)):
         test, rejections = decisive.first(label), rejecting(decisive.of(label), level)
         setting = f"a break after {test.breaks[0]}" if test.breaks else "no break"
-        outcome = _p(test) if len(verdicts) == 1 else len(rejections) or "none"
+        outcome = p_of(test) if len(verdicts) == 1 else len(rejections) or "none"
         parts.append(f"{outcome} with {'the date searched for' if label == SEARCHED else setting}")
     opening = "Taken one at a time, the tests of a unit root give"
     if len(verdicts) > 1:
@@ -133,8 +134,8 @@ def data(sample: Sample) -> str:
     kind = "100 times the price over the deflator" if sample.deflated else "the price, not deflated"
     each = " a series" if series.shape[1] > 1 else ""
     text = [
-        f"The sample is {listing(series)}, from {series.index[0]} to {series.index[-1]}: "
-        f"{_span(series.count())} prices{each}. The variable tested is the log of {kind}."
+        f"The sample is {listing(series)}, from {date_span(series.index)}: "
+        f"{from_to(series.count())} prices{each}. The variable tested is the log of {kind}."
     ]
     if holes := (series.isna() & series.ffill().notna() & series.bfill().notna()).sum(axis=1).sum():
         text.append(
@@ -248,10 +249,6 @@ def bootstraps(held: Tests, afresh: Tests, level: float) -> str:
     )
 
 
-def _p(test: Any) -> str:
-    return p_equals(test.pvalue, test.pvalue_bound)
-
-
 def _span(counts: pd.Series) -> str:
     return " to ".join(f"{n:,.0f}" if n else "none" for n in sorted({counts.min(), counts.max()}))
 
@@ -264,7 +261,7 @@ def _tally(tests: Mapping[str, Any], level: float) -> str:
     """Say how one unit-root test came out, for one series or several."""
     rejected = rejecting(tests, level)
     if len(tests) == 1:
-        return f"{'rejected' if rejected else 'not rejected'} ({_p(*tests.values())})"
+        return f"{'rejected' if rejected else 'not rejected'} ({p_of(*tests.values())})"
     return f"rejected for {len(rejected) or 'none'} of the {len(tests)} series"
 
 

@@ -11,12 +11,13 @@ from oneprice.convergence.paper_tables import LENGTH
 from oneprice.convergence.simulated_tables import HEADINGS
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED, STATES
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, percent
+from oneprice.core.formats import count, percent, period_name
 from oneprice.report.exhibits import Figure, Table
 from oneprice.studies.convergence.analysis import NEAR, RULES, Placebo
 from oneprice.studies.convergence.conclusions import ClubFinding, Headline
 from oneprice.studies.convergence.sample import Sample
-from oneprice.studies.sample import left_out_report, spikes_report
+from oneprice.studies.frames import titled
+from oneprice.studies.sample import screening_report
 
 __all__ = [
     "chance",
@@ -42,8 +43,7 @@ _A_PAGE, _MOST_PAGES = 84, 3
 
 def screening(sample: Sample) -> list[str | Table]:
     """Say what looks like an error in the prices, and what was left out."""
-    spikes = spikes_report(sample.spikes, sample.params.spikes, sample.noun)
-    return [*spikes, *left_out_report(sample.left_out, sample.noun)]
+    return screening_report(sample.spikes, sample.params.spikes, sample.left_out, sample.noun)
 
 
 def pattern(result: Classification, sample: Sample) -> Figure:
@@ -184,7 +184,7 @@ def routes(result: Classification, sample: Sample) -> Table:
         for heading in ("By the paper's rule", "First gap", "Last gap", "Lasting gap", "Diverging"):
             del columns[heading]
     if result.settings["break_window"]:
-        columns["New regime from"] = table["break_date"]
+        columns["New regime from"] = table["break_date"].map(period_name, na_action="ignore")
         columns["The gap moved"] = table["break_effect"].replace("", None)
     return Table(
         name="routes",
@@ -222,7 +222,7 @@ def converging(result: Classification, sample: Sample) -> Table | None:
     }
     return Table(
         name="converging",
-        frame=_by_market(table[list(headings)].rename(columns=headings), sample),
+        frame=titled(table, headings, sample.noun.capitalize()),
         caption=f"The converging {sample.noun}s",
         note="The starting gap is the fitted price over the benchmark's, less one.",
         formats={"Starting gap": ".1%", speed: ".2%"},
@@ -247,7 +247,7 @@ def dispersion(spread: Dispersion, rest: Dispersion | None, sample: Sample) -> T
     remote = f" Remote: {listing(sample.remote, 10)}." if rest else ""
     return Table(
         name="dispersion",
-        frame=frame[list(headings)].rename(columns=headings).rename_axis(index="Group"),
+        frame=titled(frame, headings, "Group"),
         caption="The standard deviation of mean log prices, at each end of the sample",
         note=f"Each group is measured from the mean of all {sample.noun}s that are in. The test "
         f"swaps each one's first and last gap at random.{remote}",

@@ -9,12 +9,13 @@ from oneprice.convergence.dispersion import LEAST_FOR_BETA
 from oneprice.convergence.estimation import LEAST_PERIODS, LEAST_REGIME
 from oneprice.convergence.panels import fill_gaps, mean_log_price
 from oneprice.core.errors import InputError
+from oneprice.core.formats import date_span
 from oneprice.core.half_lives import period_unit
 from oneprice.core.samples import looks_like_indices
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import balanced_block, log_prices, select
 from oneprice.studies.convergence.parameters import Parameters
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import bounds, left_out_of, screened, trimmed
 
 __all__ = ["prepare"]
 
@@ -79,10 +80,7 @@ class Sample:
 def prepare(data: StudyData, params: Parameters) -> Sample:
     """Screen, fill and cut the prices, and take each market's gap from the benchmark."""
     catalogued = data.kind != "own" and params.data == Parameters.defaults()["data"]
-    start, end = (
-        given if given != "auto" else usual if catalogued else None
-        for given, usual in zip((params.start, params.end), SPAN, strict=True)
-    )
+    start, end = bounds(params, *(SPAN if catalogued else ()))
     quoted, spikes = screened(data["prices"].rename(columns=str), params.spikes)
     log_prices(select(quoted, markets=params.markets or None, start=start, end=end))
     prices = fill_gaps(quoted, _related_index(data, quoted)) if params.fill_gaps else quoted
@@ -108,7 +106,7 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         benchmark=words,
         window=_window(gaps.index, params.break_window, catalogued),
         block=block,
-        spans={f"{span.index[0]} to {span.index[-1]}": span for span in spans},
+        spans={date_span(span.index): span for span in spans},
         indices=indices,
         filled=int((quoted.reindex_like(gaps).isna() & gaps.notna()).to_numpy().sum()),
         remote=remote if block.shape[1] - len(remote) > 1 else [],
@@ -133,7 +131,7 @@ def _gaps(logs: pd.DataFrame, benchmark: pd.Series | None) -> pd.DataFrame:
             f"{LEAST_PERIODS} in a row, or as many changes between neighbouring periods. Use a "
             "longer sample or a lower frequency."
         )
-    return gaps.loc[gaps.first_valid_index() : gaps.last_valid_index()]
+    return trimmed(gaps)
 
 
 def _long_enough(values: pd.DataFrame) -> pd.DataFrame:
@@ -148,8 +146,7 @@ def _left_out(logs: pd.DataFrame, gaps: pd.DataFrame) -> pd.DataFrame:
             rows.append((market, False, total, reason))
         elif lost := total - gaps[market].count():
             rows.append((market, True, lost, "no benchmark price in those periods"))
-    frame = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
-    return frame.astype({"kept": bool, "observations": int})
+    return left_out_of(rows)
 
 
 def _block(gaps: pd.DataFrame) -> pd.DataFrame:
@@ -196,8 +193,8 @@ def _window(index: pd.PeriodIndex, choice: list[str] | str, catalogued: bool) ->
         if choice == "auto":
             return ()
         raise InputError(
-            f"convergence.break_window = {list(labels)} holds no period from {allowed.index[0]} to "
-            f"{allowed.index[-1]}, the dates that leave {LEAST_REGIME} periods in each regime. "
-            "Give [first, last] inside them, or [] for no break."
+            f"convergence.break_window = {list(labels)} holds no period from "
+            f"{date_span(allowed.index)}, the dates that leave {LEAST_REGIME} periods in each "
+            "regime. Give [first, last] inside them, or [] for no break."
         ) from None
     return inside[0], inside[-1]

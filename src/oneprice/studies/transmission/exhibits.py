@@ -9,6 +9,7 @@ from oneprice.core.formats import MISSING, count, number
 from oneprice.report import Figure, Table, style
 from oneprice.report.exhibits import Format
 from oneprice.report.plots import time_axis
+from oneprice.studies.frames import titled
 from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.sample import Spikes, spikes_report
 from oneprice.studies.transmission.conclusions import Placebo
@@ -119,7 +120,7 @@ def speeds(found: pd.DataFrame) -> Table:
     tests = {"link_pvalue": "No link, p", "equal_pvalue": "Equal speeds, p"}
     return Table(
         name="speeds",
-        frame=found[[*headings, *tests]].rename(columns=headings | tests).rename_axis("Place"),
+        frame=titled(found, headings | tests, "Place"),
         caption="Two speeds of adjustment, at the threshold that fits best",
         note="A speed is the change in the gap in a period, as a share of the gap. The p-values "
         "allow for the search, and for the number of places.",

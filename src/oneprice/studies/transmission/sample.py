@@ -8,7 +8,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.matching import matched
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import log_prices, periods_per_year, select
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import bounds, screened
 from oneprice.studies.transmission.conclusions import Leader
 from oneprice.studies.transmission.parameters import Parameters
 
@@ -49,7 +49,7 @@ class Prices:
 def prepare(data: StudyData, params: Parameters, leader: Leader | None = None) -> Prices:
     """Return the sample; `leader` is the source if neither the parameters nor the data name one."""
     prices, source = _with_source(data, params, leader.name if leader else "")
-    start, end = (None if date == "auto" else date for date in (params.start, params.end))
+    start, end = bounds(params)
     places = select(prices, markets=params.markets or None, start=start, end=end)
     if source is None:
         if places.shape[1] < 2:

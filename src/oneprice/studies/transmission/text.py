@@ -5,14 +5,15 @@ import math
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, percent
+from oneprice.core.formats import count, date_span, number, percent, period_name
 from oneprice.core.half_lives import period_unit
 from oneprice.studies.transmission.conclusions import Leader, Placebo, Verdict, is_fragile
 from oneprice.studies.transmission.sample import Prices
 
-__all__ = ["answer", "data", "findings", "robustness", "steps", "two_speeds"]
+__all__ = ["answer", "data", "findings", "robustness", "steps", "two_speeds", "unlinked"]
 
 _WORDS_A_NAME = 3
+_HIDDEN = "A short sample, a step in the margin or another currency can hide one."
 
 
 def _short(name: object) -> str:
@@ -34,7 +35,7 @@ def data(prices: Prices, leader: Leader | None) -> str:
     dated = prices.places[prices.source.notna()].dropna(how="all").index  # type: ignore[union-attr]
     sentences = [
         f"The study sets {count(prices.places.shape[1], 'place')} against {_source(prices)}, "
-        f"{period_unit(dated)} by {period_unit(dated)} from {dated[0]} to {dated[-1]}."
+        f"{period_unit(dated)} by {period_unit(dated)} from {date_span(dated)}."
     ]
     if leader and leader.shown:
         sentences.append("No source was named, so it is the price leader of the largest market.")
@@ -115,8 +116,7 @@ def findings(found: Verdict, prices: Prices, leader: Leader | None, check: Place
 def _long_run(found: Verdict, prices: Prices) -> str:
     tied = f"A long-run link is shown for {len(found.linked)} of {count(found.total, 'place')}"
     if not found.linked:
-        causes = "A short sample, a shifting margin or another currency can hide one."
-        return f"{tied} ([[table-places]]). {causes}"
+        return f"{tied} ([[table-places]]). {_HIDDEN}"
     full = "percent for percent" if prices.logs else "cent for cent"
     kinds = {"incomplete": found.partial, "more than complete": found.amplified}
     exceptions = [f"{words} in {_named(places)}" for words, places in kinds.items() if places]
@@ -153,12 +153,22 @@ def _placebo(check: Placebo) -> str:
     )
 
 
+def unlinked(found: Verdict) -> str | None:
+    """Name the places without a link, unless the findings say that none has one."""
+    if not (found.linked and found.unlinked):
+        return None
+    return (
+        f"No link is shown for {listing(map(_short, found.unlinked))}. {_HIDDEN} The study of "
+        "market delineation has a test that allows for a step."
+    )
+
+
 def steps(found: Verdict, places: pd.DataFrame) -> str | None:
     """Say where a step in the margin is allowed for."""
     if not found.stepped:
         return None
-    dates = places.loc[found.stepped, "margin_step"]
-    where = listing([f"{_short(place)} ({date})" for place, date in dates.items()], len(dates))
+    when = places.loc[found.stepped, "margin_step"].map(period_name)
+    where = listing([f"{_short(place)} ({date})" for place, date in when.items()], len(when))
     return (
         "A lasting step in the margin, such as a change of tax, can make pass-through seem other "
         f"than complete. One would explain the prices of {where}, and [[table-places]] allows for "

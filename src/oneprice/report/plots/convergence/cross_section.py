@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from oneprice.convergence.clubs import Clubs
 from oneprice.convergence.dispersion import ALL, BetaConvergence, Dispersion
 from oneprice.convergence.transition import LogT
+from oneprice.core.formats import period_name
 from oneprice.report import style
 from oneprice.report.drawing import Caption
 from oneprice.report.plots.convergence.states import COLOURS
@@ -60,7 +61,8 @@ def catching_up(
     axes.plot(first[ends], first[ends], ":", color=style.BLACK, linewidth=0.7, label="No change")
     fitted = result.fitted.to_numpy()[ends]
     axes.plot(first[ends], fitted, color=style.BLACK, linewidth=0.7, label="Regression")
-    axes.set(xlabel=f"Log gap, {result.ends.index[0]}", ylabel=f"Log gap, {result.ends.index[1]}")
+    first, last = map(period_name, result.ends.index)
+    axes.set(xlabel=f"Log gap, {first}", ylabel=f"Log gap, {last}")
     return Caption(
         "Last gaps against first gaps", "A scatter of the gaps, and its regression line."
     )

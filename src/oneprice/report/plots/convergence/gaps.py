@@ -10,7 +10,7 @@ from oneprice.convergence.classification import Classification
 from oneprice.convergence.gap_fit import GapFit
 from oneprice.convergence.steps import NOT_INTEGRATED, STATES
 from oneprice.core.errors import InputError, listing
-from oneprice.core.formats import number
+from oneprice.core.formats import date_span, number
 from oneprice.report import drawing, style
 from oneprice.report.drawing import Caption
 from oneprice.report.plots.convergence.states import COLOURS, counted
@@ -102,7 +102,7 @@ def trajectories(
     return Caption(
         "Log gaps and their fitted long-run paths",
         "A small chart for each series: its gap, and the fitted path coloured by state.",
-        f"Each runs from {index[0]} to {index[-1]}, on the scale under its name; the dotted line "
+        f"Each runs from {date_span(index)}, on the scale under its name; the dotted line "
         "is parity. A gap is shown less its seasonal pattern, and in grey if it is not integrated.",
     )
 

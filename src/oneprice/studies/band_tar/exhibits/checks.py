@@ -2,14 +2,16 @@
 
 from typing import Any
 
+from oneprice.core.formats import date_span
 from oneprice.core.results import HypothesisTest
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar.analysis import Fits, Routes, route_name
-from oneprice.studies.band_tar.exhibits.layout import Rows, fit_columns, formats, frame_of, units
+from oneprice.studies.band_tar.exhibits.layout import fit_columns, formats, frame_of, units
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import noted
+from oneprice.studies.frames import Rows
 from oneprice.studies.outcomes import Outcomes
-from oneprice.studies.sample import Spikes, left_out_report, spikes_report
+from oneprice.studies.sample import Spikes, screening_report
 from oneprice.threshold.pairs import RankedPairs, numbers_of
 
 
@@ -27,7 +29,7 @@ def _test_columns(heading: str, test: HypothesisTest | None) -> dict:
 
 def screening(sample: Sample, rule: Spikes) -> list[str | Table]:
     """Report the suspected errors, and the prices that were left out."""
-    return [*spikes_report(sample.spikes, rule), *left_out_report(sample.left_out)]
+    return screening_report(sample.spikes, rule, sample.left_out)
 
 
 def unit_roots(levels: Outcomes, changes: Outcomes, routes: Routes) -> Table | None:
@@ -149,7 +151,7 @@ def variants(fits: Fits, routes: Routes) -> Table | None:
 def periods(fits: Fits, routes: Routes) -> Table | None:
     """Tabulate the fits on other periods."""
     rows = {
-        (name, f"{fit.margin.index[0]} to {fit.margin.index[-1]}"): fit_columns(numbers_of(fit))
+        (name, date_span(fit.margin.index)): fit_columns(numbers_of(fit))
         for (name, _), fit in fits.items()
     }
     caption, note = "The band in other periods", noted(units(routes), fits)

@@ -7,19 +7,14 @@ import pandas as pd
 
 from oneprice.report.exhibits import Format
 from oneprice.studies.band_tar.analysis import Routes
-
-Rows = Mapping[Any, Mapping[Any, Any]]
+from oneprice.studies.frames import Rows, from_rows
 
 _MONEY = ("Threshold", "Mean margin", "Mean cost", "Excess θ", "Transfer cost", "Mean")
 
 
 def frame_of(rows: Rows, *stubs: str) -> pd.DataFrame:
-    """Return a table's frame. Headings given as pairs make two rows; the stub is the route."""
-    frame = pd.DataFrame(rows.values()).dropna(axis="columns", how="all")
-    if any(isinstance(column, tuple) for column in frame.columns):
-        pairs = [column if isinstance(column, tuple) else ("", column) for column in frame.columns]
-        frame.columns = pd.MultiIndex.from_tuples(pairs)
-    return frame.set_axis(pd.Index(list(rows)).set_names(["Route", *stubs]))
+    """Return a table's frame, by route, without the columns that are empty."""
+    return from_rows(rows, "Route", *stubs).dropna(axis="columns", how="all")
 
 
 def with_interval(heading: str, *values: float) -> dict[Any, float]:

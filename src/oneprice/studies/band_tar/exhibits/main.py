@@ -4,10 +4,11 @@ from oneprice.core.formats import percent
 from oneprice.report.exhibits import Format, Table
 from oneprice.studies.band_tar.analysis import Routes
 from oneprice.studies.band_tar.conclusions import headline, trade
-from oneprice.studies.band_tar.exhibits.layout import Rows, formats, frame_of, units, with_interval
+from oneprice.studies.band_tar.exhibits.layout import formats, frame_of, units, with_interval
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import noted
 from oneprice.studies.band_tar.text.sections import seasons
+from oneprice.studies.frames import Rows
 from oneprice.studies.outcomes import Outcomes
 from oneprice.threshold.results import BandTar
 from oneprice.threshold.seasons import by_season

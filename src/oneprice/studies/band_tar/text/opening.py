@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from oneprice.core.formats import count, number, percent
+from oneprice.core.formats import count, number, percent, period_name
 from oneprice.studies.band_tar.analysis import Fits, Routes
 from oneprice.studies.band_tar.conclusions import checks, verdict
 from oneprice.studies.band_tar.conclusions.trade import ExcessOverCosts
 from oneprice.studies.band_tar.sample import Sample
-from oneprice.studies.band_tar.text.phrases import duration, from_to, on_routes
+from oneprice.studies.band_tar.text.phrases import duration, on_routes
+from oneprice.studies.phrases import from_to
 
 _MOST_FINDINGS = 5
 
@@ -75,7 +76,7 @@ def band(routes: Routes) -> str:
             f"{from_to(fit.threshold_interval, routes.decimals)}; [[table-bands]])."
         )
     if banded:
-        sizes = verdict.span(verdict.threshold_share(routes[name]) for name in banded)
+        sizes = [verdict.threshold_share(routes[name]) for name in banded]
         return (
             "Where a band is established, arbitrage sets in at a price gap of "
             f"{from_to(sizes, 1, percent)} of the supplier's price ([[table-bands]])."
@@ -136,8 +137,8 @@ def later(parts: Fits, routes: Routes) -> str:
     line = duration(verdict.median(fit.line_half_life for fit in fits.values()), routes)
     banded = on_routes(verdict.established(fits, routes.level), len(fits))
     return (
-        f"With prices to {end}, the median half-life without a band is {line}, and a band is "
-        f"established {banded} ([[table-periods]])."
+        f"With prices to {period_name(end)}, the median half-life without a band is {line}, and a "
+        f"band is established {banded} ([[table-periods]])."
     )
 
 
@@ -145,12 +146,12 @@ def robustness(variations: pd.DataFrame, routes: Routes) -> str:
     """Say how far the headline numbers move."""
     if len(variations) < 2:
         return ""
-    ends = {column: verdict.span(values) for column, values in variations.items()}
     half_life = ""
     if variations["Half-life"].notna().any():
-        half_life = f", their median half-life {from_to(ends['Half-life'], 1)} {routes.model.unit}s"
+        lives = from_to(variations["Half-life"], 1)
+        half_life = f", their median half-life {lives} {routes.model.unit}s"
     return (
         f"Over {len(variations)} specifications the number of linked routes is "
-        f"{from_to(ends['Linked'])}{half_life}, and the number with a band "
-        f"{from_to(ends['Band established'])} ([[table-robustness]])."
+        f"{from_to(variations['Linked'])}{half_life}, and the number with a band "
+        f"{from_to(variations['Band established'])} ([[table-robustness]])."
     )

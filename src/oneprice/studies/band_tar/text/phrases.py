@@ -1,15 +1,13 @@
-"""How the study writes durations, ranges, counts of routes and refusals."""
+"""How the study writes durations, counts of routes and refusals."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number
+from oneprice.core.formats import number
 from oneprice.studies.band_tar.analysis import Routes
-from oneprice.studies.band_tar.conclusions.verdict import Span
 from oneprice.studies.outcomes import Outcomes
-
-_MOST_REFUSALS = 3
+from oneprice.studies.phrases import with_refusals
 
 
 def duration(length: float, routes: Routes) -> str:
@@ -19,11 +17,6 @@ def duration(length: float, routes: Routes) -> str:
     return (
         "an unlimited time" if math.isinf(length) else f"{number(length, 1)} {routes.model.unit}s"
     )
-
-
-def from_to(ends: Span, decimals: int = 0, form: Callable[[float, int], str] = number) -> str:
-    """Write a range, or one number if its ends round alike."""
-    return " to ".join(dict.fromkeys(form(end, decimals) for end in ends))
 
 
 def on_routes(names: Iterable[str], total: int, *, named: bool = False) -> str:
@@ -42,10 +35,5 @@ def on_routes(names: Iterable[str], total: int, *, named: bool = False) -> str:
 def noted(text: str, *outcomes: Outcomes) -> str:
     """Add to a table's note why rows are missing."""
     refused = [(key, why) for some in outcomes for key, why in some.refused.items()]
-    reasons = [
-        f"Not run for {', '.join(key) if isinstance(key, tuple) else key}: {why}"
-        for key, why in refused[:_MOST_REFUSALS]
-    ]
-    if (more := len(refused) - _MOST_REFUSALS) > 0:
-        reasons.append(f"{count(more, 'other')} could not be run either.")
-    return " ".join([text, *reasons])
+    named = ((", ".join(key) if isinstance(key, tuple) else key, why) for key, why in refused)
+    return with_refusals(text, [f"{name}: {why}" for name, why in named])

@@ -6,12 +6,13 @@ from collections import Counter
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.formats import count, date_span, number, p_equals, percent
 from oneprice.studies.band_tar.analysis import SPIKES, Fits, Routes, route_name
 from oneprice.studies.band_tar.conclusions import checks, trade, verdict
 from oneprice.studies.band_tar.sample import Pair, Sample
-from oneprice.studies.band_tar.text.phrases import duration, from_to, noted, on_routes
+from oneprice.studies.band_tar.text.phrases import duration, noted, on_routes
 from oneprice.studies.outcomes import Outcomes
+from oneprice.studies.phrases import from_to
 from oneprice.threshold import RankedPairs
 from oneprice.threshold.seasons import MONTHS
 
@@ -36,7 +37,7 @@ def data(sample: Sample, pairs: list[Pair], ranked: RankedPairs) -> str:
             chosen += f", spread evenly from the fastest to the slowest of {total:,} pairs"
     sentences = [
         f"The sample has {count(prices.shape[1], 'market')} over {len(prices):,} {ranked.unit}s, "
-        f"from {prices.index[0]} to {prices.index[-1]}, and prices are {money}. The study follows "
+        f"from {date_span(prices.index)}, and prices are {money}. The study follows "
         f"{count(len(pairs), 'route')}, {chosen}."
     ]
     if sample.is_rice and sample.base:

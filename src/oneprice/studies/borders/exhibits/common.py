@@ -10,6 +10,7 @@ from oneprice.borders import BorderRegression
 from oneprice.core.formats import number
 from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.sample.panel import Panel
+from oneprice.studies.frames import from_rows
 
 WIDEST = 1e6
 ERRORS = (
@@ -56,13 +57,6 @@ def heading(term: str) -> str:
     return _TERMS.get(term, term[0].upper() + term[1:])
 
 
-def framed(rows: Mapping[Any, Any], *stubs: str) -> pd.DataFrame:
-    """Make a frame of rows by name. Keys that are tuples give it several levels."""
-    index = pd.Index(list(rows)).set_names(stubs if len(stubs) > 1 else stubs[0])
-    frame = pd.DataFrame(list(rows.values()), index)
-    return frame.set_axis(pd.Index(list(frame.columns)), axis=1)
-
-
 def terms(fit: BorderRegression, *, tested: bool = True) -> pd.DataFrame:
     """Return a regression's coefficients in thousandths, those of borders averaged by bloc."""
     frame = fit.to_frame(fit.terms[: len(fit.terms) - len(fit.blocs)], tested=tested)
@@ -84,5 +78,5 @@ def stacked(fits: Mapping[tuple, BorderRegression], *stubs: str) -> dict[str, An
                 row["Coefficient"] = "not identified"
             rows[*key, heading(term)] = row | {"p": found["pvalue"], **summary}
             summary = dict.fromkeys(summary, "")
-    frame = framed(rows, *stubs, "Term").dropna(axis=1, how="all")
+    frame = from_rows(rows, *stubs, "Term").dropna(axis=1, how="all")
     return {"frame": frame, "formats": {"p": "p", "Adj. R²": 3, "Pairs": 0}, "decimals": 2}

@@ -12,9 +12,10 @@ from oneprice.report import Figure, Table, plot_each, style
 from oneprice.report.plots.borders import SCALE, UNIT
 from oneprice.report.plots.time_axis import label_time, places
 from oneprice.studies.borders.analysis.fits import Fits
-from oneprice.studies.borders.exhibits.common import about, framed
+from oneprice.studies.borders.exhibits.common import about
 from oneprice.studies.borders.sample.panel import Panel, Span
-from oneprice.studies.sample import left_out_report, spikes_report
+from oneprice.studies.frames import from_rows
+from oneprice.studies.sample import screening_report
 
 _MOST_WINDOWS, _LEAST_WINDOWS = 40, 6
 _MEASURES = {
@@ -35,7 +36,7 @@ def coverage(panel: Panel) -> Table:
             rows[name] |= {"Places": len(series), "Bloc": where.loc[series.index[0], "bloc"]}
     return Table(
         **about(panel, "coverage"),
-        frame=framed(rows, "Market" if where is None else "Country"),
+        frame=from_rows(rows, "Market" if where is None else "Country"),
         caption="The places in the sample",
         formats={"Prices missing": "%"},
         folded=True,
@@ -44,7 +45,7 @@ def coverage(panel: Panel) -> Table:
 
 def set_aside(panel: Panel) -> list[str | Table]:
     """Report the suspected errors, and the prices that the sample leaves out."""
-    return [*spikes_report(panel.spikes, panel.params.spikes), *left_out_report(panel.left_out)]
+    return screening_report(panel.spikes, panel.params.spikes, panel.left_out)
 
 
 def dispersion(fits: Fits) -> Table:
@@ -66,7 +67,7 @@ def dispersion(fits: Fits) -> Table:
         note += f" Left out for having too few changes: {count(lost, 'pair')}."
     return Table(
         **about(panel, "dispersion"),
-        frame=framed(rows, "Pairs of places"),
+        frame=from_rows(rows, "Pairs of places"),
         caption=f"Dispersion of relative prices, {panel.whole}",
         note=note,
         formats={"Mean km": 0},

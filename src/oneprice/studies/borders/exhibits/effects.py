@@ -9,8 +9,9 @@ from oneprice.report import Table
 from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.analysis.fits import Fits
 from oneprice.studies.borders.analysis.readings import Readings
-from oneprice.studies.borders.exhibits.common import ERRORS, about, framed, stacked
+from oneprice.studies.borders.exhibits.common import ERRORS, about, stacked
 from oneprice.studies.borders.sample.goods import by_kind
+from oneprice.studies.frames import from_rows
 
 _TESTED = "Times 1,000, at equal distance. p is the larger of those for dispersion and its square."
 _HEADINGS = [
@@ -30,7 +31,7 @@ def real_border(found: Readings) -> Table | None:
         read |= {local: found.local.to_frame(), "Placebo, not converted": found.local_placebos}
     if found.without_seasons:
         read[f"{local}, without seasons"] = found.without_seasons.to_frame()
-    frame = framed({name: rows.mean() for name, rows in read.items()}, "Prices")
+    frame = from_rows({name: rows.mean() for name, rows in read.items()}, "Prices")
     frame[["within", "across", "border", "distance"]] *= SCALE
     return Table(
         **about(found.panel, "real-border"),
@@ -51,7 +52,7 @@ def real_by_good(found: dict[str, Readings]) -> Table:
     for good, one in found.items():
         for title, effect in ((ONE_CURRENCY, one.total.border), (LOCAL, one.local.border)):
             rows[good] |= {(title, "Adds"): SCALE * effect.size, (title, "p"): effect.pvalue}
-    frame = framed(rows, "Good")
+    frame = from_rows(rows, "Good")
     return Table(
         **about(one.panel, "real-border"),
         frame=pd.concat([frame, by_kind(frame.drop(columns="p", level=1))]).rename_axis("Good"),

@@ -11,7 +11,8 @@ from oneprice.report import Table
 from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.analysis.fits import Fits
 from oneprice.studies.borders.analysis.long_run import Groups, in_years
-from oneprice.studies.borders.exhibits.common import ERRORS, about, framed, stacked
+from oneprice.studies.borders.exhibits.common import ERRORS, about, stacked
+from oneprice.studies.frames import from_rows
 
 _MOST_PAIRS_LISTED = 500
 
@@ -32,7 +33,7 @@ def roots(tested: pd.DataFrame, fits: Fits) -> Table | None:
     draws = tested.attrs["replications"]
     return Table(
         **about(fits.panel, "roots"),
-        frame=framed(rows, "Pairs of places"),
+        frame=from_rows(rows, "Pairs of places"),
         caption="Autoregressive roots of the pairs' relative prices",
         note=f"With a constant and up to {count(int(tested['lags'].max()), 'lag')}, in steps of "
         f"{count(tested.attrs['step'], 'period')}. The correction is Kendall's; half-lives are in "
@@ -114,7 +115,7 @@ def panels(found: Groups, **changes: Any) -> Table | None:
     formats: dict[Hashable, Any] = dict.fromkeys(["Resampled", "Wild", "Normal"], "p")
     return Table(
         **fields | changes,
-        frame=framed(rows, "Test", "Group"),
+        frame=from_rows(rows, "Test", "Group"),
         note=note + "".join(f" Not run, {name}: {why}" for name, why in found.refused.items()),
         formats=formats | {"t": 2, "z": 2, "Half-life": 1},
     )

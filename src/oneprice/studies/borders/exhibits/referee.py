@@ -14,8 +14,9 @@ from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.analysis.fits import POOLED, Fits
 from oneprice.studies.borders.analysis.readings import RECOVERY_DRAWS
 from oneprice.studies.borders.exhibits import common
-from oneprice.studies.borders.exhibits.common import ERRORS, about, framed, kilometres, stacked
+from oneprice.studies.borders.exhibits.common import ERRORS, about, kilometres, stacked
 from oneprice.studies.borders.sample.goods import KINDS, by_kind
+from oneprice.studies.frames import from_rows
 
 _MEASURES = {"sd": "S.d. of changes", "spread": "10–90% spread", "cycle": "HP cycle"}
 _BY_BLOC = "Each border has its own dummy; a bloc's figure is the mean of those identified."
@@ -42,7 +43,7 @@ def dispersion_of_goods(fits: Fits) -> pd.DataFrame:
         for name, mask in groups(pairs).items():
             values = SCALE * pairs["dispersion"][mask]
             row |= {(name, "Mean"): values.mean(), (name, "S.d."): values.std()}
-    return framed(rows, "Good")
+    return from_rows(rows, "Good")
 
 
 def dispersion_by_good(fits: Fits) -> Table | None:
@@ -117,7 +118,7 @@ def goods(fits: Fits) -> Table | None:
         return None
     return Table(
         **about(fits.panel, "goods"),
-        frame=framed(rows, "Measure", "Period", "Good").rename(columns=common.heading),
+        frame=from_rows(rows, "Measure", "Period", "Good").rename(columns=common.heading),
         caption="Distance and border effects by kind of good",
         note=f"Times 1,000. {_BY_BLOC}",
         formats={"Adj. R²": 3},
@@ -137,7 +138,7 @@ def borders(fits: Fits) -> Table | None:
         return None
     return Table(
         **about(fits.panel, "borders"),
-        frame=framed(rows, "Period", "Term"),
+        frame=from_rows(rows, "Period", "Term"),
         caption="The effect of each border that is identified",
         note="Times 1,000. A dash is a border without data for that good, or not identified.",
         decimals=2,
@@ -169,7 +170,7 @@ def widths(fits: Fits, good: str = "") -> Table | None:
         return None
     return Table(
         **about(fits.panel, "widths"),
-        frame=framed(rows, "Border", "Form"),
+        frame=from_rows(rows, "Border", "Form"),
         caption=f"The distance that adds as much dispersion as the border, {span}",
         note="Engel-Rogers is exp(border / distance coefficient); Parsley-Wei is that less one, "
         "times the mean distance across borders. Intervals are Fieller's.",

@@ -11,8 +11,9 @@ from oneprice.core.formats import percent, period_name
 from oneprice.report import Figure, Table
 from oneprice.report.plots.borders import SCALE
 from oneprice.studies.borders.analysis.fits import Fits, Union
-from oneprice.studies.borders.exhibits.common import about, framed, thousandths
+from oneprice.studies.borders.exhibits.common import about, thousandths
 from oneprice.studies.borders.sample.panel import Span
+from oneprice.studies.frames import from_rows
 
 _ROLES = {"union": "The union", "placebo": "Placebo", "overlaps": "Overlaps"}
 
@@ -38,7 +39,7 @@ def union(found: Union) -> Table:
     columns = ["Borders", *map(str, panel.around_union), "Change", "In proportion"]
     return Table(
         **about(panel, "union"),
-        frame=framed(rows, "Between").set_axis(columns, axis=1),
+        frame=from_rows(rows, "Between").set_axis(columns, axis=1),
         caption=f"Dispersion across borders, before and after {period_name(panel.union_start)}",
         note="Times 1,000. Each border counts once, and proportions are geometric means. The "
         "interval over dates asks whether these borders changed by more than chance; that over "
@@ -65,7 +66,7 @@ def union_dates(timing: UnionTiming) -> Table | None:
         return None
     return Table(
         name="union-dates",
-        frame=framed(rows, "Date"),
+        frame=from_rows(rows, "Date"),
         caption="The union's effect, had it begun at other dates",
         note="The change across the union's borders against that across the others, in proportion. "
         "A placebo's periods lie on one side of the union's start, so it should show nothing.",

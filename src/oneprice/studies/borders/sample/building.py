@@ -19,7 +19,7 @@ from oneprice.studies.borders.sample.locations import geography
 from oneprice.studies.borders.sample.panel import LEAST_CHANGES, Panel
 from oneprice.studies.borders.sample.spans import subperiods, union_begins
 from oneprice.studies.locations import by_place
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import left_out_of, screened
 
 _PAPER = {"start": "1991-01", "end": "2002-12", "splits": ["1995-01"], "union_start": "1999-01"}
 _CITY_SPAN, _CITY_LEAST = {"start": "1978-09", "end": "1994-12"}, 40
@@ -122,7 +122,7 @@ def _panel(tables: Mapping[str, pd.DataFrame], params: Parameters, own: bool) ->
         step=(1 if own else 2) if params.step == "auto" else params.step,
         subperiods=subperiods(prices.index, dates["splits"], union_start, horizon, params),
         union_start=union_start,
-        left_out=pd.DataFrame(left_out, columns=["market", "kept", "observations", "reason"]),
+        left_out=left_out_of(left_out),
         spikes=spikes,
         own_coordinates=locations is not None and "locations" not in tables,
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from oneprice.core.formats import period_name
+from oneprice.core.formats import date_span, period_name
 from oneprice.studies.borders.parameters import Parameters
 
 LEAST_CHANGES = 10
@@ -31,7 +31,7 @@ class Span(NamedTuple):
     def __str__(self) -> str:
         if (self.first - 1).year < self.first.year < self.last.year < (self.last + 1).year:
             return f"{self.first.year}–{self.last.year}"
-        return " to ".join(map(period_name, self))
+        return date_span(self)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -5,6 +5,7 @@ from itertools import pairwise
 import pandas as pd
 
 from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import date_span
 from oneprice.data.transforms import select
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.sample.panel import LEAST_CHANGES, Span
@@ -24,7 +25,7 @@ def union_begins(index: pd.PeriodIndex, period: str | None, params: Parameters) 
     if not position and params.union_start != "auto":
         raise InputError(
             f"union_start={period} leaves nothing before it or nothing after: the sample runs "
-            f"from {index[0]} to {index[-1]}."
+            f"from {date_span(index)}."
         )
     return index[position] if position else None
 
@@ -40,7 +41,7 @@ def subperiods(
     starts = {split: _position(index, split) for split in splits or []}
     if params.splits != "auto" and (outside := [s for s, at in starts.items() if not at]):
         raise InputError(
-            f"splits: {listing(outside)} is not inside the sample, {index[0]} to {index[-1]}."
+            f"splits: {listing(outside)} is not inside the sample, {date_span(index)}."
         )
     cuts = {0, len(index), *starts.values()}
     if union_start is not None:

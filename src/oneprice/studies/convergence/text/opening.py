@@ -1,17 +1,17 @@
 """The answer and the findings."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from oneprice.convergence import Classification, Dispersion
 from oneprice.convergence.dispersion import ALL, LEAST_FOR_BETA
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, percent
+from oneprice.core.formats import count, percent
 from oneprice.studies.convergence.analysis import ANYWHERE, DIVERGING, LASTING, Placebo, counts
 from oneprice.studies.convergence.conclusions import Count, Headline
 from oneprice.studies.convergence.sample import Sample
-from oneprice.studies.convergence.text.phrases import are, change, span
+from oneprice.studies.convergence.text.phrases import are, change
+from oneprice.studies.phrases import from_to
 
 _ANSWERS = {
     "one market": "These places behave as one market.",
@@ -78,8 +78,8 @@ def converging(result: Classification, found: Headline, sample: Sample) -> str:
     table = result.to_frame().loc[list(some.names)]
     return (
         f"{_passing(some, CONVERGING, sample)} Starting gaps of "
-        f"{span(table['starting_gap'].abs(), percent)} close by "
-        f"{span(table['speed'], partial(percent, decimals=1))} a {sample.unit} "
+        f"{from_to(table['starting_gap'].abs(), 0, percent)} close by "
+        f"{from_to(table['speed'], 1, percent)} a {sample.unit} "
         "([[table-converging]])."
     )
 
@@ -90,7 +90,7 @@ def integrated(result: Classification, found: Headline, sample: Sample) -> str:
     text = _passing(some, "tied" if result.indices else INTEGRATED, sample)
     if not some.stands:
         return text
-    lives = span(result.to_frame().loc[list(some.names), "half_life"], partial(number, decimals=1))
+    lives = from_to(result.to_frame().loc[list(some.names), "half_life"], 1)
     return f"{text} Half of a deviation is gone in {lives} {sample.unit}s ([[table-routes]])."
 
 

@@ -11,12 +11,13 @@ from oneprice.convergence.simulated_tables import ALL_STARTS
 from oneprice.convergence.steps import CONVERGING, INTEGRATED
 from oneprice.convergence.transition import RISING_VOLATILITY
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent
+from oneprice.core.formats import count, date_span, number, p_equals, percent, period_name
 from oneprice.studies.convergence import conclusions
 from oneprice.studies.convergence.analysis import ANYWHERE, Placebo
 from oneprice.studies.convergence.conclusions import Breaks, ClubFinding
 from oneprice.studies.convergence.sample import LEAST_FOR_CLUBS, Sample
-from oneprice.studies.convergence.text.phrases import are, change, span
+from oneprice.studies.convergence.text.phrases import are, change
+from oneprice.studies.phrases import from_to
 
 _EFFECTS = {
     "towards parity": "narrowed",
@@ -31,11 +32,11 @@ def data(sample: Sample) -> str:
     gaps = sample.gaps
     text = [
         f"The sample is {count(gaps.shape[1], sample.noun)} over {count(len(gaps), sample.unit)}, "
-        f"from {gaps.index[0]} to {gaps.index[-1]}. Each series is the log of a price over "
+        f"from {date_span(gaps.index)}. Each series is the log of a price over "
         f"{sample.benchmark}, so inflation that is common to all cancels. The "
         f"median {sample.noun}'s gap changes with a standard deviation of "
         f"{number(gaps.diff().std().median(), 4)} a {sample.unit}.",
-        f"A new regime may begin between {sample.window[0]} and {sample.window[1]}."
+        f"A new regime may begin between {listing(map(period_name, sample.window))}."
         if sample.window
         else "No break is allowed for.",
     ]
@@ -49,7 +50,7 @@ def data(sample: Sample) -> str:
     if not (block := sample.block).empty and block.shape != gaps.shape:
         text.append(
             f"The spread and the clubs need a full panel: {count(block.shape[1], sample.noun)} "
-            f"from {block.index[0]} to {block.index[-1]}."
+            f"from {date_span(block.index)}."
         )
     if sample.indices:
         text.append(
@@ -112,7 +113,7 @@ def breaks(found: Breaks | None, sample: Sample) -> str:
         return ""
     text = f"The gap jumps inside the break window in {count(found.jumps, sample.noun)}"
     if found.placebos:
-        text += f", against {span(pd.Series(found.placebos), str)} in the same part of other years"
+        text += f", against {from_to(found.placebos)} in the same part of other years"
     text += ": the window stands out." if found.stands else ": the window does not stand out."
     if not found.effects:
         return text
@@ -183,9 +184,10 @@ def critical_values(tables: CriticalValues) -> str:
         f"paper's own walks its 10% point moves from {number(own_design.max(), 2)} to "
         f"{number(own_design.min(), 2)} with the optimiser: a thorough search finds fits whose "
         "path lies far from the data, and in which λ is small but its standard error smaller. On "
-        f"walks at the scale of prices, the printed 10% value rejects {span(rejected, percent)} "
-        f"of the time ([[table-sensitivity]]). Of {frame['walks'].sum():,} fits behind the two "
-        f"tables, {frame['failed'].sum():,} did not converge."
+        f"walks at the scale of prices, the printed 10% value rejects "
+        f"{from_to(rejected, 0, percent)} of the time ([[table-sensitivity]]). "
+        f"Of {frame['walks'].sum():,} fits behind the two tables, "
+        f"{frame['failed'].sum():,} did not converge."
     )
 
 
@@ -193,7 +195,7 @@ def robustness(variations: pd.DataFrame, sample: Sample) -> str:
     """Say how far the counts move."""
     if len(variations) == 1:
         return ""
-    spans = [span(variations[state.capitalize()], str) for state in (INTEGRATED, CONVERGING)]
+    spans = [from_to(variations[state.capitalize()]) for state in (INTEGRATED, CONVERGING)]
     return (
         f"Across {len(variations)} specifications, the count of integrated {sample.noun}s is "
         f"{spans[0]}, and of converging ones {spans[1]}."

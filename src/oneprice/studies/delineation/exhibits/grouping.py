@@ -13,8 +13,8 @@ from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
 from oneprice.delineation.verdict.wording import lag_words, shift_words, when
 from oneprice.report.exhibits import Table
-from oneprice.studies.delineation.exhibits.columns import titled
 from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.frames import titled
 
 _UNFOLDED_ROWS, _MOST_PAIRS = 30, 2000
 _ADJUSTED = {
@@ -53,7 +53,7 @@ def places(found: Delineation) -> Table | None:
 
 def apart(found: Delineation, sample: Sample) -> Table | None:
     """Tabulate the places whose prices are too few, or too still, to be given a market."""
-    dropped = sample.left_out[~sample.left_out["kept"].astype(bool)]
+    dropped = sample.left_out[~sample.left_out["kept"]]
     rows = {row.market: (row.observations, row.reason) for row in dropped.itertuples()}
     for place in found.uncounted:
         problem = found.places.at[place, "problem"]

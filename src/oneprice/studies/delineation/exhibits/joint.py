@@ -12,8 +12,8 @@ from oneprice.core.errors import listing
 from oneprice.core.half_lives import period_unit
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.analysis import Direction
-from oneprice.studies.delineation.exhibits.columns import titled
 from oneprice.studies.delineation.sample import Block
+from oneprice.studies.frames import from_rows, titled
 
 Tests = Mapping[Any, Any]
 
@@ -27,10 +27,6 @@ def _table(name: str, caption: str, frame: pd.DataFrame, note: str = "", **field
     table = Table(name=name, caption=caption, frame=frame, note=note, **fields)
     table.code = __name__
     return table
-
-
-def _rows(rows: Mapping[Any, Mapping[Any, Any]], *stubs: str) -> pd.DataFrame:
-    return pd.DataFrame.from_dict(dict(rows), orient="index").rename_axis(list(stubs))
 
 
 def rank(fit: results.JohansenFit) -> Table:
@@ -73,7 +69,7 @@ def restrictions(tests: Tests) -> Table:
         "Each test takes its rank as given, and p is from a wild bootstrap. The tests of trend, "
         "mean and leaders also take the gaps as given."
     )
-    frame = _rows(rows, "Hypothesis")
+    frame = from_rows(rows, "Hypothesis")
     return _table("restrictions", caption, frame, note, decimals=2, folded=False)
 
 
@@ -89,7 +85,7 @@ def stationarity(tests: Tests, means: Tests) -> Table:
     caption = "Nyblom and Harvey's test that all the gaps are stationary, then their mean"
     note = "The mean is tested only where stationarity stands and the levels can be compared. "
     note += " ".join(dict.fromkeys(warning for test in tests.values() for warning in test.notes))
-    return _table("nyblom-harvey", caption, _rows(rows, "Group"), note, decimals=2)
+    return _table("nyblom-harvey", caption, from_rows(rows, "Group"), note, decimals=2)
 
 
 def correlations(found: results.Correlations, block: Block) -> Table:
@@ -117,7 +113,7 @@ def zero_loadings(tests: Tests) -> Table | None:
     if not tests:
         return None
     rows = {n: {"LR": t.statistic, "Restrictions": t.df, "p": t.pvalue} for n, t in tests.items()}
-    frame = _rows(rows, "Zero loading of")
+    frame = from_rows(rows, "Zero loading of")
     note = "P-values allow for changing volatility, and not for autocorrelation."
     return _table("zero-loadings", "Tests of zero loadings", frame, note, decimals=1)
 
@@ -137,7 +133,7 @@ def granger(directions: Mapping[tuple[Any, Any], Direction], block: Block) -> Ta
         "Seasons and input prices are removed first. P-values are not adjusted for their number. "
         "The last three are of the pairwise test, and a small LM p-value asks for more lags."
     )
-    return _table("granger", caption, _rows(rows, "Cause", "Effect"), note)
+    return _table("granger", caption, from_rows(rows, "Cause", "Effect"), note)
 
 
 def responses(fit: results.ErrorCorrection) -> Table:
@@ -156,7 +152,7 @@ def engle_granger(tests: Tests) -> Table:
         | {"p": test.pvalue, "Reversed: p": test.orders["pvalue"].iloc[1]}
         for pair, test in tests.items()
     }
-    frame = _rows(rows, "Price", "Regressed on")
+    frame = from_rows(rows, "Price", "Regressed on")
     note = "P-values are not adjusted for their number, nor prices for seasons."
     return _table("engle-granger", "Engle-Granger tests of each pair", frame, note, decimals=2)
 
@@ -179,4 +175,4 @@ def convergence(fits: Mapping[str, Sequence[Any]], block: Block) -> Table:
         "pull towards any level. A finite half-life is no test: a random walk yields one too."
     )
     formats = {"p": "p", "Half-life": 1}
-    return _table("convergence", caption, _rows(rows, "Gap"), note, formats=formats)
+    return _table("convergence", caption, from_rows(rows, "Gap"), note, formats=formats)

@@ -10,7 +10,7 @@ from oneprice.report import style
 from oneprice.report.exhibits import Figure, Table
 from oneprice.report.plots.time_axis import label_time, places
 from oneprice.studies.delineation.sample import Sample
-from oneprice.studies.sample import Spikes, left_out_report, spikes_report
+from oneprice.studies.sample import Spikes, screening_report
 
 _MOST_LINES = 12
 
@@ -43,8 +43,8 @@ def prices(sample: Sample) -> Figure:
 
 def screening(sample: Sample, rule: Spikes) -> list[str | Table]:
     """List the suspected typos, and the prices left out of places that stay."""
-    in_part = sample.left_out[sample.left_out["kept"].astype(bool)]
-    return [*spikes_report(sample.spikes, rule, "place"), *left_out_report(in_part, "place")]
+    in_part = sample.left_out[sample.left_out["kept"]]
+    return screening_report(sample.spikes, rule, in_part, "place")
 
 
 def paths(fits: Mapping[str, Sequence[Any]], dates: pd.Index) -> Figure:

@@ -19,7 +19,7 @@ from oneprice.data.transforms import deflate, log_prices, select
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.locations import by_place
-from oneprice.studies.sample import screened
+from oneprice.studies.sample import bounds, left_out_of, screened
 
 # Both lie in the Midwest supply district, PADD 2.
 FUEL_BENCHMARK = ["Minnesota", "Ohio"]
@@ -72,8 +72,7 @@ def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sampl
     """Cut, convert and deflate the prices, and take logs; no gap is filled."""
     is_fuel = data.kind == "real" and params.data == "us-fuel"
     usual = STAND_IN_START if data.kind == "stand-in" else COMMON_START if is_fuel else None
-    start = usual if params.start == "auto" else params.start
-    end = None if params.end == "auto" else params.end
+    start, end = bounds(params, start=usual)
     everything = data[table].rename(columns=str)
     prices = select(everything, markets=params.markets or None, start=start, end=end)
     quoted = prices.count()
@@ -174,14 +173,13 @@ def _testable(logs: pd.DataFrame, quoted: pd.Series) -> tuple[pd.DataFrame, pd.D
             rows.append((name, False, quoted[name], "the price never changes"))
         elif lost := quoted[name] - series.count():
             rows.append((name, True, lost, "masked as a spike, or not covered by a further file"))
-    left_out = pd.DataFrame(rows, columns=["market", "kept", "observations", "reason"])
     kept = logs.drop(columns=[name for name, stays, _, _ in rows if not stays])
     if kept.shape[1] < 2:
         raise InputError(
             f"Two places with {least} prices or more are needed, and the sample has "
             f"{kept.shape[1]}. Choose more places or a longer span."
         )
-    return as_frame(kept, trim=True), left_out
+    return as_frame(kept, trim=True), left_out_of(rows)
 
 
 def _incomparable(data: StudyData, params: Parameters, prices: pd.DataFrame, table: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, period_name
+from oneprice.core.formats import count, date_span
 from oneprice.core.half_lives import period_unit
 from oneprice.delineation import Delineation
 from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY
@@ -24,9 +24,8 @@ _GAP_RULES = {
 def data(sample: Sample, gaps: str) -> str:
     """Say what is tested, and what was done to it."""
     logs = sample.logs
-    first, last = (period_name(logs.index[end]) for end in (0, -1))
     text = [
-        f"The sample is {names(list(logs), 10)}, from {first} to {last}: "
+        f"The sample is {names(list(logs), 10)}, from {date_span(logs.index)}: "
         f"{count(len(logs), period_unit(logs.index))} ([[figure-prices]]). "
         f"The tests are on log prices, {'deflated' if sample.deflated else 'not deflated'}."
     ]

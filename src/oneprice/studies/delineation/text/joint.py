@@ -7,11 +7,12 @@ import numpy as np
 
 from oneprice import delineation as results
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, p_equals, percent, period_name
+from oneprice.core.formats import count, date_span, number, percent
 from oneprice.core.results import HypothesisTest
 from oneprice.studies.delineation.analysis import ABSOLUTE, BY_MARKET, NO_TREND, ONE_TO_ONE
 from oneprice.studies.delineation.conclusions import Cointegrated, Leads, rejections
 from oneprice.studies.delineation.sample import Block, Sample
+from oneprice.studies.phrases import p_of
 
 Tests = Mapping[str, HypothesisTest]
 
@@ -22,12 +23,8 @@ _CLAIMS = {
 }
 
 
-def _p(test: HypothesisTest) -> str:
-    return p_equals(test.pvalue, test.pvalue_bound)
-
-
 def _outcome(test: HypothesisTest, level: float, subject: str = "") -> str:
-    return f"{'rejected' if test.rejects(level) else 'not rejected'}{subject} ({_p(test)})"
+    return f"{'rejected' if test.rejects(level) else 'not rejected'}{subject} ({p_of(test)})"
 
 
 def joint_sample(block: Block | None, sample: Sample) -> str:
@@ -36,11 +33,10 @@ def joint_sample(block: Block | None, sample: Sample) -> str:
         return "No two places share enough periods for the joint analyses, which are left out."
     if block.logs.shape == sample.logs.shape:
         return ""
-    first, last = (period_name(block.dates[end]) for end in (0, -1))
     absent = [name for name in sample.logs if name not in block.logs]
     text = (
-        f"The joint analyses use the {count(len(block.logs), 'period')} from {first} to {last} "
-        f"that {block.logs.shape[1]} places share, taken as consecutive: "
+        f"The joint analyses use the {count(len(block.logs), 'period')} from "
+        f"{date_span(block.dates)} that {block.logs.shape[1]} places share, taken as consecutive: "
         f"{percent(block.logs.size / sample.logs.count().sum())} of the prices."
     )
     return f"{text} They leave out {listing(absent)}." if absent else text
@@ -64,7 +60,7 @@ def residuals(autocorrelation: HypothesisTest, level: float) -> str:
     """Say whether autocorrelation is left in the VAR."""
     rejected = autocorrelation.rejects(level)
     remains = "remains, which weakens these tests" if rejected else "is not found"
-    text = f"Autocorrelation in the residuals {remains} ({_p(autocorrelation)})."
+    text = f"Autocorrelation in the residuals {remains} ({p_of(autocorrelation)})."
     return " ".join([text, *(autocorrelation.notes if rejected else ())])
 
 
@@ -74,7 +70,7 @@ def restrictions(tests: Tests, level: float) -> str:
     said: dict[str, list[str]] = {"rejects": [], "does not reject": []}
     for name in (name for name in claims if name in tests):
         verb = "rejects" if tests[name].rejects(level) else "does not reject"
-        said[verb].append(f"{claims[name]} ({_p(tests[name])})")
+        said[verb].append(f"{claims[name]} ({p_of(tests[name])})")
     parts = [f"{verb} {listing(what)}" for verb, what in said.items() if what]
     return f"The VAR {'. It '.join(parts)}."
 
@@ -114,10 +110,10 @@ def factors(model: results.FactorModel | None, zeros: Tests, level: float) -> st
     if model is None:
         return ""
     if model.loadings.empty:
-        return f"No common factor is found ({_p(model)})."
+        return f"No common factor is found ({p_of(model)})."
     needed = count(model.loadings.shape[1], "factor")
     fits = "is still rejected" if model.rejects(level) else "is the smallest that fits"
-    text = f"A model with {needed} {fits} ({_p(model)})."
+    text = f"A model with {needed} {fits} ({p_of(model)})."
     if not model.df:
         text = f"It takes at least {needed}, which is the most that can be fitted."
     if BY_MARKET in zeros:

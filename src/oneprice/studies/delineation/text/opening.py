@@ -8,6 +8,7 @@ from oneprice.delineation import Delineation
 from oneprice.studies.delineation.analysis import NO_TREND, ONE_TO_ONE
 from oneprice.studies.delineation.conclusions import Support
 from oneprice.studies.delineation.sample import Sample
+from oneprice.studies.phrases import from_to
 
 DOUBTS = {
     "short": "only {0.longest} observations are too few for a firm answer",
@@ -74,8 +75,8 @@ def _closeness(found: Delineation) -> str:
     linked = found.joins[found.joins["linked"]]
     if linked.empty:
         return ""
-    gaps, loose = dict.fromkeys(linked["spread"].iloc[[0, -1]].map(percent)), linked.iloc[-1]
-    text = f"Within a market, prices typically stray {' to '.join(gaps)} from their usual ratio"
+    gaps, loose = from_to(linked["spread"], 0, percent), linked.iloc[-1]
+    text = f"Within a market, prices typically stray {gaps} from their usual ratio"
     if math.isnan(loose.half_life):
         return f"{text}."
     life, low, high = (number(loose[f"half_life{end}"], 1) for end in ("", "_low", "_high"))
