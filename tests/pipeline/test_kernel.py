@@ -1,5 +1,9 @@
 """A kernel ends in silence, and leaves its notebook's files whole."""
 
+import sys
+import tempfile
+from pathlib import Path
+
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -49,11 +53,25 @@ def run_and_release(source, folder):
     ):
         NotebookClient(notebook, km=kernel.manager, startup_timeout=600).execute()
         kernel.release()
+    return kernel.manager
 
 
 def test_a_slow_answer_to_the_request_to_shut_down_prints_nothing(tmp_path, capfd):
     run_and_release(HELD_UP, tmp_path)
     assert "".join(capfd.readouterr()) == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere kernels always use ports")
+@pytest.mark.parametrize(("depth", "transport"), [(1, "ipc"), (100, "tcp")])
+def test_a_kernel_needs_no_port_unless_its_sockets_path_is_too_long(
+    tmp_path, monkeypatch, depth, transport
+):
+    with tempfile.TemporaryDirectory(dir="/tmp") as short:
+        (temporary := Path(short) / ("t" * depth)).mkdir()
+        monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+        assert run_and_release(LEFT_OPEN, tmp_path).transport == transport
+        assert list(temporary.iterdir()) == []
+    assert (tmp_path / "goodbye.txt").exists()
 
 
 def test_what_a_notebook_left_for_the_end_is_done(tmp_path):

@@ -2,11 +2,13 @@
 
 import os
 import sys
+import tempfile
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
+from uuid import uuid4
 
 import psutil
 from jupyter_client.asynchronous import AsyncKernelClient
@@ -22,6 +24,7 @@ _PROGRAM = "oneprice.pipeline.kernel_process"
 _LOOK_EVERY_SECONDS = 0.2
 # Half way through it the kernel is terminated, and what its notebook has not flushed is lost.
 _EXIT_SECONDS = 30
+_LONGEST_SOCKET_PATH = 100
 
 
 class _ThisInterpreter(KernelManager):
@@ -71,7 +74,7 @@ class Kernel:
     ) -> None:
         self.notebook, self.task, self.root, self.output = notebook, task, root, output
         # Only an asynchronous client notices that a kernel has died.
-        self.manager = _ThisInterpreter(client_factory=AsyncKernelClient)
+        self.manager = _ThisInterpreter(client_factory=AsyncKernelClient, **_address())
         self._compiling = output / ".compiling"
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
@@ -122,6 +125,16 @@ class Kernel:
                 with suppress(OSError):
                     self.task.compiling(self._compiling.stat().st_size > 0)
                     self._rehearsal.start()
+
+
+def _address() -> dict[str, str]:
+    """Choose sockets in the file system where they can be had, and otherwise Jupyter's ports.
+
+    Ports are chosen a while before the kernel takes them, so one that starts beside it may first.
+    """
+    path = Path(tempfile.gettempdir()) / f"oneprice-{uuid4().hex}"
+    usable = sys.platform == "linux" and len(os.fsencode(path)) <= _LONGEST_SOCKET_PATH
+    return {"transport": "ipc", "ip": str(path)} if usable else {}
 
 
 def _modules(notebook: Path) -> list[str]:
