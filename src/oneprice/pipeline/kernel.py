@@ -130,7 +130,7 @@ class Kernel:
 def _address() -> dict[str, str]:
     """Choose sockets in the file system where they can be had, and otherwise Jupyter's ports.
 
-    Ports are chosen a while before the kernel takes them, so one that starts beside it may first.
+    Ports are chosen a while before the kernel binds them, and another kernel may take one first.
     """
     path = Path(tempfile.gettempdir()) / f"oneprice-{uuid4().hex}"
     usable = sys.platform == "linux" and len(os.fsencode(path)) <= _LONGEST_SOCKET_PATH
