@@ -61,8 +61,8 @@ def catching_up(
     axes.plot(first[ends], first[ends], ":", color=style.BLACK, linewidth=0.7, label="No change")
     fitted = result.fitted.to_numpy()[ends]
     axes.plot(first[ends], fitted, color=style.BLACK, linewidth=0.7, label="Regression")
-    first, last = map(period_name, result.ends.index)
-    axes.set(xlabel=f"Log gap, {first}", ylabel=f"Log gap, {last}")
+    start, end = map(period_name, result.ends.index)
+    axes.set(xlabel=f"Log gap, {start}", ylabel=f"Log gap, {end}")
     return Caption(
         "Last gaps against first gaps", "A scatter of the gaps, and its regression line."
     )

@@ -7,13 +7,13 @@ from oneprice.borders import UnionTiming
 from oneprice.borders.pairs import ALL_PAIRS
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, date_span, number, percent
+from oneprice.core.formats import count, number, percent
 from oneprice.data.dataset import StudyData
 from oneprice.studies.borders.analysis.fits import Fits, Union
 from oneprice.studies.borders.analysis.long_run import Groups
 from oneprice.studies.borders.conclusions import Change, Gaps, sides_differ
 from oneprice.studies.borders.exhibits.common import WIDEST, cite, kilometres, thousandths
-from oneprice.studies.borders.sample.panel import Panel, in_words
+from oneprice.studies.borders.sample.panel import Panel, Span, in_words
 from oneprice.studies.borders.text.opening import signed
 
 NATIONAL = "This part uses each country's national price index."
@@ -174,7 +174,7 @@ def panel_sample(groups: Groups) -> str:
         return f"The panel tests were not run on all pairs. {groups.refused[ALL_PAIRS]}"
     text = (
         f"The panel tests ([[table-panels]]) take prices relative to {listing(groups.bases, 4)}; "
-        f"that of all series covers {date_span(group.block.index)}."
+        f"that of all series covers {Span(*group.block.index[[0, -1]])}."
     )
     if group.dropped:
         series, places = count(len(group.dropped), "series", "series"), dict.fromkeys(group.dropped)
