@@ -15,7 +15,7 @@ from oneprice.core.distributions import Student
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import Tail, distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
-from oneprice.core.results import HypothesisTest, Plottable, Result, names_of
+from oneprice.core.results import HypothesisTest, Plottable, Result, names_of, p_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
@@ -75,7 +75,7 @@ class Dispersion(Result, Plottable):
         if np.isnan(test.pvalue):
             return f"The spread went from {early} to {late}, which was not tested."
         verdict = {"falls": "σ-convergence", "rises": "σ-divergence", "none": "no σ-convergence"}
-        evidence = formats.p_equals(test.pvalue, test.pvalue_bound)
+        evidence = p_of(test)
         return f"The spread went from {early} to {late}: {verdict[self.trend]} ({evidence})."
 
     def to_frame(self) -> pd.DataFrame:

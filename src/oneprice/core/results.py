@@ -188,7 +188,7 @@ class HypothesisTest(Result):
         if math.isnan(self.pvalue):
             return "No p-value was computed, so there is no verdict. Set replications above zero."
         verdict = "is rejected" if self.rejects() else "is not rejected"
-        evidence = formats.p_equals(self.pvalue, self.pvalue_bound)
+        evidence = p_of(self)
         return f"The null hypothesis ({self.null}) {verdict} at the 5% level ({evidence})."
 
     def to_frame(self) -> pd.DataFrame:
@@ -224,3 +224,8 @@ class HypothesisTest(Result):
             "Observations": f"{self.nobs:,}",
         }
         return pd.Series({name: text for name, text in rows.items() if text}, name="").to_frame()
+
+
+def p_of(test: HypothesisTest) -> str:
+    """Write a test's p-value for a sentence."""
+    return formats.p_equals(test.pvalue, test.pvalue_bound)

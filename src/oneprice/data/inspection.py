@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from oneprice.core.formats import count, percent, period_name
+from oneprice.core.formats import count, date_span, percent, period_name
 from oneprice.data.reader.kinds import SeveralKindsError
 from oneprice.data.reader.names import clean
 from oneprice.data.reader.options import flags
@@ -105,7 +105,7 @@ def _typos(prices: pd.DataFrame) -> list[str]:
 
 
 def _span(index: pd.Index) -> str:
-    return f"{period_name(index[0])} to {period_name(index[-1])} ({count(len(index), 'period')})"
+    return f"{date_span(index)} ({count(len(index), 'period')})"
 
 
 def _figure(value: float) -> str:

@@ -1,11 +1,10 @@
-"""How every study writes a range, a p-value and a refusal."""
+"""How every study writes a range and a refusal."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 import pandas as pd
 
-from oneprice.core.formats import MISSING, count, number, p_equals
-from oneprice.core.results import HypothesisTest
+from oneprice.core.formats import MISSING, count, number
 
 _MOST_REFUSALS = 3
 
@@ -18,11 +17,6 @@ def from_to(
     if not known:
         return MISSING
     return " to ".join(dict.fromkeys(form(end(known), decimals) for end in (min, max)))
-
-
-def p_of(test: HypothesisTest) -> str:
-    """Write a test's p-value for a sentence."""
-    return p_equals(test.pvalue, test.pvalue_bound)
 
 
 def with_refusals(note: str, reasons: Sequence[str]) -> str:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from oneprice.core.formats import number, p_equals, percent
+from oneprice.core.formats import number, percent
+from oneprice.core.results import p_of
 
 if TYPE_CHECKING:
     from oneprice.threshold.results import BandTar
@@ -69,7 +70,7 @@ def standing(fit: "BandTar") -> str:
     test = fit.linearity
     if math.isnan(test.pvalue):
         return "The band was not tested: set replications above zero."
-    evidence = f"at the 5% level ({p_equals(test.pvalue, test.pvalue_bound)})"
+    evidence = f"at the 5% level ({p_of(test)})"
     if not test.rejects():
         return f"The band is not established: linear adjustment is not rejected {evidence}."
     rejected = f"linear adjustment is rejected {evidence}"

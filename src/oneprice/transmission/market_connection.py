@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import check_count
-from oneprice.core.formats import number, p_equals
+from oneprice.core.formats import number
 from oneprice.core.inference import simulated_inference
 from oneprice.core.least_squares import Fit, ols
-from oneprice.core.results import HypothesisTest, Result, names_of
+from oneprice.core.results import HypothesisTest, Result, names_of, p_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
 from oneprice.transmission.process import Process, beside_source, place_process
@@ -58,7 +58,7 @@ class RavallionFit(Result):
         if np.isnan((test := self.long_run).pvalue):
             return found
         verdict = "is rejected" if test.rejects() else "is not rejected"
-        evidence = p_equals(test.pvalue, test.pvalue_bound)
+        evidence = p_of(test)
         return f"{found} Long-run integration {verdict} ({evidence})."
 
 

@@ -8,12 +8,13 @@ import pandas as pd
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, date_span, number, p_equals, percent
+from oneprice.core.results import p_of
 from oneprice.report.style import label as short
 from oneprice.studies.breaks import conclusions
 from oneprice.studies.breaks.analysis import CHANGES, KNOWN, NO_BREAK, SEARCHED, TAU, Tests
 from oneprice.studies.breaks.conclusions import Placebo, Verdicts, judge, rejecting
 from oneprice.studies.breaks.sample import PRICE_IN_1965, Sample
-from oneprice.studies.phrases import from_to, p_of
+from oneprice.studies.phrases import from_to
 
 __all__ = [
     *("answer", "bootstraps", "chance", "data", "findings", "known_date", "later", "no_break"),

@@ -7,12 +7,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from oneprice.core.formats import count, number, p_equals
+from oneprice.core.formats import count, number
 from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import simulated_inference
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.regressors import as_matrix
-from oneprice.core.results import HypothesisTest, Plottable, Result, names_of
+from oneprice.core.results import HypothesisTest, Plottable, Result, names_of, p_of
 from oneprice.core.simulation import simulate
 from oneprice.transmission.asymmetric.equation import PLACE, SOURCE, Equation, equation_of
 from oneprice.transmission.asymmetric.model import Model
@@ -105,7 +105,7 @@ class AsymmetricECM(Equations, Plottable, Result):
         if np.isnan(test.pvalue):
             return found
         verdict = "is more than chance" if test.rejects() else "could be chance"
-        return f"{found} That {verdict} ({p_equals(test.pvalue, test.pvalue_bound)})."
+        return f"{found} That {verdict} ({p_of(test)})."
 
 
 def asymmetric_ecm(

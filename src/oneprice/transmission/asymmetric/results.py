@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.checks import check_between, check_count
-from oneprice.core.formats import number, p_equals
+from oneprice.core.formats import number
 from oneprice.core.least_squares import Fit
-from oneprice.core.results import HypothesisTest, Plottable, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result, p_of
 from oneprice.transmission.asymmetric.error_correction import AsymmetricECM, asymmetric_ecm
 from oneprice.transmission.asymmetric.model import Model
 
@@ -158,7 +158,7 @@ class AsymmetricAdjustment(Plottable, Result):
         speeds = f"{number(self.rho.above)} above the threshold and {number(self.rho.below)} below"
         if np.isnan(self.cointegration.pvalue):
             return f"The gap between {pair} adjusts at {speeds}. No p-values were computed."
-        tied, even = (p_equals(test.pvalue, test.pvalue_bound) for test in tests)
+        tied, even = (p_of(test) for test in tests)
         if not self.cointegration.rejects():
             return (
                 f"{pair} are not shown to be cointegrated ({tied}), so their speeds of adjustment "

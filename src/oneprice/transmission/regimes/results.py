@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import listing
-from oneprice.core.formats import number, p_equals
+from oneprice.core.formats import number
 from oneprice.core.least_squares import Fit
-from oneprice.core.results import HypothesisTest, Plottable, Result
+from oneprice.core.results import HypothesisTest, Plottable, Result, p_of
 from oneprice.transmission.equations import Equations
 from oneprice.transmission.regimes.design import REGIMES
 
@@ -88,7 +88,7 @@ class ThresholdVECM(Equations, Plottable, Result):
         where = f"The regimes of {pair} change at a gap of {listing(map(number, self.thresholds))}."
         if np.isnan(test.pvalue):
             return where
-        evidence = p_equals(test.pvalue, test.pvalue_bound)
+        evidence = p_of(test)
         if test.rejects():
             return f"{where} Linear adjustment is rejected ({evidence})."
         return f"{where} But linear adjustment is not rejected ({evidence}), so they may be chance."

@@ -3,7 +3,7 @@
 from oneprice.convergence import Dispersion
 from oneprice.convergence.dispersion import ALL
 from oneprice.core.formats import number
-from oneprice.studies.phrases import p_of
+from oneprice.core.results import p_of
 
 
 def are(amount: int) -> str:

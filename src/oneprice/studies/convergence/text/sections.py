@@ -184,7 +184,7 @@ def critical_values(tables: CriticalValues) -> str:
         f"paper's own walks its 10% point moves from {number(own_design.max(), 2)} to "
         f"{number(own_design.min(), 2)} with the optimiser: a thorough search finds fits whose "
         "path lies far from the data, and in which λ is small but its standard error smaller. On "
-        f"walks at the scale of prices, the printed 10% value rejects "
+        "walks at the scale of prices, the printed 10% value rejects "
         f"{from_to(rejected, 0, percent)} of the time ([[table-sensitivity]]). "
         f"Of {frame['walks'].sum():,} fits behind the two tables, "
         f"{frame['failed'].sum():,} did not converge."

@@ -8,11 +8,10 @@ import numpy as np
 from oneprice import delineation as results
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, date_span, number, percent
-from oneprice.core.results import HypothesisTest
+from oneprice.core.results import HypothesisTest, p_of
 from oneprice.studies.delineation.analysis import ABSOLUTE, BY_MARKET, NO_TREND, ONE_TO_ONE
 from oneprice.studies.delineation.conclusions import Cointegrated, Leads, rejections
 from oneprice.studies.delineation.sample import Block, Sample
-from oneprice.studies.phrases import p_of
 
 Tests = Mapping[str, HypothesisTest]
 
