@@ -4,7 +4,7 @@ import lazy_loader
 
 from oneprice.moved import forward_old_paths
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 forward_old_paths()
 

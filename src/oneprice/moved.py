@@ -1,11 +1,13 @@
 """Import paths of earlier releases, which lead to where the modules are now."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 # A package takes its modules with it.
 MOVED = {
@@ -23,9 +25,40 @@ MOVED = {
     "threshold.cells": "threshold.general_search",
 }
 
+_PACKAGE = Path(__file__).parent
+# What only the notebooks of release 0.2.0 call, laid out as it was in `oneprice.studies`.
+_RETIRED = "oneprice.released.v0_2"
+
+
+def _exists(module: str) -> bool:
+    stem = _PACKAGE.joinpath(*module.split(".")[1:])
+    return (stem / "__init__.py").is_file() or stem.with_name(f"{stem.name}.py").is_file()
+
+
+def retired_part(module: str) -> str | None:
+    """Return the module of `oneprice.released` that holds what has left a study's module."""
+    if not module.startswith("oneprice.studies."):
+        return None
+    retired = module.replace("oneprice.studies", _RETIRED, 1)
+    return retired if _exists(retired) else None
+
+
+def retired_names(module: str) -> Callable[[str], Any]:
+    """Return a ``__getattr__`` for a study's module, some of whose names have left it."""
+
+    def find(name: str) -> Any:
+        retired = None if name.startswith("_") else retired_part(module)
+        if retired and hasattr(holder := import_module(retired), name):
+            return getattr(holder, name)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return find
+
 
 def current_name(module: str) -> str:
     """Return the name that a module has now."""
+    if (retired := retired_part(module)) and not _exists(module):
+        return retired
     for old, new in MOVED.items():
         if f"{module}.".startswith(f"oneprice.{old}."):
             return f"oneprice.{new}{module.removeprefix(f'oneprice.{old}')}"

@@ -16,7 +16,10 @@ from oneprice.cli import app
 from oneprice.studies.project import Project
 from tests.projects import REPOSITORY, STUDIES, one_market
 
-PACKAGES = ["borders", "convergence", "data", "delineation", "studies", "threshold", "unitroot"]
+PACKAGES = [
+    *("borders", "cointegration", "convergence", "data", "delineation", "report", "studies"),
+    *("threshold", "transmission", "unitroot"),
+]
 # Outside any __all__, but used by the manual's study of one's own.
 DOCUMENTED = [
     "oneprice.report.exhibits.Figure",
@@ -111,6 +114,9 @@ def results():
         "error_correction": delineation.error_correction(prices),
         "nyblom_harvey": op.nyblom_harvey(delineation.price_gaps(prices), **few),
         "delineate": op.delineate(prices, **few),
+        "vecm": op.vecm(prices.iloc[:, :2], **few),
+        "asymmetric_adjustment": op.asymmetric_adjustment(prices.iloc[:, :2], **few),
+        "threshold_vecm": op.threshold_vecm(prices.iloc[:, :2], **few),
     }
 
 
@@ -127,8 +133,18 @@ def columns(result):
     }
 
 
+def helpers():
+    """Yield the modules that the studies offer to their notebooks."""
+    for study in STUDIES:
+        package = import_module(f"oneprice.studies.{study.replace('-', '_')}")
+        yield package
+        parts = {module.name for module in pkgutil.iter_modules(package.__path__)}
+        for name in sorted(parts.intersection(package.__all__)):
+            yield import_module(f"{package.__name__}.{name}")
+
+
 def interface():
-    packages = [op, *(import_module(f"oneprice.{name}") for name in PACKAGES)]
+    packages = [op, *(import_module(f"oneprice.{name}") for name in PACKAGES), *helpers()]
     names = [f"{package.__name__}.{name}" for package in packages for name in package.__all__]
     modules = [module.name for module in pkgutil.walk_packages(op.__path__, "oneprice.")]
     return {

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from oneprice.studies.project import Project
 from tests.projects import command
 
 PROJECTS = sorted(Path(__file__).parent.glob("*/project"))
@@ -15,12 +16,17 @@ FEW = {
     "borders": {"replications": 99},
     "band-tar": {"replications": 99},
     "delineation": {"replications": 99},
+    "transmission": {"replications": 99},
 }
+RUNS = [
+    pytest.param(frozen, study, id=f"{frozen.parent.name}-{study}")
+    for frozen in PROJECTS
+    for study in Project(frozen).blocks
+]
 
 
 @pytest.mark.pipeline
-@pytest.mark.parametrize("study", FEW)
-@pytest.mark.parametrize("frozen", PROJECTS, ids=lambda path: path.parent.name)
+@pytest.mark.parametrize(("frozen", "study"), RUNS)
 def test_a_released_project_runs_unchanged(frozen, study, tmp_path):
     root = shutil.copytree(frozen, tmp_path / "project")
     fewer = [f"--set={study}.{name}={count}" for name, count in FEW[study].items()]

@@ -22,6 +22,13 @@ RELEASED = {
     "5b50b49529fd670b": "0.1.0",  # 03_emu_borders.ipynb
     "726069d509f3fb11": "0.1.0",  # 04_philippine_band_tar.ipynb
     "ff223a85640f7f03": "0.1.0",  # 05_market_delineation.ipynb
+    # This release called itself 0.1.0 too, though its results differ.
+    "f7ea9db81f0416ac": "0.2.0",  # 01_russian_convergence.ipynb
+    "82d6862b6d32a204": "0.2.0",  # 02_iron_ore_breaks.ipynb
+    "075d7b497a389c51": "0.2.0",  # 03_emu_borders.ipynb
+    "cbe962b0fd044bb7": "0.2.0",  # 04_philippine_band_tar.ipynb
+    "c276584d2863f0a0": "0.2.0",  # 05_market_delineation.ipynb
+    "cb4495be4a9868f8": "0.2.0",  # 06_price_transmission.ipynb
 }
 
 
