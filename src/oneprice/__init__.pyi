@@ -14,6 +14,10 @@ from .cointegration import nyblom_harvey as nyblom_harvey
 from .convergence import classify_convergence as classify_convergence
 from .convergence import convergence_clubs as convergence_clubs
 from .core.errors import InputError as InputError
+from .core.many import Results as Results
+from .core.many import collect as collect
+from .core.many import each as each
+from .core.many import vary as vary
 from .core.settings import configure as configure
 from .data import deflate as deflate
 from .data import log_prices as log_prices

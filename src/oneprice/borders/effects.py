@@ -15,6 +15,7 @@ from oneprice.borders.regression_results import (
     BorderRegression,
     four_digits,
 )
+from oneprice.core.calls import estimator
 from oneprice.core.formats import p_equals
 from oneprice.core.results import Result
 
@@ -79,6 +80,7 @@ def _verdict(name: str, effect: Effect) -> str:
     return f"{name} {verb} to dispersion ({p_equals(effect.pvalue)}{caution})."
 
 
+@estimator
 def border_effects(
     pairs: pd.DataFrame,
     *,

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from oneprice.borders.dyadic import PairFit, either_end, fit_pairs, indicators
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError, listing
 
@@ -18,6 +19,7 @@ Borders = Literal["none", "one", "each"]
 LEAST_PAIRS = 6
 
 
+@estimator
 def border_regression(
     pairs: pd.DataFrame,
     *,

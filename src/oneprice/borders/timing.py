@@ -15,6 +15,7 @@ from oneprice.borders.regression_results import four_digits
 from oneprice.borders.union import between_members, border_means, check_sides, compared
 from oneprice.core import formats
 from oneprice.core.calendars import calendar_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, check_count, locate
 from oneprice.core.errors import InputError
 from oneprice.core.results import Plottable, Result, names_of
@@ -95,6 +96,7 @@ class UnionTiming(Plottable, Result):
         return {"Mean dispersion": four_digits(self.yearly)}
 
 
+@estimator
 def union_timing(
     log_prices: PanelLike,
     locations: pd.DataFrame,

@@ -13,6 +13,7 @@ from oneprice.borders.dispersion import Measure, measured
 from oneprice.borders.pairs import as_log_prices, pair_table
 from oneprice.borders.regression_results import four_digits
 from oneprice.core import formats
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Plottable, Result, names_of
@@ -76,6 +77,7 @@ class UnionEffect(Plottable, Result):
         return f"Relative to other borders, dispersion across the union's changed by {share}."
 
 
+@estimator
 def union_effect(
     before: PanelLike,
     after: PanelLike,

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 
 from oneprice.cointegration.turbulence import uneven_volatility_notes
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.half_lives import half_life
@@ -40,6 +41,7 @@ class _Steps(NamedTuple):
     bandwidth: int | None
 
 
+@estimator
 def nyblom_harvey(
     gaps: PanelLike,
     *,

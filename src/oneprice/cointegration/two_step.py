@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.arguments import trend_of
+from oneprice.core.calls import estimator
 from oneprice.core.draws import normals
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import p_equals
@@ -74,6 +75,7 @@ class EngleGrangerTest(UnitRootTest):
         }
 
 
+@estimator
 def engle_granger(
     prices: PanelLike,
     *,

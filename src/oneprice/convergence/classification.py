@@ -31,6 +31,7 @@ from oneprice.convergence.steps import (
     Verdict,
 )
 from oneprice.core import formats
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, check_between, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Plottable, Result, names_of
@@ -139,6 +140,7 @@ class Classification(Result, Plottable):
         }
 
 
+@estimator
 def classify_convergence(
     log_gaps: PanelLike,
     break_window: Hashable | Sequence[Hashable] | None = None,

@@ -18,6 +18,7 @@ from oneprice.convergence.transition import (
 )
 from oneprice.core import formats
 from oneprice.core.calendars import calendar_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Plottable, Result, names_of
@@ -81,6 +82,7 @@ class Clubs(Result, Plottable):
         return {"All regions together": self.overall._shown(), "Members": members.to_frame()}
 
 
+@estimator
 def convergence_clubs(
     prices: PanelLike,
     *,

@@ -10,6 +10,7 @@ import pandas as pd
 from oneprice.convergence.observed import stretch
 from oneprice.convergence.panels import COMMON_BASE, share_a_base
 from oneprice.core import formats
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel
 from oneprice.core.distributions import Student
 from oneprice.core.errors import InputError, listing
@@ -131,6 +132,7 @@ class BetaConvergence(HypothesisTest, Plottable):
         return super().to_frame().assign(beta=self.beta, beta_error=self.beta_error)
 
 
+@estimator
 def sigma_convergence(
     log_gaps: PanelLike,
     *,
@@ -218,6 +220,7 @@ def _decisive(early: np.ndarray, late: np.ndarray) -> list[int]:
     return []
 
 
+@estimator
 def beta_convergence(log_gaps: PanelLike) -> BetaConvergence:
     r"""Test whether dear regions became cheaper, and cheap ones dearer (Gluschenko, section 2.1).
 

@@ -24,6 +24,7 @@ from oneprice.convergence.surface import (
     RESIDUAL,
 )
 from oneprice.core.arguments import trend_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_series, check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
@@ -46,6 +47,7 @@ _OUTSIDE = (
 )
 
 
+@estimator
 def fit_gap(
     log_gap: SeriesLike,
     *,

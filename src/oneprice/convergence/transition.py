@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.convergence.panels import COMMON_BASE, share_a_base
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_between
 from oneprice.core.distributions import Student
 from oneprice.core.errors import InputError, listing
@@ -58,6 +59,7 @@ class LogT(HypothesisTest, Plottable):
         return super().to_frame().assign(slope=self.slope, slope_error=self.slope_error)
 
 
+@estimator
 def log_t(prices: PanelLike, *, trim: float = 1 / 3) -> LogT:
     r"""Test the null that all series converge, in ratio, to one path (Phillips and Sul 2007).
 

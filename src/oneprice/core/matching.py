@@ -68,7 +68,7 @@ def rows_named(index: pd.Index, label: object) -> np.ndarray:
         own = [row for row, its in enumerate(index) if str(its) == str(label) or its == label]
         if own:
             return np.array(own)
-    calendar, span = calendar_of(index), _span_of(label)
+    calendar, span = calendar_of(index), span_of(label)
     if calendar is None or span is None:
         return np.array([], dtype=int)
     dates, (start, end) = calendar.dates[calendar.positions], span
@@ -86,7 +86,8 @@ def rows_named(index: pd.Index, label: object) -> np.ndarray:
     return within
 
 
-def _span_of(label: object) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+def span_of(label: object) -> tuple[pd.Timestamp, pd.Timestamp] | None:
+    """Return the first and last moment of the period that a label names, if it names one."""
     if isinstance(label, datetime.datetime | np.datetime64):
         moment = pd.Timestamp(label).tz_localize(None)
         return moment, moment

@@ -3,15 +3,16 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import wraps
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core import formats
+from oneprice.core.calls import Call
 from oneprice.core.errors import InputError, listing
 from oneprice.core.summary import Summary, TidyFrame, as_latex
 
@@ -39,19 +40,24 @@ class Result(ABC):
         The series that it was computed from.
     notes : tuple of str
         Warnings that belong with the numbers, in plain words.
+    call : Call or None
+        The estimator, its data and its arguments; see `arguments` and `update`.
     """
 
     method: str
     names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    call: Call | None = None
 
     def __init_subclass__(cls) -> None:
         if (to_frame := vars(cls).get("to_frame")) is None:
             return
 
         @wraps(to_frame)
-        def tidy(*arguments: Any, **options: Any) -> pd.DataFrame:
-            return TidyFrame(to_frame(*arguments, **options))
+        def tidy(self: "Result", *arguments: Any, **options: Any) -> pd.DataFrame:
+            frame = TidyFrame(own := to_frame(self, *arguments, **options))
+            frame.attrs = {"caption": self.heading, "series": self.names} | own.attrs
+            return frame
 
         cls.to_frame = tidy  # type: ignore[method-assign]
 
@@ -70,6 +76,46 @@ class Result(ABC):
         if not self.names:
             return self.method
         return f"{self.method}: {listing(self.names, _NAMES_IN_A_HEADING)}"
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """What it was computed with, defaults included: every argument but the data."""
+        return self._call().in_force
+
+    def update(self, **changes: Any) -> Self:
+        """Make the same call on the same data, with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            Arguments of the estimator. Besides, ``data=`` replaces its first argument, and
+            ``sample=(first, last)`` keeps a span of dates, with None for an open end.
+        """
+        return self._call().changed(changes)()
+
+    def _call(self) -> Call:
+        if self.call is None:
+            raise InputError(
+                f"This result ({self.method}) is a part of another. Take the arguments from that "
+                "one, or update it."
+            )
+        return self.call
+
+    def _row(self) -> dict[str, Any]:
+        """Return the main numbers, for a table with a row a result; by default all single ones."""
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        return {
+            name: value
+            for name, value in values.items()
+            if isinstance(value, int | float) and not name.startswith("_")
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        """Return the coefficients by name, the main one first.
+
+        The columns are ``estimate``, and where there are any, ``std_error``, ``low`` and ``high``.
+        """
+        return pd.DataFrame({"estimate": []})
 
     def summary(self) -> Summary:
         """Return all that is worth reading: what is printed, and the tables behind it."""
@@ -205,6 +251,17 @@ class HypothesisTest(Result):
             **({"breaks": ", ".join(map(str, self.breaks))} if self.breaks else {}),
         }
         return pd.DataFrame([row], index=pd.Index([self.method], name="test"))
+
+    def _row(self) -> dict[str, Any]:
+        is_bound = self.pvalue_bound and self.pvalue >= 0.001
+        return {
+            "statistic": self.statistic,
+            "pvalue": self.pvalue,
+            **({"pvalue_bound": self.pvalue_bound} if is_bound else {}),
+            **({"breaks": ", ".join(map(formats.period_name, self.breaks))} if self.breaks else {}),
+            "lags": self.lags,
+            "nobs": self.nobs,
+        }
 
     def _shown(self) -> pd.DataFrame:
         pvalue = self.pvalue_text

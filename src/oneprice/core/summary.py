@@ -1,6 +1,7 @@
 """A result as text, as HTML and as LaTeX."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -10,6 +11,7 @@ import pandas as pd
 
 from oneprice.core import formats
 from oneprice.core.latex import latex_text
+from oneprice.core.words import heading, value_in_words
 
 _SHOWN_ROWS = 60
 
@@ -26,6 +28,19 @@ class TidyFrame(pd.DataFrame, metaclass=_AnyFrame):
     @property
     def _constructor(self) -> type["TidyFrame"]:
         return TidyFrame
+
+    def in_words(self) -> "TidyFrame":
+        """Return the frame with headings in words: "Pass-through" for ``pass_through``."""
+        series = self.attrs.get("series", ())
+
+        def worded(name: Any) -> Any:
+            is_ours = isinstance(name, str) and name not in series
+            return heading(name) if is_ours and re.fullmatch(r"[a-z][a-z0-9_% -]*", name) else name
+
+        frame = self.rename(columns=worded)
+        for level in set(self.index.names).intersection(self.attrs.get("varied", ())):
+            frame = frame.rename(index=value_in_words, level=level)
+        return frame.rename_axis(index=[worded(name) for name in self.index.names])
 
     def to_latex(self, *arguments: Any, **options: Any) -> Any:
         """As pandas', with text escaped unless ``escape`` is given. It needs ``booktabs``."""

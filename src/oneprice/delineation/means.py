@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.distributions import F
 from oneprice.core.inference import distribution_inference
 from oneprice.core.least_squares import ols
@@ -61,6 +62,7 @@ def volatility(values: np.ndarray) -> np.ndarray:
     return np.asarray(uniform_filter1d(sizes, max(len(sizes) // 10, _LEAST_SPELL)))
 
 
+@estimator
 def zero_mean_test(gaps: PanelLike) -> ZeroMeanTest:
     r"""Test that stationary gaps have mean zero (Haldrup 2003, section 4.3).
 

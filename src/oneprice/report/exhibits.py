@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.core.many import Results
+from oneprice.core.many_tables import readable
 from oneprice.core.results import Result
+from oneprice.core.summary import TidyFrame
 
 if TYPE_CHECKING:
     import matplotlib.axes
@@ -72,13 +75,38 @@ class Table(Exhibit):
     decimals: int = 3
 
     @classmethod
-    def of(cls, result: Result, **changes: Any) -> Self:
-        """Return a result's printed table, with its conclusion beneath; `changes` are fields."""
-        printed = result.summary()
-        frame = _with_row_labels(printed.tables[""])
-        fields = {"caption": printed.heading, "frame": frame, "note": " ".join(printed.closing)}
-        table = cls(**{"name": slug(printed.heading), **fields, **changes})
-        table.code = type(result).__module__
+    def of(cls, result: Result | pd.DataFrame | pd.Series, **changes: Any) -> Self:
+        """Return a result's printed table with its conclusion, or a frame; `changes` are fields.
+
+        The library's tables get headings in words, and their own caption.
+        """
+        if isinstance(result, Result):
+            printed = result.summary()
+            frame, caption = TidyFrame(printed.tables[""]), printed.heading
+            frame.attrs = {"series": result.names} | printed.tables[""].attrs
+            about = {"name": slug(result.method), "note": " ".join(printed.closing)}
+            if isinstance(result, Results):
+                caption = (frame := result.table()).attrs["caption"]
+                about = {"name": slug(caption), "note": frame.attrs["note"]}
+        else:
+            frame = result if isinstance(result, pd.DataFrame) else pd.DataFrame(result)
+            given = frame.attrs if isinstance(frame, TidyFrame) else {}
+            caption = given.get("caption", "")
+            name = given.get("name") or slug(caption or " ".join(map(str, frame.columns)), "table")
+            about = {"name": name, "note": given.get("note", "")}
+        formats: dict[Hashable, Format] = {}
+        if isinstance(frame, TidyFrame):
+            worded = (frame := TidyFrame(readable(frame)).__finalize__(frame)).in_words()
+            formats = {
+                new: "p"
+                for old, new in zip(frame.columns, worded.columns, strict=True)
+                if re.fullmatch(r"(\w+_)?pvalue(_adjusted)?", str(old))
+            }
+            frame = worded
+        fields = {"caption": caption, "frame": _with_row_labels(frame), **about, **changes}
+        table = cls(**fields)
+        table.formats = {**formats, **table.formats}
+        table.code = type(result).__module__ if isinstance(result, Result) else table.code
         return table
 
 
@@ -106,19 +134,17 @@ def embedded_png(png: bytes, alt: str) -> str:
     return f'<img src="{source}" alt="{escape(alt)}" style="max-width: 100%">'
 
 
-def slug(words: str) -> str:
+def slug(words: str, otherwise: str = "result") -> str:
     """Return a name for an exhibit that was given none."""
-    return "-".join(re.findall(r"[a-z0-9]+", words.lower())[:6]) or "untitled"
+    return "-".join(re.findall(r"[a-z0-9]+", words.lower())[:6]) or otherwise
 
 
 def as_exhibit(item: Any) -> Exhibit:
     """Return an exhibit for a result, a frame, or something drawn."""
     if isinstance(item, Exhibit):
         return item
-    if isinstance(item, Result):
+    if isinstance(item, Result | pd.DataFrame | pd.Series):
         return Table.of(item)
-    if isinstance(item, pd.DataFrame | pd.Series):
-        return Table(name="untitled", caption="", frame=_with_row_labels(pd.DataFrame(item)))
     if hasattr(item, "figure"):
         return Figure.of(item)
     raise InputError(

@@ -1,16 +1,19 @@
 """A study's scorecard, and how its report presents it."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
 from oneprice.core import formats
+from oneprice.core.calls import Call
 from oneprice.core.errors import listing
 from oneprice.data.dataset import StudyData
 from oneprice.report.exhibits import Table
 from oneprice.report.scorecard import NEED_NO_DATA, OurValues, explanations, score, tally, totals
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
+from oneprice.studies.specification import departures
 
 NOT_COMPARED = {
     "stand-in": "The study ran on stand-in data, which are never compared with a paper.",
@@ -20,9 +23,13 @@ _MOST_ROWS_IN_SIGHT = 12
 
 
 def scorecard_of(
-    study: Study, parameters: StudyParameters, data: StudyData, ours: OurValues
+    study: Study,
+    parameters: StudyParameters,
+    data: StudyData,
+    ours: OurValues,
+    calls: Sequence[Call] = (),
 ) -> pd.DataFrame:
-    """Score our values against the study's published ones."""
+    """Score our values against the study's published ones, unless `calls` depart from the paper."""
     assert study.published is not None
     defaults = study.parameters.defaults()
     harmless = {"seed", "robustness", *study.paper_counts}
@@ -31,6 +38,7 @@ def scorecard_of(
         for name, value in parameters.plain().items()
         if name not in harmless and value != defaults.get(name)
     ]
+    changed = list(dict.fromkeys([*changed, *departures(parameters, calls, study.paper_calls)]))
     departure = (
         f"This run departs from the paper's settings: {listing(changed)}." if changed else ""
     )

@@ -32,6 +32,10 @@ class Study:
         Where the study departs from the paper and why, a sentence or two each.
     paper_counts : mapping
         The parameters that ``--paper`` sets.
+    paper_calls : mapping
+        By the name of an estimator, the paper's arguments where they are not its defaults: ``...``
+        for one that may be anything, and ``"sample"`` for the first and last period. A result
+        given to `Run.rests_on` that was computed otherwise departs from the paper.
     own_file_defaults : mapping
         The parameters that ``oneprice analyze`` changes for a user's file.
     companion_files : mapping
@@ -71,3 +75,4 @@ class Study:
     also_needs: str = ""
     method: str = ""
     rehearsal: str = ""
+    paper_calls: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from oneprice.core.errors import InputError, listing, nearest
+from oneprice.core.errors import InputError, nearest
+from oneprice.core.words import setting_in_words
 
 
 def _as_text(value: Any) -> Any:
@@ -17,28 +18,6 @@ def _as_text(value: Any) -> Any:
 Period = Annotated[
     str, BeforeValidator(_as_text), Field(pattern=r"^(auto|\d{1,4}([-QM/][\d/-]+)?)$")
 ]
-
-
-_COMMON_WORDS: dict[str, str | Mapping[str, str]] = {
-    "start": "From {}",
-    "end": "Until {}",
-    "markets": "Only {}",
-    "level": "Tests of size {}",
-    "lags": "Lagged changes: {}",
-    "max_lags": "At most {} lags",
-    "spikes": {"keep": "Suspected typos kept", "mask": "Suspected typos left out"},
-}
-_RULES = {"t-sig": "by significance", "aic": "by AIC", "bic": "by BIC"}
-
-
-def _value_in_words(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, dict):
-        return listing((f"{key}: {_value_in_words(one)}" for key, one in value.items()), 8)
-    if isinstance(value, list | tuple):
-        return listing(map(_value_in_words, value), 8) if value else "none"
-    return _RULES.get(value, str(value))
 
 
 class Options(BaseModel):
@@ -83,11 +62,7 @@ class StudyParameters(Options):
     @classmethod
     def in_words(cls, name: str, value: Any) -> str:
         """Word a setting for a report, which shows no parameter's name."""
-        words = cls.WORDS.get(name, _COMMON_WORDS.get(name, {}))
-        if isinstance(words, str):
-            return words.format(_value_in_words(value))
-        plainly = f"{name.replace('_', ' ').capitalize()}: {_value_in_words(value)}"
-        return words.get(str(value), plainly)
+        return setting_in_words(name, value, cls.WORDS.get(name))
 
     def variations(self) -> Iterator[tuple[str, Any]]:
         """Yield each parameter and value of the robustness grid."""

@@ -14,7 +14,10 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.axes import Axes
 
+from oneprice.core.calls import Call
 from oneprice.core.files import write_record, write_text
+from oneprice.core.many import Results
+from oneprice.core.results import Result
 from oneprice.core.settings import configure
 from oneprice.data.dataset import StudyData
 from oneprice.data.store import load_data
@@ -22,7 +25,7 @@ from oneprice.report.exhibits import Figure, Format, Table, as_exhibit
 from oneprice.report.gallery import Gallery, anchor_of
 from oneprice.report.scorecard import OurValues, totals
 from oneprice.report.tables import to_csv
-from oneprice.studies import provenance
+from oneprice.studies import provenance, specification
 from oneprice.studies.comparison import comparison_section, scorecard_of
 from oneprice.studies.definition import Study
 from oneprice.studies.inputs import study_data
@@ -55,6 +58,7 @@ class Run:
         label = "Stand-in data" if data.kind == "stand-in" else ""
         self._gallery = Gallery(folder, label, simulated=data.simulated, study=study.name)
         self._totals: list[str] = []
+        self._calls: list[Call] = []
         self._watched = not os.environ.get("ONEPRICE_OUTPUT")
 
     @classmethod
@@ -123,6 +127,33 @@ class Run:
         """Show where the data come from, and what the reader set aside."""
         self.appendix(provenance.sources_table(self.data), " ".join(self.data.notes))
 
+    def rests_on(self, *results: Result | None) -> None:
+        """Name the results behind the answer, before `compare` and `conclude`.
+
+        The report's footer gives their arguments, and the comparison with the paper says where
+        those are not the paper's.
+        """
+        self._calls = specification.calls_of([one for one in results if one is not None])
+
+    def variations(self, result: Result, inputs: specification.Inputs | None = None) -> Results:
+        """Repeat a result's call with each change that the parameter ``robustness`` lists.
+
+        Parameters
+        ----------
+        result : Result or Results
+            A parameter that is named as one of its arguments changes that argument.
+        inputs : callable, optional
+            For other parameters. ``inputs(run.data, parameters)`` returns the estimator's data, or
+            a dict of arguments with the data under "data". Whatever a change alters is passed on.
+
+        Returns
+        -------
+        Results
+            The result itself, "As reported", and then the others by the change in words. Its
+            ``changes`` give each one's parameter and value.
+        """
+        return specification.variations(result, self.data, self.params, inputs)
+
     def robustness(
         self, headline: Headline, *, caption: str, formats: Mapping[Hashable, Format] | None = None
     ) -> pd.DataFrame:
@@ -140,7 +171,7 @@ class Run:
 
     def compare(self, ours: OurValues) -> None:
         """Score our values, keyed by (exhibit, quantity), against the paper's, and show it."""
-        scorecard = scorecard_of(self.study, self.params, self.data, ours)
+        scorecard = scorecard_of(self.study, self.params, self.data, ours, self._calls)
         write_text(self.folder / "scorecard.csv", to_csv(scorecard))
         self._totals = totals(scorecard)
         overview, details = comparison_section(self.study, scorecard, self.data.kind)
@@ -193,6 +224,8 @@ class Run:
             "warning": provenance.stand_in_warning(self.data),
             "origins": [asdict(origin) for origin in self.data.origins],
             "parameters": self.params.plain(),
+            "calls": specification.as_code(self._calls),
+            "overruled": specification.overruled(self.params, self._calls),
             "scorecard": self._totals,
             "exhibits": self._gallery.entries,
         }

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, period_name
@@ -30,6 +31,7 @@ from oneprice.threshold.specification import Model, model_of, sample_of
 _NEARLY_EMPTY = 10
 
 
+@estimator
 def band_tar(
     margin: SeriesLike,
     *,

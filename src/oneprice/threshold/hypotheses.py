@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice
 from oneprice.core.inference import simulated_inference
 from oneprice.core.lags import FIXED, LagChoice
@@ -24,6 +25,7 @@ from oneprice.unitroot.surfaces import SHORTEST, surface_inference
 DEFAULT_REPLICATIONS = 999
 
 
+@estimator
 def band_linearity(
     margin: SeriesLike,
     *,
@@ -91,6 +93,7 @@ def linearity_of(sample: Sample, trim: float, replications: int, seed: Seed) -> 
     )
 
 
+@estimator
 def inner_unit_root(
     margin: SeriesLike,
     *,

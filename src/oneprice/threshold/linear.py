@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
@@ -75,6 +76,7 @@ class LinearAdjustment(Result, Plottable, HasSpeed):
         return f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
 
 
+@estimator
 def linear_adjustment(prices: PanelLike, *, lags: int = 0) -> LinearAdjustment:
     r"""Fit equations (2) and (8) of Dercon and Van Campenhout (1999).
 

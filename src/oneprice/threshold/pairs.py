@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, check_between, check_count
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, number
@@ -94,6 +95,7 @@ class RankedPairs(Result, Plottable):
         )
 
 
+@estimator
 def band_tar_pairs(
     prices: PanelLike,
     *,

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_series, check_count
 from oneprice.core.formats import number, percent
 from oneprice.core.results import Plottable, Result, names_of
@@ -86,6 +87,7 @@ class ParityBounds(Result, Plottable):
         )
 
 
+@estimator
 def parity_bounds(
     margin: SeriesLike,
     *,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.calendars import calendar_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number, p_equals
@@ -64,6 +65,7 @@ class ShiftPlacebo(Result, Plottable):
         )
 
 
+@estimator
 def shift_placebo(prices: PanelLike) -> ShiftPlacebo:
     r"""Compare the gap between two prices, net of their seasons, with those of all rotations.
 

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice
 from oneprice.core.results import HypothesisTest
 from oneprice.core.simulation import DEFAULT_SEED, Seed
@@ -10,6 +11,7 @@ from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
 from oneprice.unitroot.dickey_fuller import adf
 
 
+@estimator
 def margin_unit_root(
     margin: SeriesLike,
     *,

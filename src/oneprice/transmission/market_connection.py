@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_count
 from oneprice.core.formats import number
 from oneprice.core.inference import simulated_inference
@@ -62,6 +63,7 @@ class RavallionFit(Result):
         return f"{found} Long-run integration {verdict} ({evidence})."
 
 
+@estimator
 def ravallion(
     prices: PanelLike, *, replications: int = 999, seed: Seed = DEFAULT_SEED
 ) -> RavallionFit:

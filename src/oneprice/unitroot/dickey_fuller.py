@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.arguments import trend_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice, check_count, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import Tail, drawn_inference
@@ -39,6 +40,7 @@ STATIONARY = {
 }
 
 
+@estimator
 def adf(
     y: SeriesLike,
     *,

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import drawn_inference
@@ -36,6 +37,7 @@ Pulses = Literal["perron", "angelov"]
 LEAST_REGIME = 3
 
 
+@estimator
 def perron(
     y: SeriesLike,
     *,

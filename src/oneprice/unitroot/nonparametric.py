@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from oneprice.core.arguments import trend_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.compiled import compiled
 from oneprice.core.draws import normals
@@ -57,6 +58,7 @@ class Case(NamedTuple):
     bandwidth: int
 
 
+@estimator
 def kpss(
     y: SeriesLike,
     *,
@@ -110,6 +112,7 @@ def kpss(
     )
 
 
+@estimator
 def phillips_perron(
     y: SeriesLike,
     *,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice, check_count
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference
@@ -18,6 +19,7 @@ _METHODS = {
 }
 
 
+@estimator
 def residual_autocorrelation(
     test: UnitRootTest | Fit,
     *,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count, describe
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import drawn_inference
@@ -42,6 +43,7 @@ SEARCH_REPLICATIONS = 999
 _ADDITIVE_DATES, _TWO_BREAK_DATES = (400, 128), (200, 60)
 
 
+@estimator
 def break_search(
     y: SeriesLike,
     *,
@@ -90,6 +92,7 @@ def break_search(
     return _search(y, series, plan, criterion, method, bootstrap, replications, seed)
 
 
+@estimator
 def zivot_andrews(
     y: SeriesLike,
     *,
@@ -117,6 +120,7 @@ def zivot_andrews(
     return _search(y, series, plan, "min-t", method, bootstrap, replications, seed)
 
 
+@estimator
 def lumsdaine_papell(
     y: SeriesLike,
     *,

@@ -11,6 +11,7 @@ from oneprice.cointegration.var.model import CASES, Model, build_model
 from oneprice.cointegration.var.rank import rank_tests
 from oneprice.cointegration.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
 from oneprice.core.arguments import order_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_between, check_choice, check_count
 from oneprice.core.regressors import factor_terms
 from oneprice.core.results import names_of
@@ -30,6 +31,7 @@ _EVEN_SHARE, _PERIODS_A_COEFFICIENT = 0.8, 5
 _FEW_SERIES = 3
 
 
+@estimator
 def johansen(
     prices: PanelLike,
     *,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import equation_autocorrelation
 from oneprice.core.arguments import either
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.errors import InputError, listing
@@ -84,6 +85,7 @@ def _source(replications: int) -> str:
     return "wild bootstrap" if replications else "F distribution"
 
 
+@estimator
 def granger(
     prices: PanelLike,
     *,
@@ -164,6 +166,7 @@ def granger(
     )
 
 
+@estimator
 def error_correction(
     prices: PanelLike,
     *,

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_count
 from oneprice.core.distributions import Gamma
 from oneprice.core.errors import InputError, listing
@@ -69,6 +70,7 @@ def oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
     return pd.DataFrame(loadings * np.where(loadings.sum(axis=0) < 0, -1, 1), names, numbers)
 
 
+@estimator
 def principal_components(prices: PanelLike, *, standardise: bool = True) -> PrincipalComponents:
     """Decompose the variance of stationary prices (Haldrup 2003, equations 13 and 14).
 
@@ -119,6 +121,7 @@ def most_factors(series: int) -> int:
     return max(m for m in range(series) if (series - m) ** 2 >= series + m)
 
 
+@estimator
 def factor_analysis(prices: PanelLike, *, count: int = 1, robust: bool = True) -> FactorModel:
     r"""Fit :math:`R = LL' + \Psi` by maximum likelihood (Haldrup 2003, equation 15).
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.arguments import either
+from oneprice.core.calls import estimator
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number
 from oneprice.core.matching import matched
@@ -60,6 +61,7 @@ class Correlations(Result, Plottable):
         )
 
 
+@estimator
 def correlations(
     prices: PanelLike,
     *,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.distributions import Gamma
 from oneprice.core.errors import InputError
 from oneprice.core.inference import distribution_inference
@@ -39,6 +40,7 @@ class LoadingTest(FactorModel):
     factor_correlations: pd.DataFrame
 
 
+@estimator
 def loading_test(
     prices: PanelLike,
     markets: Sequence[Sequence[Hashable]],

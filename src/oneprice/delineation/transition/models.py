@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import equation_autocorrelation
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_series, check_choice, check_count
 from oneprice.core.distributions import F
 from oneprice.core.half_lives import half_life, period_unit
@@ -40,6 +41,7 @@ def _with_short_run(paths: np.ndarray, transition: Any, variances: Any, rest: An
     return Components(paths, np.array(transition, float), np.array(variances, float), *cycle)
 
 
+@estimator
 def trend_cycle(
     gaps: PanelLike, *, cycle: int = 1, horizon: int = 0, robust: bool = True
 ) -> TrendCycle:
@@ -136,6 +138,7 @@ def _effective(spare: int, series: int, root: float) -> float:
     return max(spare / (1 + 2 * (1 + root) / (1 - root) / series), 2.0)
 
 
+@estimator
 def convergence_model(
     gap: SeriesLike, *, order: int = 2, cycle: int = 1, horizon: int = 0, robust: bool = True
 ) -> Transition:

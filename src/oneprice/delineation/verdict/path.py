@@ -9,6 +9,7 @@ import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import ORDER_RULES
 from oneprice.core.arguments import either
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_count
 from oneprice.core.lags import Lags
 from oneprice.core.matching import matched
@@ -37,6 +38,7 @@ from oneprice.delineation.verdict.systems import Order, Systems, leadership, sub
 from oneprice.delineation.verdict.tree import Tree, grow_tree
 
 
+@estimator
 def delineate(
     log_prices: PanelLike,
     *,

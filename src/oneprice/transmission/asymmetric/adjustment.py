@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError
 from oneprice.core.inference import simulated_inference
@@ -29,6 +30,7 @@ _TRENDING = {
 }
 
 
+@estimator
 def asymmetric_adjustment(
     prices: PanelLike,
     *,

@@ -5,6 +5,7 @@ import pandas as pd
 
 from oneprice.cointegration.var.model import CASES
 from oneprice.core.arguments import order_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
@@ -25,6 +26,7 @@ from oneprice.transmission.sample import sample_of
 from oneprice.transmission.stacks import margin_of
 
 
+@estimator
 def vecm(
     prices: PanelLike,
     *,

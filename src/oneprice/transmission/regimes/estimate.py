@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.arguments import order_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
@@ -28,6 +29,7 @@ from oneprice.transmission.regimes.results import ThresholdVECM
 from oneprice.transmission.sample import sample_of
 
 
+@estimator
 def threshold_vecm(
     prices: PanelLike,
     *,

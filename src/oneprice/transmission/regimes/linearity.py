@@ -3,6 +3,7 @@
 import numpy as np
 
 from oneprice.core.arguments import order_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
 from oneprice.core.draws import random_signs
 from oneprice.core.inference import simulated_inference
@@ -15,6 +16,7 @@ from oneprice.transmission.sample import sample_of
 from oneprice.transmission.stacks import basis_of, net_of, unshrunk
 
 
+@estimator
 def hansen_seo(
     prices: PanelLike,
     *,

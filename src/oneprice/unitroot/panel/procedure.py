@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.arguments import trend_of
+from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.inference import simulated_inference
@@ -37,6 +38,7 @@ from oneprice.unitroot.pvalues import SOURCES, replicated_lags
 Bootstrap = Literal["resample", "wild"]
 
 
+@estimator
 def levin_lin(
     panel: PanelLike,
     *,
@@ -82,6 +84,7 @@ def levin_lin(
     return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[0]
 
 
+@estimator
 def im_pesaran_shin(
     panel: PanelLike,
     *,

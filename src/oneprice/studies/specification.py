@@ -1,0 +1,127 @@
+"""What a run's results were computed with, read from the results themselves."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from oneprice.core.calls import Call, same
+from oneprice.core.errors import InputError
+from oneprice.core.formats import date_span, period_name
+from oneprice.core.many import BASELINE, Results, varied
+from oneprice.core.results import Result
+from oneprice.data.dataset import StudyData
+from oneprice.studies.parameters import StudyParameters
+
+Inputs = Callable[[StudyData, Any], Any]
+
+_NO_PART_OF_A_SPECIFICATION = {"seed", "replications"}
+
+
+def calls_of(results: Sequence[Any]) -> list[Call]:
+    """Return the calls behind some results."""
+    return [
+        call
+        for result in results
+        for call in (result.calls if isinstance(result, Results) else [result.call])
+        if call is not None
+    ]
+
+
+def stated(call: Call) -> dict[str, Any]:
+    """Return a call's arguments, with one name for each thing."""
+    values = dict(call.arguments)
+    for name, other in call.synonyms.items():
+        del values[name if values[name] is None else other]
+    return values
+
+
+def as_code(calls: Sequence[Call]) -> list[str]:
+    """Write each distinct call, with all its arguments."""
+
+    def text(value: Any) -> str:
+        if getattr(value, "ndim", 0) or isinstance(value, Result) or len(repr(value)) > 200:
+            return "…"
+        return repr(period_name(value) if isinstance(value, pd.Period | pd.Timestamp) else value)
+
+    written = (
+        f"{call.name}({', '.join(f'{name}={text(one)}' for name, one in stated(call).items())})"
+        for call in calls
+    )
+    return list(dict.fromkeys(written))
+
+
+def overruled(params: StudyParameters, calls: Sequence[Call]) -> list[str]:
+    """Return the parameters for which some call has an argument of the same name, but not value."""
+    return [
+        name
+        for name, value in params.plain().items()
+        if name != "replications"
+        and any(name in call.arguments and not same(call.in_force[name], value) for call in calls)
+    ]
+
+
+def departures(
+    params: StudyParameters, calls: Sequence[Call], paper: Mapping[str, Mapping[str, Any]]
+) -> Iterator[str]:
+    """Word each way in which some calls differ from the paper's; see `Study.paper_calls`."""
+    for call in calls:
+        if call.name not in paper:
+            continue
+        expected = {**call.defaults, **paper[call.name]}
+        for name, value in stated(call).items():
+            if name in _NO_PART_OF_A_SPECIFICATION or expected.get(name) is ...:
+                continue
+            if not same(value, expected.get(name)):
+                yield params.in_words(name, value)
+        if (span := expected.get("sample")) and isinstance(call.data, pd.Series | pd.DataFrame):
+            periods = call.data.dropna(how="all").index
+            if len(periods) and date_span(periods) != date_span(span):
+                yield f"Prices of {date_span(periods)}"
+
+
+def variations(
+    result: Result, data: StudyData, params: StudyParameters, inputs: Inputs | None
+) -> Results:
+    """Repeat a result's call for each entry of the parameters' grid; see `Run.variations`."""
+
+    def implied(by: StudyParameters) -> dict[str, Any]:
+        found = inputs(data, by) if inputs else {}
+        return dict(found) if type(found) is dict and "data" in found else _as_data(found)
+
+    calls, usual = calls_of([result]), implied(params)
+    changes: dict[str, Mapping[str, Any]] = {BASELINE: {}}
+    settings: dict[str, Mapping[str, Any]] = {BASELINE: {}}
+    refused = {}
+    for name, value in params.variations():
+        label, other = params.in_words(name, value), params.changed(**{name: value})
+        holders = [call for call in calls if name in call.arguments]
+        try:
+            wanted = implied(other)
+        except InputError as error:
+            refused[label] = str(error)
+            continue
+        change = {key: one for key, one in wanted.items() if not same(one, usual.get(key))}
+        if holders:
+            change[name] = wanted.get(name, getattr(other, name))
+            if all(same(call.in_force[name], change[name]) for call in holders):
+                continue
+        elif other == params:
+            continue
+        if "data" in change and not _made_from(calls, usual["data"]):
+            refused[label] = "The estimate is not made from the study's own sample."
+            continue
+        changes[label], settings[label] = change, {name: value}
+    grid = varied(result, changes)
+    return replace(grid, changes=settings, refused={**grid.refused, **refused})
+
+
+def _as_data(found: Any) -> dict[str, Any]:
+    return {} if type(found) is dict and not found else {"data": found}
+
+
+def _made_from(calls: Sequence[Call], sample: Any) -> bool:
+    """Say whether each call's data are the sample, or one of the series or tables in it."""
+    parts = [one for _, one in sample.items()] if isinstance(sample, pd.DataFrame | Mapping) else []
+    return all(any(same(call.data, one) for one in [sample, *parts]) for call in calls)
