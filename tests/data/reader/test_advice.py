@@ -68,7 +68,7 @@ REFUSED = {
         TWO,
     ),
     "a kind given by its number": (long("grade_id", (DEARER, 1), (ROWS, 2)), "", TWO),
-    "a forecast beside the price": (long("flag", (DEARER[:1], "forecast"), (ROWS, "")), "", TWO),
+    "a draft beside the price": (long("flag", (DEARER[:1], "draft"), (ROWS, "")), "", TWO),
     "a revision": (long("note", (DEARER[:1], "x y"), (ROWS, "x y")), "", TWO),
     "two downloads": (long("scraped", (DEARER, "2021-03-04"), (ROWS, "2021-05-06")), "", TWO),
     "two quotes each": (
@@ -209,6 +209,7 @@ def test_the_first_suggestion_gives_the_right_prices(save, case):
     [
         ("marketing-year.csv", "", False),
         ("gbk.csv", "", False),
+        ("wfp-forecast-zeros.csv", "", False),
         ("russian-year-headings.csv", "", False),
         ("price-skips-big-column.csv", "--price Barley --price Wheat", False),
         ("scrape-date.csv", "", False),

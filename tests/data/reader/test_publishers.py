@@ -158,3 +158,28 @@ def test_sdmx_values_match_by_code_or_name(cells):
     """
     assert cells(text, where={"frequency": "M"}) == {"AT:Austria": MONTHS}
     assert cells(text, where={"frequency": "annual"}) == {"AT:Austria": {"2020": 9}}
+
+
+def test_forecasts_are_left_out_unless_asked_for(read, cells, refusal):
+    text = (
+        "date,market,commodity,priceflag,price\n2020-01,A,Rye,actual,10.5\n2020-02,A,Rye,actual,11\n"
+        "2020-02,A,Rye,forecast,0\n2020-03,A,Rye,forecast,12\n2020-03,A,Oats,forecast,0"
+    )
+    rye = {"commodity": "Rye"}
+    assert cells(text) == cells(text, duplicates="last") == {"A": MONTHS}
+    note = "Left out 2 rows marked 'forecast' in 'priceflag': not prices."
+    assert note in read(text, where=rye).notes
+    assert cells(text, where=rye | {"priceflag": "forecast"})["A"]["2020-03"] == 12
+    assert "forecasts are not prices" in refusal(text, where={"commodity": "Oats"})
+
+
+def test_a_good_is_enough_if_one_kind_of_its_prices_outweighs_the_rest(read, cells, refusal):
+    rows = [f"{month},{town},Rye,Retail,{x}" for month, x in MONTHS.items() for town in "AB"]
+    text = "\n".join(["date,market,commodity,pricetype,price", *rows, "2020-01,A,Rye,Farm,7"])
+    rye = {"commodity": "Rye"}
+    assert cells(text, where=rye) == {"A": MONTHS, "B": MONTHS}
+    assert "left out 1 price of the kind 'Farm'" in " ".join(read(text, where=rye).notes)
+    assert "several kinds" in refusal(text)
+    assert "several kinds" in refusal(
+        text + "\n2020-02,A,Rye,Farm,7\n2020-03,A,Rye,Farm,7", where=rye
+    )

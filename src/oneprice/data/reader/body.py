@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oneprice.core.errors import InputError
+from oneprice.core.formats import count
 from oneprice.data.reader import names
 from oneprice.data.reader.cells import NUMBER, TEXT
 from oneprice.data.reader.grid import Grid
@@ -96,12 +97,31 @@ def sections(grid: Grid, rows: np.ndarray) -> list[Label]:
 def select_rows(
     labels: list[Label], options: ReadOptions, size: int, notes: list[str]
 ) -> tuple[np.ndarray, list[Label]]:
-    """Apply `where`; return which of `size` rows are kept, and their labels."""
+    """Apply `where` and leave out forecasts; return which rows are kept, and their labels."""
     keep = matching(labels, options.where, size)
     if not keep.all():
         notes.append(f"The selection (where) kept {keep.sum():,} of {size:,} rows.")
     labels = marked(marked(labels, options.where, "where"), options.market, "market")
+    for label in labels:
+        if not label.chosen:
+            keep &= ~_forecasts(label, keep, notes)
     return keep, [label.take(keep) for label in labels]
+
+
+def _forecasts(label: Label, selected: np.ndarray, notes: list[str]) -> np.ndarray:
+    """Return the `selected` rows that a column marks as forecasts, which are not prices."""
+    marks = [code for code, value in enumerate(label.values) if key(value) in names.FORECAST]
+    found = selected & np.isin(label.codes, marks)
+    if found.any():
+        mark = label.values[label.codes[found.argmax()]]
+        marked_so = f"marked {quoted(mark)} in {quoted(label.name)}"
+        if found.sum() == selected.sum():
+            raise InputError(
+                f"Every row is {marked_so}, and forecasts are not prices. Choose other rows, or "
+                "name that column in where (--where) to read the forecasts."
+            )
+        notes.append(f"Left out {count(int(found.sum()), 'row')} {marked_so}: not prices.")
+    return found
 
 
 def select_columns(

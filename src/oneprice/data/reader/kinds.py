@@ -1,11 +1,13 @@
 """Refusing to mix commodities, units, currencies or price types."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.core.formats import count
 from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import Body
 from oneprice.data.reader.cells import GAP
@@ -13,6 +15,9 @@ from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label, combined, distinct, first_rows, joined
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
+
+# A kind of price stands for its good if it has this many times the prices of all its other kinds.
+_MAIN_KIND = 2
 
 
 @dataclass(frozen=True)
@@ -65,12 +70,41 @@ def _with_own_units(labels: list[Label], good: Label, notes: list[str]) -> list[
     return accepted
 
 
+def main_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> ReadOptions:
+    """Complete a `where` that names a good, if one kind of its prices far outweighs the rest."""
+    goods = [one for one in body.labels if one.chosen and key(one.name) in names.COMMODITY]
+    if not goods or any(one.variety > 1 for one in goods):
+        return options
+    priced = (grid.kinds != GAP)[grid.codes[np.ix_(body.rows, body.columns)]]
+    mixed = _mixed(body.labels, priced.any(axis=1), body, options)
+    if not mixed or any(key(one.name) in names.COMMODITY for one in mixed):
+        return options
+    main, *others = several_kinds(body, priced, mixed, options).choices
+    rest = sum(one.prices for one in others)
+    if main.prices < _MAIN_KIND * rest or any(one.markets > main.markets for one in others):
+        return options
+    taken, *left = (", ".join(one.where.values()) for one in (main, *others))
+    notes.append(
+        f"Took the commonest kind of price, {quoted(taken)}, and left out "
+        f"{count(rest, 'price')} of the kind {quoted_list(left)}. "
+        f"To read those, add {hint('where', others[0].where)}."
+    )
+    return replace(options, where={**options.where, **{k: (v,) for k, v in main.where.items()}})
+
+
+def _mixed(
+    labels: Sequence[Label], priced: np.ndarray, body: Body, options: ReadOptions
+) -> list[Label]:
+    """Return the labels that must have one value wherever there is a price, and do not."""
+    return [
+        one for one in labels if _must_be_one(one, body, options) and one.take(priced).variety > 1
+    ]
+
+
 def check_one_kind(body: Body, priced: np.ndarray, options: ReadOptions) -> None:
     """Refuse prices of several kinds, unless the caller listed them or made them the markets."""
     for axis, labels in ((1, body.labels), (0, body.column_labels)):
-        rows = np.flatnonzero(priced.any(axis=axis))
-        mixed = [label for label in labels if _must_be_one(label, body, options)]
-        if not (mixed := [label for label in mixed if label.take(rows).variety > 1]):
+        if not (mixed := _mixed(labels, priced.any(axis=axis), body, options)):
             continue
         error = several_kinds(body, priced, mixed, options)
         converted = roles.converted_prices(body.figures)

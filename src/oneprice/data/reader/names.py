@@ -135,6 +135,10 @@ SUMMARY = vocabulary(
     "moyenne promedio durchschnitt год среднее итого всего"
 )
 REMARKS = vocabulary("note notes remark remarks comment comments flag flags source status footnote")
+FORECAST = vocabulary(
+    "forecast forecasts forecasted projection projected predicted prévision previsión pronóstico "
+    "previsão prognose прогноз"
+)
 # Numbers that are not prices.
 LATITUDE = vocabulary("latitude lat #geo+lat geo_lat latitud latitudine breitengrad широта")
 LONGITUDE = vocabulary(

@@ -20,7 +20,7 @@ from oneprice.data.reader.exclusion import excluded_markets, totals_to_drop
 from oneprice.data.reader.formats import naming, open_ends, open_grids
 from oneprice.data.reader.frames import as_pandas, from_frame
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.kinds import split_by_kind
+from oneprice.data.reader.kinds import main_kind, split_by_kind
 from oneprice.data.reader.labels import first_rows
 from oneprice.data.reader.limits import TooLargeError
 from oneprice.data.reader.locate import locate_dates
@@ -218,7 +218,10 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = 
             return read_across(grid, dates, options, notes)
         return read_down(grid, dates, options, notes)
 
-    body = split_by_kind(grid, read_body(options, notes), options, notes)
+    body = read_body(options, notes)
+    if (completed := main_kind(grid, body, options, notes)) is not options:
+        options, body = completed, read_body(completed, [])
+    body = split_by_kind(grid, body, options, notes)
     body = roll_years(grid, body, options, notes)
     prices, frequency, positions = build_panel(grid, body, options, notes)
     indents = _indents(grid, body, prices.columns)
