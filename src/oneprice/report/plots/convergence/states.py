@@ -11,6 +11,7 @@ from oneprice.convergence.steps import NOT_INTEGRATED, STATES
 from oneprice.core.errors import InputError, listing
 from oneprice.report import drawing, style
 from oneprice.report.drawing import Caption
+from oneprice.report.plots.outlines import together
 
 COLOURS = dict(zip(STATES, (style.BLUE, style.VERMILION, style.GREY), strict=True))
 MARKERS = dict(zip(STATES, "so^", strict=True))
@@ -19,6 +20,7 @@ _FILLS = COLOURS | {NOT_INTEGRATED: "#CFCFCF"}
 _OUTLINE_COLUMNS = ("region", "ring", "longitude", "latitude")
 # Regions under this share of the whole area would vanish, so they get a dot.
 _SMALLEST_SHARE = 2e-4
+_FLATTEST_CONE = 1e-4
 _ROWS_A_PANEL, _MOST_PANELS = 27, 3
 
 
@@ -103,11 +105,14 @@ def regions(result: Classification, axes: Axes, outlines: pd.DataFrame | None = 
 def albers(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """Project degrees by Albers's equal-area cone, fitted to their extent, on a unit sphere."""
     south, north = np.radians(latitude.min() + np.ptp(latitude) * np.array([1, 5]) / 6)
+    # About the equator the cone opens into a cylinder, which a very flat cone stands in for.
     cone = (np.sin(south) + np.sin(north)) / 2
+    cone = np.copysign(max(abs(cone), _FLATTEST_CONE), cone)
     height = np.cos(south) ** 2 + 2 * cone * (np.sin(south) - np.sin(np.radians(latitude)))
-    radius = np.sqrt(height) / cone
-    angle = cone * np.radians(longitude - (longitude.min() + longitude.max()) / 2)
-    return np.column_stack([radius * np.sin(angle), -radius * np.cos(angle)])
+    radius, east = np.sqrt(height) / cone, together(longitude)
+    angle = cone * np.radians(east - (east.min() + east.max()) / 2)
+    points = np.column_stack([radius * np.sin(angle), -radius * np.cos(angle)])
+    return points - points.mean(axis=0)
 
 
 def area(ring: np.ndarray) -> float:
