@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,13 @@ class ZeroMeanTest(HypothesisTest):
     """A joint F test, with `means` holding each gap's mean, standard error and p-value."""
 
     means: pd.DataFrame
+
+    def _row(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("statistic", "df", "pvalue", "nobs")}
+
+    def _terms(self) -> pd.DataFrame:
+        terms = self.means[["mean", "error"]].set_axis(["estimate", "std_error"], axis=1)
+        return terms.rename(index=lambda gap: f"Mean of {gap}" if len(terms) > 1 else "Mean gap")
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Each gap": self.means}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ class PrincipalComponents(Result, Plottable):
 
     eigenvalues: pd.Series
     loadings: pd.DataFrame
+    nobs: int = 0
 
     @property
     def shares(self) -> pd.Series:
@@ -59,6 +60,12 @@ class PrincipalComponents(Result, Plottable):
         """Return a row for each component."""
         shares = {"share": self.shares, "cumulative": self.shares.cumsum()}
         return pd.DataFrame({"eigenvalue": self.eigenvalues, **shares})
+
+    def _row(self) -> dict[str, Any]:
+        return {"first_share": self.shares.iloc[0], "prices": len(self.shares), "nobs": self.nobs}
+
+    def _terms(self) -> pd.DataFrame:
+        return self.shares.rename("Share of component {}".format).to_frame("estimate")
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Loadings": self.loadings}
@@ -90,6 +97,7 @@ def principal_components(prices: PanelLike, *, standardise: bool = True) -> Prin
         notes=sample_notes(prices, panel),
         eigenvalues=pd.Series(values[::-1].clip(0), loadings.columns),
         loadings=loadings,
+        nobs=len(panel.dropna()),
     )
 
 
@@ -111,6 +119,17 @@ class FactorModel(HypothesisTest, Plottable):
 
     loadings: pd.DataFrame
     uniqueness: pd.Series
+
+    def _row(self) -> dict[str, Any]:
+        test = {name: getattr(self, name) for name in ("statistic", "df", "pvalue", "nobs")}
+        return {"common_share": 1 - self.uniqueness.mean(), **test}
+
+    def _terms(self) -> pd.DataFrame:
+        each = {
+            f"{name} on factor {n}": value for (name, n), value in self.loadings.stack().items()
+        }
+        common = {"Share of variance in common": 1 - self.uniqueness.mean()}
+        return pd.Series(common | each).to_frame("estimate")
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Loadings": self.loadings.assign(uniqueness=self.uniqueness)}

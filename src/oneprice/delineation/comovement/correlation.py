@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,8 @@ class Correlations(Result, Plottable):
         where the prices are too many for the sample or collinear.
     below_benchmark : DataFrame or None
         One-sided p-values of a partial correlation being as high as the benchmark pair's.
+    nobs : int
+        The periods in which every price has a value.
     """
 
     _plots: ClassVar[Mapping[str, str]] = {"correlations": "delineation.comovement.correlations"}
@@ -43,6 +45,7 @@ class Correlations(Result, Plottable):
     partial: pd.DataFrame
     conditional: pd.DataFrame
     below_benchmark: pd.DataFrame | None
+    nobs: int = 0
 
     @property
     def conclusion(self) -> str:
@@ -58,6 +61,17 @@ class Correlations(Result, Plottable):
         return pd.DataFrame(
             {kind: m.to_numpy()[i, j] for kind, m in matrices.items() if m is not None},
             index=pd.MultiIndex.from_arrays([names[i], names[j]], names=["first", "second"]),
+        )
+
+    def _row(self) -> dict[str, Any]:
+        medians = self.to_frame()[["partial", "simple", "conditional"]].median()
+        return {**medians.add_prefix("median_").to_dict(), "nobs": self.nobs}
+
+    def _terms(self) -> pd.DataFrame:
+        pairs = self.to_frame()["partial"]
+        each = {f"{first} with {second}": value for (first, second), value in pairs.items()}
+        return pd.Series({"Median partial correlation": pairs.median(), **each}).to_frame(
+            "estimate"
         )
 
 
@@ -98,6 +112,7 @@ def correlations(
         method="Simple and partial correlations",
         names=names_of(panel),
         notes=sample_notes(prices, panel, factors=factors),
+        nobs=len(net),
         simple=panel.corr(),
         partial=partial,
         conditional=conditional,

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,12 @@ class GapModel(Result, Plottable):
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Parameters": self.estimates}
 
+    def _fitted_row(self, **values: float) -> dict[str, Any]:
+        """Return a row that is blank if the fit failed."""
+        values |= {"autocorrelation_pvalue": self.autocorrelation_pvalue}
+        row = values if self.converged else dict.fromkeys(values, np.nan)
+        return {**row, "nobs": len(self.gaps.dropna(how="all"))}
+
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each gap: where its trend starts and ends, and the error at the end."""
         ends = {"first": self.trend.iloc[0], "last": self.trend.iloc[-1]}
@@ -83,6 +89,17 @@ class TrendCycle(GapModel):
     def conclusion(self) -> str:
         """The terminal test's verdict."""
         return self.terminal_test.conclusion if self.converged else FAILED
+
+    def _row(self) -> dict[str, Any]:
+        ends = self.to_frame()
+        one = {"last_gap": ends["last"].iloc[0], "std_error": ends["last_error"].iloc[0]}
+        return self._fitted_row(**one if len(ends) == 1 else {}, pvalue=self.terminal_test.pvalue)
+
+    def _terms(self) -> pd.DataFrame:
+        ends = self.to_frame()[["last", "last_error"]] * (1 if self.converged else np.nan)
+        names = [f"Trend at the end: {gap}" for gap in ends.index]
+        names = names if len(ends) > 1 else ["Trend at the end"]
+        return pd.DataFrame(ends.to_numpy(), names, ["estimate", "std_error"])
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -124,3 +141,16 @@ class Transition(GapModel):
             f"The gap heads for {number(self.limit)} (s.e. {number(self.limit_error)}), with a "
             f"half-life of {number(self.half_life, 1)} {self.unit}s."
         )
+
+    def _row(self) -> dict[str, Any]:
+        return self._fitted_row(
+            limit=self.limit, limit_error=self.limit_error, half_life=self.half_life
+        )
+
+    def _terms(self) -> pd.DataFrame:
+        row = self._row()
+        terms = {
+            "estimate": [row["limit"], row["half_life"]],
+            "std_error": [row["limit_error"], np.nan],
+        }
+        return pd.DataFrame(terms, ["Limit of the gap", "Half-life"])
