@@ -76,6 +76,12 @@ class Call:
             if other in defaults and defaults.get(name, "") is None
         }
 
+    @property
+    def idle(self) -> set[str]:
+        """The arguments that can have no effect: a limit on lags that are fixed."""
+        lags = self.arguments.get("lags")
+        return {"max_lags"} & self.arguments.keys() if type(lags) is int else set()
+
     def takes(self, name: str) -> bool:
         """Say whether `changed` accepts a name."""
         parameters = _signature(self.function).parameters

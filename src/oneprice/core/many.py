@@ -97,6 +97,28 @@ class Results(Plottable, Result, Mapping[Any, Any]):
         _check_names(self, changes)
         return _computed(_changed(self, changes))
 
+    def first(self) -> Any:
+        """Return the first result, of whatever depth, or raise the reason why there is none."""
+        flat = self.flat()
+        if not flat:
+            raise InputError(next(iter(flat.refused.values()), "There is no result."))
+        return next(iter(flat.values()))
+
+    def only(self, names: Iterable[Any]) -> Self:
+        """Keep what `each` made of some of its inputs, at whatever depth. Nothing is computed."""
+        wanted = list(names)
+
+        def kept(by_key: Mapping[Any, Any]) -> dict[Any, Any]:
+            if self.call is not None:
+                return {key: one for key, one in by_key.items() if key in wanted}
+            return {
+                key: one.only(wanted) if isinstance(one, Results) else one
+                for key, one in by_key.items()
+            }
+
+        parts = {name: kept(getattr(self, name)) for name in ("members", "refused", "_recipes")}
+        return replace(self, **parts)  # type: ignore[arg-type]
+
     def flat(self) -> "Results":
         """Return the results of every depth side by side, with tuples for keys."""
         if not any(isinstance(member, Results) for member in self.values()):
@@ -144,6 +166,7 @@ class Results(Plottable, Result, Mapping[Any, Any]):
         columns: Iterable[str] | None = None,
         *,
         adjust: Adjustment | None = None,
+        wide: bool = False,
         caption: str = "",
         name: str = "",
         note: str = "",
@@ -157,10 +180,13 @@ class Results(Plottable, Result, Mapping[Any, Any]):
         adjust : {"fdr", "holm"}, optional
             Add ``pvalue_adjusted``: the p-values adjusted for their number, by Benjamini and
             Hochberg's (1995) rule or Holm's (1979).
+        wide : bool
+            Of nested results, give each of the outermost a group of columns.
         caption, name, note : str, optional
             For a report that shows the table. The note also says what was refused.
         """
         frame = many_tables.rows(self.flat(), columns, adjust)
+        frame = many_tables.widened(frame) if wide else frame
         return many_tables.described(frame, self, caption, name, note)
 
     def side_by_side(
@@ -219,7 +245,8 @@ def each(function: Callable[..., Any], inputs: Any, /, **arguments: Any) -> Resu
     function : callable
         Such as `adf` or `band_tar`.
     inputs : DataFrame or mapping
-        The columns of a frame, or the values of a mapping.
+        The columns of a frame, or the values of a mapping. `Results` pass on their levels, and
+        what they refused.
     **arguments
         Passed to every call.
 
@@ -233,15 +260,28 @@ def each(function: Callable[..., Any], inputs: Any, /, **arguments: Any) -> Resu
     except TypeError as error:
         name = getattr(function, "__name__", "the function")
         raise InputError(f"These arguments do not fit {name}: {error}.") from None
-    return _computed(_on_each(template, inputs))
+    found = _computed(_on_each(template, inputs))
+    if not isinstance(inputs, Results):
+        return found
+    return replace(found, levels=inputs.levels, refused={**found.refused, **inputs.refused})
 
 
-def vary(result: Result, /, *, one_at_a_time: bool = False, **values: Any) -> Results:
+def vary(
+    result: Result,
+    specifications: Mapping[Any, Mapping[str, Any]] | None = None,
+    /,
+    *,
+    one_at_a_time: bool = False,
+    **values: Any,
+) -> Results:
     """Repeat a result's call with other arguments, on the workers.
 
     Parameters
     ----------
     result : Result or Results
+    specifications : mapping, optional
+        In place of `values`, arguments that change together, under a label for each set:
+        ``{"Gradual": {"model": "C", "outlier": "innovational"}, ...}``.
     one_at_a_time : bool
         Change one argument at a time, after the result itself, in place of every combination.
     **values : list or mapping
@@ -254,6 +294,13 @@ def vary(result: Result, /, *, one_at_a_time: bool = False, **values: Any) -> Re
         By the value tried, or by a tuple of them if several arguments vary. One at a time, by the
         change in words.
     """
+    if specifications is not None:
+        if values or not all(isinstance(one, Mapping) for one in dict(specifications).values()):
+            raise InputError(
+                "Give either lists of values, as in vary(fit, lags=[0, 1]), or labelled sets of "
+                "arguments, as in vary(fit, {'No lags': {'lags': 0}})."
+            )
+        return varied(result, specifications)
     if not values:
         raise InputError("Say what to vary, as in vary(fit, lags=[0, 1, 2]).")
     options = {name: _options(name, tried) for name, tried in values.items()}

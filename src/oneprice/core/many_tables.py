@@ -66,6 +66,16 @@ def rows(results: Any, columns: Iterable[str] | None, adjust: Adjustment | None)
     return frame
 
 
+def widened(frame: pd.DataFrame) -> pd.DataFrame:
+    """Move the first level of a table's rows above its columns."""
+    if frame.index.nlevels < 2 or frame.empty:
+        return frame
+    groups = readable(frame).groupby(level=0, sort=False)
+    wide = pd.concat({key: part.droplevel(0) for key, part in groups}, axis=1, sort=False)
+    wide.attrs = frame.attrs
+    return wide
+
+
 def _row(result: Any) -> dict[str, Any]:
     if isinstance(result, Result):
         return result._row()

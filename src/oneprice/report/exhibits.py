@@ -100,7 +100,7 @@ class Table(Exhibit):
             formats = {
                 new: "p"
                 for old, new in zip(frame.columns, worded.columns, strict=True)
-                if re.fullmatch(r"(\w+_)?pvalue(_adjusted)?", str(old))
+                if re.fullmatch(r"(\w+_)?pvalue(_adjusted)?", _lowest(old))
             }
             frame = worded
         fields = {"caption": caption, "frame": _with_row_labels(frame), **about, **changes}
@@ -151,6 +151,10 @@ def as_exhibit(item: Any) -> Exhibit:
         f"A report cannot show a {type(item).__name__}. Give text, a result, a frame, what "
         ".plot() returns, a Table or a Figure."
     )
+
+
+def _lowest(heading: Hashable) -> str:
+    return str(heading[-1] if isinstance(heading, tuple) else heading)
 
 
 def _with_row_labels(frame: pd.DataFrame) -> pd.DataFrame:

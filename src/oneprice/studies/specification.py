@@ -30,8 +30,8 @@ def calls_of(results: Sequence[Any]) -> list[Call]:
 
 
 def stated(call: Call) -> dict[str, Any]:
-    """Return a call's arguments, with one name for each thing."""
-    values = dict(call.arguments)
+    """Return a call's arguments, with one name for each thing, and none that is idle."""
+    values = {name: value for name, value in call.arguments.items() if name not in call.idle}
     for name, other in call.synonyms.items():
         del values[name if values[name] is None else other]
     return values
@@ -103,6 +103,9 @@ def variations(
             refused[label] = str(error)
             continue
         change = {key: one for key, one in wanted.items() if not same(one, usual.get(key))}
+        if holders and not change and all(name in call.idle for call in holders):
+            refused[label] = "The lags are fixed, so the result could not differ."
+            continue
         if holders:
             change[name] = wanted.get(name, getattr(other, name))
             if all(same(call.in_force[name], change[name]) for call in holders):
