@@ -24,6 +24,7 @@ from .data import log_prices as log_prices
 from .data import read_prices as read_prices
 from .delineation import delineate as delineate
 from .delineation import granger as granger
+from .delineation import price_index as price_index
 from .studies.loading import load as load
 from .threshold import band_tar as band_tar
 from .threshold import band_tar_pairs as band_tar_pairs

@@ -18,6 +18,7 @@ from oneprice.delineation.comovement.correlation import Correlations, correlatio
 from oneprice.delineation.comovement.loadings import LoadingTest, loading_test
 from oneprice.delineation.means import ZeroMeanTest, zero_mean_test
 from oneprice.delineation.preparation import price_gaps, remove_factors
+from oneprice.delineation.price_index import price_index
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.verdict.path import delineate
@@ -49,6 +50,7 @@ __all__ = [
     "loading_test",
     "nyblom_harvey",
     "price_gaps",
+    "price_index",
     "principal_components",
     "remove_factors",
     "trend_cycle",

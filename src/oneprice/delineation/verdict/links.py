@@ -73,6 +73,7 @@ class Standard:
     horizon: float
     year: float
     signs: np.ndarray
+    max_gap: float = math.inf
 
     def cutoff(self, inside: int, pairs: int) -> float:
         """Return the p-value that a link must reach if so many of the pairs share a market."""

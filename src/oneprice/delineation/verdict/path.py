@@ -22,6 +22,7 @@ from oneprice.core.types import PanelLike
 from oneprice.delineation.verdict import evidence, grouping, tables
 from oneprice.delineation.verdict.bands import bands
 from oneprice.delineation.verdict.common_causes import placebo_pairs, shared_rise
+from oneprice.delineation.verdict.lockstep import lockstep_groups
 from oneprice.delineation.verdict.notes import evidence_warnings, sample_warnings
 from oneprice.delineation.verdict.pairs import SAME, judged_pairs
 from oneprice.delineation.verdict.preparation import (
@@ -59,6 +60,8 @@ def delineate(
     replications: int = 499,
     seed: Seed = DEFAULT_SEED,
     exog: PanelLike | None = None,
+    max_gap: float | None = 0.3,
+    inflation: PanelLike | None = None,
 ) -> Delineation:
     r"""Group places, or products in places, into markets (after Haldrup 2003).
 
@@ -112,15 +115,22 @@ def delineate(
     seed : int, Generator or None
     exog : optional
         Another name for `factors`.
+    max_gap : float or None
+        The widest typical gap inside one market: the standard deviation of a log price ratio.
+        Places that are linked across a wider one are "loosely tied". Lowering it cuts the same
+        tree into tighter blocs.
+    inflation : Series, optional
+        The log of a general price level, such as `price_index` makes of other goods. It is taken
+        out as a factor is, but no price is lost where it is missing.
     """
     factors = either("exog", exog, "factors", factors)
     if order not in ORDER_RULES:
         check_count("order, if not 'lm', 'aic' or 'bic',", order, 1)
     windows = check_count("windows", windows)
-    given = prepared(log_prices, seasons, factors, gaps, spikes, lags, max_lags)
+    given = prepared(log_prices, seasons, factors, gaps, spikes, lags, max_lags, inflation)
     frame, sample = given.frame, given.sample
     standard = standard_of(
-        frame.index, horizon, level, adjustment, proportional, replications, seed
+        frame.index, horizon, level, adjustment, proportional, replications, seed, max_gap
     )
     tree = grow_tree(sample, standard)
 
@@ -192,4 +202,8 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
         spikes=given.spikes,
         shared_rise=shared_rise(sample.values[:, tree.counted]) if unexplained else np.nan,
         placebo=pd.DataFrame(),
+        max_gap=standard.max_gap,
+        ties=tables.named_ties(tree, frame),
+        lockstep=[names[sorted(group)].tolist() for group in lockstep_groups(sample.values)],
+        changes=pd.DataFrame(columns=["first", "second", "direction", "at"]),
     )

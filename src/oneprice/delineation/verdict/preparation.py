@@ -10,6 +10,7 @@ from oneprice.core.checks import as_frame, as_series, check_between, check_choic
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.core.lags import Lags, lag_choice
+from oneprice.core.matching import matched
 from oneprice.core.multiple_tests import Adjustment
 from oneprice.core.regressors import as_matrix, factor_terms
 from oneprice.core.samples import sample_notes
@@ -47,6 +48,7 @@ def prepared(
     spikes: Spikes,
     lags: Lags | Literal["auto"],
     max_lags: int | None,
+    inflation: Any = None,
 ) -> Prepared:
     """Check the prices, and leave out typing errors and periods that the factors do not cover."""
     frame, problems = _usable(log_prices)
@@ -61,6 +63,9 @@ def prepared(
     if uncovered.any():
         notes += (f"Left out where a factor is missing: {count(int(uncovered.sum()), 'price')}.",)
     frame = frame.mask(errors | uncovered)
+    if inflation is not None:
+        level, note = _price_level(inflation, frame, log_prices)
+        common, notes = np.column_stack([common, level]), (*notes, note)
     periods, places = np.nonzero(errors)
     masked = {"place": frame.columns[places], "period": frame.index[periods].to_flat_index()}
     sample = Sample(frame.to_numpy(), _seasonals(frame, seasons), common, gaps, lags, max_lags)
@@ -75,6 +80,7 @@ def standard_of(
     proportional: bool,
     replications: int,
     seed: Seed,
+    max_gap: float | None = None,
 ) -> Standard:
     """Check the standard of proof, and draw the signs of its bootstraps."""
     check_choice("adjustment", adjustment, get_args(Adjustment))
@@ -83,7 +89,20 @@ def standard_of(
     horizon = check_between("horizon", year if horizon is None else horizon, 0.5, 1e6)
     draws = max(check_count("replications", replications), _LEAST_DRAWS, round(10 / level) - 1)
     signs = simulate(rows_of_signs, len(index), replications=draws, seed=seed)
-    return Standard(level, adjustment, proportional, seed, horizon, year, signs)
+    widest = np.inf if max_gap in (None, np.inf) else check_between("max_gap", max_gap, 0, 1e6)
+    return Standard(level, adjustment, proportional, seed, horizon, year, signs, widest)
+
+
+def _price_level(inflation: Any, frame: pd.DataFrame, given: Any) -> tuple[np.ndarray, str]:
+    """Return the price level as a factor that costs no price, and a note on it."""
+    index = matched(inflation, frame.index, "the index of inflation", gaps=True, given=given)
+    if index.shape[1] != 1:
+        raise InputError("inflation must be one series. price_index makes one of many goods.")
+    level = pd.Series(as_series(index.iloc[:, 0], gaps=True).reindex(index.index).to_numpy())
+    note = "A general price level was taken out, so that inflation does not count as a link."
+    if outside := int(level.interpolate(limit_area="inside").isna().sum()):
+        note += f" It does not cover {outside:,} of the {len(frame):,} periods."
+    return level.interpolate(limit_direction="both").to_numpy(), note
 
 
 def _usable(log_prices: Any) -> tuple[pd.DataFrame, dict[int, str]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -11,8 +11,10 @@ from oneprice.core.formats import count, number, percent
 from oneprice.core.half_lives import period_unit
 from oneprice.core.multiple_tests import Adjustment
 from oneprice.core.results import Plottable, Result
+from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.pairs import VERDICTS
-from oneprice.delineation.verdict.wording import band_words, shift_words, when
+from oneprice.delineation.verdict.ties import CUT_OFF
+from oneprice.delineation.verdict.wording import band_words, names, shift_words, size_words, when
 
 LIMITS = (
     "Price tests show whether prices move together, not why: common costs or demand can tie "
@@ -77,6 +79,23 @@ class Delineation(Result, Plottable):
         If linked prices rose together and no factor was given, by how much in logs; else NaN.
     placebo : DataFrame
         Pairs of a place and an unrelated good, and whether the test of a link passes them.
+    max_gap : float
+        The widest typical gap inside a market. A row of `joins` is ``loose`` if only this keeps
+        its two sides apart.
+    ties : DataFrame
+        A row for each place with 18 prices or more, weakest first, against the mean price of all
+        the others. ``tie``, from 0 to 1, is the correlation of their changes over a quarter of
+        the horizon, net of seasons and factors, and shrunk towards that of the other places;
+        ``tie_low`` and ``tie_high`` bound it. ``premium`` is the place's level over that of the
+        median place and ``spread`` its typical gap, both in logs; ``half_life`` is the gap's.
+        ``standing`` is "in a market"; or for a place alone, "cut off" (a tie shown to be under
+        0.4), "loosely tied" (shown to be positive, with a gap beyond `max_gap`), "partly tied"
+        (with a narrower gap) or "unclear".
+    lockstep : list of lists of names
+        Places whose prices are copies of each other, or change together as regulated ones do.
+    changes : DataFrame
+        Where it was once otherwise: the lists ``first`` and ``second`` have ``direction``
+        "split" or "joined", at about the period ``at``.
     """
 
     _plots: ClassVar[Mapping[str, str]] = {
@@ -103,6 +122,41 @@ class Delineation(Result, Plottable):
     spikes: pd.DataFrame
     shared_rise: float
     placebo: pd.DataFrame
+    max_gap: float
+    ties: pd.DataFrame
+    lockstep: list[list[Hashable]]
+    changes: pd.DataFrame
+
+    @property
+    def cut_off(self) -> list[Hashable]:
+        """The places that stand alone and are shown to share little movement, weakest first."""
+        return self.ties.index[self.ties["standing"] == CUT_OFF].tolist()
+
+    @property
+    def left_out(self) -> pd.Series:
+        """Why each of the `uncounted` places was given no market."""
+        reasons = self.places.loc[~self.places["counted"], "problem"].astype(object)
+        usual = f"under {FEW_OBSERVATIONS} prices to compare, and no link in them"
+        return reasons.where(reasons.notna(), usual).rename("reason")
+
+    @property
+    def loosely_tied(self) -> list[str]:
+        """Each link across a gap too wide for one market, in words, the tightest first."""
+        return [
+            f"{names(join.first, 2)} {'is' if len(join.first) == 1 else 'are'} loosely tied to "
+            f"{names(join.second, 2)}, with a typical gap of {size_words(join.spread)}."
+            for join in self.joins[self.joins["loose"]].itertuples()
+        ]
+
+    @property
+    def history(self) -> list[str]:
+        """Each of the `changes`, in words."""
+        dates = dict(zip(self.periods, when(self.periods), strict=True))
+        return [
+            f"{names(change.first, 2)} {'split from' if change.direction == 'split' else 'joined'} "
+            f"{names(change.second, 2)} {dates[change.at]} or thereabouts."
+            for change in self.changes.itertuples()
+        ]
 
     @property
     def uncounted(self) -> list[Hashable]:
@@ -162,11 +216,30 @@ class Delineation(Result, Plottable):
             which = f"The {places} places" + (" with enough prices" if self.uncounted else "")
             grouping = f"{which} form {count(len(markets), 'market')}."
         pairs = f"Of {count(len(self.pairs), 'pair')}: {verdicts}."
-        return " ".join([grouping, pairs, *self.shifts[:3], *self.bands[:3]])
+        apart = [f"Cut off: {names(self.cut_off, 5)}."] if self.cut_off else []
+        findings = self.history, self.loosely_tied, self.shifts, self.bands
+        return " ".join([grouping, pairs, *apart, *(one for kind in findings for one in kind[:3])])
 
     def to_frame(self) -> pd.DataFrame:
         """Return `pairs`."""
         return self.pairs
+
+    def _row(self) -> dict[str, Any]:
+        sizes = [len(market) for market in self.counted_markets]
+        return {
+            "places": sum(sizes),
+            "markets": len(sizes),
+            "largest_market": max(sizes, default=0),
+            "cut_off": len(self.cut_off),
+            "left_out": len(self.uncounted),
+            **{name: float(self.ties[name].median()) for name in ("tie", "spread", "half_life")},
+            "nobs": len(self.periods),
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        ties = self.ties[["tie", "tie_low", "tie_high"]].dropna()
+        labels = [f"Tie of {place}" for place in ties.index]
+        return pd.DataFrame(ties.to_numpy(), labels, ["estimate", "low", "high"])
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         sides = {
@@ -175,6 +248,7 @@ class Delineation(Result, Plottable):
         timing = ["spread", "half_life", "half_life_low", "half_life_high", "pvalue", "linked"]
         tables = {
             "Places": self.places[["market", "partner", "spread", "half_life", "present", "order"]],
+            "Ties to the other places, weakest first": self.ties,
             "Joins, tightest first": self.joins.assign(**sides)[[*sides, *timing]],
             "On rolling windows, and with other lags": self.stability,
         }

@@ -15,7 +15,8 @@ from oneprice.delineation.verdict.dependence import surprises
 Gaps = Literal["all", "longest", "close"]
 
 LEAST_PERIODS = 15
-_ALIGNMENTS = 20
+_ALIGNMENTS = 60
+_PRICES_A_WAVE = 20
 _LEAST_SEASONAL_F = 1.3
 
 
@@ -64,6 +65,19 @@ class Sample:
         """Return the seasonal terms of `rows`, or none if these are too few to estimate them."""
         terms = self.seasonals[rows]
         return terms if len(rows) >= 2 * (terms.shape[1] + 1) else terms[:, :0]
+
+    @cached_property
+    def waves(self) -> np.ndarray:
+        """The seasonal terms, recombined so that the smoothest come first."""
+        basis, sizes, _ = np.linalg.svd(self.seasonals - self.seasonals.mean(axis=0), False)
+        basis = basis[:, sizes > 1e-8]
+        moves = np.diff(basis, axis=0)
+        return basis @ np.linalg.eigh(moves.T @ moves)[1] * np.sqrt(len(basis))
+
+    def common_terms(self, rows: np.ndarray) -> np.ndarray:
+        """Return the factors of `rows`, and as many seasonal waves as so many prices can bear."""
+        waves = self.waves[rows, : 2 * max(len(rows) // _PRICES_A_WAVE, 1)]
+        return np.column_stack([self.factors[rows], waves])
 
     def adjusted(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Return a series less its seasonal pattern, if it clearly has one."""
@@ -115,12 +129,19 @@ def _seasonal_f(values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray) -> 
     return explained / max(terms, 1) / gram[terms + 1, terms + 1] ** 2 * (count - terms - 1)
 
 
+def price_levels(values: np.ndarray) -> np.ndarray:
+    """Return each place's level, in a fit of log prices by a level a place and a mean a period."""
+    seen, known = (~np.isnan(values)).astype(float), np.nan_to_num(values)
+    quoted, periods = seen.sum(axis=1).clip(1), seen.sum(axis=0).clip(1)
+    by_period, by_place = known.sum(axis=1), known.sum(axis=0)
+    levels = by_place / periods
+    for _ in range(_ALIGNMENTS):
+        levels = (by_place - (by_period - seen @ levels) / quoted @ seen) / periods
+    return levels
+
+
 def common_price(values: np.ndarray) -> np.ndarray:
     """Return the mean of several log prices, so aligned that a missing one does not move it."""
-    seen, known = ~np.isnan(values), np.nan_to_num(values)
-    quoted, periods = seen.sum(axis=1), seen.sum(axis=0).clip(1)
-    levels = known.sum(axis=0) / periods
-    for _ in range(_ALIGNMENTS):
-        mean = ((known - levels) * seen).sum(axis=1) / quoted.clip(1)
-        levels = ((known - mean[:, None]) * seen).sum(axis=0) / periods
-    return np.where(quoted > 0, mean + levels.mean(), np.nan)
+    levels, quoted = price_levels(values), (~np.isnan(values)).sum(axis=1)
+    total = np.nansum(values - levels, axis=1)
+    return total / np.where(quoted > 0, quoted, np.nan) + levels.mean()

@@ -8,6 +8,15 @@ from oneprice.delineation.verdict.evidence import order_of_integration
 from oneprice.delineation.verdict.grouping import membership, together
 from oneprice.delineation.verdict.links import half_life_interval
 from oneprice.delineation.verdict.pairs import LINKED, THROUGH_OTHERS
+from oneprice.delineation.verdict.ties import (
+    CUT_OFF,
+    IN_A_MARKET,
+    LOOSELY_TIED,
+    PARTLY_TIED,
+    UNCLEAR_TIE,
+    WEAK_TIE,
+    tie_table,
+)
 from oneprice.delineation.verdict.tree import Tree
 from oneprice.delineation.verdict.wording import band_words, shift_words, when
 
@@ -22,6 +31,7 @@ _JOIN_COLUMNS = [
         "nobs",
         "shift",
         "shift_at",
+        "loose",
     ),
 ]
 
@@ -47,6 +57,7 @@ def join_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
             "spread": join.spread if np.isfinite(join.spread) else np.nan,
             "pvalue": np.minimum(found.pvalue * standard.level / tree.cutoff, 1),
             "linked": join.linked,
+            "loose": not join.linked and evidence.holds(*join[:2], tree.cutoff),
             "half_life_low": low,
             "half_life_high": high,
         }
@@ -54,7 +65,7 @@ def join_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
             joins, links, run_tasks(half_life_interval, tasks, "Timing the joins"), strict=True
         )
     ]
-    table = pd.DataFrame(rows, columns=_JOIN_COLUMNS).astype({"linked": bool})
+    table = pd.DataFrame(rows, columns=_JOIN_COLUMNS).astype({"linked": bool, "loose": bool})
     table.loc[~table["linked"], ["shift", "shift_at"]] = np.nan
     return table.assign(shift_at=_periods(table["shift_at"], labels.index))
 
@@ -90,6 +101,21 @@ def place_table(
         half_life=near["half_life"],
         present=np.mean(~np.isnan(sample.values), axis=0),
     )
+
+
+def named_ties(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
+    """Return the ties, weakest first, with each place's market and its standing in words."""
+    ties = tie_table(tree.evidence.sample, tree.evidence.standard)
+    markets = membership(tree.groups)
+    shared = (np.bincount(markets)[markets] > 1)[ties.index]
+    wide = ties["spread"] > tree.evidence.standard.max_gap
+    standing = np.select(
+        [shared, ties["tie_high"] < WEAK_TIE, wide & (ties["tie_low"] > 0), ties["tie_low"] > 0],
+        [IN_A_MARKET, CUT_OFF, LOOSELY_TIED, PARTLY_TIED],
+        UNCLEAR_TIE,
+    )
+    ties = ties.assign(market=markets[ties.index], standing=standing)
+    return ties.set_axis(labels.columns[ties.index]).sort_values(["tie", "tie_high"])
 
 
 def pair_table(pairs: pd.DataFrame, labels: pd.DataFrame) -> pd.DataFrame:

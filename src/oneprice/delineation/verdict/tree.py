@@ -152,7 +152,10 @@ def _grow(forest: _Forest, evidence: Evidence, cutoff: float | None) -> list[Joi
     joins = []
     while waiting:
         join = heapq.heappop(waiting)[1]
-        if forest.is_open(join) and (cutoff is None or evidence.holds(*join[:2], cutoff)):
+        if forest.is_open(join) and (
+            cutoff is None
+            or (join.spread <= evidence.standard.max_gap and evidence.holds(*join[:2], cutoff))
+        ):
             evidence.form(join)
             kept, gone = forest.merge(join)
             near[kept] |= near.pop(gone)

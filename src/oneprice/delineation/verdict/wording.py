@@ -34,12 +34,18 @@ def when(index: pd.Index) -> list[str]:
 
 def shift_words(shift: float, date: str) -> str:
     """Say how a ratio of prices changed, given the change in its log."""
-    return f"{'rose' if shift > 0 else 'fell'} by {percent(abs(math.expm1(shift)))} {date}"
+    return f"{'rose' if shift > 0 else 'fell'} by {size_words(abs(math.expm1(shift)))} {date}"
+
+
+def size_words(share: float) -> str:
+    """Write a share as a percentage, with the decimals that it needs not to read as zero."""
+    return percent(share, max(-math.floor(math.log10(100 * share)), 0) if share > 0 else 0)
 
 
 def band_words(band: float) -> str:
     """Say how far a gap strays before it is pulled back harder."""
-    return f"is pulled back mainly beyond a band of ±{percent(band, 1 if band < 0.1 else 0)}"
+    width = percent(band, 1) if 0.001 <= band < 0.1 else size_words(band)
+    return f"is pulled back mainly beyond a band of ±{width}"
 
 
 def lag_words(setting: str) -> str:
