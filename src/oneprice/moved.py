@@ -23,6 +23,10 @@ MOVED = {
     "delineation.var": "cointegration.var",
     "threshold.arranged": "threshold.sorted_margins",
     "threshold.cells": "threshold.general_search",
+    "transmission.linear.responses": "cointegration.var.responses",
+    "transmission.process": "cointegration.var.process",
+    "transmission.sample": "cointegration.var.sample",
+    "transmission.stacks": "cointegration.var.stacks",
 }
 
 _PACKAGE = Path(__file__).parent

@@ -7,7 +7,7 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 
 import oneprice as op
-from oneprice.cointegration.var.bootstrap import LANES, fitted_process
+from oneprice.cointegration.var.bootstrap import LANES, bootstrap_of, process_of
 from oneprice.cointegration.var.limits import limit_distribution
 from oneprice.cointegration.var.model import CASES, build_model
 from oneprice.cointegration.var.rank import log_roots, process_at
@@ -83,7 +83,7 @@ def test_the_bootstraps_process_adjusts_at_the_planted_speed_on_average():
         walk, noise = rng.standard_normal(50).cumsum(), rng.standard_normal(50)
         prices = np.column_stack([walk, walk + lfilter([1], [1, -0.6], noise)])
         fit = op.johansen(prices, order=1, replications=0)
-        slopes = process_at(fit._model, 1, trial).slopes[0]
+        slopes = process_at(fit._model, 1, trial).process.slopes[0]
         speeds.append([-np.trace(fit.estimate(1).pi), 2 - np.trace(slopes)])
     fitted_bias, drawn_bias = np.mean(speeds, axis=0) - 0.4
     assert abs(drawn_bias) < fitted_bias / 3
@@ -106,13 +106,14 @@ def badly_scaled(kind):
 @pytest.mark.parametrize("order", [1, 3])
 def test_bootstrap_kernel_agrees_with_qr(kind, case, order):
     model = build_model(badly_scaled(kind), order, case, {})
-    process = fitted_process(model, np.zeros((3, model.width)))
+    process = process_of(model, np.zeros((3, model.width)))
     signs = np.random.default_rng(0).choice(np.int8([-1, 1]), (1, model.nobs, LANES))
     path = list(process.start)
-    for t, sign in enumerate(signs[0, :, 5]):
+    for t, sign in enumerate(signs[0, :, 5], order):
         carried = sum(slope @ path[-1 - j] for j, slope in enumerate(process.slopes))
-        path.append(process.forcing[t] + carried + sign * process.residuals[t])
-    fast = np.linalg.svd(signal(process.triangles(signs)[5], model.width), compute_uv=False)
+        path.append(process.forcing[t] + carried + sign * process.shocks[t])
+    triangle = bootstrap_of(model, process).triangles(signs)[5]
+    fast = np.linalg.svd(signal(triangle, model.width), compute_uv=False)
     exact = log_roots(build_model(pd.DataFrame(path), order, case, {}))
     np.testing.assert_allclose(np.log1p(fast**2), exact, rtol=1e-6, atol=1e-10)
 
@@ -120,7 +121,7 @@ def test_bootstrap_kernel_agrees_with_qr(kind, case, order):
 @pytest.mark.parametrize("case", CASES)
 def test_unflipped_signs_give_back_the_sample(denmark, case):
     model = build_model(denmark, 2, case, {"pulse": 1.0 * (np.arange(55) == 20)})
-    process = fitted_process(model, np.full((4, model.width), -0.01))
+    process = bootstrap_of(model, process_of(model, np.full((4, model.width), -0.01)))
     again = process.triangles(np.ones((1, model.nobs, LANES), dtype=np.int8))[0]
     np.testing.assert_allclose(np.abs(again), np.abs(model.triangle), atol=1e-9)
 

@@ -8,9 +8,9 @@ import oneprice as op
 from calibration import page
 from calibration.harness import SHOCKS, Shocks, rejection_rate
 from calibration.transmission import INTERVALS, follower
+from oneprice.cointegration.var.process import Process
+from oneprice.cointegration.var.sample import sample_of
 from oneprice.transmission.linear.system import system_of
-from oneprice.transmission.process import Process
-from oneprice.transmission.sample import sample_of
 from tests.transmission.pairs import banded, linked, walks, with_holes
 
 FEW = {"replications": 199}
@@ -122,9 +122,9 @@ def test_a_threshold_that_is_not_there_is_not_pinned_down():
 
 def test_the_bootstrap_passes_through_the_data_holes_and_all(monkeypatch):
     """With every sign positive and the shocks as fitted, a path is the sample itself."""
-    monkeypatch.setattr("oneprice.transmission.process.unshrunk", lambda shocks, _: shocks)
+    monkeypatch.setattr("oneprice.cointegration.var.process.unshrunk", lambda shocks, _: shocks)
     monkeypatch.setattr(
-        "oneprice.transmission.process.random_signs", lambda _, shape: np.ones(shape)
+        "oneprice.cointegration.var.process.random_signs", lambda _, shape: np.ones(shape)
     )
     sample = sample_of(with_holes(linked(), 0.1), 3)
     system = system_of(sample, 1, "restricted-trend", sample.seasonal("calendar"))

@@ -67,6 +67,10 @@ class EngleGrangerTest(UnitRootTest):
         """Say whether the verdict at `level` depends on which price comes first."""
         return _order_matters(self.orders, level)
 
+    def _terms(self) -> pd.DataFrame:
+        slopes = self.slopes.rename(lambda name: f"Slope on {name}").to_frame("estimate")
+        return pd.concat([slopes, own]) if len(own := super()._terms()) else slopes
+
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {
             "The relation": self.relation.to_frame()[["coefficient"]],

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from oneprice.core.draws import random_signs
 from oneprice.core.inference import Inference, drawn_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.simulation import Seed, simulate
@@ -48,6 +49,5 @@ def _f_statistics(responses: np.ndarray, basis: np.ndarray, own: int) -> np.ndar
 def _draws(
     rng: np.random.Generator, count: int, shocks: np.ndarray, basis: np.ndarray, own: int
 ) -> np.ndarray:
-    words = rng.integers(256, size=(count, -(-len(shocks) // 8)), dtype=np.uint8)
-    signs = 2 * np.unpackbits(words, axis=1, count=len(shocks)).view(np.int8) - 1
+    signs = random_signs(rng, (count, len(shocks)), packed=True)
     return _f_statistics(signs * shocks, basis, own)

@@ -1,10 +1,14 @@
 """Ravallion's regression of a local price on a central one, and Timmer's index."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.process import Process, beside_source, place_process
+from oneprice.cointegration.var.sample import Sample, sample_of
+from oneprice.cointegration.var.stacks import where_fitted
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_count
 from oneprice.core.formats import number
@@ -13,9 +17,6 @@ from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest, Result, names_of, p_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
-from oneprice.transmission.process import Process, beside_source, place_process
-from oneprice.transmission.sample import Sample, sample_of
-from oneprice.transmission.stacks import where_fitted
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -47,6 +48,16 @@ class RavallionFit(Result):
     def to_frame(self) -> pd.DataFrame:
         """Return `estimates`."""
         return self.estimates
+
+    def _row(self) -> dict[str, Any]:
+        test = self.long_run
+        return {"connection": self.connection, "pvalue": test.pvalue, "nobs": test.nobs}
+
+    def _terms(self) -> pd.DataFrame:
+        fit, order = self.regression, [2, 3, 1, 0]
+        names = ["Central change", "Central lag", "Local lag", "Constant"]
+        columns = {"estimate": fit.coefficients[order], "std_error": fit.standard_errors[order]}
+        return pd.DataFrame(columns, names)
 
     @property
     def conclusion(self) -> str:

@@ -1,11 +1,13 @@
-"""The wild bootstrap of a fitted VAR: each period's residuals keep their size and flip sign."""
+"""Johansen's regression on bootstrap samples, in one compiled pass."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from oneprice.cointegration.var.model import Model
+from oneprice.cointegration.var.process import Process, process_given, recurse
 from oneprice.core.compiled import compiled
+from oneprice.core.draws import random_signs
 from oneprice.core.least_squares import cholesky, cross_products
 
 # Replications that share the recursion's inner loop, so that it becomes vector instructions.
@@ -13,47 +15,35 @@ LANES = 32
 
 
 @dataclass(frozen=True, eq=False)
-class Process:
-    """The VAR y[t] = forcing[t] + sum(slopes[j] y[t - 1 - j]) + sign[t] residuals[t].
+class Bootstrap:
+    """A process in a model's working coordinates, with the model's terms to fit its samples by."""
 
-    It is in the model's working coordinates, and leaves from the sample's own `start`. The last
-    three fields are the model's.
-    """
-
-    start: np.ndarray
-    slopes: np.ndarray
-    forcing: np.ndarray
-    residuals: np.ndarray
+    process: Process
     drift: np.ndarray
     free: np.ndarray
     restricted: np.ndarray
 
     @property
-    def chunk(self) -> int:
-        """The replications in one task of a simulation."""
-        work = len(self.forcing) * (self.start.size + len(self.drift) + self.free.shape[1]) ** 2
-        return LANES * int(np.clip(1e6 // work, 1, 16))
+    def nobs(self) -> int:
+        """The rows of a regression."""
+        return len(self.free)
 
     @property
-    def _recursion(self) -> tuple[np.ndarray, ...]:
-        return self.start, self.slopes, self.forcing, self.residuals
+    def chunk(self) -> int:
+        """The replications in one task of a simulation."""
+        work = self.nobs * (self.process.start.size + len(self.drift) + self.free.shape[1]) ** 2
+        return LANES * int(np.clip(1e6 // work, 1, 16))
 
     def triangles(self, signs: np.ndarray) -> np.ndarray:
         """Return `Model.triangle` for signs of shape (blocks, nobs, lanes); NaN if it fails."""
-        return _triangles(signs, self._recursion, self.drift, self.free, self.restricted)
+        return _triangles(signs, self.process.recursion, self.drift, self.free, self.restricted)
 
     def _signs(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        shape = (-(-count // LANES), len(self.forcing), LANES // 8)
-        bits = np.unpackbits(rng.integers(256, size=shape, dtype=np.uint8), axis=2)
-        return 2 * bits.view(np.int8) - 1
+        return random_signs(rng, (-(-count // LANES), self.nobs, LANES), packed=True)
 
-    def paths(self, rng: np.random.Generator, count: int) -> list[np.ndarray]:
+    def paths(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Return `count` samples of the working levels."""
-        signs, (order, series) = self._signs(rng, count), self.start.shape
-        blocks = np.empty((len(signs), order + len(self.forcing), series, LANES))
-        for flips, block in zip(signs, blocks, strict=True):
-            _recurse(flips, self._recursion, block)
-        return [block[:, :, lane] for block in blocks for lane in range(LANES)][:count]
+        return self.process.flipped(np.hstack(list(self._signs(rng, count)))[:, :count])
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the triangles of the samples that could be fitted, and which those are."""
@@ -62,46 +52,19 @@ class Process:
         return triangles[fitted], fitted
 
 
-def fitted_process(model: Model, pi: np.ndarray) -> Process:
+def process_of(model: Model, pi: np.ndarray) -> Process:
     """Return the process whose long-run matrix is `pi`, with the short run at its best."""
-    short, lagged, changes = model.blocks
-    order, series, levels = model.order, model.series, model.levels
-    target = changes - lagged @ pi.T
-    basis, factor = np.linalg.qr(short)
-    residuals = target - basis @ (basis.T @ target)
-    coefficients = np.linalg.solve(factor, basis.T @ target)[model.free.shape[1] :]
-    gammas = coefficients.reshape(order - 1, series, series).mT
-    first, last = -np.eye(series) - pi[:, :series], np.zeros((series, series))
-    slopes = np.ascontiguousarray(np.diff([first, *gammas, last], axis=0))
-    carried = sum(levels[order - 1 - j : -1 - j] @ slopes[j].T for j in range(order))
-    forcing = levels[order:] - carried - residuals
-    start = levels[:order].copy()
-    return Process(start, slopes, forcing, residuals, model.drift, model.free, model.restricted)
+    order, series = model.order, model.series
+    offset = np.pad(model.restricted, ((order - 1, 1), (0, 0))) @ pi[:, series:].T
+    fixed = np.pad(model.free, ((order, 0), (0, 0)))
+    return process_given(
+        model.sample, model.levels, np.eye(series), pi[:, :series].T, offset, fixed
+    )
 
 
-@compiled(fastmath={"contract"})
-def _recurse(signs: np.ndarray, recursion: tuple, paths: np.ndarray) -> None:
-    """Fill `paths`, of shape (periods, series, lanes)."""
-    start, slopes, forcing, residuals = recursion
-    order, series = start.shape
-    lanes = signs.shape[1]
-    for t in range(order):
-        for i in range(series):
-            for s in range(lanes):
-                paths[t, i, s] = start[t, i]
-    total = np.empty(lanes)
-    for t in range(len(forcing)):
-        for i in range(series):
-            push, shock = forcing[t, i], residuals[t, i]
-            for s in range(lanes):
-                total[s] = push + shock * signs[t, s]
-            for j in range(order):
-                for k in range(series):
-                    slope = slopes[j, i, k]
-                    for s in range(lanes):
-                        total[s] += slope * paths[order + t - 1 - j, k, s]
-            for s in range(lanes):
-                paths[order + t, i, s] = total[s]
+def bootstrap_of(model: Model, process: Process) -> Bootstrap:
+    """Return what draws from a process and fits `model` to each sample."""
+    return Bootstrap(process, model.drift, model.free, model.restricted)
 
 
 @compiled(_nrt=False)
@@ -128,7 +91,7 @@ def _triangles(
     paths, level = np.empty((order + nobs, series, lanes)), np.empty(order + nobs)
     out = np.zeros((blocks * lanes, kept, kept))
     for block in range(blocks):
-        _recurse(signs[block], recursion, paths)
+        recurse(signs[block], recursion, paths)
         for s in range(lanes):
             for i in range(series):
                 for t in range(order + nobs):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.turbulence import uneven_volatility_notes
-from oneprice.cointegration.var.bootstrap import LANES, Process
+from oneprice.cointegration.var.bootstrap import LANES, Bootstrap
 from oneprice.cointegration.var.model import Model, build_model
 from oneprice.cointegration.var.rank import process_at
 from oneprice.cointegration.var.reduced_rank import triangle_of
@@ -100,7 +100,7 @@ def _var_rao(model: Model, lags: int | None) -> tuple[int, float, float]:
 
 
 def _null_statistics(
-    rng: np.random.Generator, count: int, model: Model, process: Process, lags: int | None
+    rng: np.random.Generator, count: int, model: Model, process: Bootstrap, lags: int | None
 ) -> np.ndarray:
     paths = process.paths(rng, count)
     return np.array([_var_rao(replace(model, levels=path), lags)[2] for path in paths])

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
-from oneprice.cointegration.var.bootstrap import fitted_process
+from oneprice.cointegration.var.bootstrap import process_of
 from oneprice.cointegration.var.model import CASES, Model
 from oneprice.cointegration.var.reduced_rank import Restriction, loadings, log_determinant
 from oneprice.cointegration.var.standard_errors import standard_errors
@@ -97,6 +97,16 @@ class CointegratedVAR(Result, Plottable):
         """Return β beside α, a row for each series."""
         return self.beta.add_prefix("beta_").join(self.alpha.add_prefix("alpha_"))
 
+    def _row(self) -> dict[str, Any]:
+        return {"rank": self.beta.shape[1], "log_likelihood": self.loglik, "nobs": self._model.nobs}
+
+    def _terms(self) -> pd.DataFrame:
+        # What the normalisation or a restriction fixes is no estimate.
+        free = self.estimates.dropna(subset="error")
+        words = {"beta": "Relation {}: {}", "alpha": "Adjustment to relation {}: {}"}
+        names = [words[matrix].format(*entry) for matrix, *entry in free.index]
+        return pd.DataFrame(free.iloc[:, :2].to_numpy(), names, ["estimate", "std_error"])
+
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"With asymptotic standard errors": self.estimates} if self.beta.size else {}
 
@@ -104,7 +114,7 @@ class CointegratedVAR(Result, Plottable):
 def estimates_at(model: Model, restriction: Restriction, beta: np.ndarray) -> CointegratedVAR:
     """Return the estimates for a working `beta`, in terms of the prices."""
     alpha = loadings(model.triangle, restriction, beta)
-    residuals = fitted_process(model, alpha @ beta.T).residuals @ model.mix
+    residuals = process_of(model, alpha @ beta.T).shocks[model.order :] @ model.mix
     spread = log_determinant(model.triangle, restriction, beta) - model.series * np.log(model.nobs)
     spread += 2 * np.linalg.slogdet(model.mix)[1]
     beta = np.linalg.solve(model.to_prices, beta)

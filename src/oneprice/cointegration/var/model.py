@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.reduced_rank import triangle_of
+from oneprice.cointegration.var.sample import Sample
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import QR_TOLERANCE, ols
@@ -82,6 +83,12 @@ class Model:
     def mix(self) -> np.ndarray:
         """The working changes, times this, are the price changes."""
         return self.to_prices[: self.series, : self.series]
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The working levels, with the rows of a regression."""
+        seen, rows = np.ones(len(self.levels), dtype=bool), np.arange(self.order, len(self.levels))
+        return Sample(self.prices, self.levels, seen, self.order, rows, ())
 
     @cached_property
     def blocks(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oneprice.cointegration.var.bootstrap import Process
+from oneprice.cointegration.var.bootstrap import Bootstrap
 from oneprice.cointegration.var.limits import STATISTICS, limit_distribution
 from oneprice.cointegration.var.model import CASES, Model
 from oneprice.cointegration.var.null_process import null_process
@@ -55,7 +55,7 @@ def trace_rank(model: Model, level: float, replications: int = 0, seed: int = 0)
     return model.series
 
 
-def process_at(model: Model, rank: int, seed: int) -> Process:
+def process_at(model: Model, rank: int, seed: int) -> Bootstrap:
     """Return the model fitted at `rank`, to draw from."""
     null = unrestricted(rank, model.width, model.series)
     return null_process(model, null, best_beta(model, null)[0], seed)
@@ -74,11 +74,11 @@ def _rank_draws(model: Model, rank: int, replications: int, seed: int) -> np.nda
     )
 
 
-def _statistics(rng: np.random.Generator, count: int, process: Process, rank: int) -> np.ndarray:
+def _statistics(rng: np.random.Generator, count: int, process: Bootstrap, rank: int) -> np.ndarray:
     samples, fitted = process.draw(rng, count)
     series = len(process.drift)
     root = signal(samples, samples.shape[-1] - series)
     roots = np.log1p(np.linalg.eigvalsh(root @ root.mT)[:, : series - rank])
     out = np.full((count, 2), np.nan)
-    out[fitted] = len(process.forcing) * np.column_stack([roots.sum(axis=1), roots[:, -1]])
+    out[fitted] = process.nobs * np.column_stack([roots.sum(axis=1), roots[:, -1]])
     return out

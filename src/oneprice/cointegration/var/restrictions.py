@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oneprice.cointegration.var.bootstrap import Process
+from oneprice.cointegration.var.bootstrap import Bootstrap
 from oneprice.cointegration.var.estimates import CointegratedVAR, estimates_at
 from oneprice.cointegration.var.model import Model
 from oneprice.cointegration.var.null_process import null_process
@@ -36,6 +36,13 @@ class RestrictionTest(HypothesisTest):
 
     estimates: CointegratedVAR
     asymptotic_pvalue: float
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        return {"statistic": row.pop("statistic"), "df": self.df, **row}
+
+    def _terms(self) -> pd.DataFrame:
+        return self.estimates._terms()
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Under the restrictions": self.estimates.estimates}
@@ -165,7 +172,7 @@ def likelihood_ratio(
 def _ratios(
     rng: np.random.Generator,
     count: int,
-    process: Process,
+    process: Bootstrap,
     null: Restriction,
     maintained: Restriction,
     beta: np.ndarray,
@@ -176,5 +183,5 @@ def _ratios(
         for model in (null, maintained)
     )
     out = np.full(count, np.nan)
-    out[fitted] = len(process.forcing) * (narrow - wide)
+    out[fitted] = process.nobs * (narrow - wide)
     return out

@@ -141,6 +141,13 @@ class JohansenFit(Result, Plottable):
             ]
         return pd.DataFrame(columns).rename_axis("rank")
 
+    def _row(self) -> dict[str, Any]:
+        """Give the rank, with the trace test of no cointegration."""
+        return {"rank": self.rank, **self.trace_tests[0]._row()}
+
+    def _terms(self) -> pd.DataFrame:
+        return self.estimate()._terms()
+
     def _shown(self) -> pd.DataFrame:
         columns = {
             "Eigenvalue": self.eigenvalues,

@@ -1,12 +1,13 @@
 """Granger causality, and error correction towards the price gaps."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import equation_autocorrelation
+from oneprice.cointegration.var.equations import LEAST_DF, complete_rows, equations_of
 from oneprice.core.arguments import either
 from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_choice, check_count
@@ -31,20 +32,16 @@ from oneprice.unitroot.design import fit_series
 
 Bootstrap = Literal["wild", "table", False]
 
-_LEAST_DF = 3
 
-
-def _regressors(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms) -> Terms:
-    """Return the constant, seasons and factors, and the lags of prices and factors."""
-    series = {f"'{name}'": values.to_numpy() for name, values in panel.items()}
-    terms = controls(panel.index, seasons, None) | factors
-    series |= factors
-    if len(panel) < (needed := lags * (len(series) + 1) + len(terms) + panel.shape[1] + _LEAST_DF):
+def _controls(panel: pd.DataFrame, lags: int, seasons: Seasons, factors: Terms) -> Terms:
+    """Return the constant, the seasons, and the factors with their lags, after the first `lags`."""
+    terms, series = controls(panel.index, seasons, None) | factors, panel.shape[1]
+    if len(panel) < (needed := lags * (series + len(factors) + 1) + len(terms) + series + LEAST_DF):
         raise InputError(
             f"The sample is too short: {len(panel)} observations, and this model needs at least "
             f"{needed}. Use fewer lags or series."
         )
-    return {name: term[lags:] for name, term in terms.items()} | lagged(series, lags)
+    return {name: term[lags:] for name, term in terms.items()} | lagged(factors, lags)
 
 
 def _factors(prices: PanelLike, panel: pd.DataFrame, factors: PanelLike | None) -> Terms:
@@ -53,24 +50,13 @@ def _factors(prices: PanelLike, panel: pd.DataFrame, factors: PanelLike | None) 
     return terms
 
 
-def _complete_rows(response: np.ndarray, columns: Terms) -> np.ndarray:
-    """Return the rows that have every term, so that nothing is joined across a hole."""
-    whole = ~np.isnan(np.column_stack([response, *columns.values()])).any(axis=1)
-    if whole.sum() < (needed := len(columns) + _LEAST_DF):
-        raise InputError(
-            f"The prices have too many gaps: only {whole.sum()} periods have every term of the "
-            f"regression, and {needed} are needed. Use fewer lags or series."
-        )
-    return np.flatnonzero(whole)
-
-
 def _replications(bootstrap: Bootstrap, replications: int) -> int:
     check_choice("bootstrap", bootstrap, ("wild", "table", False))
     return check_count("replications", replications) if bootstrap == "wild" else 0
 
 
 def _inference(
-    fit: Fit, response: np.ndarray, tested: Terms, replications: int, seed: int
+    fit: Fit, response: np.ndarray, tested: Collection[str], replications: int, seed: int
 ) -> Inference:
     """Test that the `tested` terms have no effect: by wild bootstrap or, with none, by F."""
     if not replications:
@@ -137,8 +123,9 @@ def granger(
     chosen = others.iloc[:, [position_of(others.columns, name, "cause") for name in causes or [""]]]
     series = {f"'{name}'": values.to_numpy() for name, values in chosen.items()}
     tested = lagged(series, lags, first=0 if contemporaneous else 1)
-    columns = _regressors(panel, lags, seasons, _factors(prices, panel, factors)) | tested
-    rows = _complete_rows(response.to_numpy()[lags:], columns)
+    columns = _controls(panel, lags, seasons, _factors(prices, panel, factors))
+    columns |= lagged({f"'{name}'": x.to_numpy() for name, x in panel.items()}, lags) | tested
+    rows = complete_rows(response.to_numpy()[lags:], columns)
     y = response.to_numpy()[lags:][rows]
     fit = fit_series(response, y, {name: x[rows] for name, x in columns.items()})
     statistic, df = fit.f_statistic(list(tested)), len(tested)
@@ -205,20 +192,22 @@ def error_correction(
     count, seed = _replications(bootstrap, replications), resolve_seed(seed)
     changes, gaps = panel.diff().iloc[1:], price_gaps(panel, base=base)
     moves = {name: np.diff(x) for name, x in _factors(prices, panel, factors).items()}
-    levels = {f"gap {name}": gap.to_numpy()[lags:-1] for name, gap in gaps.items()}
-    columns = _regressors(changes, lags, seasons, moves) | levels
+    terms = {
+        name: np.pad(term.astype(float), (lags + 1, 0), constant_values=np.nan)
+        for name, term in _controls(changes, lags, seasons, moves).items()
+    }
+    levels = gaps.add_prefix("gap ")
+    equations = equations_of(panel, levels, lags, terms, lag_name="'{}' lag {}")
     explained = changes.iloc[lags:]
     fits, tests, residuals = {}, [], explained * np.nan
-    for position, (name, change) in enumerate(zip(panel, explained.to_numpy().T, strict=True)):
-        rows = _complete_rows(change, columns)
-        present = {term: x[rows] for term, x in columns.items()}
-        fits[name] = fit_series(panel[name], change[rows], present)
-        residuals.iloc[rows, position] = fits[name].residuals
-        tests.append(_inference(fits[name], change[rows], levels, count, seed))
+    for position, (name, (fit, change, rows)) in enumerate(equations.items()):
+        fits[name] = fit
+        residuals.iloc[rows - lags - 1, position] = fit.residuals
+        tests.append(_inference(fit, change, list(levels), count, seed))
     estimates = {name: estimates_of(fit, robust=bool(count)) for name, fit in fits.items()}
 
     def table(column: str) -> pd.DataFrame:
-        values = [frame[column].to_numpy()[-len(levels) :] for frame in estimates.values()]
+        values = [frame[column].to_numpy()[: levels.shape[1]] for frame in estimates.values()]
         return pd.DataFrame(values, panel.columns, gaps.columns)
 
     return ErrorCorrection(

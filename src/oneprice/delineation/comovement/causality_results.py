@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -39,6 +40,13 @@ class GrangerTest(HypothesisTest):
     def estimates(self) -> pd.DataFrame:
         """The regression's coefficients, with errors that are robust (HC3) if the p-value is."""
         return estimates_of(self.regression, robust=bool(self.replications))
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        return {"statistic": row.pop("statistic"), "df": self.df, **row}
+
+    def _terms(self) -> pd.DataFrame:
+        return self.estimates.iloc[:, :2].set_axis(["estimate", "std_error"], axis=1)
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"The regression": self.estimates}
@@ -86,6 +94,16 @@ class ErrorCorrection(Result):
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each price: its coefficients, their errors and the joint p-value."""
         return self.adjustment.join(self.errors.add_prefix("error: ")).assign(pvalue=self.pvalues)
+
+    def _row(self) -> dict[str, Any]:
+        adjusting = listing(self.pvalues.index[self.pvalues <= 0.05], 10) or "none"
+        return {"adjusting": adjusting, "nobs": min(fit.nobs for fit in self.equations.values())}
+
+    def _terms(self) -> pd.DataFrame:
+        terms = pd.DataFrame(
+            {"estimate": self.adjustment.stack(), "std_error": self.errors.stack()}
+        )
+        return terms.set_axis([f"{price} on the gap {gap}" for price, gap in terms.index])
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"The regressions": self.estimates}

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.stacks import basis_of, net_of
 from oneprice.core.errors import InputError
 from oneprice.core.multiple_tests import adjusted
 from oneprice.studies import outcomes
@@ -16,7 +17,6 @@ from oneprice.studies.transmission.parameters import Parameters
 from oneprice.studies.transmission.sample import Prices
 from oneprice.transmission import VECM
 from oneprice.transmission.scan import gains
-from oneprice.transmission.stacks import basis_of, net_of
 
 __all__ = ["each", "explaining_steps", "with_shifted_source"]
 

@@ -7,6 +7,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.process import Process, fitted_process
+from oneprice.cointegration.var.sample import sample_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError
@@ -19,8 +21,6 @@ from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed, simulate
 from oneprice.core.types import PanelLike
 from oneprice.transmission.asymmetric.model import MODELS, Model
 from oneprice.transmission.asymmetric.results import AsymmetricAdjustment, Regimes
-from oneprice.transmission.process import Process, fitted_process
-from oneprice.transmission.sample import sample_of
 
 _TRENDING = {
     "constant": False,

@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.process import Process, beside_source, place_process
+from oneprice.cointegration.var.stacks import basis_of, margin_of, net_of, where_fitted
 from oneprice.core.formats import count, number
 from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import simulated_inference
@@ -17,8 +19,6 @@ from oneprice.core.simulation import simulate
 from oneprice.transmission.asymmetric.equation import PLACE, SOURCE, Equation, equation_of
 from oneprice.transmission.asymmetric.model import Model
 from oneprice.transmission.equations import Equations
-from oneprice.transmission.process import Process, beside_source, place_process
-from oneprice.transmission.stacks import basis_of, margin_of, net_of, where_fitted
 
 _PATHS = ("rise", "fall", "difference")
 _NO_DIFFERENCE = 1e-12
@@ -86,6 +86,16 @@ class AsymmetricECM(Equations, Plottable, Result):
     def to_frame(self) -> pd.DataFrame:
         """Return the responses, with the band of their difference."""
         return self.responses.assign(lower=self.lower["difference"], upper=self.upper["difference"])
+
+    def _row(self) -> dict[str, Any]:
+        step, size, low, high = self.clearest
+        clearest = {"step": step, "lead": size, "lead_low": low, "lead_high": high}
+        return clearest | {"pvalue": self.same_paths.pvalue, "nobs": self.nobs}
+
+    def _terms(self) -> pd.DataFrame:
+        rows = [(self.lead.statistic, *self.lead_interval), self.clearest[1:]]
+        names = ["Mean lead of a rise", "Lead of a rise, where clearest"]
+        return pd.DataFrame(rows, names, ["estimate", "low", "high"])
 
     def _details(self) -> dict[str, pd.DataFrame]:
         every = self.same_paths, self.lead, self.symmetry, self.equal_speeds

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneprice.cointegration.var.sample import Sample
+from oneprice.cointegration.var.stacks import basis_of, net_of
 from oneprice.core.regressors import as_matrix
 from oneprice.core.seasons import Terms
-from oneprice.transmission.sample import Sample
 from oneprice.transmission.scan import ends_a_run, gains
-from oneprice.transmission.stacks import basis_of, net_of
 
 MODELS = {"tar": "threshold autoregression", "mtar": "momentum threshold autoregression"}
 

@@ -1,7 +1,7 @@
 """A gap that closes at two speeds, as Enders and Siklos's model fits it."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -142,6 +142,22 @@ class AsymmetricAdjustment(Plottable, Result):
             "threshold": self.threshold,
         }
         return pd.DataFrame(columns, pd.Index(Regimes._fields, name="regime"))
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "threshold": self.threshold,
+            "speed_above": self.rho.above,
+            "speed_below": self.rho.below,
+            "link_pvalue": self.cointegration.pvalue,
+            "symmetry_pvalue": self.symmetry.pvalue,
+            "nobs": len(self.gaps),
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        estimates = [*self.rho, self.threshold, self.relation.coefficients[-1]]
+        names = ["Speed above the threshold", "Speed below it", "Threshold", "Pass-through"]
+        errors = [*self.speed_error, np.nan, np.nan]
+        return pd.DataFrame({"estimate": estimates, "std_error": errors}, names)
 
     def _details(self) -> dict[str, pd.DataFrame]:
         tests = pd.concat([test.to_frame() for test in (self.cointegration, self.symmetry)])

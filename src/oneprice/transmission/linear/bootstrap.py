@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneprice.cointegration.var.process import Process, without_bias
+from oneprice.cointegration.var.responses import Dynamics
+from oneprice.cointegration.var.stacks import where_fitted
 from oneprice.core.simulation import generator, simulate
 from oneprice.transmission.linear.pass_through import likelihood_ratios, pass_through_of
-from oneprice.transmission.linear.responses import Dynamics
 from oneprice.transmission.linear.system import System
-from oneprice.transmission.process import Process
-from oneprice.transmission.stacks import where_fitted
 
 _PILOT_SAMPLES = 32
-_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,20 +63,16 @@ def fitted_draws(system: System, beta: np.ndarray, replications: int, seed: int)
 
 
 def _without_bias(system: System, beta: np.ndarray, seed: int) -> Process:
-    """Slow the process by the bias that a pilot finds in its speed, as in Kilian (1998)."""
-    fitted, series = system.process(beta), system.series
-    if (speed := -np.trace(beta[:series].T @ fitted.alpha)) <= 0:
-        return fitted
-
     def speeds(columns: np.ndarray, triangles: np.ndarray) -> np.ndarray:
         found = system.estimates(columns, triangles)
-        return -np.trace(found.beta[:, :series].mT @ found.alpha, axis1=1, axis2=2)
+        return -np.trace(found.beta[:, : system.series].mT @ found.alpha, axis1=1, axis2=2)
 
-    paths = fitted.paths(generator(seed, 2), _PILOT_SAMPLES)
-    pilot = where_fitted(system.columns(paths), speeds)
-    if np.isnan(pilot).all():
-        return fitted
-    return system.process(beta, float(np.clip(2 - np.nanmean(pilot) / speed, _LEAST_SHARE, 1)))
+    def pilot(process: Process) -> np.ndarray:
+        paths = process.paths(generator(seed, 2), _PILOT_SAMPLES)
+        return where_fitted(system.columns(paths), speeds)
+
+    speed = -np.trace(beta[: system.series].T @ system.process(beta).alpha)
+    return without_bias(lambda share: system.process(beta, share), speed, pilot)
 
 
 def _refit(

@@ -3,7 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.equations import equations_of
 from oneprice.cointegration.var.model import CASES
+from oneprice.cointegration.var.responses import Dynamics
+from oneprice.cointegration.var.sample import sample_of
+from oneprice.cointegration.var.stacks import margin_of
 from oneprice.core.arguments import order_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
@@ -11,7 +15,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import simulated_inference
-from oneprice.core.least_squares import Fit, ols
+from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import as_matrix, factor_terms
 from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.seasons import Seasons
@@ -19,11 +23,8 @@ from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import PanelLike
 from oneprice.transmission.linear.bootstrap import Draws, fitted_draws, lower_rank_draws
 from oneprice.transmission.linear.pass_through import interval, likelihood_ratios, pass_through_of
-from oneprice.transmission.linear.responses import Dynamics
 from oneprice.transmission.linear.results import VECM
 from oneprice.transmission.linear.system import System, system_of
-from oneprice.transmission.sample import sample_of
-from oneprice.transmission.stacks import margin_of
 
 
 @estimator
@@ -116,11 +117,10 @@ def _relations(system: System, beta: np.ndarray) -> np.ndarray:
 
 def _equations(system: System, beta: np.ndarray) -> list[Fit]:
     """Regress each change on the relations, the lagged changes and the free terms, given β."""
-    sample, length = system.sample, len(system.sample.values)
-    blocks = [sample.levels(_relations(system, beta)), sample.lagged_changes(sample.values)]
-    regressors = np.column_stack([*blocks, as_matrix(system.free, length)[sample.rows]])
-    names = [*(f"relation {i + 1}" for i in range(system.rank)), *sample.lag_names(), *system.free]
-    return [ols(change, regressors, names) for change in sample.changes(sample.values).T]
+    prices = system.sample.prices
+    relations = pd.DataFrame(_relations(system, beta)).rename(columns=lambda i: f"relation {i + 1}")
+    found = equations_of(prices, relations, system.sample.order - 1, system.free)
+    return [equation.fit for equation in found.values()]
 
 
 def _pass_through(

@@ -3,18 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
-from oneprice.core.checks import check_choice, check_count
-from oneprice.core.formats import number, percent
-from oneprice.core.least_squares import Fit
-from oneprice.core.results import HypothesisTest, Plottable, Result
-from oneprice.transmission.equations import Equations
-from oneprice.transmission.linear.bootstrap import Draws
-from oneprice.transmission.linear.responses import (
+from oneprice.cointegration.var.responses import (
     KINDS,
     Dynamics,
     Kind,
@@ -22,7 +16,13 @@ from oneprice.transmission.linear.responses import (
     impulse_responses,
     step_responses,
 )
-from oneprice.transmission.stacks import margin_of
+from oneprice.cointegration.var.stacks import margin_of
+from oneprice.core.checks import check_choice, check_count
+from oneprice.core.formats import number, percent
+from oneprice.core.least_squares import Fit
+from oneprice.core.results import HypothesisTest, Plottable, Result
+from oneprice.transmission.equations import Equations
+from oneprice.transmission.linear.bootstrap import Draws
 
 _ENDS = ["estimate", "lower", "upper"]
 
@@ -190,6 +190,30 @@ class VECM(Equations, Plottable, Result):
             half_life=self.half_lives,
             half_time=self.half_times["estimate"],
         )
+
+    def _row(self) -> dict[str, Any]:
+        """Give the first place's numbers."""
+        estimate, low, high = self.pass_through.iloc[0]
+        return {
+            "pass_through": estimate,
+            "pass_through_low": low,
+            "pass_through_high": high,
+            "half_time": self.half_times["estimate"].iloc[0],
+            "link_pvalue": self.cointegration.pvalue,
+            "complete_pvalue": self.complete.pvalue,
+            "nobs": self.nobs,
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        # With one relation, the names are the same for every pair of prices.
+        shares, speeds = self.pass_through, self.speeds.assign(std_error=self.alpha_se.stack())
+        if len(self.alpha) == 2:
+            names = ["Pass-through", "Adjustment of the place", "Adjustment of the source"]
+        else:
+            names = [f"Pass-through to {place}" for place in shares.index]
+            names += [f"Adjustment of {price} to relation {i}" for price, i in speeds.index]
+        terms = pd.concat([shares, speeds], ignore_index=True).set_axis(names)
+        return terms.rename(columns={"lower": "low", "upper": "high"})
 
     def _details(self) -> dict[str, pd.DataFrame]:
         tests = pd.concat([test.to_frame() for test in (self.cointegration, self.complete)])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oneprice.cointegration.var.model import CASES
+from oneprice.cointegration.var.process import Process, fitted_process, level_slopes
 from oneprice.cointegration.var.reduced_rank import (
     loadings,
     maximise,
@@ -14,14 +15,13 @@ from oneprice.cointegration.var.reduced_rank import (
     triangle_of,
     unrestricted,
 )
+from oneprice.cointegration.var.sample import Sample
+from oneprice.cointegration.var.stacks import basis_of, net_of
 from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.least_squares import QR_TOLERANCE, ols
 from oneprice.core.regressors import as_matrix
 from oneprice.core.seasons import Terms
-from oneprice.transmission.process import Process, fitted_process, level_slopes
-from oneprice.transmission.sample import Sample
-from oneprice.transmission.stacks import basis_of, net_of
 
 
 class Estimates(NamedTuple):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oneprice.cointegration.var.sample import Sample
+from oneprice.cointegration.var.stacks import basis_of, net_of
 from oneprice.core.errors import InputError
 from oneprice.core.least_squares import ols
 from oneprice.transmission.linear.system import system_of
-from oneprice.transmission.sample import Sample
 from oneprice.transmission.scan import ends_a_run, gains
-from oneprice.transmission.stacks import basis_of, net_of
 
 REGIMES = {1: ("below", "above"), 2: ("below", "between", "above")}
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, cast
 import numpy as np
 import pandas as pd
 
+from oneprice.cointegration.var.sample import sample_of
 from oneprice.core.arguments import order_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count
@@ -26,7 +27,6 @@ from oneprice.transmission.regimes.design import (
 from oneprice.transmission.regimes.intervals import coefficient_ends, equations_at, regions_of
 from oneprice.transmission.regimes.linearity import linearity_test
 from oneprice.transmission.regimes.results import ThresholdVECM
-from oneprice.transmission.sample import sample_of
 
 
 @estimator

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oneprice.cointegration.var.stacks import basis_of, margin_of, net_of, unshrunk
 from oneprice.core.draws import random_signs
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.robust_f import robust_errors
 from oneprice.core.simulation import simulate
 from oneprice.transmission.regimes.design import Cuts, Design
-from oneprice.transmission.stacks import basis_of, margin_of, net_of, unshrunk
 
 # A speed's interval covers those at every threshold in this region. In simulations Hansen's 80%
 # made 95% intervals cover up to 99.5%, and 50% as little as 91.5%.

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from oneprice.cointegration.var.sample import sample_of
+from oneprice.cointegration.var.stacks import basis_of, net_of, unshrunk
 from oneprice.core.arguments import order_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
@@ -12,8 +14,6 @@ from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
 from oneprice.transmission.regimes.design import Design, design_of, johansen_slope, no_room
 from oneprice.transmission.regimes.scores import lm_statistics
-from oneprice.transmission.sample import sample_of
-from oneprice.transmission.stacks import basis_of, net_of, unshrunk
 
 
 @estimator

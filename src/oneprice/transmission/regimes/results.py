@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -71,6 +71,23 @@ class ThresholdVECM(Equations, Plottable, Result):
         speeds = self.alpha.add_prefix("speed_")
         columns = {"up_to": [*self.thresholds, np.inf], "periods": self.regime_counts}
         return pd.DataFrame(columns, speeds.index).join(speeds)
+
+    def _row(self) -> dict[str, Any]:
+        names = ("threshold",) if len(self.thresholds) == 1 else ("lower_threshold", "threshold")
+        thresholds = dict(zip(names, self.thresholds, strict=True))
+        tested = {"pvalue": self.linearity.pvalue, "nobs": self.nobs}
+        return thresholds | {"pass_through": self.beta} | tested
+
+    def _terms(self) -> pd.DataFrame:
+        names = ["Threshold"] if len(self.thresholds) == 1 else ["Lower threshold", "Threshold"]
+        ends = zip(names, self.thresholds, self.threshold_intervals, strict=True)
+        rows = {name: (threshold, *interval) for name, threshold, interval in ends}
+        for row in self.coefficients.index[self.coefficients.index.isin(["gap"], "term")]:
+            for column, who in enumerate(("place", "source")):
+                parts = (self.coefficients, self.lower, self.upper)
+                values = tuple(part.loc[row].iloc[column] for part in parts)
+                rows[f"Adjustment of the {who}, {row[0]} regime"] = values
+        return pd.DataFrame(rows.values(), list(rows), ["estimate", "low", "high"])
 
     def _details(self) -> dict[str, pd.DataFrame]:
         ends = pd.DataFrame(self.threshold_intervals, columns=["lower", "upper"])
