@@ -21,6 +21,35 @@ except InputError as error:
 print("RESULT", time.process_time() - started)
 print("RESULT", size)
 """
+READ_GOODS = """
+import time
+from oneprice import read_goods
+started = time.process_time()
+size = sum(prices.count().sum() for prices in read_goods({path!r}).values())
+print("RESULT", time.process_time() - started)
+print("RESULT", size)
+"""
+
+
+def write_national(path, goods=100, places=300, months=67):
+    """Write monthly prices in the fourteen columns of the World Food Programme's files."""
+    rng = np.random.default_rng(0)
+    with path.open("w", encoding="utf-8") as file:
+        file.write(
+            "date,admin1,admin2,market,latitude,longitude,category,commodity,unit,priceflag,"
+            "pricetype,currency,price,usdprice\n"
+        )
+        for month in pd.period_range("2015-01", periods=months, freq="M").astype(str):
+            for at in range(places):
+                place = (
+                    f"Region {at // 30},District {at // 3},Town {at},{at / 70:.6f},{30 + at % 17}"
+                )
+                file.writelines(
+                    f"{month}-15,{place},cereals and tubers,Staple {good},KG,actual,Retail,KES,"
+                    f"{price:.2f},{price / 110:.4f}\n"
+                    for good, price in enumerate(rng.uniform(20, 900, goods).tolist())
+                )
+    return path
 
 
 def write(path, layout, periods, markets):
@@ -39,9 +68,9 @@ def write(path, layout, periods, markets):
     return path
 
 
-def read(path, expected):
+def read(path, expected, code=READ):
     """Return the peak memory in MB and the CPU seconds of reading, and delete the file."""
-    memory, seconds, size = in_fresh_process(READ.format(path=str(path)))
+    memory, seconds, size = in_fresh_process(code.format(path=str(path)))
     path.unlink()
     if size != expected:
         raise RuntimeError(f"Read {size:g} prices, not {expected}.")
@@ -63,6 +92,10 @@ def measure():
             yield Budget("Its peak memory", memory, "MB")
             for what, growth in zip(("Time", "Memory"), costs[1] / costs[0], strict=True):
                 yield Budget(f"{what} per MB, over that of a quarter the size", growth, "×", 1.5)
+        size = write_national(path).stat().st_size / 1e6
+        memory, seconds = read(path, 100 * 300 * 67, READ_GOODS)
+        yield Budget(f"Read 100 goods in 300 places: 2 million rows, {size:.0f} MB", seconds, "s")
+        yield Budget("Its peak memory", memory, "MB", 1_000)
         for what, periods, markets in (
             ("5,001 series", 5_600, 5_001),
             ("100,001 periods", 100_001, 280),

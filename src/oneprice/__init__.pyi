@@ -21,6 +21,7 @@ from .core.many import vary as vary
 from .core.settings import configure as configure
 from .data import deflate as deflate
 from .data import log_prices as log_prices
+from .data import read_goods as read_goods
 from .data import read_prices as read_prices
 from .delineation import delineate as delineate
 from .delineation import granger as granger

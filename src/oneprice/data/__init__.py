@@ -1,5 +1,6 @@
 """Reading price files, transforming prices, and the catalogue of data sets."""
 
+from oneprice.data.reader.goods import Goods, read_goods
 from oneprice.data.reader.prices import PriceFile, read_price_file, read_prices
 from oneprice.data.reader.table import read_table
 from oneprice.data.screen import find_spikes, mask_spikes
@@ -13,6 +14,7 @@ from oneprice.data.transforms import (
 )
 
 __all__ = [
+    "Goods",
     "PriceFile",
     "balanced_block",
     "deflate",
@@ -21,6 +23,7 @@ __all__ = [
     "longest_run",
     "mask_spikes",
     "periods_per_year",
+    "read_goods",
     "read_price_file",
     "read_prices",
     "read_table",

@@ -1,14 +1,14 @@
 """What every layout comes down to: price cells, each with a date and a market."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader import names
-from oneprice.data.reader.cells import NUMBER, TEXT
+from oneprice.data.reader.cells import GAP, NUMBER, TEXT
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label, marked, matching
 from oneprice.data.reader.names import key, numbered, quoted, quoted_list
@@ -36,6 +36,8 @@ class Body:
         What else is said of each row, and of each column.
     headings, figures : sequence of str
         The name of every column of the grid, and of those that could have been the prices.
+    scale : ndarray or None
+        What each row's prices are multiplied by, to be in one unit.
     """
 
     layout: str
@@ -51,6 +53,23 @@ class Body:
     heading_row: int | None = None
     price_name: str = ""
     figures: Sequence[str] = ()
+    scale: np.ndarray | None = None
+
+    def take(self, rows: np.ndarray) -> "Body":
+        """Keep some rows."""
+        shared = len(self.stamp_codes) < len(self.rows)
+        return replace(
+            self,
+            rows=self.rows[rows],
+            stamp_codes=self.stamp_codes if shared else self.stamp_codes[rows],
+            market=self.market if self.by_column else self.market.take(rows),
+            labels=[label.take(rows) for label in self.labels],
+            scale=None if self.scale is None else self.scale[rows],
+        )
+
+    def priced(self, grid: Grid) -> np.ndarray:
+        """Return which cells of the block are not gaps."""
+        return (grid.kinds != GAP)[grid.codes[np.ix_(self.rows, self.columns)]]
 
     @property
     def market_codes(self) -> np.ndarray:

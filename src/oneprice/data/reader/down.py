@@ -7,12 +7,10 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names, roles
-from oneprice.data.reader.body import Body, NoTableError, note_columns
-from oneprice.data.reader.dated import DatedRows, read_rows
-from oneprice.data.reader.grid import Grid
+from oneprice.data.reader.body import Body, NoTableError, has_numbers, note_columns
+from oneprice.data.reader.dated import DatedRows
 from oneprice.data.reader.headings import UNIT
 from oneprice.data.reader.labels import Label, joined, marked, matching, named
-from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.markets import choose_market
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
@@ -21,9 +19,15 @@ from oneprice.data.reader.strays import check_one_date_column, with_spoilt_price
 from oneprice.data.reader.undated import set_aside_undated
 
 
-def read_down(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[str]) -> Body:
+class SeveralColumnsError(InputError):
+    """Several columns of a long table could hold the prices; `headings` has the likely ones."""
+
+    headings: tuple[str, ...] = ()
+
+
+def read_down(table: DatedRows, options: ReadOptions, notes: list[str]) -> Body:
     """Decide which columns hold prices, and where the markets are named."""
-    table = read_rows(grid, dates, options, notes)
+    grid = table.grid
     prices = [column for column in table.figures if not _is_bookkeeping(table.name(column))]
     traded = roles.volumes([table.name(column) for column in prices])
     prices = [column for column, volume in zip(prices, traded, strict=True) if not volume] or prices
@@ -103,17 +107,28 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
         return headed[0]
     if keys[0] == keys[1]:
         raise InputError(f"Two columns are called {quoted(table.name(headed[0]))}. Rename one.")
-    worded = [c for c in prices if any(word in key(table.name(c)) for word in names.PRICE)]
+    derived = roles.derived([table.name(column) for column in prices])
+    filled = has_numbers(table.grid, table.rows, np.array(prices)).any(axis=0)
+    likely = [
+        at for at, other, some in zip(prices, derived, filled, strict=True) if some and not other
+    ] or prices
+    worded = [at for at in likely if any(word in key(table.name(at)) for word in names.PRICE)]
     if len(worded) == 1:
         return worded[0]
-    choices = [table.name(column) for column in worded or prices]
+    choices = [table.name(column) for column in worded or likely]
     if any(roles.is_currency(label) and label.variety > 1 for label in table.labels):
         choices = list(dict.fromkeys(roles.converted_prices(choices) + choices))
-    raise InputError(
-        f"Several columns could hold the prices: {quoted_list(choices, 10)}. Name one, as in "
+    offered = choices if len(choices) > 1 else dict.fromkeys([*choices, *map(table.name, prices)])
+    error = SeveralColumnsError(
+        f"Several columns could hold the prices: {quoted_list(offered, 20)}. Name one, as in "
         f"{hint('price', choices[0])}. If those columns are the markets, choose one "
         f"{quoted(market.name)}, as in {hint('where', {market.name: market.present()[0]})}."
     )
+    # One good in two currencies is not two goods.
+    error.headings = tuple(
+        choices[:1] if roles.converted_prices(choices) and worded and len(choices) == 2 else choices
+    )
+    raise error
 
 
 def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str]) -> Body:

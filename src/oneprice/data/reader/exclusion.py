@@ -10,13 +10,17 @@ from oneprice.data.reader.options import hint
 from oneprice.data.totals import Totals
 
 
+def markets_named(name: str, markets: pd.Index) -> list[str]:
+    """Return the markets that `name` names, in full or as a part of "Nairobi / Maize"."""
+    whole = [market for market in markets if fold(market) == fold(name)]
+    return whole or [market for market in markets if fold(name) in _parts(market)]
+
+
 def excluded_markets(markets: pd.Index, wanted: Sequence[str], notes: list[str]) -> list[str]:
-    """Return the markets that `wanted` names, in full or as a part of "Nairobi / Maize"."""
+    """Return the markets that `wanted` names, and refuse a name that is not among them."""
     found: dict[str, None] = {}
     for name in wanted:
-        whole = [market for market in markets if fold(market) == fold(name)]
-        meant = whole or [market for market in markets if fold(name) in _parts(market)]
-        if not meant:
+        if not (meant := markets_named(name, markets)):
             raise InputError(
                 f"exclude (--exclude) names {quoted(name)}, which is not among the markets. Did "
                 f"you mean {hint('exclude', nearest(name, markets))}?"

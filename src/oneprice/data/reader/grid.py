@@ -55,6 +55,11 @@ class Grid:
         """For each code, whether it is a gap, a number or text."""
         return classify(self.words, self.missing)
 
+    @cached_property
+    def typed(self) -> np.ndarray:
+        """For each code, whether the file stores it as a number."""
+        return pc.starts_with(self.raw, TYPED).to_numpy(zero_copy_only=False)
+
     def texts(self, codes: Any) -> list[str]:
         """Return the tidied text of each of `codes`."""
         return [clean(word) for word in self.words.take(np.ravel(codes)).to_pylist()]

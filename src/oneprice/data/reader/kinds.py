@@ -8,12 +8,12 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
-from oneprice.data.reader import names, roles
+from oneprice.data.reader import names, roles, units
 from oneprice.data.reader.body import Body
 from oneprice.data.reader.cells import GAP
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.labels import Label, combined, distinct, first_rows, joined
-from oneprice.data.reader.names import key, quoted, quoted_list
+from oneprice.data.reader.labels import Label, combined, distinct, first_rows, joined, named
+from oneprice.data.reader.names import fold, key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
 
 # A kind of price stands for its good if it has this many times the prices of all its other kinds.
@@ -42,6 +42,8 @@ def split_by_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]
     `duplicates` alone is to blend.
     """
     listed = [one for one in body.labels if one.chosen and not one.clock and one.variety > 1]
+    if len(listed) == 1 and (converted := _in_one_unit(grid, body, listed[0], options, notes)):
+        return converted
     if body.by_column or not listed or (options.duplicates and not options.frequency):
         return body
     cells = grid.codes[np.ix_(body.rows, body.columns)]
@@ -59,11 +61,44 @@ def split_by_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]
     return body
 
 
+def _in_one_unit(
+    grid: Grid, body: Body, unit: Label, options: ReadOptions, notes: list[str]
+) -> Body | None:
+    """Convert prices to the first of the units that `where` lists, if all convert exactly."""
+    asked = [
+        one for name, one in options.where.items() if named(name, body.every_label, "where") is unit
+    ]
+    if not asked or roles.trait(unit) != "unit" or len(set(map(units.family, unit.present()))) > 1:
+        return None
+    if not sets_apart(replace(unit, chosen=False), body, options):
+        return None
+    order = [fold(text) for text in asked[0]]
+    ranks = np.array(
+        [order.index(fold(one)) if fold(one) in order else len(order) for one in unit.values]
+    )
+    first, *others = sorted(pd.unique(unit.codes), key=lambda code: ranks[code])
+    sizes = np.array(units.sizes(unit.values))
+    note = (
+        f"Converted the prices per {quoted_list(unit.values[code] for code in others)} to prices "
+        f"per {quoted(unit.values[first])}."
+    )
+    keep = np.ones(len(body.rows), dtype=bool)
+    if body.layout == "long":
+        priced = body.priced(grid)[:, 0]
+        rank = pd.Series(np.where(priced, ranks[unit.codes], np.inf))
+        best = rank.groupby([body.market.codes, body.stamp_codes[:, 0]]).transform("min")
+        keep = (rank == best).to_numpy()
+        if twice := int((priced & ~keep).sum()):
+            note += f" Left out {count(twice, 'price')} whose market has one in both on that date."
+    notes.append(note)
+    return replace(body, scale=sizes[first] / sizes[unit.codes]).take(keep)
+
+
 def _with_own_units(labels: list[Label], good: Label, notes: list[str]) -> list[Label]:
     """Accept a unit for each of several goods."""
     accepted = []
     for label in labels:
-        own = key(label.name) in names.UNIT and label is not good and good.determines(label)
+        own = roles.trait(label) == "unit" and label is not good and good.determines(label)
         if own and label.variety > 1:
             notes.append(f"The series are in several units: {quoted_list(label.present())}.")
         accepted.append(replace(label, chosen=True) if own else label)
@@ -72,12 +107,12 @@ def _with_own_units(labels: list[Label], good: Label, notes: list[str]) -> list[
 
 def main_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> ReadOptions:
     """Complete a `where` that names a good, if one kind of its prices far outweighs the rest."""
-    goods = [one for one in body.labels if one.chosen and key(one.name) in names.COMMODITY]
+    goods = [one for one in body.labels if one.chosen and roles.trait(one) == "good"]
     if not goods or any(one.variety > 1 for one in goods):
         return options
-    priced = (grid.kinds != GAP)[grid.codes[np.ix_(body.rows, body.columns)]]
+    priced = body.priced(grid)
     mixed = _mixed(body.labels, priced.any(axis=1), body, options)
-    if not mixed or any(key(one.name) in names.COMMODITY for one in mixed):
+    if not mixed or any(roles.trait(one) == "good" for one in mixed):
         return options
     main, *others = several_kinds(body, priced, mixed, options).choices
     rest = sum(one.prices for one in others)
@@ -89,7 +124,7 @@ def main_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) ->
         f"{count(rest, 'price')} of the kind {quoted_list(left)}. "
         f"To read those, add {hint('where', others[0].where)}."
     )
-    return replace(options, where={**options.where, **{k: (v,) for k, v in main.where.items()}})
+    return options.narrowed(main.where)
 
 
 def _mixed(
@@ -97,7 +132,7 @@ def _mixed(
 ) -> list[Label]:
     """Return the labels that must have one value wherever there is a price, and do not."""
     return [
-        one for one in labels if _must_be_one(one, body, options) and one.take(priced).variety > 1
+        one for one in labels if sets_apart(one, body, options) and one.take(priced).variety > 1
     ]
 
 
@@ -159,17 +194,19 @@ def several_kinds(
 
 
 def _with_earlier(choice: Choice, options: ReadOptions) -> dict[str, object]:
-    earlier = {name: one[0] if len(one) == 1 else list(one) for name, one in options.where.items()}
-    return {**earlier, **choice.where}
+    return options.narrowed(choice.where).given()["where"]
 
 
-def _must_be_one(label: Label, body: Body, options: ReadOptions) -> bool:
-    if label.chosen or label is body.market:
+def sets_apart(label: Label, body: Body, options: ReadOptions) -> bool:
+    """Say whether prices that differ in a label cannot be compared, unless the caller says so."""
+    if label.chosen or (label.name == body.market.name and not body.by_column):
         return False
-    if body.by_column and options.price and label.column < 0:
+    if label.column < 0 and (
+        key(label.name) not in names.KIND or (body.by_column and options.price)
+    ):
         return False
+    trait = roles.trait(label)
     # A price that the publisher has converted no longer depends on the original's currency or unit.
-    if key(label.name) in names.CURRENCY or (label.column >= 0 and roles.is_currency(label)):
+    if trait == "currency":
         return not roles.is_converted(body.price_name)
-    name = key(label.name)
-    return name in names.KIND and not (name in names.UNIT and "commonunit" in key(body.price_name))
+    return trait is not None and not (trait == "unit" and "commonunit" in key(body.price_name))

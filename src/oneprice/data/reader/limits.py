@@ -4,6 +4,7 @@ from oneprice.core.errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_SERIES = 5_000
+MAX_KINDS = 1_000
 MAX_PERIODS = 100_000
 # Empty cells count too: a small but sparse file could otherwise ask for gigabytes.
 MAX_CELLS = 100_000_000

@@ -27,6 +27,7 @@ def choose_market(
         label
         for label in texts + numbered_places
         if key(label.name) not in (*names.KIND, *names.DATE)
+        and roles.trait(label) not in ("unit", "price_type")
         and label.blank.mean() < 0.5
         and not (label.clock or roles.is_date(label) or roles.names_a_volume(label.name))
     ]
@@ -38,6 +39,8 @@ def choose_market(
         label
         for label in free
         if not (_is_cipher(label) or roles.is_flag(label)) and label.variety > 1
+        # What is headed "Market" gives way only to the names that its codes stand for.
+        if key(best.name) not in names.MARKET_ITSELF or best.determines(label)
     ]
     in_words = combined(dates, *(label.codes for label in worded))
     if places and distinct(in_words, best.codes) == distinct(in_words):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from oneprice.core.errors import InputError, listing, nearest
 from oneprice.core.formats import count
@@ -26,6 +27,7 @@ def fold(text: str) -> str:
     return clean(text).casefold()
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """Reduce a heading to its letters and digits, without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
@@ -78,9 +80,14 @@ def vocabulary(text: str) -> tuple[str, ...]:
     return tuple(key(word) for word in text.split())
 
 
+def words_of(heading: str) -> list[str]:
+    """Return the keys of the words in a heading such as "Province_Name" or "unitPrice"."""
+    return [key(word) for word in _WORD.findall(_CAMEL.sub(" ", heading))]
+
+
 def mentions(heading: str, words: Sequence[str]) -> bool:
-    """Say whether one of `words` is in a heading such as "Province_Name" or "unitPrice"."""
-    found = {key(word) for word in _WORD.findall(_CAMEL.sub(" ", heading))}
+    """Say whether one of `words` is in a heading."""
+    found = set(words_of(heading))
     if heading.isascii():
         return not found.isdisjoint(words)
     # Chinese, Japanese and Korean put no spaces between words.
@@ -94,9 +101,9 @@ WEEK = vocabulary("week semaine semana woche неделя")
 DAY = vocabulary("day jour día tag день 日 일")
 DATE = (
     *vocabulary(
-        "date period_date observation_date price_date time_period ref_date time dates yearmonth "
-        "week_ending week_of fecha datum data дата période periodo период "
-        "日期 日付 年月 年月日 날짜 일자"
+        "date period_date observation_date price_date commodity_price_date time_period ref_date "
+        "time dates yearmonth week_ending week_of fecha datum data дата période periodo "
+        "период 日期 日付 年月 年月日 날짜 일자"
     ),
     *MONTH,
     *QUARTER,
@@ -115,8 +122,8 @@ MARKET = MARKET_ITSELF + vocabulary(
 )
 PLACE = tuple(word for word in MARKET if word not in ("series", "seriesid"))
 PRICE = vocabulary(
-    "price mp_price value obs_value prix precio preço prezzo preis цена значение valor "
-    "价格 価格 가격"
+    "price mp_price commodity_price value obs_value prix precio preço prezzo preis цена "
+    "значение valor 价格 価格 가격"
 )
 COMMODITY = vocabulary(
     "commodity commodity_name commodity_description cm_name #item+name product product_name "
@@ -124,10 +131,11 @@ COMMODITY = vocabulary(
     "producto produto produkt товар продукт 品种 品名 品目 품목"
 )
 UNIT = vocabulary(
-    "unit units um_name #item+unit unit_of_measure uom unité unidad einheit единица 单位 単位 단위"
+    "unit units um_name #item+unit unit_of_measure uom unit_name commodity_unit "
+    "commodity_unit_name price_unit unité unidad einheit единица 单位 単位 단위"
 )
-CURRENCY = vocabulary("currency cur_name devise moneda währung валюта")
-PRICE_TYPE = vocabulary("price_type pt_name #item+price+type market_type")
+CURRENCY = vocabulary("currency cur_name currency_name devise moneda währung валюта")
+PRICE_TYPE = vocabulary("price_type pt_name price_type_name #item+price+type market_type")
 # Prices that differ in one of these cannot be compared.
 KIND = (*COMMODITY, *UNIT, *CURRENCY, *PRICE_TYPE)
 SUMMARY = vocabulary(

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader.cells import DRESSED, GAP, NUMBER, PLAIN, matches
-from oneprice.data.reader.grid import TYPED, Grid
+from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.names import quoted, quoted_list
 from oneprice.data.reader.options import hint
 
@@ -34,10 +35,9 @@ def read_numbers(grid: Grid, rows: np.ndarray, columns: np.ndarray, decimal: str
     used = np.zeros(len(grid.words), dtype=bool)
     used[block] = True
     value = np.full(len(used), np.nan)
-    typed = pc.starts_with(grid.raw, TYPED).to_numpy(zero_copy_only=False)
     numeric = used & (grid.kinds == NUMBER)
-    value[numeric & typed] = _floats(grid.words.filter(numeric & typed))
-    codes = np.flatnonzero(numeric & ~typed)
+    value[numeric & grid.typed] = _floats(grid.words.filter(numeric & grid.typed))
+    codes = np.flatnonzero(numeric & ~grid.typed)
     digits, negative, currencies, flagged = _undress(grid.words.take(codes))
 
     def cells(marked: np.ndarray) -> np.ndarray:
@@ -49,7 +49,13 @@ def read_numbers(grid: Grid, rows: np.ndarray, columns: np.ndarray, decimal: str
         row, column = np.unravel_index(cells(marked).argmax(), block.shape)
         return f"{quoted(grid.texts(block[row, column])[0])} in row {grid.rows[rows[row]]}"
 
-    decimal = decimal or _decimal_mark(digits, grid.delimiter, cells, example)
+    decimal = decimal or _certain_mark(digits, cells)
+    if decimal is None and matches(digits, "[.,]").any():
+        # The rows that were not selected may settle it.
+        others = pd.unique(grid.codes[:, columns].ravel())
+        others = others[((grid.kinds == NUMBER) & ~grid.typed)[others]]
+        decimal = _certain_mark(_undress(grid.words.take(others))[0], lambda marked: marked)
+    decimal = decimal or _likely_mark(digits, grid.delimiter, cells, example)
     valid = matches(digits, _pattern(decimal))
     bare = _bare(digits.filter(valid), decimal)
     value[codes[valid]] = np.where(negative[valid], -1, 1) * _floats(bare)
@@ -60,7 +66,7 @@ def read_numbers(grid: Grid, rows: np.ndarray, columns: np.ndarray, decimal: str
     if flagged.any():
         flags = count(int(cells(flagged).sum()), "price")
         notes.append(f"The flag or footnote mark was ignored on {flags}, as in {example(flagged)}.")
-    if marks := grid.texts(np.flatnonzero(used & (grid.kinds == GAP) & (np.arange(len(used)) > 0))):
+    if marks := grid.texts(1 + np.flatnonzero((used & (grid.kinds == GAP))[1:])):
         notes.append(f"Cells with {quoted_list(dict.fromkeys(marks))} were read as gaps.")
     unreadable = (np.isnan(value) & (grid.kinds != GAP))[block]
     return Numbers(value[block], unreadable, decimal, currencies, notes)
@@ -102,16 +108,22 @@ def _bare(digits: pa.Array, decimal: str) -> pa.Array:
     )
 
 
-def _decimal_mark(
+def _certain_mark(digits: pa.Array, cells: Callable[[np.ndarray], np.ndarray]) -> str | None:
+    """Decide by the numbers that can be read one way only, if there are any."""
+    point, comma = matches(digits, _pattern(".")), matches(digits, _pattern(","))
+    if (point == comma).all():
+        return None
+    return "," if cells(comma & ~point).sum() > cells(point & ~comma).sum() else "."
+
+
+def _likely_mark(
     digits: pa.Array,
     delimiter: str | None,
     cells: Callable[[np.ndarray], np.ndarray],
     example: Callable[[np.ndarray], str],
 ) -> str:
-    """Decide by the numbers that can be read one way only; failing those, by their company."""
-    point, comma = matches(digits, _pattern(".")), matches(digits, _pattern(","))
-    if (point != comma).any():
-        return "," if cells(comma & ~point).sum() > cells(point & ~comma).sum() else "."
+    """Decide on numbers such as 1,234 by their company, or refuse."""
+    point = matches(digits, _pattern("."))
     hundreds = cells(matches(digits, r"^\d{3}$")).any(axis=0)
     grouped = not matches(digits, r"^\d{4}").any()
     for mark, other in ((",", "."), (".", ",")):

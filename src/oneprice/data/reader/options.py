@@ -3,7 +3,7 @@
 import codecs
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from oneprice.core.checks import check_choice, check_count
@@ -90,6 +90,23 @@ class ReadOptions:
                 raise InputError(
                     f"encoding={self.encoding!r} is not known. Try utf-8, cp1252 or cp1251."
                 ) from None
+
+    def narrowed(self, where: Mapping[str, object]) -> Self:
+        """Add conditions, in place of any on the same columns."""
+        kept = {name: one for name, one in self.where.items() if key(name) not in map(key, where)}
+        return replace(self, where=kept | {name: _texts(one) for name, one in where.items()})
+
+    def given(self) -> dict[str, Any]:
+        """Return the options that are set, as `read_prices` takes them."""
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, Mapping):
+                return {name: plain(one) for name, one in value.items()}
+            if isinstance(value, tuple):
+                return value[0] if len(value) == 1 else list(value)
+            return value
+
+        return {name: plain(one) for name, one in vars(self).items() if one not in (None, (), {})}
 
     @property
     def first_month(self) -> int:

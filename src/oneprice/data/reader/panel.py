@@ -9,7 +9,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader import limits, roles
 from oneprice.data.reader.body import Body, NoTableError, note_columns
-from oneprice.data.reader.cells import GAP, NUMBER
+from oneprice.data.reader.cells import NUMBER
 from oneprice.data.reader.clashes import Cells
 from oneprice.data.reader.duplicates import merge
 from oneprice.data.reader.grid import Grid
@@ -25,7 +25,7 @@ def build_panel(
     grid: Grid, body: Body, options: ReadOptions, notes: list[str]
 ) -> tuple[pd.DataFrame, str, np.ndarray]:
     """Return the prices, the name of their frequency, and the row of each stamp (-1 if none)."""
-    priced = (grid.kinds != GAP)[grid.codes[np.ix_(body.rows, body.columns)]]
+    priced = body.priced(grid)
     if not priced.any():
         raise NoTableError("Every price is missing.")
     check_one_kind(body, priced, options)
@@ -122,7 +122,7 @@ def _values(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) -> n
             )
         notes.append(found)
     notes += numbers.notes
-    return numbers.values
+    return numbers.values if body.scale is None else numbers.values * body.scale[:, None]
 
 
 def _note_labels(body: Body, priced: np.ndarray, notes: list[str]) -> None:

@@ -1,43 +1,26 @@
 """Reading a file of prices as it was saved."""
 
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.data.reader.across import read_across
-from oneprice.data.reader.body import Body, NoTableError
+from oneprice.data.reader.body import Body
 from oneprice.data.reader.coordinates import read_coordinates
 from oneprice.data.reader.crop_years import roll_years
-from oneprice.data.reader.date_rows import DatesAcross
-from oneprice.data.reader.down import read_down
 from oneprice.data.reader.exclusion import excluded_markets, totals_to_drop
-from oneprice.data.reader.formats import naming, open_ends, open_grids
-from oneprice.data.reader.frames import as_pandas, from_frame
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import main_kind, split_by_kind
 from oneprice.data.reader.labels import first_rows
-from oneprice.data.reader.limits import TooLargeError
-from oneprice.data.reader.locate import locate_dates
-from oneprice.data.reader.names import quoted
-from oneprice.data.reader.options import ReadOptions, hint
+from oneprice.data.reader.options import ReadOptions
 from oneprice.data.reader.other_goods import read_other_goods
 from oneprice.data.reader.panel import build_panel
+from oneprice.data.reader.sheets import Sheet, Source, read_first_sheet
 from oneprice.data.totals import Totals, find_totals
 
-
-class _Convertible(Protocol):
-    """A table of another library, such as polars."""
-
-    def to_pandas(self) -> pd.DataFrame: ...
-
-
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series | _Convertible
 Names = str | Sequence[str] | None
 
 
@@ -115,7 +98,8 @@ def read_prices(
         The file, which may be zipped or gzipped; or a pandas or polars frame, long or wide.
     where : mapping, optional
         Keeps the rows in which each column has the value, or one of the values, given:
-        ``{"commodity": "Maize"}``. Letter case is ignored.
+        ``{"commodity": "Maize"}``. Letter case is ignored. Listed units that convert exactly are
+        converted to the first.
     date : str or list of str, optional
         The column of dates, or those of the year, month and day.
     market : str or list of str, optional
@@ -162,65 +146,24 @@ def read_price_file(path: Source, *, other_goods: bool = False, **options: Any) 
 
     With `other_goods`, the goods that `where` did not choose are read as well.
     """
-    checked = ReadOptions.of(**options)
-    if not isinstance(path, str | os.PathLike):
-        return _read_frame(as_pandas(path), checked, other_goods)
-    file = Path(path).expanduser()
-    with naming(file):
-        _refuse_early(file, checked)
-        failures, sparse = [], None
-        for grid in open_grids(file, checked):
-            try:
-                read = _read_grid(file.name, grid, checked, other_goods)
-            except NoTableError as error:
-                failures.append(error)
-                continue
-            # A workbook's list of contents can pass for a table with one price for each series.
-            if read.prices.count().max() > 1:
-                return read
-            sparse = sparse or read
-        if sparse:
-            return sparse
-        raise failures[0]
+
+    def read(sheet: Sheet, options: ReadOptions) -> PriceFile:
+        notes = list(sheet.grid.notes)
+        body = sheet.body(options, notes)
+        if (completed := main_kind(sheet.grid, body, options, notes)) is not options:
+            body = sheet.body(completed, [])
+        return price_file(sheet, body, completed, notes, other_goods)
+
+    return read_first_sheet(
+        path, ReadOptions.of(**options), read, lambda file: file.prices.count().max()
+    )
 
 
-def _read_frame(frame: pd.DataFrame, options: ReadOptions, other_goods: bool) -> PriceFile:
-    if frame.empty:
-        raise InputError("The DataFrame is empty.")
-    grid = replace(from_frame(frame, "DataFrame"), missing=options.missing)
-    return _read_grid("DataFrame", grid, options, other_goods)
-
-
-def _refuse_early(path: Path, options: ReadOptions) -> None:
-    """Refuse at once a large file whose two ends already have too many series or periods."""
-    try:
-        if (ends := open_ends(path, options)) is not None and ends.codes.size:
-            _read_grid(path.name, ends, replace(options, totals=None))
-    except TooLargeError:
-        raise
-    except (InputError, OSError):
-        # Any other fault is for the whole file to confirm, with the right row numbers.
-        return
-
-
-def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = False) -> PriceFile:
-    notes = list(grid.notes)
-    dates = locate_dates(grid, options)
-    if dates is None:
-        raise NoTableError(
-            "No dates were found, down a column or across a row; the table begins "
-            f"{quoted(' '.join(grid.row(0)[:20]))}. Write them as 2004, 2004Q1, 2004-01 or "
-            f"2004-01-31, or name their column, as in {hint('date', 'month')}."
-        )
-
-    def read_body(options: ReadOptions, notes: list[str]) -> Body:
-        if isinstance(dates, DatesAcross):
-            return read_across(grid, dates, options, notes)
-        return read_down(grid, dates, options, notes)
-
-    body = read_body(options, notes)
-    if (completed := main_kind(grid, body, options, notes)) is not options:
-        options, body = completed, read_body(completed, [])
+def price_file(
+    sheet: Sheet, body: Body, options: ReadOptions, notes: list[str], other_goods: bool = False
+) -> PriceFile:
+    """Put the price cells of one selection on a calendar."""
+    grid = sheet.grid
     body = split_by_kind(grid, body, options, notes)
     body = roll_years(grid, body, options, notes)
     prices, frequency, positions = build_panel(grid, body, options, notes)
@@ -232,13 +175,13 @@ def _read_grid(name: str, grid: Grid, options: ReadOptions, other_goods: bool = 
     if other_goods:
         try:
             others = read_other_goods(
-                grid, body, prices.index, positions, options, partial(read_body, notes=[])
+                grid, body, prices.index, positions, options, partial(sheet.body, notes=[])
             )
         except InputError as error:
             notes.append(f"The other goods could not be read for comparison. {error}")
     return PriceFile(
         prices=prices.drop(columns=excluded + dropped) if excluded or dropped else prices,
-        name=name,
+        name=sheet.name,
         format=grid.format,
         encoding=grid.encoding,
         sheet=grid.sheet,

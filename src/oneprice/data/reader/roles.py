@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from oneprice.data.reader import names
+from oneprice.data.reader import names, units
 from oneprice.data.reader.cells import ISO_4217
 from oneprice.data.reader.labels import Label
 from oneprice.data.reader.names import key, mentions, vocabulary
@@ -37,6 +37,21 @@ _NUMBERED_HOUR = re.compile(
     r"(?i)(h|he|hr|hour|hora|heure|ora|stunde)[ _]?\d\d?[ab]?|\d\d?(h|時|시)"
 )
 _BARE_UNIT = re.compile(r"(?i)[(\[]([kmg]wh?|t|kg|mt|tons?|tonnes)[)\]]$")
+_STAGES = vocabulary(
+    "retail wholesale producer farm farmgate consumer détail gros minorista mayorista varejo "
+    "atacado розничная оптовая 零售 批发"
+)
+_HEADED = {
+    **dict.fromkeys(names.COMMODITY, "good"),
+    **dict.fromkeys(names.UNIT, "unit"),
+    **dict.fromkeys(names.CURRENCY, "currency"),
+    **dict.fromkeys(names.PRICE_TYPE, "price_type"),
+}
+# Figures that come with prices, and are not prices.
+_DERIVED = vocabulary(
+    "index indices inflation change growth trust score confidence coverage interpolated count "
+    "observations quotes population min minimum max maximum low lowest high highest"
+)
 _SAMPLE = 300
 
 
@@ -55,9 +70,32 @@ def is_currency(label: Label) -> bool:
     )
 
 
+def trait(label: Label) -> str | None:
+    """Say whether a column gives the "good", "unit", "currency" or "price_type" of each price.
+
+    Its heading decides, or else what it holds.
+    """
+    if headed := _HEADED.get(key(label.name)):
+        return headed
+    if is_currency(label):
+        return "currency"
+    values = _some(label)
+    if len(values) < 2 or key(label.name) in names.MARKET:
+        return None
+    if 2 * sum(mentions(value, _STAGES) and len(value) < 20 for value in values) > len(values):
+        return "price_type"
+    measures = sum(len(value) > 1 and bool(units.quantity(value)) for value in values)
+    return "unit" if 2 * measures > len(values) else None
+
+
+def is_remark(label: Label) -> bool:
+    """Say whether a column's heading is that of remarks on prices, such as a status."""
+    return mentions(label.name, _FLAG)
+
+
 def is_flag(label: Label) -> bool:
-    """Say whether a column remarks on prices, as a status does, and does not say what they are."""
-    return mentions(label.name, _FLAG) or label.blank.mean() >= 0.25
+    """Say whether a column seems to remark on prices, and not to say what they are."""
+    return is_remark(label) or label.blank.mean() >= 0.25
 
 
 def is_date(label: Label) -> bool:
@@ -115,6 +153,15 @@ def volumes(headings: list[str]) -> list[bool]:
 def names_a_volume(heading: str) -> bool:
     """Say whether a heading speaks of amounts traded."""
     return mentions(heading, _VOLUME) or key(heading).endswith(("volume", "demand", "quantity"))
+
+
+def derived(headings: Sequence[str]) -> list[bool]:
+    """Return which headings name an index, a bound or the like, or "c_maize" beside "maize"."""
+    tails = [heading.partition("_") for heading in headings]
+    return [
+        mentions(heading, _DERIVED) or (len(head) == 1 and tail in headings)
+        for heading, (head, _, tail) in zip(headings, tails, strict=True)
+    ]
 
 
 def is_converted(heading: str) -> bool:
