@@ -13,7 +13,7 @@ from oneprice.core.multiple_tests import Adjustment
 from oneprice.core.results import Plottable, Result
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.pairs import VERDICTS
-from oneprice.delineation.verdict.ties import CUT_OFF
+from oneprice.delineation.verdict.ties import CUT_OFF, LOOSELY_TIED, PARTLY_TIED, UNCLEAR_TIE
 from oneprice.delineation.verdict.wording import band_words, names, shift_words, size_words, when
 
 LIMITS = (
@@ -32,6 +32,9 @@ class Delineation(Result, Plottable):
     - "tree": each join at its typical gap, with its half-life.
     - "map": the places by market, and their links. Option: ``coordinates``, a frame of
       ``latitude`` and ``longitude`` in degrees, indexed by place.
+    - "ties": each place's tie with its interval, weakest first. Option: ``most``, how many.
+    - "overview": the map beside the weakest ties. Option: ``coordinates``.
+    - "premiums": a map of the premiums. Option: ``coordinates``.
     - "matrix": the verdict on each pair.
     - "stability": where each place goes on rolling windows, and with other lags.
 
@@ -101,6 +104,9 @@ class Delineation(Result, Plottable):
     _plots: ClassVar[Mapping[str, str]] = {
         "tree": "delineation.market_tree.tree",
         "map": "delineation.market_map.market_map",
+        "ties": "delineation.market_map.ties",
+        "overview": "delineation.market_map.overview",
+        "premiums": "delineation.market_map.premiums",
         "matrix": "delineation.grids.matrix",
         "stability": "delineation.grids.stability",
     }
@@ -131,6 +137,23 @@ class Delineation(Result, Plottable):
     def cut_off(self) -> list[Hashable]:
         """The places that stand alone and are shown to share little movement, weakest first."""
         return self.ties.index[self.ties["standing"] == CUT_OFF].tolist()
+
+    @property
+    def shared_markets(self) -> dict[int, list[Hashable]]:
+        """The markets of several places by number, largest first, each led by its best covered."""
+        present = self.places["present"]
+        numbered = sorted(enumerate(self.markets, 1), key=lambda one: -len(one[1]))
+        return {n: sorted(m, key=lambda p: -present[p]) for n, m in numbered if len(m) > 1}
+
+    @property
+    def alone(self) -> dict[str, list[Hashable]]:
+        """The counted places that share no market, by their standing in `ties`, weakest first."""
+        lone = [market[0] for market in self.counted_markets if len(market) == 1]
+        standings = self.ties["standing"][self.ties.index.isin(lone)].to_dict()
+        standings |= {place: UNCLEAR_TIE for place in lone if place not in standings}
+        kinds = (CUT_OFF, LOOSELY_TIED, PARTLY_TIED, UNCLEAR_TIE)
+        found = {kind: [p for p, its in standings.items() if its == kind] for kind in kinds}
+        return {kind: places for kind, places in found.items() if places}
 
     @property
     def left_out(self) -> pd.Series:

@@ -1,4 +1,4 @@
-"""The markets on a map of the places' coordinates."""
+"""The markets on a map, and each place's tie and premium."""
 
 from collections.abc import Hashable
 from itertools import product
@@ -8,149 +8,170 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from oneprice.core.coordinates import checked_coordinates
 from oneprice.core.errors import InputError
-from oneprice.core.formats import count, percent
-from oneprice.core.geography import EARTH_RADIUS_KM
+from oneprice.core.formats import number, percent
 from oneprice.delineation.verdict.results import Delineation
+from oneprice.delineation.verdict.ties import (
+    CUT_OFF,
+    LEAST_PRICES,
+    LOOSELY_TIED,
+    PARTLY_TIED,
+    UNCLEAR_TIE,
+    WEAK_TIE,
+)
 from oneprice.report import style
-from oneprice.report.drawing import Caption, set_height
-from oneprice.report.plots.delineation.market_tree import market_colours
+from oneprice.report.drawing import Caption, set_height, split
+from oneprice.report.plots.places_map import HOLLOW, group_look, places_map, short_name
 
-_HEIGHT = 3.7
-_MOST_NAMED, _MOST_GAPS, _MOST_KEYS = 40, 12, 8
-_MARKERS = "osD^vP"
-_KM_A_DEGREE = np.pi * EARTH_RADIUS_KM / 180
-_LABEL_OFFSETS = [
-    (7, 3, "left"),
-    (7, -10, "left"),
-    (-7, 3, "right"),
-    (-7, -10, "right"),
-    (0, 8, "center"),
-    (0, -15, "center"),
-    (9, -18, "left"),
-]
-
-
-def _points(coordinates: pd.DataFrame) -> pd.DataFrame:
-    """Return x and y in degrees, with series from one place set a little apart."""
-    east, north = (coordinates[axis].astype(float) for axis in ("longitude", "latitude"))
-    # Places on both sides of the date line stay together.
-    east = east % 360 if np.ptp(east % 360) < np.ptp(east) - 1e-9 else east
-    extent = max(np.ptp(east), np.ptp(north), 0.01)
-    turn = coordinates.groupby(["latitude", "longitude"]).cumcount()
-    return pd.DataFrame({"x": east, "y": north - 0.04 * extent * turn})
+_MOST_NAMED, _MOST_LINKS, _MOST_KEYS, _MOST_TIES = 24, 12, 6, 16
+_ALONE: dict[str, dict[str, Any]] = {
+    CUT_OFF: {"marker": "X", "color": style.BLACK, "ms": 8.5, "zorder": 5},
+    LOOSELY_TIED: {
+        "marker": "D",
+        "color": style.BLACK,
+        "mfc": "white",
+        "mec": style.BLACK,
+        "mew": 1,
+    },
+    PARTLY_TIED: {"marker": "o", "color": "#555555"},
+    UNCLEAR_TIE: {"marker": "o", "color": "#B5B5B5"},
+}
 
 
-def _frame(axes: Axes, points: pd.DataFrame) -> None:
-    """Give the axes true proportions, degrees and a scale."""
-    squeeze = max(np.cos(np.radians(points["y"].mean())), 0.1)
-    height = 1.35 * max(np.ptp(points["y"]), np.ptp(points["x"]) * squeeze / 1.9, 0.05)
-    width = 2.2 * height / squeeze
-    x, y = ((points[axis].min() + points[axis].max()) / 2 for axis in "xy")
-    axes.set(xlim=(x - width / 2, x + width / 2), ylim=(y - height / 2, y + height / 2))
-    axes.set_aspect(1 / squeeze)
-    axes.xaxis.set_major_formatter(lambda v, _: _degrees((v + 180) % 360 - 180, "EW"))
-    axes.yaxis.set_major_formatter(lambda v, _: _degrees(v, "NS"))
-    axes.grid(True)
-    axes.spines[:].set_visible(True)
-    most = width / 5 * squeeze * _KM_A_DEGREE
-    power = 10 ** np.floor(np.log10(most))
-    km = max(step * power for step in (1, 2, 5) if step * power <= most)
-    left, low = x - 0.47 * width, y - 0.45 * height
-    axes.plot([left, left + km / squeeze / _KM_A_DEGREE], [low, low], c=style.BLACK, lw=2)
-    axes.annotate(f"{km:,g} km", (left, low), (0, 4), textcoords="offset points", size=7.5)
+def _groups(found: Delineation) -> tuple[dict[str, list[Hashable]], dict[str, dict[str, Any]]]:
+    """Return the places under each label of the legend, and how to mark them."""
+    groups, looks = {}, {}
+    for order, (n, market) in enumerate(found.shared_markets.items()):
+        label = f"{'' if order < _MOST_KEYS else '_'}Market {n}: {len(market)} places"
+        groups[label], looks[label] = market, group_look(order)
+    for standing, places in found.alone.items():
+        groups[standing.capitalize()], looks[standing.capitalize()] = places, _ALONE[standing]
+    groups["Too few prices"] = found.uncounted
+    looks["Too few prices"] = HOLLOW | {"ms": 4, "zorder": 3.5}
+    return groups, looks
 
 
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):.6g}°{sides[int(value < 0)] if abs(value) > 1e-9 else ''}"
+def _main_places(found: Delineation) -> list[Hashable]:
+    """Return the places to name: the heads of markets, those that stand out, the best covered."""
+    heads = [place for market in found.shared_markets.values() for place in market[:2]]
+    dearest = found.ties["premium"].nlargest(2).index
+    covered = found.places["present"].sort_values(ascending=False, kind="stable").index
+    named = [*heads[:6], *found.cut_off[:6], *found.ties.index[:3], *dearest, *heads, *covered]
+    return list(dict.fromkeys(named))[:_MOST_NAMED]
 
 
-def _links(found: Delineation, points: pd.DataFrame) -> list[tuple[Hashable, Hashable, float]]:
-    """Return for each linked join its two closest prices on the map, and their typical gap."""
-    spreads, links = found.pairs["spread"].dropna().to_dict(), []
-    for join in found.joins[found.joins["linked"]].itertuples():
-        sides = (
-            [place for place in side if place in points.index] for side in (join.first, join.second)
-        )
+def _draw_links(found: Delineation, axes: Axes, points: pd.DataFrame) -> str:
+    """If links are few, join the two closest prices of each and write their gap; return a note."""
+    if not 0 < len(linked := found.joins[found.joins["linked"]]) <= _MOST_LINKS:
+        return ""
+    spreads = found.pairs["spread"].dropna().to_dict()
+    groups, looks = _groups(found)
+    colours = {place: looks[label]["color"] for label in groups for place in groups[label]}
+    for join in linked.itertuples():
+        sides = ([p for p in side if p in points.index] for side in (join.first, join.second))
         gaps = {(a, b): spreads.get((a, b), spreads.get((b, a))) for a, b in product(*sides)}
         if known := {pair: gap for pair, gap in gaps.items() if gap is not None}:
             pair = min(known, key=known.__getitem__)
-            links.append((*pair, known[pair]))
-    return links
+            ends = points.loc[list(pair)]
+            axes.plot(ends["x"], ends["y"], c=colours[pair[0]], lw=1.1, alpha=0.7, zorder=2)
+            span = np.abs(np.diff(ends, axis=0)[0]) / np.ptp([axes.get_xlim(), axes.get_ylim()], 1)
+            if span.max() > 0.12:  # A shorter line would be hidden by its figure.
+                look: Any = {"ha": "center", "va": "center", "size": 7}
+                box = {"fc": "white", "ec": "none", "pad": 0.6}
+                axes.text(*ends.mean(), percent(known[pair]), bbox=box, **look)
+    return "A line is a link between prices, not a trade route, and its figure their typical gap. "
 
 
-def _name(axes: Axes, points: pd.DataFrame, colours: dict[Hashable, str]) -> None:
-    """Write each name on the first side of its point that is free; leave it out if none is."""
-    axes.get_figure().draw_without_rendering()  # type: ignore[union-attr]
-    taken = [text.get_window_extent() for text in axes.texts]
-    ends = [np.asarray(line.get_xydata()) for line in axes.lines if line.get_linestyle() == "-"]
-    along = [np.linspace(first, last, 60) for first, last in ends]
-    dots, strokes = (axes.transData.transform(xy) for xy in (points.to_numpy(), np.vstack(along)))
-    for place, point in points.iterrows():
-        for obstacles, (right, up, side) in product(
-            (np.vstack([dots, strokes]), dots), _LABEL_OFFSETS
-        ):
-            look: Any = {"textcoords": "offset points", "ha": side, "size": 8, "c": colours[place]}
-            text = axes.annotate(style.label(place, 28), tuple(point), (right, up), **look)
-            box = text.get_window_extent()
-            if not box.count_overlaps(taken) and not box.padded(3).count_contains(obstacles):
-                taken.append(box)
-                break
-            text.remove()
-
-
-def _located(found: Delineation, coordinates: pd.DataFrame | None) -> pd.DataFrame:
-    if not isinstance(coordinates, pd.DataFrame):
-        raise InputError(
-            "A map needs coordinates: a frame of latitude and longitude, indexed by place."
-        )
-    located = checked_coordinates(coordinates[coordinates.index.isin(found.places.index)])
-    if len(located.drop_duplicates()) < 2:
-        raise InputError(
-            "A map needs two places with different coordinates. Index them by the names of the "
-            f"prices, such as '{found.places.index[0]}'."
-        )
-    return located
-
-
-def market_map(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
-    """Plot the places by market, with the links that join them."""
-    points, colours = _points(_located(found, coordinates)), market_colours(found)
-    set_height(axes, _HEIGHT)
-    _frame(axes, points)
-    links = _links(found, points)
-    for first, second, gap in links:
-        ends = points.loc[[first, second]]
-        axes.plot(ends["x"], ends["y"], c=colours[first], lw=1.1, alpha=0.7, zorder=2)
-        if len(links) <= _MOST_GAPS:
-            box = {"fc": "white", "ec": "none", "pad": 0.6}
-            x, y = ends.mean()
-            axes.text(x, y, percent(gap), size=7, ha="center", va="center", bbox=box)
-
-    def mark(places: list[Hashable], label: str, **look: Any) -> None:
-        if len(shown := points[points.index.isin(places)]):
-            look |= {"c": colours[places[0]], "ms": 7 if len(points) <= _MOST_NAMED else 4}
-            axes.plot(shown["x"], shown["y"], ls="", zorder=4, label=label, **look)
-
-    shared = [(n, market) for n, market in enumerate(found.markets, 1) if len(market) > 1]
-    for order, (n, market) in enumerate(sorted(shared, key=lambda item: -len(item[1]))):
-        marker = _MARKERS[(order + order // len(_MARKERS)) % len(_MARKERS)]
-        mark(
-            market, f"Market {n}: {len(market)} places" if order < _MOST_KEYS else "", marker=marker
-        )
-    alone = [market[0] for market in found.counted_markets if len(market) == 1]
-    mark(alone, "Linked to no other", marker="X")
-    mark(found.uncounted, "Too few prices", marker="o", mfc="white")
-    if len(points) <= _MOST_NAMED:
-        _name(axes, points, colours)
-    note = "A line is a link between prices, not a trade route"
-    note += ", and its figure is their typical gap." if 0 < len(links) <= _MOST_GAPS else "."
-    note = note if links else "No link was shown."
-    if absent := len(found.places) - len(points):
-        note += f" Not shown, for want of coordinates: {count(absent, 'place')}."
+def market_map(
+    found: Delineation,
+    axes: Axes,
+    coordinates: pd.DataFrame | None = None,
+    shapes: tuple[float, float] = (1.25, 2.0),
+) -> Caption:
+    """Plot the places by market, or by how they stand alone."""
+    groups, looks = _groups(found)
+    named = _main_places(found)
+    drawn = places_map(axes, coordinates, groups=groups, looks=looks, named=named, shapes=shapes)
     return Caption(
         caption="The places and their markets",
-        note=note,
+        note=_draw_links(found, axes, drawn.points) + drawn.note,
         alt=f"A map of the places, marked by market. {found.conclusion}",
+    )
+
+
+def _measured(found: Delineation, column: str) -> pd.DataFrame:
+    if (table := found.ties.dropna(subset=column)).empty:
+        raise InputError(f"No place has {LEAST_PRICES} prices to compare, so none has a {column}.")
+    return table
+
+
+def premiums(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
+    """Plot on a map how far each place's price usually lies above the median place's."""
+    logs = _measured(found, "premium")["premium"]
+    ends = logs.sort_values().index
+    named = [place for pair in zip(ends[::-1], ends, strict=True) for place in pair]
+
+    def signed(premium: float) -> str:
+        return f"{'+' if premium >= 0.005 else ''}{percent(np.expm1(premium))}"
+
+    # One place with an odd unit must not leave all the others pale.
+    reach = max(logs.abs().quantile(0.95), 0.01)
+    drawn = places_map(
+        axes,
+        coordinates,
+        values=logs,
+        named={place: f"{short_name(place)} {signed(logs[place])}" for place in named[:_MOST_TIES]},
+        label="Against the median place",
+        ticks=signed,
+        cmap="RdBu_r",
+        vmin=-reach,
+        vmax=reach,
+    )
+    return Caption(
+        caption="Where prices are usually higher, and where lower",
+        note=f"Each place is compared with the others in the periods that it has. {drawn.note}",
+        alt=f"A map of the premiums, from {signed(logs.min())} in {ends[0]} to "
+        f"{signed(logs.max())} in {ends[-1]}.",
+    )
+
+
+def ties(found: Delineation, axes: Axes, most: int = 60) -> Caption:
+    """Plot the weakest ties with their intervals, marked as on the map."""
+    table = _measured(found, "tie")
+    median, shown = table["tie"].median(), table.head(most)
+    rows = pd.Series(np.arange(len(shown)), shown.index)
+    set_height(axes, float(np.clip(1.3 + 0.17 * len(shown), 2.2, 9)))
+    axes.axvspan(0, WEAK_TIE, color="#F1F1F1", lw=0, zorder=0)
+    axes.axvline(median, color=style.BLACK, lw=0.8, ls=":")
+    axes.hlines(rows, shown["tie_low"], shown["tie_high"], color=style.GREY, lw=1)
+    groups, looks = _groups(found)
+    for label, places in groups.items():
+        if len(some := shown[shown.index.isin(places)]):
+            look = {"mec": "white", "mew": 0.5, "ms": 6, "clip_on": False, **looks[label]}
+            axes.plot(some["tie"], rows[some.index], ls="", label=label, **look)
+    axes.set_yticks(rows, [short_name(place) for place in shown.index], size=7.5)
+    axes.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel="Tie to the other places")
+    axes.tick_params(axis="y", length=0)
+    which = "Each place's tie" if len(shown) == len(table) else f"The {len(shown)} weakest ties"
+    return Caption(
+        caption=f"{which} to the others",
+        note=f"Bars are {percent(1 - found.level)} intervals, and the dotted line is the median "
+        "tie. A place in no market whose whole bar is in the shade is cut off.",
+        alt=f"A dot plot of the ties, from {number(shown['tie'].iloc[0], 2)} in {shown.index[0]}.",
+    )
+
+
+def overview(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
+    """Plot the map of the markets beside the weakest ties."""
+    if found.ties["tie"].count() < 3:
+        return market_map(found, axes, coordinates)
+    left, right = split(axes, 1, 2)[0]
+    left.get_gridspec().set_width_ratios([2.5, 1])
+    on_map = market_map(found, left, coordinates, shapes=(1.1, 1.35))
+    weakest = ties(found, right, _MOST_TIES)
+    set_height(left, 4.3)
+    return Caption(
+        caption=f"The markets, and {weakest.caption[0].lower()}{weakest.caption[1:]}",
+        note=f"{weakest.note} {on_map.note}",
+        alt=f"{on_map.alt} {weakest.alt}",
     )
