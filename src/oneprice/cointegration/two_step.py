@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -66,6 +66,12 @@ class EngleGrangerTest(UnitRootTest):
     def order_matters(self, level: float = _LEVEL) -> bool:
         """Say whether the verdict at `level` depends on which price comes first."""
         return _order_matters(self.orders, level)
+
+    def _row(self) -> dict[str, Any]:
+        if len(self.slopes) > 1:
+            return super()._row()
+        other_order = self.orders["pvalue"].iloc[1]
+        return {"slope": self.slopes.iloc[0], **super()._row(), "reversed_pvalue": other_order}
 
     def _terms(self) -> pd.DataFrame:
         slopes = self.slopes.rename(lambda name: f"Slope on {name}").to_frame("estimate")

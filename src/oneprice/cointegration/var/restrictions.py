@@ -39,7 +39,8 @@ class RestrictionTest(HypothesisTest):
 
     def _row(self) -> dict[str, Any]:
         row = super()._row()
-        return {"statistic": row.pop("statistic"), "df": self.df, **row}
+        first = {"rank": self.estimates.beta.shape[1], "statistic": row.pop("statistic")}
+        return {**first, "df": self.df, **row}
 
     def _terms(self) -> pd.DataFrame:
         return self.estimates._terms()
