@@ -45,6 +45,8 @@ convergence:
   walks: 250
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
@@ -92,6 +94,8 @@ breaks:
   search_replications: 4999
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
@@ -151,6 +155,8 @@ borders:
   replications: 999
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
@@ -201,6 +207,8 @@ band-tar:
   replications: 1999
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
@@ -267,6 +275,8 @@ delineation:
   replications: 999
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result
@@ -310,6 +320,8 @@ transmission:
   replications: 999
   # How to read your own file, such as {where: {commodity: Maize}}
   read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
   # Seed of every simulation
   seed: 0
   # Other values to try, one parameter at a time, for the headline result

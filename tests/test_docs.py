@@ -77,4 +77,4 @@ def test_every_source_file_and_parameter_is_documented():
     for study in all_studies(Project(REPOSITORY)):
         section = page.split(f"## {study.name}\n")[1].split("\n## ")[0]
         documented = re.findall(r"^\| `(\w+)`", section, re.M)
-        assert {*documented, "read", "seed"} == set(study.parameters.model_fields)
+        assert {*documented, "read", "trust", "seed"} == set(study.parameters.model_fields)

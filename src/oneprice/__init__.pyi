@@ -23,6 +23,7 @@ from .data import deflate as deflate
 from .data import log_prices as log_prices
 from .data import read_goods as read_goods
 from .data import read_prices as read_prices
+from .data import screen_prices as screen_prices
 from .delineation import delineate as delineate
 from .delineation import granger as granger
 from .delineation import price_index as price_index

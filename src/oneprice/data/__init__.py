@@ -3,7 +3,7 @@
 from oneprice.data.reader.goods import Goods, read_goods
 from oneprice.data.reader.prices import PriceFile, read_price_file, read_prices
 from oneprice.data.reader.table import read_table
-from oneprice.data.screen import find_spikes, mask_spikes
+from oneprice.data.screen import Screening, find_spikes, mask_spikes, screen_prices
 from oneprice.data.transforms import (
     balanced_block,
     deflate,
@@ -16,6 +16,7 @@ from oneprice.data.transforms import (
 __all__ = [
     "Goods",
     "PriceFile",
+    "Screening",
     "balanced_block",
     "deflate",
     "find_spikes",
@@ -27,5 +28,6 @@ __all__ = [
     "read_price_file",
     "read_prices",
     "read_table",
+    "screen_prices",
     "select",
 ]

@@ -7,6 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
+from oneprice.data.faults.record import Fault
+
 Tables = dict[str, pd.DataFrame]
 Kind = Literal["real", "stand-in", "own"]
 
@@ -64,7 +66,9 @@ class StudyData:
     notes : tuple of str
         What the reader did with a user's file, in words.
     left_out : tuple of str
-        Which of that file's prices no study sees, and how many; these join the findings.
+        Which of that file's prices no study sees, and how many; these stand under the findings.
+    faults : tuple of Fault
+        What the screen found, and has dealt with in `tables`; they are the first finding.
     """
 
     title: str
@@ -75,6 +79,7 @@ class StudyData:
     missing: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    faults: tuple[Fault, ...] = ()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]

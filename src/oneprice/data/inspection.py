@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.formats import count, date_span, percent, period_name
+from oneprice.data.faults.wording import figure, sentence
 from oneprice.data.reader.kinds import SeveralKindsError
 from oneprice.data.reader.names import clean
 from oneprice.data.reader.options import flags
 from oneprice.data.reader.prices import PriceFile
-from oneprice.data.screen import find_spikes
+from oneprice.data.screen import find_spikes, screen_prices
 from oneprice.data.transforms import balanced_block
 
 _MOST_ROWS = 40
@@ -19,11 +20,17 @@ _WIDTH = 100
 
 
 def describe_prices(file: PriceFile, left_out: Sequence[str] = ()) -> str:
-    """Give the layout, frequency, span, markets, gaps, suspected typos and notes of a file."""
+    """Give the layout, frequency, span, markets, gaps, faults, typos and notes of a file."""
+    screened = screen_prices(file.prices, trust="spikes")
+    faults = [sentence(fault) for fault in screened.faults if fault.kind != "spikes"]
+    if file.local_currencies:
+        faults.insert(0, "The prices are in each country's own currency; nothing is converted.")
     sections = {
         "": _overview(file),
         "Markets": _markets(file.prices),
-        "Suspected typos": _typos(file.prices) or ["None found."],
+        "Faults, and what the studies do about them": _bullets(_cut(faults, _MOST_ROWS))
+        or ["No change of unit, filler, copy, other currency or hyperinflation was found."],
+        "Suspected typos": _typos(screened.prices) or ["None found."],
         "Notes": _bullets(file.notes),
         "For the studies": _bullets(left_out),
     }
@@ -83,7 +90,7 @@ def _markets(prices: pd.DataFrame) -> list[str]:
         at = np.flatnonzero(series.notna())
         first, last = (period_name(prices.index[end]) for end in at[[0, -1]])
         gaps = at[-1] - at[0] + 1 - len(at)
-        figures = f"{len(at):,}", f"{gaps:,}", _figure(series.min()), _figure(series.max())
+        figures = f"{len(at):,}", f"{gaps:,}", figure(series.min()), figure(series.max())
         rows.append((clean(str(name)), first, last, *figures))
     more = prices.shape[1] - _MOST_ROWS
     return _columns(rows, right={3, 4, 5, 6}) + ([f"and {more:,} more"] if more > 0 else [])
@@ -91,8 +98,7 @@ def _markets(prices: pd.DataFrame) -> list[str]:
 
 def _typos(prices: pd.DataFrame) -> list[str]:
     lines = [
-        f"{clean(market)}, {period_name(period)}: {_figure(value)}, between {_figure(before)} and "
-        f"{_figure(after)}"
+        f"{clean(str(market))}, {period_name(period)}: {figure(value)}, {_beside(before, after)}"
         for market, period, value, before, after in find_spikes(prices).itertuples(index=False)
     ]
     for market, bad in (prices <= 0).items():
@@ -108,8 +114,12 @@ def _span(index: pd.Index) -> str:
     return f"{date_span(index)} ({count(len(index), 'period')})"
 
 
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+def _beside(before: float, after: float) -> str:
+    if np.isnan(before):
+        return f"the first price, before {figure(after)}"
+    if np.isnan(after):
+        return f"the last price, after {figure(before)}"
+    return f"between {figure(before)} and {figure(after)}"
 
 
 def _cut(lines: list[str], most: int) -> list[str]:

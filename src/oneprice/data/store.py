@@ -7,6 +7,7 @@ import pandas as pd
 
 from oneprice.core.files import read_record, replacing, write_record
 from oneprice.data.dataset import Origin, StudyData
+from oneprice.data.faults.record import Fault
 
 
 def save_data(data: StudyData, folder: Path) -> None:
@@ -30,4 +31,8 @@ def load_data(folder: Path) -> StudyData:
         missing=tuple(record["missing"]),
         notes=tuple(record["notes"]),
         left_out=tuple(record.get("left_out", ())),
+        faults=tuple(
+            Fault(**fault | {name: tuple(fault[name]) for name in ("places", "others")})
+            for fault in record.get("faults", ())
+        ),
     )

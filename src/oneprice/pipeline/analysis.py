@@ -17,7 +17,7 @@ from oneprice.studies.project import Project
 
 
 def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> str:
-    """Write the report of study `name` on `file` to `output`, and return its answer."""
+    """Write a study's report on `file` to `output`; return its answer, and any faults found."""
     project = Project.around()
     study = project.study(name)
     is_own_study = project.study_sources()[name].is_file()
@@ -44,7 +44,8 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
 
             build_report(kernel, parameters, kept=output.absolute().with_suffix(".failed.ipynb"))
         publish({output.absolute(): folder / "report.html"})
-        return read_record(folder / "summary.json")["answer"]
+        summary = read_record(folder / "summary.json")
+        return "\n".join(filter(None, [summary["answer"], summary["screen"]]))
 
 
 def _prepare(

@@ -44,10 +44,10 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
 
 def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> str:
     """Say yes or no by taking the steps that `analyze` takes before it estimates anything."""
-    data = own_data(study, parameters, file)
-    if reason := why_not(study, data["prices"]):
-        return f"no: it {reason}"
     try:
+        data = own_data(study, parameters, file)
+        if reason := why_not(study, data["prices"]):
+            return f"no: it {reason}"
         take_sample(study, data, parameters)
     except InputError as error:
         return f"no: {clean(str(error))}"

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,13 @@ from oneprice.core.files import sha256
 from oneprice.data import PriceFile, read_price_file, read_prices, read_table
 from oneprice.data.catalogue import dataset_names, load_dataset
 from oneprice.data.dataset import Origin, StudyData, Tables
+from oneprice.data.faults.record import Fault
 from oneprice.data.fetch import given_folder
 from oneprice.data.reader.names import fold
 from oneprice.data.usable import averaged, usable_prices
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
+from oneprice.studies.screening import in_one_unit, screen_companions, screen_for
 
 
 def own_files(study: Study, parameters: StudyParameters, base: Path) -> dict[str, Path]:
@@ -60,7 +62,11 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
         folder = given_folder()
         data = load_dataset(parameters.data, base / "data" / "raw", [folder] if folder else [])
         companions = {name: _companion(study, name, other) for name, other in files.items()}
-        data = replace(data, tables=data.tables | companions)
+        tables = data.tables | companions
+        prices, faults = screen_for(study, parameters, data["prices"], tables, units_known=True)
+        companions, further = screen_companions(study, parameters, companions, faults)
+        tables = data.tables | companions | {"prices": prices}
+        data = replace(data, tables=tables, faults=(*faults, *further))
     origins = [
         _origin(other, f"Your own file of {name.replace('_', ' ')}")
         for name, other in files.items()
@@ -79,9 +85,11 @@ def own_data(
     study: Study, parameters: StudyParameters, file: PriceFile, companions: Tables | None = None
 ) -> StudyData:
     """Return what a study runs on, given a user's prices; `inspect` judges by the same."""
+    file, faults = _screened(study, parameters, file, companions or {})
+    companions, further = screen_companions(study, parameters, companions or {}, faults)
     usable = usable_prices(
         file,
-        keep=list(_texts_in(parameters.model_dump(exclude={"data", "read", "robustness"}))),
+        keep=parameters.texts(),
         levels=study.works_in_levels,
         coarsen=not parameters.read.get("frequency"),
     )
@@ -100,7 +108,7 @@ def own_data(
     tables = {"prices": usable.prices} | {
         name: one for name, one in extras.items() if not one.empty
     }
-    for name, table in (companions or {}).items():
+    for name, table in companions.items():
         if study.companion_files[name] != "table":
             # One series alone, such as a national deflator, may serve every place.
             wanted = [column for column in table if fold(column) not in gone] or list(table)
@@ -113,20 +121,32 @@ def own_data(
         origins=(),
         notes=file.notes,
         left_out=usable.left_out,
+        faults=(*faults, *further),
     )
+
+
+def _screened(
+    study: Study, parameters: StudyParameters, file: PriceFile, companions: Tables
+) -> tuple[PriceFile, list[Fault]]:
+    """Screen a file's prices before any are averaged; its totals and other goods follow them."""
+    prices, faults = screen_for(
+        study, parameters, file.prices, companions, local_currencies=file.local_currencies
+    )
+    file = replace(file, prices=prices)
+    if any(fault.action == "converted" for fault in faults):
+        others = file.other_goods
+        file = replace(
+            file,
+            totals=file.totals
+            if file.totals.empty
+            else in_one_unit(file.totals, parameters, faults)[0],
+            other_goods=None if others is None else in_one_unit(others, parameters, faults)[0],
+        )
+    return file, faults
 
 
 def _companion(study: Study, name: str, path: Path) -> pd.DataFrame:
     return read_table(path) if study.companion_files[name] == "table" else read_prices(path)
-
-
-def _texts_in(value: Any) -> Iterator[str]:
-    """Yield every text among some parameters, since any of them may name a market."""
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts_in(item)
 
 
 def _title(name: str, parameters: StudyParameters) -> str:

@@ -9,10 +9,16 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from oneprice.core.errors import InputError, nearest
 from oneprice.core.words import setting_in_words
 
+_GENERAL = ("read", "trust", "seed", "robustness")
+
 
 def _as_text(value: Any) -> Any:
     # YAML reads 1973 as a number and 2004-01-31 as a date.
     return str(value) if type(value) is int or isinstance(value, date) else value
+
+
+def _as_list(value: Any) -> Any:
+    return [_as_text(one) for one in (value if isinstance(value, list | tuple) else [value])]
 
 
 Period = Annotated[
@@ -36,6 +42,9 @@ class StudyParameters(Options):
     read: dict[str, Any] = Field(
         {}, description="How to read your own file, such as {where: {commodity: Maize}}"
     )
+    trust: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+        [], description="What the screen for faults must leave as it is: kinds, places, or all"
+    )
     seed: int = Field(0, ge=0, description="Seed of every simulation")
     robustness: dict[str, list[Any]] = Field(
         {}, description="Other values to try, one parameter at a time, for the headline result"
@@ -46,6 +55,11 @@ class StudyParameters(Options):
         """Return validated parameters, or raise an error that names each bad one."""
         parameters = cls._validated(values, study)
         for name, value in parameters.variations():
+            if name == "trust":
+                raise InputError(
+                    f"{study}.robustness cannot vary trust, since the prices are screened once. "
+                    "Run the study again with another value."
+                )
             cls._validated({**values, name: value}, f"{study}.robustness")
         return parameters
 
@@ -57,7 +71,7 @@ class StudyParameters(Options):
     @classmethod
     def in_reading_order(cls) -> list[str]:
         """Return the names: the data first, then the study's own, then the general ones."""
-        return sorted(cls.model_fields, key=lambda name: name in ("read", "seed", "robustness"))
+        return sorted(cls.model_fields, key=lambda name: name in _GENERAL)
 
     @classmethod
     def in_words(cls, name: str, value: Any) -> str:
@@ -68,6 +82,10 @@ class StudyParameters(Options):
         """Yield each parameter and value of the robustness grid."""
         for name, values in self.robustness.items():
             yield from ((name, value) for value in values)
+
+    def texts(self) -> list[str]:
+        """Return every text among the study's own values, since any of them may name a place."""
+        return list(_texts_in(self.model_dump(exclude={"data", *_GENERAL})))
 
     def plain(self) -> dict[str, Any]:
         """Return the values as JSON would hold them."""
@@ -83,6 +101,14 @@ class StudyParameters(Options):
             return cls.model_validate(values)
         except ValidationError as error:
             raise InputError("\n".join(_problems(cls, error, study))) from None
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(item)
 
 
 def _problems(model: type[BaseModel], error: ValidationError, study: str) -> Iterator[str]:

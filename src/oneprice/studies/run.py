@@ -20,6 +20,7 @@ from oneprice.core.many import Results
 from oneprice.core.results import Result
 from oneprice.core.settings import configure
 from oneprice.data.dataset import StudyData
+from oneprice.data.faults.wording import finding
 from oneprice.data.store import load_data
 from oneprice.report.exhibits import Figure, Format, Table, as_exhibit
 from oneprice.report.gallery import Gallery, anchor_of
@@ -33,6 +34,9 @@ from oneprice.studies.parameter_table import values_in_force
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
 from oneprice.studies.robustness import Headline, in_words, vary
+from oneprice.studies.screening import screen_report
+
+_MOST_FINDINGS = 5
 
 
 class Run:
@@ -124,8 +128,9 @@ class Run:
         return anchor_of(exhibit)
 
     def show_sources(self) -> None:
-        """Show where the data come from, and what the reader set aside."""
+        """Show where the data come from, what the reader set aside and what the screen found."""
         self.appendix(provenance.sources_table(self.data), " ".join(self.data.notes))
+        self.appendix(screen_report(self.data.faults))
 
     def rests_on(self, *results: Result | None) -> None:
         """Name the results behind the answer, before `compare` and `conclude`.
@@ -196,7 +201,8 @@ class Run:
         answer : str
             At most 50 words that stand alone; the index repeats them.
         *findings : str or None
-            At most five, each one claim in at most 40 words.
+            At most five, each one claim in at most 40 words. Faults in the data come before them,
+            and a fifth then stands in the note below the list.
         figure : str
             The name of a figure already shown. It moves to the first screen, and is on the index.
         metrics : mapping
@@ -207,8 +213,10 @@ class Run:
         if picture is not None:
             figure = self._add(picture).removeprefix("figure-")
         opening = self._gallery.open_with(f"figure-{figure}")
-        points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in findings if text)
+        listed, displaced = self._with_faults([text for text in findings if text])
+        points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in listed)
         about = escape(" ".join([f"Data: {self.data.title}.", *self.data.left_out]))
+        about = " ".join([*map(self._gallery.linked, displaced), about])
         _show_html(
             f'<div class="mathjax_ignore"><p class="answer">{escape(answer)}</p>{opening}'
             f'<ul class="findings">{points}</ul><p class="note">{about}</p></div>'
@@ -217,7 +225,8 @@ class Run:
             "study": self.study.name,
             "title": self.study.title,
             "answer": answer,
-            "findings": [self._gallery.plain(text) for text in findings if text],
+            "findings": [self._gallery.plain(text) for text in listed],
+            "screen": finding(self.data.faults),
             "figure": figure,
             "metrics": {name: _plain(value) for name, value in metrics.items()},
             "data": {"title": self.data.title, "kind": self.data.kind},
@@ -230,6 +239,14 @@ class Run:
             "exhibits": self._gallery.entries,
         }
         write_record(self.folder / "summary.json", summary)
+
+    def _with_faults(self, findings: list[str]) -> tuple[list[str], list[str]]:
+        """Return the findings, led by the screen's, and any for which that leaves no room."""
+        if not (faults := finding(self.data.faults)):
+            return findings, []
+        if "table-screen" in self._gallery.entries:
+            faults = f"{faults.removesuffix('.')} ([[table-screen]])."
+        return [faults, *findings[: _MOST_FINDINGS - 1]], findings[_MOST_FINDINGS - 1 :]
 
 
 def _show_html(html: str, **placing: Any) -> None:

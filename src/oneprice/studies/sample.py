@@ -49,11 +49,11 @@ def screening_report(
 def spikes_report(spikes: pd.DataFrame, rule: Spikes, noun: str = "market") -> list[str | Table]:
     """Say what the screen for data errors found, and what was done with it."""
     if spikes.empty:
-        return ["A screen for isolated spikes, the mark of a data error, found none."]
+        return ["No price is an isolated spike, the mark of a typing error."]
     treatment = "kept as published" if rule == "keep" else "treated as missing"
     frame = spikes.rename(columns={"value": "Price", "market": noun}).rename(columns=str.capitalize)
     return [
-        f"A screen for data errors found {count(len(spikes), 'isolated spike')} "
+        f"The screen for faults found {count(len(spikes), 'isolated spike')} "
         f"([[table-spikes]]), {treatment} here.",
         Table(
             name="spikes",

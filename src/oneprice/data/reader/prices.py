@@ -11,6 +11,7 @@ from oneprice.core.errors import InputError
 from oneprice.data.reader.body import Body
 from oneprice.data.reader.coordinates import read_coordinates
 from oneprice.data.reader.crop_years import roll_years
+from oneprice.data.reader.currencies import in_local_currencies
 from oneprice.data.reader.exclusion import excluded_markets, totals_to_drop
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import main_kind, split_by_kind
@@ -49,6 +50,8 @@ class PriceFile:
         The series that `exclude` and ``totals="drop"`` took out of `prices`.
     national : str or None
         Which of `totals` stands over all the places.
+    local_currencies : bool
+        The file says that each country's prices are in its own currency.
     """
 
     prices: pd.DataFrame = field(repr=False)
@@ -65,6 +68,7 @@ class PriceFile:
     excluded: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     totals: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
     national: str | None = None
+    local_currencies: bool = False
 
 
 def read_prices(
@@ -167,6 +171,7 @@ def price_file(
     body = split_by_kind(grid, body, options, notes)
     body = roll_years(grid, body, options, notes)
     prices, frequency, positions = build_panel(grid, body, options, notes)
+    local_currencies = in_local_currencies(body, notes)
     indents = _indents(grid, body, prices.columns)
     totals = find_totals(prices, indents) if options.totals == "drop" else Totals({})
     excluded = excluded_markets(prices.columns, options.exclude, notes)
@@ -194,6 +199,7 @@ def price_file(
         excluded=prices[excluded],
         totals=prices[dropped],
         national=totals.national if totals.national in dropped else None,
+        local_currencies=local_currencies,
     )
 
 

@@ -1,0 +1,1 @@
+"""The faults that `oneprice.screen_prices` looks for, and their wording."""
