@@ -113,6 +113,7 @@ ESTIMATORS = {
     "longest_run": lambda t: data.longest_run(t("gap")),
     "periods_per_year": lambda t: data.periods_per_year(t("gap")),
     "find_spikes": lambda t: data.find_spikes(t("cents")),
+    "screen_prices": lambda t: data.screen_prices(t("cents")).prices,
 }
 WITHOUT_PRICES = {
     *("border_effects", "border_regression", "border_sides"),
