@@ -252,6 +252,11 @@ class HypothesisTest(Result):
         }
         return pd.DataFrame([row], index=pd.Index([self.method], name="test"))
 
+    @property
+    def critical_value(self) -> float:
+        """The 5% point of the statistic; NaN if there is none."""
+        return self.critical_values.get("5%", math.nan)
+
     def _row(self) -> dict[str, Any]:
         is_bound = self.pvalue_bound and self.pvalue >= 0.001
         return {

@@ -23,6 +23,7 @@ _RULES = {"t-sig": "by significance", "aic": "by AIC", "bic": "by BIC"}
 _HEADINGS = {
     "break_at": "Break after",
     "breaks": "Breaks after",
+    "critical_value": "5% point",
     "df": "Degrees of freedom",
     "error": "Standard error",
     "exog": "Other regressors",
@@ -45,6 +46,7 @@ _ENDINGS = {
     "_high": "upper bound",
     "_error": "standard error",
     "_pvalue": "p-value",
+    "_rejections": "rejections",
 }
 
 

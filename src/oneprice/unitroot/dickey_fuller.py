@@ -18,7 +18,7 @@ from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.types import SeriesLike
 from oneprice.unitroot.design import TRENDS, Design, Deterministic, check_length, trend_terms
-from oneprice.unitroot.holes import affordable_lags, observed, with_holes
+from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
     ANGELOV,
@@ -46,7 +46,7 @@ def adf(
     *,
     trend: str = "c",
     lags: Lags = "aic",
-    max_lags: int | None = None,
+    max_lags: MaxLags = None,
     statistic: Literal["tau", "phi3"] = "tau",
     seasons: int | None = None,
     impulses: Iterable[Hashable] = (),
@@ -70,8 +70,9 @@ def adf(
     trend : {"n", "c", "ct"}
         No deterministic term, a constant, or a constant and a trend.
     lags : int or {"t-sig", "aic", "bic"}
-    max_lags : int, optional
+    max_lags : int or "auto", optional
         For a rule. By default 12 (T / 100)^(1/4), at most T / 10, and fewer with many holes.
+        "auto" is that, but at most 12, which keeps a search of a long series quick.
     statistic : {"tau", "phi3"}
         The t ratio of :math:`\delta`, or the F statistic of :math:`\delta = \beta = 0`.
     seasons : int, optional

@@ -4,6 +4,8 @@ Row r of a regression explains y[r + 1] - y[r]. Nothing is joined across a hole,
 put into one: a row is used only if every price in it was observed.
 """
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,9 @@ from oneprice.core.types import SeriesLike
 
 # Each lag costs a row at every hole. By default the lags leave at least this share of the rows.
 _ROWS_KEPT = 2 / 3
+_MOST_IF_AUTO = 12
+
+MaxLags = int | Literal["auto"] | None
 
 
 def with_holes(y: SeriesLike, least: int = 3) -> pd.Series:
@@ -40,8 +45,11 @@ def padded(values: np.ndarray) -> np.ndarray:
     return np.where(missing, np.interp(periods, periods[~missing], values[~missing]), values)
 
 
-def affordable_lags(lags: Lags, max_lags: int | None, seen: np.ndarray) -> LagChoice:
-    """Return `lag_choice`, its default cut to what the holes leave room for."""
+def affordable_lags(lags: Lags, max_lags: MaxLags, seen: np.ndarray) -> LagChoice:
+    """Return `lag_choice`, its default cut to what the holes leave room for; "auto", to 12 too."""
+    if max_lags == "auto":
+        choice = affordable_lags(lags, None, seen)
+        return choice._replace(most=min(choice.most, _MOST_IF_AUTO)) if choice.rule else choice
     choice = lag_choice(lags, max_lags, int(seen.sum()))
     if max_lags is not None or not isinstance(lags, str) or seen.all():
         return choice

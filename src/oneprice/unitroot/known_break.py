@@ -11,13 +11,14 @@ from oneprice.core.checks import check_choice, describe, locate
 from oneprice.core.errors import InputError
 from oneprice.core.inference import drawn_inference
 from oneprice.core.lags import LagChoice, Lags
+from oneprice.core.matching import rows_named, span_of
 from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_terms import CHANGES, OUTLIERS, SHIFTS, STEP, broken_trend
 from oneprice.unitroot.design import Design, check_length, fit_trend
-from oneprice.unitroot.holes import affordable_lags, observed, with_holes
+from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
     ANGELOV,
@@ -45,7 +46,7 @@ def perron(
     model: str = "A",
     outlier: Outlier = "innovational",
     lags: Lags = "t-sig",
-    max_lags: int | None = None,
+    max_lags: MaxLags = None,
     statistic: Literal["tau", "f"] = "tau",
     pulses: Pulses = "perron",
     bootstrap: Bootstrap = "wild",
@@ -67,7 +68,7 @@ def perron(
     ----------
     y : Series or array_like
     break_at : index label
-        The last period of the old regime.
+        The last period of the old regime. A year, on monthly prices, stands for its last month.
     model : {"A", "B", "C"}
         A break in the level, in the slope, or in both.
     outlier : {"innovational", "additive"}
@@ -170,8 +171,20 @@ def break_fields(
     }
 
 
+def _periods_to(index: pd.Index, break_at: Hashable) -> int:
+    """Count the periods up to the end of the one named, which may be longer than the index's."""
+    if len(rows := rows_named(index, break_at)):
+        return int(rows[-1]) + 1
+    # A day between two weekly prices.
+    if isinstance(index, pd.PeriodIndex) and (span := span_of(break_at)):
+        before = int((index.start_time <= span[1]).sum())
+        if 0 < before < len(index):
+            return before
+    return locate(index, break_at, "break_at") + 1
+
+
 def _position(series: pd.Series, break_at: Hashable) -> int:
-    position = locate(series.index, break_at, "break_at") + 1
+    position = _periods_to(series.index, break_at)
     if min(series.iloc[:position].count(), series.iloc[position:].count()) < LEAST_REGIME:
         raise InputError(
             f"{describe(series)} runs from {series.index[0]} to {series.index[-1]}, so "

@@ -61,7 +61,7 @@ def replicated_lags(choice: LagChoice, periods: int) -> LagChoice:
 
 
 def joint_pvalues(tests: Sequence[HypothesisTest]) -> np.ndarray:
-    r"""Adjust the p-values of several τ tests of one series for taking the best of them.
+    r"""Adjust the p-values of several tests of one series for taking the best of them.
 
     .. math:: \tilde p_i = P^*(\min_j p^*_j \le p_i)
 
@@ -76,11 +76,18 @@ def joint_pvalues(tests: Sequence[HypothesisTest]) -> np.ndarray:
     return np.maximum((ranks.min(axis=0) <= ranks[:, :1]).mean(axis=1), pvalues)
 
 
+def rejects_when_large(test: HypothesisTest) -> bool:
+    """Say whether a test rejects in the upper tail, as an F test does and τ does not."""
+    points = list(test.critical_values.values())
+    return len(points) > 1 and points[0] > points[-1]
+
+
 def paired_ranks(tests: Sequence[HypothesisTest]) -> np.ndarray:
     """Return each test's p-value for the data (column 0) and for every shared replication."""
     shared = min(test.replications for test in tests)
     rows = [
         np.append(test.statistic, [] if test.draws is None else test.draws[:shared])
+        * (-1 if rejects_when_large(test) else 1)
         for test in tests
     ]
     return np.array([np.searchsorted(np.sort(row), row, side="right") / len(row) for row in rows])

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,12 @@ from oneprice.core.formats import date_span, period_name
 from oneprice.core.least_squares import Fit
 from oneprice.core.results import HypothesisTest, Plottable
 from oneprice.unitroot import pvalues
-from oneprice.unitroot.break_terms import broken_trend
+from oneprice.unitroot.break_terms import PULSE, RAMP, STEP, broken_trend
 from oneprice.unitroot.design import LEVEL, fit_trend, trend_terms
 
 DEFAULT_REPLICATIONS = pvalues.DEFAULT_REPLICATIONS
 _MOST_SPANS = 3
+_TREND_TERMS = ("constant", "trend", STEP, RAMP, PULSE)
 
 
 def _empty() -> pd.Series:
@@ -100,6 +101,21 @@ class UnitRootTest(HypothesisTest, Plottable):
         if terms := trend_terms(self.trend_code, len(self.series)):
             return fit_trend(self.series, terms)[1]
         return pd.Series(0.0, self.series.index, name=self.series.name)
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        first = {name: row.pop(name) for name in ("breaks", "lags") if name in row}
+        return {**first, "root": self.root, **row}
+
+    def _terms(self) -> pd.DataFrame:
+        """Return the root, then the trend and its breaks; no lagged changes or seasons."""
+        fit = self.regression
+        frame = pd.DataFrame(
+            {"estimate": fit.coefficients, "std_error": fit.standard_errors}, list(fit.names)
+        )
+        frame.loc[LEVEL, "estimate"] += 1
+        kept = [name for name in fit.names if name.rstrip(" 12") in _TREND_TERMS]
+        return frame.loc[[LEVEL, *kept]].rename({LEVEL: "root"}).rename(str.capitalize)
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"The test regression": self.estimates}

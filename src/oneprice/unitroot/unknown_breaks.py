@@ -16,7 +16,7 @@ from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_dates import date_sets
 from oneprice.unitroot.break_terms import SHIFTS
 from oneprice.unitroot.design import Design, check_length, trend_terms
-from oneprice.unitroot.holes import affordable_lags, observed, padded, with_holes
+from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, padded, with_holes
 from oneprice.unitroot.known_break import (
     LEAST_REGIME,
     Outlier,
@@ -51,7 +51,7 @@ def break_search(
     outlier: Outlier = "innovational",
     criterion: str = "min-t",
     lags: Lags = "t-sig",
-    max_lags: int | None = None,
+    max_lags: MaxLags = None,
     trim: float = 0.0,
     step: int | None = None,
     pulses: Pulses = "perron",
@@ -98,7 +98,7 @@ def zivot_andrews(
     *,
     model: str = "A",
     lags: Lags = "t-sig",
-    max_lags: int | None = None,
+    max_lags: MaxLags = None,
     trim: float = 0.15,
     bootstrap: Bootstrap = "wild",
     replications: int = SEARCH_REPLICATIONS,
@@ -126,7 +126,7 @@ def lumsdaine_papell(
     *,
     model: str = "AA",
     lags: Lags = "t-sig",
-    max_lags: int | None = None,
+    max_lags: MaxLags = None,
     trim: float = 0.0,
     step: int | None = None,
     bootstrap: Bootstrap = "wild",
@@ -159,7 +159,7 @@ def _plan(
     additive: bool,
     first_pulse: int | None,
     lags: Lags,
-    max_lags: int | None,
+    max_lags: MaxLags,
     trim: float,
     step: int | None,
 ) -> SearchPlan:

@@ -10,10 +10,11 @@ from matplotlib.axes import Axes
 
 from oneprice.core.errors import InputError, listing
 from oneprice.report import style
-from oneprice.report.drawing import Caption, set_height
+from oneprice.report.drawing import Caption, set_height, split
 from oneprice.report.plots.time_axis import label_time, places
 
 if TYPE_CHECKING:
+    from oneprice.unitroot.joint import JointTest
     from oneprice.unitroot.results import BreakTest, UnitRootTest
 
 _LIKELY = "Likely dates, if there is a break"
@@ -38,6 +39,26 @@ def trend(test: "UnitRootTest", axes: Axes, ylabel: str = "") -> Caption:
         f"{_name(test)} and its fitted trend{breaks}",
         f"A line chart of the series with a fitted trend{breaks}.",
         "The shading is a 95% confidence set for the date." if date_sets else "",
+    )
+
+
+def verdicts(joint: "JointTest", axes: Axes, ylabel: str = "", most: int = 4) -> Caption:
+    """Draw the clearest series, each with the trend that its verdict is about."""
+    names, panels = joint.clearest[:most], [axes]
+    if len(names) > 1:
+        set_height(axes, 1.75 * (rows := -(-len(names) // 2)) + 0.6)
+        panels = list(split(axes, rows, 2).flat)
+    for position, (name, panel) in enumerate(zip(names, panels, strict=False)):
+        trend(joint.deciding(name), panel, "" if position % 2 else ylabel)
+        if len(joint.tests) > 1:
+            panel.set_title(f"{style.label(name, 17)}: {joint.verdicts[name].kind}")
+    for panel in panels[len(names) :]:
+        panel.remove()
+    which = f", for the {len(names)} clearest series" if len(joint.tests) > len(names) else ""
+    return Caption(
+        f"The price and the trend that fits it best{which}",
+        "A line chart of each series with a fitted trend, and the likely dates of any break.",
+        "Any price can be fitted with a trend. The question is whether it keeps coming back.",
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -80,6 +80,15 @@ class PanelTest(Plottable, HypothesisTest):
         names = ("rho", "corrected_root", "half_life", "asymptotic_statistic", "asymptotic_pvalue")
         further = {name: getattr(self, name) for name in names}
         return super().to_frame().assign(series=len(self.series), **further)
+
+    def _row(self) -> dict[str, Any]:
+        sizes = {name: getattr(self, name) for name in ("root", "corrected_root", "half_life")}
+        return {"series": len(self.series), **sizes, **super()._row()}
+
+    def _terms(self) -> pd.DataFrame:
+        estimates = {"estimate": [self.root, self.corrected_root, self.half_life]}
+        errors = {"std_error": [self.root_error, np.nan, np.nan]}
+        return pd.DataFrame(estimates | errors, ["Root", "Corrected root", "Half-life"])
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Each series": self.estimates}
