@@ -75,6 +75,7 @@ class Notebook(dict):
 
     def __init__(self, study, data, params, *edits, **variables):
         super().__init__(dict(params), run=_QuietRun(study, params, data), **variables)
+        self["__name__"] = "__main__"
         cells = nbformat.read(REPOSITORY / "notebooks" / study.notebook, as_version=4).cells
         sources = {
             cell.id: cell.source

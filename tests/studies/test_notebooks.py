@@ -101,14 +101,6 @@ def test_a_notebook_leaves_the_names_of_parameters_alone(study):
 
 
 @each_study
-def test_the_studies_have_one_shape(study):
-    parts = {path.stem for path in PROJECT.study_sources()[study.name].iterdir()}
-    shape = {"parameters", "sample", "analysis", "conclusions", "text", "exhibits", "published"}
-    assert parts - {"__init__", "__pycache__"} <= shape
-    assert parts >= shape - {"analysis"}
-
-
-@each_study
 def test_params_yaml_holds_the_defaults_that_a_new_project_gets(study):
     assert PROJECT.blocks[study.name] == study.parameters.defaults()
     assert PROJECT.parameters(study.name).robustness

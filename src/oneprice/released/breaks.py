@@ -5,8 +5,9 @@ from typing import Any
 import pandas as pd
 
 from oneprice import unitroot
-from oneprice.studies.breaks import analysis, conclusions, exhibits, published, text
-from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Draws, Tests, each
+from oneprice.released.v0_2.breaks import analysis, conclusions, exhibits, published, text
+from oneprice.released.v0_2.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Tests, each
+from oneprice.studies.breaks.paper import Draws
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.breaks.sample import Sample, known_break, prepare
 

@@ -10,13 +10,15 @@ import pandas as pd
 import pytest
 
 from calibration.harness import Shocks
+from oneprice.core.many import collect
 from oneprice.data.dataset import StudyData
-from oneprice.studies.breaks import STUDY, analysis, conclusions, exhibits, text
-from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED
-from oneprice.studies.breaks.conclusions import BROKEN, IF_KNOWN, TREND, UNDECIDED, judge
+from oneprice.studies.breaks import STUDY, checks, wording
 from oneprice.studies.breaks.parameters import Parameters
-from tests.studies.lazy_notebook import LazyNotebook
+from oneprice.unitroot.joint import BROKEN, IF_KNOWN, TREND, UNDECIDED, joint_test
+from oneprice.unitroot.other_dates import placebo_dates
+from tests.notebook import Notebook
 
+NO_BREAK, KNOWN, SEARCHED = "No break", "Known date", "Date searched"
 PARAMS = Parameters(
     break_at="2003-12", end="2009", max_lags=1, replications=199, search_replications=199
 )
@@ -47,8 +49,8 @@ def data_of(logs):
 
 
 def decide(logs, params=PARAMS):
-    ran = LazyNotebook(STUDY, data_of(logs), params)
-    return ran.prices, ran.decisive
+    ran = Notebook(STUDY, data_of(logs), params)
+    return ran.prices, ran.verdict
 
 
 @cache
@@ -56,24 +58,28 @@ def analyse(*names):
     """Make every finding, by the notebook's own calls."""
     data = data_of({name: PLANTED[name] for name in names})
     few = PARAMS.changed(robustness={"lags": [0]})
-    ran = LazyNotebook(STUDY, data, few)
+    ran = Notebook(STUDY, data, few)
     return SimpleNamespace(
-        tests=ran.decisive,
-        checks=ran.checks,
-        overview=exhibits.overview(ran.decisive, 0.05).frame,
-        answer=text.answer(ran.decisive, 0.05),
-        findings=text.findings(ran.decisive, 0.05),
-        placebo=text.placebo_finding(ran.checks),
-        plain=text.no_break(ran.plain, 0.05),
-        known=text.known_date(ran.dated.of(KNOWN), ran.known, 0.05),
-        two=text.two_breaks(ran.pairs, 0.05),
+        tests=ran.verdict.tests,
+        checks=ran.placebos,
+        overview=ran.verdict.to_frame(),
+        answer=wording.answer(ran.verdict),
+        findings=on_the_tests(ran.verdict),
+        placebo=wording.placebo_finding(ran.placebos),
+        plain=wording.no_break(ran.plain, 0.05),
+        known=wording.known_date(ran.dated, ran.known.flat(), 0.05),
+        two=wording.two_breaks(ran.twice, ran.pairs),
         later=later_finding(ran),
-        robust=text.robustness(ran.variations, 0.05),
+        robust=wording.robustness(ran.variations),
     )
 
 
 def later_finding(ran):
-    return text.later(analysis.each(ran.prices.extended, ran.three_tests), ran.prices, 0.05)
+    return wording.later(joint_test(ran.three.update(data=ran.prices.extended)), ran.prices)
+
+
+def on_the_tests(joint):
+    return list(filter(None, [wording.singly(joint), wording.break_date(joint)]))
 
 
 @pytest.mark.parametrize(
@@ -92,8 +98,8 @@ def test_a_planted_break_is_found_dated_and_measured(name, words):
     assert "rejected in 2 of 2" in found.robust
     assert "to 2012-06, a unit root is rejected" in found.later
     assert "times as large" not in found.later
-    assert found.overview["Together", "Verdict"].item() == BROKEN
-    assert found.overview["Together", "p"].item() <= 0.02
+    assert found.overview["Together", "verdict"].item() == BROKEN
+    assert found.overview["Together", "pvalue"].item() <= 0.02
 
 
 def test_placebo_dates_tell_a_break_from_a_price_that_is_stable_anyway():
@@ -103,7 +109,7 @@ def test_placebo_dates_tell_a_break_from_a_price_that_is_stable_anyway():
     assert steady.dates_rejecting == 37
     assert "rejects at 37 of 37 other dates" in analyse("steady").placebo
     assert f"price itself in {100 * broken.verdict.pvalue:.1f}% of" in analyse("rise").placebo
-    assert exhibits.placebos({"rise": broken}).frame.iloc[0].tolist()[2:4] == [
+    assert checks.placebo_table({"rise": broken}).frame.iloc[0].tolist()[2:4] == [
         37,
         broken.dates_rejecting,
     ]
@@ -114,7 +120,7 @@ def test_a_break_at_another_date_is_not_credited_to_the_known_one():
     assert "after 2006-12" in found.findings[1]
     assert "unit root is not rejected" in found.known
     assert "fitted trend" not in found.known
-    searched, known = (found.tests["elsewhere", label].pvalue for label in (SEARCHED, KNOWN))
+    searched, known = (found.tests["elsewhere"][label].pvalue for label in (SEARCHED, KNOWN))
     assert f"p = {known:.3f} with a break after 2003-12" in found.findings[0]
     assert searched <= 0.01 < known
 
@@ -164,60 +170,58 @@ def walks(count):
 
 
 def test_among_many_placebos_some_tests_reject_and_no_verdict_does():
-    _, tests = decide(walks(60))
-    found = judge(tests, 0.05).values()
-    assert sum(test.rejects() for test in tests.values()) >= 3
+    _, joint = decide(walks(60))
+    found = joint.verdicts.values()
+    assert sum(test.rejects() for own in joint.tests.values() for test in own.values()) >= 3
     assert sum(verdict.pvalue <= 0.05 for verdict in found) <= 8
     assert 0.07 < np.mean([verdict.false_alarms for verdict in found]) < 0.15
-    assert "permanent in each of the 60" in text.answer(tests, 0.05)
-    counts = conclusions.headline(tests, 0.05)
-    assert counts["Rejections, together"] == 0
-    assert counts["Rejections, date searched"] <= 8
+    assert "permanent in each of the 60" in wording.answer(joint)
+    counts = wording.metrics(joint)
+    assert counts["rejections_together"] == 0
+    assert counts["rejections_date_searched"] <= 8
     assert min(verdict.among_series for verdict in found) > 0.05
-    assert "about 3.0 by chance" in text.chance(tests, 0.05)
+    assert "about 3.0 by chance" in wording.chance(joint)
 
 
 def test_the_report_says_when_only_a_constant_variance_rejects():
     params = PARAMS.changed(break_at="auto", detailed=8)
-    checks = LazyNotebook(STUDY, data_of(walks(8)), params).checks
-    misled = {n for n, check in checks.items() if check.search_if_constant <= 0.05 < check.search}
+    found = Notebook(STUDY, data_of(walks(8)), params).placebos
+    misled = {n for n, check in found.items() if check.search_if_constant <= 0.05 < check.search}
     assert len(misled) >= 2
-    assert set(re.findall(r"walk \d", text.placebos(checks, 0.05).split("For")[1])) == misled
+    assert set(re.findall(r"walk \d", wording.placebos(found, 0.05).split("For")[1])) == misled
 
 
 def test_seasons_are_not_taken_for_shocks_that_die_out():
     wave = 0.3 * np.sin(2 * np.pi * np.arange(len(MONTHS)) / 12)
-    sample, tests = decide({"seasonal": noise(1).cumsum() + wave, "plain": noise(1).cumsum()})
+    sample, joint = decide({"seasonal": noise(1).cumsum() + wave, "plain": noise(1).cumsum()})
     assert sample.seasonal == ["seasonal"]
     for label in (NO_BREAK, SEARCHED):
-        assert tests["seasonal", label].statistic == pytest.approx(
-            tests["plain", label].statistic, abs=0.4
+        assert joint.tests["seasonal"][label].statistic == pytest.approx(
+            joint.tests["plain"][label].statistic, abs=0.4
         )
 
 
 def test_holes_do_not_hide_a_break():
     holed = np.where(np.arange(len(MONTHS)) % 11 == 5, np.nan, PLANTED["rise"])
-    sample, tests = decide({"holed": holed})
-    assert "11 prices are missing" in text.data(sample)
-    assert "after 2003-12" in text.findings(tests, 0.05)[1]
+    sample, joint = decide({"holed": holed})
+    assert "11 prices are missing" in wording.data(sample)
+    assert "after 2003-12" in wording.break_date(joint)
 
 
 def test_later_turbulence_is_measured():
     logs = {"a": (noise() * np.where(MONTHS.year > 2009, 4, 1)).cumsum()}
-    said = later_finding(LazyNotebook(STUDY, data_of(logs), PARAMS))
+    said = later_finding(Notebook(STUDY, data_of(logs), PARAMS))
     assert float(re.search(r"are (\S+) times", said)[1]) == pytest.approx(4, abs=1)
 
 
 def independent_tests(pvalues, name="rise"):
     """Return tests with given p-values, whose replications are independent of each other."""
-    tests, rng = analysis.Tests(), np.random.default_rng(0)
-    search = analyse("rise").tests["rise", SEARCHED]
-    for label, pvalue in zip((NO_BREAK, KNOWN, SEARCHED), pvalues, strict=True):
+    tests, rng = {}, np.random.default_rng(0)
+    for (label, test), pvalue in zip(analyse("rise").tests["rise"].items(), pvalues, strict=True):
         draws = rng.permutation(np.arange(1, 10_000)) / 10_000
-        tests[name, label] = replace(
-            search, statistic=pvalue, pvalue=pvalue, draws=draws, replications=len(draws)
-        )
-    return tests
+        made = replace(test, statistic=pvalue, pvalue=pvalue, draws=draws, replications=len(draws))
+        tests[label] = collect({name: made})
+    return collect(tests)
 
 
 @pytest.mark.parametrize(
@@ -231,35 +235,35 @@ def independent_tests(pvalues, name="rise"):
     ],
 )
 def test_three_tests_count_as_one(pvalues, kind, words):
-    tests = independent_tests(pvalues)
-    verdict = judge(tests, 0.05)["rise"]
+    joint = joint_test(independent_tests(pvalues))
+    verdict = joint.verdicts["rise"]
     assert verdict.kind == kind
     assert verdict.pvalue == pytest.approx(1 - (1 - min(pvalues)) ** 3, abs=0.004)
     assert verdict.false_alarms == pytest.approx(1 - 0.95**3, abs=0.004)
-    assert words in text.answer(tests, 0.05)
-    assert f"(p = {verdict.pvalue:.3f})" in text.answer(tests, 0.05)
-    assert conclusions.headline(tests, 0.05)["p, together"] == verdict.pvalue
-    check = conclusions.Placebo(verdict, 0, 0, search=0.5, search_if_constant=0.5, misled=False)
-    assert "would find 14% of the placebo" in text.placebos({"rise": check}, 0.05)
+    assert words in wording.answer(joint)
+    assert f"(p = {verdict.pvalue:.3f})" in wording.answer(joint)
+    assert wording.metrics(joint)["p_together"] == verdict.pvalue
+    check = checks.Placebo(verdict, 0, 0, search=0.5, search_if_constant=0.5, misled=False)
+    assert "would find 14% of the placebo" in wording.placebos({"rise": check}, 0.05)
 
 
 def test_the_date_is_given_for_the_clearest_break_and_hedged_if_the_evidence_falls_short():
     weak = independent_tests((0.5, 0.03, 0.03))
-    assert text.findings(weak, 0.05)[1].startswith("If the trend of rise broke")
-    weak.update(independent_tests((0.5, 0.001, 0.001), "clear"))
-    assert text.findings(weak, 0.05)[1].startswith("The trend of clear broke")
+    assert wording.break_date(joint_test(weak)).startswith("If the trend of rise broke")
+    clear = independent_tests((0.5, 0.001, 0.001), "clear")
+    both = {label: collect({**weak[label], **clear[label]}) for label in weak}
+    assert wording.break_date(joint_test(both)).startswith("The trend of clear broke")
 
 
 def test_supporting_tests_are_counted_the_right_way_round():
     held, afresh = independent_tests((0.01, 0.01, 0.5)), independent_tests((0.01, 0.2, 0.5))
-    assert "rejected in 2 of the 3 searches" in text.one_break(held, 0.05)
-    assert "rejects in 2 of the 3 tests" in text.bootstraps(held, afresh, 0.05)
-    assert text.bootstraps(held, afresh, 0.05).endswith("for “Known date” (rise).")
-    checks = pd.DataFrame({"Breusch-Godfrey p": [0.01, 0.3, 0.6]})
-    assert "left in 1 of 3" in text.residuals(checks, 0.05)
+    assert "rejected in 2 of the 3 searches" in wording.one_break(held.flat(), 0.05)
+    assert "rejects in 2 of the 3 tests" in wording.bootstraps(held, afresh, 0.05)
+    assert wording.bootstraps(held, afresh, 0.05).endswith("for “Known date” (rise).")
+    assert "left in 1 of 3" in wording.residuals(independent_tests((0.01, 0.3, 0.6)).flat(), 0.05)
 
 
 def test_placebo_dates_keep_away_from_the_known_one():
     y = pd.Series(1.0, pd.RangeIndex(1, 21))
-    assert analysis.placebo_dates(y, 10, 40) == [3, 4, 5, 6, 7, 13, 14, 15, 16, 17]
-    assert analysis.placebo_dates(y, 10, 5) == [3, 5, 7, 14, 16]
+    assert placebo_dates(y, 10, 40) == [3, 4, 5, 6, 7, 13, 14, 15, 16, 17]
+    assert placebo_dates(y, 10, 5) == [3, 5, 7, 14, 16]

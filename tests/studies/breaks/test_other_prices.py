@@ -8,14 +8,15 @@ import pytest
 
 from calibration.harness import autoregression
 from oneprice.core.errors import InputError
+from oneprice.core.many import collect
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.iron_ore import DATASET
 from oneprice.report.scorecard import score
-from oneprice.studies.breaks import STUDY, analysis, conclusions, exhibits, published, text
-from oneprice.studies.breaks.analysis import KNOWN, SEARCHED
+from oneprice.studies.breaks import STUDY, paper, published, wording
 from oneprice.studies.breaks.parameters import Parameters
-from tests.studies.lazy_notebook import LazyNotebook
+from tests.notebook import Notebook
 
+SEARCHED = "Date searched"
 PARAMS = Parameters(break_at="2004", replications=199, search_replications=199)
 
 
@@ -36,22 +37,23 @@ def prices():
 
 
 def decide(prices, params=PARAMS):
-    ran = LazyNotebook(STUDY, own(prices), params)
-    return ran.prices, ran.decisive
+    ran = Notebook(STUDY, own(prices), params)
+    return ran.prices, ran.verdict
 
 
 def test_a_series_gets_the_same_tests_whatever_stands_beside_it(prices):
-    key = ("wandering", SEARCHED)
-    assert decide(prices)[1][key].pvalue == decide(prices[["wandering"]])[1][key].pvalue
+    beside, alone = (decide(one)[1].tests["wandering"] for one in (prices, prices[["wandering"]]))
+    assert beside[SEARCHED].pvalue == alone[SEARCHED].pvalue
 
 
 def test_the_break_date_reaches_tables_and_prose(prices):
     said = {}
     for date in ("2004", "2007-06"):
         params = PARAMS.changed(break_at=date, markets=["stepped"])
-        ran = LazyNotebook(STUDY, own(prices), params)
-        assert date in exhibits.known_date(ran.known, ran.limits).frame["Break after"].iloc[0]
-        said[date] = text.known_date(ran.dated.of(KNOWN), ran.known, 0.05)
+        ran = Notebook(STUDY, own(prices), params)
+        shown = ran.show("known-date")
+        assert date in shown.table("known-date")["Breaks after"].iloc[0]
+        said[date] = shown.text
     assert "is rejected" in said["2004"]
     assert "rises by 6" in said["2004"]
     assert "not rejected" in said["2007-06"]
@@ -60,30 +62,31 @@ def test_the_break_date_reaches_tables_and_prose(prices):
 def test_an_edit_to_a_call_reaches_the_sentences_and_the_robustness_table(prices):
     data, params = own(prices[["stepped"]]), PARAMS.changed(robustness={"lags": [0]})
     edit = ('outlier="innovational"', 'outlier="additive"')
-    before, after = (LazyNotebook(STUDY, data, params, edit=e) for e in (("", ""), edit))
-    assert "model A, additive" in text.known_date(after.dated.of(KNOWN), {}, 0.05)
-    assert after.dated.first(KNOWN).statistic != before.dated.first(KNOWN).statistic
-    blind = ("break_at=date", 'break_at="2008-06"')
-    rows = LazyNotebook(STUDY, data, params, edit=blind).variations["p, known date"]
-    assert before.variations["p, known date"].max() < 0.05 < rows.min()
+    before, after = (Notebook(STUDY, data, params, e) for e in (("", ""), edit))
+    assert "model A, additive" in wording.known_date(after.dated, {}, 0.05)
+    assert after.dated.first().statistic != before.dated.first().statistic
+    blind = ("break_at=break_at", 'break_at="2008-06"')
+    rows = Notebook(STUDY, data, params, blind).variations.table()["known_date_pvalue"]
+    assert before.variations.table()["known_date_pvalue"].max() < 0.05 < rows.min()
 
 
 def test_the_released_notebook_makes_the_same_calls(prices):
     released = import_module("oneprice.studies.breaks.estimates")
     params = PARAMS.changed(end="2005", break_at="2003", model="C", trim=0.2, pulses="perron")
-    ran = LazyNotebook(STUDY, own(prices[["stepped"]]), params)
+    ran = Notebook(STUDY, own(prices[["stepped"]]), params)
     sample = ran.prices
     for now, then in [
-        (ran.decisive, released.decisive(sample.series, sample, params)),
+        (ran.three, released.decisive(sample.series, sample, params)),
         (ran.plain, released.without_break(sample, params)),
         (ran.known, released.known_date(sample, params)),
         (ran.held, released.bootstraps(sample, params, as_paper=True)),
         (ran.afresh, released.bootstraps(sample, params, as_paper=False)),
         (ran.searches, released.one_break(sample, params)),
         (ran.pairs, released.two_breaks(sample.detailed, params)),
-        (ran.later, released.beyond_sample(sample, params)),
+        (ran.later and ran.after, released.beyond_sample(sample, params)),
     ]:
-        assert now.refused == then.refused == ()
+        now = {key[::-1]: test for key, test in now.flat().items()}
+        assert then.refused == ()
         assert list(now) == list(then) != []
         assert all(now[key].draws.tolist() == then[key].draws.tolist() for key in now)
 
@@ -91,37 +94,38 @@ def test_the_released_notebook_makes_the_same_calls(prices):
 def test_gaps_and_useless_series_are_listed(prices):
     ragged = prices.assign(flat=1.0, short=prices["steady"][:10])
     ragged.loc["2001-03", "steady"] = np.nan
-    sample, tests = decide(ragged)
+    sample, joint = decide(ragged)
     assert (len(sample.series["steady"]), sample.series["steady"].count()) == (120, 119)
     assert sample.left_out.set_index("market")["kept"].to_dict() == {
         "flat": False,
         "short": False,
     }
-    assert len(exhibits.overview(tests, 0.05).frame) == 3
+    assert len(joint.to_frame()) == 3
     with pytest.raises(InputError, match="No series can be tested"):
         decide(ragged[["flat"]])
 
 
 def test_a_price_that_moves_once_does_not_sink_the_rest(prices):
-    sample, tests = decide(prices.assign(fixed=np.repeat([1.0, 2.0], 60)))
+    sample, joint = decide(prices.assign(fixed=np.repeat([1.0, 2.0], 60)))
     assert "'fixed' changes 1 time" in sample.left_out["reason"].item()
-    assert list(conclusions.break_dates(tests)) == list(prices)
+    assert list(paper.broken_trends(joint, sample.series)) == list(prices)
 
 
 def test_a_date_outside_the_sample_is_refused_unless_it_is_the_default(prices):
     with pytest.raises(InputError, match="break_at = 2020"):
         decide(prices, PARAMS.changed(break_at="2020"))
     params = PARAMS.changed(break_at="1973")
-    _, tests = decide(prices, params)
-    assert "No break date" in text.known_date(tests.of(KNOWN), {}, 0.05)
-    assert conclusions.break_dates(tests)["stepped"].year == 2004
+    ran = Notebook(STUDY, own(prices), params)
+    assert "No break date" in ran.show("known-date").text
+    assert ran.trends["stepped"]["A"].breaks[0].year == 2004
+    assert ran.verdict.notes == ()
 
 
 @pytest.mark.parametrize("frequency", ["W", "Q", "D"])
 def test_other_calendars_have_no_false_holes(prices, frequency):
     dated = prices.set_axis(pd.period_range("2000-01-01", periods=120, freq=frequency))
-    _, tests = decide(dated[["stepped"]], PARAMS.changed(break_at="auto"))
-    search = tests["stepped", SEARCHED]
+    _, joint = decide(dated[["stepped"]], PARAMS.changed(break_at="auto"))
+    search = joint.tests["stepped"][SEARCHED]
     assert search.nobs == 119 - search.lags
     assert search.trend.index.get_loc(search.best_dates[0]) == 59
 
@@ -129,11 +133,11 @@ def test_other_calendars_have_no_false_holes(prices, frequency):
 @pytest.mark.slow
 def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
     params = PARAMS.changed(break_at="auto")
-    ran = LazyNotebook(STUDY, own(kind="stand-in", **DATASET.stand_in.load()), params)
-    sample, draws, none = ran.prices, ran.limits, [analysis.Tests()] * 5
+    ran = Notebook(STUDY, own(kind="stand-in", **DATASET.stand_in.load()), params)
+    sample, draws, none = ran.prices, ran.limits, [collect({})] * 6
     swapped = dict(zip(draws, reversed(draws.values()), strict=True))
     ours, midpoint = (
-        score("breaks", STUDY.published, published.our_values(sample, *none, rules), absent="-")
+        score("breaks", STUDY.published, published.ours(sample, rules, *none), absent="-")
         .query("basis == 'simulation'")["verdict"]
         .value_counts()
         for rules in (draws, swapped)
@@ -148,10 +152,10 @@ def test_what_needs_no_prices_is_compared_on_a_stand_in_and_can_fail():
 def test_the_stand_in_is_deflated_and_left_uncorrected():
     loaded = DATASET.stand_in.load()
     params = PARAMS.changed(break_at="1973")
-    ran = LazyNotebook(STUDY, own(kind="stand-in", **loaded), params)
+    ran = Notebook(STUDY, own(kind="stand-in", **loaded), params)
     sample = ran.prices
     assert sample.series.count().tolist() == [41, 41]
     assert sample.deflated
     assert not sample.corrected
-    heat_map = exhibits.heat_map(ran.pairs)
+    heat_map = ran.show("two-breaks").figure("two-breaks")
     assert heat_map.figure.axes[0].get_title("left") == "Brent crude"

@@ -5,7 +5,9 @@ from pathlib import Path
 from oneprice.studies.breaks.parameters import Parameters
 from oneprice.studies.definition import Study
 
-__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+__all__ = ["STUDY", "checks", "paper", "published", "sample", "wording"]
+
+_AS_IN_THE_PAPER = {"lags": "t-sig", "max_lags": 4, "sample": ("1960", "2002")}
 
 STUDY = Study(
     name="breaks",
@@ -32,6 +34,12 @@ STUDY = Study(
         "each test alone, against critical values that assume a constant variance.",
     ),
     paper_counts={"replications": 50_000, "search_replications": 50_000},
+    paper_calls={
+        "adf": {**_AS_IN_THE_PAPER, "deterministic": "trend", "trend": "ct"},
+        "perron": {**_AS_IN_THE_PAPER, "break_at": "1973", "pulses": "angelov"},
+        "break_search": {**_AS_IN_THE_PAPER, "pulses": "angelov"},
+        "lumsdaine_papell": {**_AS_IN_THE_PAPER, "model": ...},
+    },
     own_file_defaults={
         "break_at": "auto",
         "max_lags": "auto",

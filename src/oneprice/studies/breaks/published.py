@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.many import Results
+from oneprice.moved import retired_names
 from oneprice.report.scorecard import STANDARD_ERRORS, Ours, OurValues
-from oneprice.studies.breaks import STUDY, analysis
-from oneprice.studies.breaks.analysis import CHANGES, PHI3, TAU, Draws, Tests
-from oneprice.studies.breaks.exhibits import POINTS
+from oneprice.studies.breaks import STUDY, paper
+from oneprice.studies.breaks.paper import CHANGES, PHI3, POINTS, TAU, Draws
 from oneprice.studies.breaks.parameters import PAPER_FRACTIONS, PAPER_REPLICATIONS
 from oneprice.studies.breaks.sample import Sample
 from oneprice.unitroot.design import LEVEL
 
-__all__ = ["our_values"]
+__all__ = ["ours"]
 
 # Where 1973 falls in the samples that are not public.
 _FRACTIONS = {"LKAB": PAPER_FRACTIONS[1], "CVRD": PAPER_FRACTIONS[0]}
@@ -22,15 +23,15 @@ _FRACTIONS = {"LKAB": PAPER_FRACTIONS[1], "CVRD": PAPER_FRACTIONS[0]}
 Rows = Iterator[tuple[str, str, Any]]
 
 
-def our_values(
+def ours(
     sample: Sample,
-    plain: Tests,
-    known: Tests,
-    bootstraps: Tests,
-    searches: Tests,
-    pairs: Tests,
     draws: Draws,
-    afresh: Tests | None = None,
+    plain: Results,
+    known: Results,
+    searches: Results,
+    pairs: Results,
+    held: Results,
+    afresh: Results,
 ) -> OurValues:
     """Return what the paper reports that needs no prices, and its results for Brazilian fines.
 
@@ -39,26 +40,29 @@ def our_values(
     """
     if not sample.compared:
         return {}
-    ours: dict[tuple[str, str], Any] = dict(_percentage_points(draws)) | dict(_printed_taus(draws))
+    values: dict[tuple[str, str], Any] = dict(_percentage_points(draws)) | dict(
+        _printed_taus(draws)
+    )
     if not sample.is_iron_ore:
-        return ours
+        return values
     rows = [*_without_break(plain), *_known_date(known, draws), *_searches(searches, pairs)]
-    for key, test in bootstraps.items():
-        rival = afresh[key].pvalue if afresh and key in afresh else None
+    rivals = afresh.flat()
+    for key, test in held.flat().items():
+        rival = rivals[key].pvalue if key in rivals else None
         pvalue = _pvalue(test.pvalue, test.replications, rival)
-        rows.append(("Table 8", f"{key[1]}: p", pvalue))
-    return ours | {(table, f"BR f, {quantity}"): value for table, quantity, value in rows}
+        rows.append(("Table 8", f"{key[0]}: p", pvalue))
+    return values | {(table, f"BR f, {quantity}"): value for table, quantity, value in rows}
 
 
 def _regression(table: str, case: str, test: Any, fit: Any) -> Rows:
-    for term, (estimate, ratio) in analysis.coefficients(test, fit).iterrows():
+    for term, (estimate, ratio) in paper.coefficients(test, fit).iterrows():
         yield table, f"{case}: {term}", estimate
-        if term != analysis.TERMS[LEVEL]:
+        if term != paper.TERMS[LEVEL]:
             yield table, f"{case}: t ratio of {term[0]}", ratio
 
 
-def _without_break(plain: Tests) -> Rows:
-    for (_, label), test in plain.items():
+def _without_break(plain: Results) -> Rows:
+    for (label, _), test in plain.flat().items():
         if label in (TAU, PHI3, CHANGES):
             yield "Section 4.1" if label == PHI3 else "Table 2", label, test.statistic
         if label == TAU:
@@ -67,8 +71,8 @@ def _without_break(plain: Tests) -> Rows:
             yield "Table 2", "ADF on the changes: lagged change", test.root
 
 
-def _known_date(known: Tests, draws: Draws) -> Rows:
-    for (_, label), test in known.items():
+def _known_date(known: Results, draws: Draws) -> Rows:
+    for (label, _), test in known.flat().items():
         if "pulses" in label:
             continue
         if label.endswith("AO"):
@@ -78,15 +82,15 @@ def _known_date(known: Tests, draws: Draws) -> Rows:
             table = "Table 6"
             yield from _regression("Table 5", label, test, test.regression)
             yield "Table 5", f"{label}: lags", test.lags
-        pvalue = _limit_pvalue(test.statistic, test.model, analysis.fraction(test), draws)
+        pvalue = _limit_pvalue(test.statistic, test.model, paper.fraction(test), draws)
         values = (test.lags, test.root, test.root_error, test.statistic, pvalue)
         for quantity, value in zip(("lags", "α", "s.e. of α", "τ", "p"), values, strict=True):
             yield table, f"{label}: {quantity}", value
 
 
-def _searches(searches: Tests, pairs: Tests) -> Rows:
+def _searches(searches: Results, pairs: Results) -> Rows:
     for table, tests in (("Table 10", searches), ("Table 7", pairs)):
-        for (_, label), test in tests.items():
+        for (label, _), test in tests.flat().items():
             if "pulses" not in label and "Zivot" not in label:
                 yield table, f"{label}: break", " and ".join(map(str, test.breaks))
                 yield table, f"{label}: lags", test.lags
@@ -105,10 +109,10 @@ def _pvalue(pvalue: float, replications: int, rival: float | None) -> Ours:
 
 
 def _limit_pvalue(tau: float, model: str, share: float, draws: Draws) -> Ours:
-    ours, rival = (
+    own, rival = (
         float((draws[rule][model, share] <= tau).mean()) for rule in ("endpoint", "midpoint")
     )
-    return _pvalue(ours, len(draws["endpoint"]), rival)
+    return _pvalue(own, len(draws["endpoint"]), rival)
 
 
 def _printed_taus(draws: Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
@@ -136,3 +140,6 @@ def _percentage_points(draws: Draws) -> Iterator[tuple[tuple[str, str], Ours]]:
             quantity = f"Model {model}, λ = {share:.2f}: {100 * point:g}% point"
             error = _error(point, len(column)) * slope
             yield ("Table 9", quantity), Ours(value, error=error, rival=rival)
+
+
+__getattr__ = retired_names(__name__)

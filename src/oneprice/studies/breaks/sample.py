@@ -17,13 +17,14 @@ from oneprice.studies.sample import bounds, left_out_of, screened, trimmed
 from oneprice.unitroot.dickey_fuller import adf
 from oneprice.unitroot.known_break import LEAST_REGIME
 
-__all__ = ["known_break", "prepare"]
+__all__ = ["in_detail", "known_break", "prepare"]
 
 PAPER_END = "2002"
 # Eleven months of 1965 have this price. May has 15.30, which lifts the annual mean.
 PRICE_IN_1965 = 10.24
 # A price that is fixed but for a few steps would pass for a broken trend.
 _LEAST_MOVES = 10
+_LONG, _FEWEST_DRAWS = 64, 199
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,20 @@ class Sample:
         is_compared = self.is_iron_ore if need_prices else self.compared
         return max(wanted, PAPER_REPLICATIONS) if is_compared else wanted
 
+    def fewer_draws(self, wanted: int, *, breaks: int, later: bool = False) -> int:
+        """Cut the draws of searches that decide nothing, in the `later` prices or the sample."""
+        series = [trimmed(y) for _, y in (self.extended if later else self.detailed).items()]
+        return min((fewer_draws(y, wanted, breaks) for y in series), default=wanted)
+
+    def is_dated_by(self, break_at: object) -> bool:
+        """Say whether a break is claimed for these prices: not auto, nor the iron ore's year."""
+        return not _is_optional(str(break_at), own=not self.compared)
+
+
+def fewer_draws(y: pd.Series, draws: int, breaks: int) -> int:
+    """Cut the draws of a search that does not decide the verdict, as its candidates multiply."""
+    return min(draws, max(int(draws * (_LONG / len(y)) ** breaks), _FEWEST_DRAWS))
+
 
 def prepare(data: StudyData, params: Parameters) -> Sample:
     """Correct, deflate and cut the prices, and remove any clear seasonal pattern."""
@@ -98,6 +113,12 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         seasonal=list(adjusted),
         compared=data.kind != "own",
     )
+
+
+def in_detail(data: StudyData, params: Parameters) -> pd.DataFrame:
+    """Return the columns of `Sample.series` that get every table."""
+    sample = prepare(data, params)
+    return sample.series[sample.detailed.columns]
 
 
 def known_break(y: pd.Series, break_at: str) -> pd.Period | None:
@@ -152,10 +173,15 @@ def _deseasonalised(y: pd.Series) -> pd.Series:
     return y - columns @ pattern if pvalue <= SEASONAL_LEVEL else y
 
 
-def _check_known_break(series: dict[str, pd.Series], break_at: str, own: bool) -> None:
+def _is_optional(break_at: str, own: bool) -> bool:
     # The default date belongs to the catalogue's prices, so a user's need not span it.
-    optional = break_at == "auto" or (own and break_at == Parameters.defaults()["break_at"])
-    if not optional and not any(known_break(y, break_at) for y in series.values()):
+    return break_at == "auto" or (own and break_at == Parameters.defaults()["break_at"])
+
+
+def _check_known_break(series: dict[str, pd.Series], break_at: str, own: bool) -> None:
+    if not _is_optional(break_at, own) and not any(
+        known_break(y, break_at) for y in series.values()
+    ):
         name, y = next(iter(series.items()))
         raise InputError(
             f"breaks.break_at = {break_at} does not leave {LEAST_REGIME} periods on each side in "

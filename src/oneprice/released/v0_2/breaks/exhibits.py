@@ -6,23 +6,49 @@ from typing import Any
 import pandas as pd
 
 from oneprice.core.inference import simulated_inference
+from oneprice.released.v0_2.breaks import conclusions
+from oneprice.released.v0_2.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Tests
 from oneprice.report import style
 from oneprice.report.drawing import plot_each
 from oneprice.report.exhibits import Figure, Format, Table
-from oneprice.studies.breaks import analysis, conclusions
-from oneprice.studies.breaks.analysis import KNOWN, NO_BREAK, SEARCHED, Draws, Tests
+from oneprice.studies.breaks.checks import placebo_table as placebos
+from oneprice.studies.breaks.paper import (
+    RULES,
+    TAU,
+    Draws,
+    coefficients,
+    fraction,
+    limit_for,
+    limits,
+    stacked,
+)
 from oneprice.studies.breaks.sample import Sample
-from oneprice.studies.frames import from_rows
+from oneprice.studies.breaks.wording import screening
 from oneprice.studies.phrases import with_refusals
-from oneprice.studies.sample import Spikes, screening_report
 
 __all__ = [
-    *("FORMATS", "bootstraps", "densities", "extension", "heat_map", "known_date", "later_prices"),
-    *("limits", "no_break", "one_break", "opening", "overview", "placebos", "profile"),
-    *("regressions", "residuals", "screening", "trend_figure", "trend_table", "two_breaks"),
+    "FORMATS",
+    "bootstraps",
+    "densities",
+    "extension",
+    "heat_map",
+    "known_date",
+    "later_prices",
+    "limits",
+    "no_break",
+    "one_break",
+    "opening",
+    "overview",
+    "placebos",
+    "profile",
+    "regressions",
+    "residuals",
+    "screening",
+    "trend_figure",
+    "trend_table",
+    "two_breaks",
 ]
 
-POINTS = (0.01, 0.025, 0.05, 0.1, 0.9, 0.95, 0.975, 0.99)
 FORMATS: dict[Any, Format] = {
     **dict.fromkeys(("p", "p, limit", "p, together", "p, all series"), "p"),
     **{f"p, {label.lower()}": "p" for label in conclusions.BY_TEST},
@@ -41,15 +67,9 @@ _COLUMNS: dict[str, Callable[[Any], Any]] = {
     "Draws": lambda test: test.replications,
 }
 _SEARCH = ("Break after", "Lags", "τ", "5% point", "p", "± s.e.", "Draws")
-_RULES = {"endpoint": "End-point sums", "midpoint": "Midpoint sums"}
 _MODELS = "Model A breaks in level, B in slope, C in both. AO is an additive outlier, IO gradual."
 _DRAWS = "Each draw repeats the whole search; ± s.e. is the Monte Carlo error of p."
 _SHORT_TABLE, _OPENING_PANELS = 20, 4
-
-
-def screening(sample: Sample, rule: Spikes) -> list[str | Table]:
-    """List suspected errors, and what the sample leaves out."""
-    return screening_report(sample.spikes, rule, sample.left_out)
 
 
 def overview(decisive: Tests, level: float) -> Table | None:
@@ -74,28 +94,6 @@ def overview(decisive: Tests, level: float) -> Table | None:
     return _table("verdicts-by-series", "The tests behind the verdict", frame, note, decisive)
 
 
-def placebos(checks: Mapping[str, conclusions.Placebo]) -> Table | None:
-    """Tabulate the tests where there is nothing to find."""
-    rows = {
-        name: {
-            ("Placebo series", "As stable"): check.verdict.pvalue,
-            ("Placebo series", "Some test rejects"): check.verdict.false_alarms,
-            ("Placebo dates", "Tried"): check.dates,
-            ("Placebo dates", "Rejecting"): check.dates_rejecting,
-            ("The search's p", "As reported"): check.search,
-            ("The search's p", "Constant variance"): check.search_if_constant,
-        }
-        for name, check in checks.items()
-    }
-    frame = from_rows(rows, "Series")
-    note = "A placebo series has the price's own changes with random signs, and so a unit root."
-    if any(check.dates for check in checks.values()):
-        note += " If many placebo dates reject, the known one is not what makes the price stable."
-    elif checks:
-        frame = frame.drop(columns="Placebo dates", level=0)
-    return _table("placebos", "The same tests where there is nothing to find", frame, note)
-
-
 def no_break(plain: Tests) -> Table | None:
     """Tabulate the tests that allow no break: the paper's table 2, and two more."""
     note = (
@@ -110,7 +108,7 @@ def known_date(known: Tests, draws: Draws) -> Table | None:
     """Tabulate Perron's tests: the paper's tables 4 and 6."""
     frame = _frame(known, "Break after", "Lags", "α", "s.e.", "τ", "5% point", "p")
     frame["p, limit"] = [
-        simulated_inference(test.statistic, _limit(draws, "endpoint", test), "lower")["pvalue"]
+        simulated_inference(test.statistic, limit_for(draws, "endpoint", test), "lower")["pvalue"]
         for test in known.values()
     ]
     note = f"{_MODELS} The last column is the paper's: the limit under a constant variance."
@@ -162,7 +160,7 @@ def bootstraps(held: Tests, afresh: Tests) -> Table | None:
 def trend_table(trends: Tests) -> Table | None:
     """Tabulate the broken trends: the paper's table 3."""
     fits = {
-        (f"{name} ({test.breaks[0]})", label): analysis.coefficients(test, test.trend_regression)
+        (f"{name} ({test.breaks[0]})", label): coefficients(test, test.trend_regression)
         for (name, label), test in trends.items()
     }
     note = (
@@ -170,19 +168,19 @@ def trend_table(trends: Tests) -> Table | None:
         "θ + γ·TB. The t ratios ignore autocorrelation, and overstate the precision."
     )
     caption = "Broken trends fitted to the log price, with a break after the date in brackets"
-    return _table("trends", caption, _side_by_side(fits), note)
+    return _table("trends", caption, stacked(fits), note)
 
 
 def regressions(plain: Tests, known: Tests) -> Table | None:
     """Tabulate the test regressions: the paper's tables 2 and 5."""
     fits = {
-        (name, label): analysis.coefficients(test, test.regression)
+        (name, label): coefficients(test, test.regression)
         for (name, label), test in (plain | known).items()
-        if label in (analysis.TAU, "A, IO", "C, IO")
+        if label in (TAU, "A, IO", "C, IO")
     }
     note = "The t ratio of α is τ, the test of α = 1. Model C's slope dummy is t·DU."
     caption = "The test regressions, without their lagged changes"
-    return _table("regressions", caption, _side_by_side(fits), note)
+    return _table("regressions", caption, stacked(fits), note)
 
 
 def residuals(checks: pd.DataFrame) -> Table | None:
@@ -193,22 +191,6 @@ def residuals(checks: pd.DataFrame) -> Table | None:
         "that is nearly singular, and the lowest of many p-values overstates the evidence."
     )
     return _table("residuals", "Tests for autocorrelation in the residuals", checks, note)
-
-
-def limits(draws: Draws) -> Table | None:
-    """Tabulate percentage points by model and break fraction: the paper's table 9."""
-    if not draws:
-        return None
-    points = pd.concat({_RULES[rule]: frame.quantile(POINTS).T for rule, frame in draws.items()})
-    return Table(
-        name="limits",
-        frame=points.rename_axis(["Integrals", "Model", "λ"]).rename(columns="{:.1%}".format),
-        caption="Percentage points of the limiting distribution of τ, by break fraction λ",
-        note=f"{len(draws['endpoint']):,} simulated paths. The paper's end-point sums carry a "
-        "discretisation bias that pushes the lower tail out; midpoint sums do not.",
-        decimals=2,
-        simulated=True,
-    )
 
 
 def opening(decisive: Tests, level: float, unit: str) -> Figure | None:
@@ -257,16 +239,12 @@ def densities(known: Tests, draws: Draws) -> Figure | None:
         return None
     figure, panels = style.canvas(1, 2, height=3.0, sharey=True)
     for axes, test in zip(panels, map(known.first, ("A, IO", "C, IO")), strict=True):
-        others = {f"Limit, {_RULES[rule].lower()}": _limit(draws, rule, test) for rule in draws}
+        others = {f"Limit, {RULES[rule].lower()}": limit_for(draws, rule, test) for rule in draws}
         test.plot(axes, kind="null", legend=False, others=others)
-        axes.set(title=f"Model {test.model}, λ = {analysis.fraction(test):.2f}", xlabel="τ")
+        axes.set(title=f"Model {test.model}, λ = {fraction(test):.2f}", xlabel="τ")
     style.legend_below(figure)
     caption = f"Distribution of τ under a unit root, for {test.names[0]}"
     return Figure.of(figure, name="densities", caption=caption, simulated=True)
-
-
-def _limit(draws: Draws, rule: str, test: Any) -> Any:
-    return draws[rule][test.model, analysis.fraction(test)].to_numpy()
 
 
 def _panels(
@@ -289,15 +267,6 @@ def _frame(tests: Tests, *columns: str) -> pd.DataFrame:
     rows = [[_COLUMNS[column](test) for column in columns] for test in tests.values()]
     index = pd.MultiIndex.from_tuples(list(tests), names=["Series", "Test"])
     return pd.DataFrame(rows, index=index, columns=list(columns))
-
-
-def _side_by_side(fits: Mapping[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
-    """Stack the series, with a pair of columns for each model."""
-    blocks = {}
-    for name in dict.fromkeys(name for name, _ in fits):
-        wide = pd.concat({key[1]: fit for key, fit in fits.items() if key[0] == name}, axis=1)
-        blocks[name] = wide.loc[[term for term in analysis.TERMS.values() if term in wide.index]]
-    return pd.concat(blocks).rename_axis(["Series", "Term"]) if blocks else pd.DataFrame()
 
 
 def _table(

@@ -5,55 +5,45 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
-from oneprice.core.least_squares import Fit
+from oneprice.studies.breaks.paper import CHANGES, CRITERIA, PHI3, PULSES, TAU, fraction
 from oneprice.studies.breaks.parameters import PAPER_FRACTIONS, Parameters
+from oneprice.studies.breaks.sample import fewer_draws
 from oneprice.studies.sample import trimmed
-from oneprice.unitroot.break_terms import PULSE, RAMP, STEP
-from oneprice.unitroot.design import LEVEL
 from oneprice.unitroot.holes import affordable_lags, observed
-from oneprice.unitroot.known_break import LEAST_REGIME, perron
+from oneprice.unitroot.known_break import perron
+from oneprice.unitroot.other_dates import placebo_dates
 from oneprice.unitroot.residual_tests import residual_autocorrelation
 from oneprice.unitroot.results import BreakTest
 
 __all__ = [
-    *("KNOWN", "NO_BREAK", "SEARCHED", "adf_variants", "at_other_dates", "bootstrap_variants"),
-    *("broken_trends", "by_model", "each", "fewer_draws", "joined", "limit_fractions", "most_lags"),
-    *("perron_variants", "residual_checks", "search_variants", "with_lags_held"),
+    "KNOWN",
+    "NO_BREAK",
+    "SEARCHED",
+    "adf_variants",
+    "at_other_dates",
+    "bootstrap_variants",
+    "broken_trends",
+    "by_model",
+    "each",
+    "fewer_draws",
+    "joined",
+    "limit_fractions",
+    "most_lags",
+    "perron_variants",
+    "residual_checks",
+    "search_variants",
+    "with_lags_held",
 ]
 
 # A function of the notebook: ``test(y, **changes)`` gives a result, or None where it cannot apply.
 Test = Callable[..., Any]
-# By quadrature, what `perron_limit` drew.
-Draws = Mapping[str, pd.DataFrame]
 
 NO_BREAK, KNOWN, SEARCHED = "No break", "Known date", "Date searched"
-TAU, PHI3, CHANGES = "ADF τ", "ADF Φ₃", "ADF τ on the changes"
-PULSES = {"angelov": "pulses from j = 1", "perron": "pulses from j = 0"}
-CRITERIA = {
-    ("A", "min-t"): "lowest τ",
-    ("C", "min-t"): "lowest τ",
-    ("A", "max-break-t"): "highest t(θ)",
-    ("A", "max-abs-break-t"): "largest |t(θ)|",
-    ("C", "min-break-t"): "lowest t(γ)",
-    ("C", "max-abs-break-t"): "largest |t(γ)|",
-    ("C", "max-f"): "largest F(θ, γ)",
-}
-TERMS = {
-    "constant": "μ, constant",
-    "trend": "β, trend",
-    STEP: "θ, level shift",
-    RAMP: "γ, slope shift",
-    PULSE: "d, pulse",
-    LEVEL: "α, lagged price",
-}
-_LONG, _FEWEST_DRAWS, _MOST_LAGS, _BOX_PIERCE_ORDERS = 64, 199, 12, 15
+_MOST_LAGS, _BOX_PIERCE_ORDERS = 12, 15
 _PLACEBO_DATES, _PLACEBO_DRAWS = 40, 499
-# A date this near the known one is no placebo: its test sees much the same break.
-_SAME_BREAK = 2
 
 
 class Tests(dict[tuple[str, str], Any]):
@@ -97,11 +87,6 @@ def most_lags(y: pd.Series, max_lags: int | str) -> int:
     """Return `max_lags`, or for "auto" a number that grows with the sample."""
     automatic = min(affordable_lags("bic", None, observed(y)).most, _MOST_LAGS)
     return automatic if isinstance(max_lags, str) else max_lags
-
-
-def fewer_draws(y: pd.Series, draws: int, breaks: int) -> int:
-    """Cut the draws of a search that does not decide the verdict, as its candidates multiply."""
-    return min(draws, max(int(draws * (_LONG / len(y)) ** breaks), _FEWEST_DRAWS))
 
 
 def by_model(test: Test, models: Iterable[str], label: str = "{}") -> dict[str, Test]:
@@ -175,19 +160,6 @@ def at_other_dates(series: pd.DataFrame, known: Tests, known_date: Test) -> Test
     return joined(*parts)
 
 
-def placebo_dates(y: pd.Series, known: Hashable, most: int) -> list[Hashable]:
-    """Return up to `most` evenly spread dates, away from the known one and from the ends."""
-    dates = y.dropna().index
-    positions = np.arange(LEAST_REGIME - 1, len(dates) - LEAST_REGIME)
-    others = positions[np.abs(positions - np.sum(dates <= known) + 1) > _SAME_BREAK]
-    return list(dates[others[:: -(-len(others) // most) or 1]])
-
-
-def fraction(test: BreakTest) -> float:
-    """Return the share of a series that precedes its break, kept off the very ends."""
-    return min(max(round(test.positions[0] / len(test.series), 4), 0.02), 0.98)
-
-
 def limit_fractions(known: Tests, compared: bool) -> list[float]:
     """Return the break fractions at which the limit is of use: the tests' own, and the paper's."""
     wanted = {*map(fraction, known.values()), *(PAPER_FRACTIONS if compared else ())}
@@ -202,18 +174,6 @@ def broken_trends(series: pd.DataFrame, dates: Mapping[str, Hashable]) -> Tests:
         return perron(y, break_at=date, model=model, outlier="additive", lags=0, replications=0)
 
     return each(series.loc[:, series.columns.isin(dates)], by_model(fit, "ABC", "Model {}"))
-
-
-def coefficients(test: Any, fit: Fit) -> pd.DataFrame:
-    """Restate a test's fit as the paper does: model C's slope dummy as t·DU, and α for α − 1."""
-    restate = np.eye(len(fit.names))
-    if STEP in fit.names and RAMP in fit.names:
-        restate[fit.names.index(STEP), fit.names.index(RAMP)] = -test.positions[0]
-    estimates = restate @ fit.coefficients
-    ratios = estimates / np.sqrt(np.diag(restate @ fit.covariance @ restate.T))
-    frame = pd.DataFrame({"Estimate": estimates, "t": ratios}, index=fit.names)
-    frame["Estimate"] += frame.index == LEVEL
-    return frame.loc[[term for term in TERMS if term in fit.names]].rename(index=TERMS)
 
 
 def residual_checks(plain: Tests, known: Tests) -> pd.DataFrame:
