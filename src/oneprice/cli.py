@@ -86,9 +86,11 @@ def fetch(
     from oneprice.data.catalogue import sources, sources_of
     from oneprice.pipeline.layout import study_names
     from oneprice.pipeline.recovery import alone_in
+    from oneprice.pipeline.settings import parameters_in_force
 
     project = _project()
-    wanted = sources_of(project.parameters(name).data for name in studies or study_names(project))
+    names = studies or study_names(project)
+    wanted = sources_of(parameters_in_force(project, name).data for name in names)
     wanted = list(sources().values()) if every else wanted
     folder = fetching.given_folder(folder)
     with alone_in(project):
@@ -141,11 +143,13 @@ def analyze(
 def new(
     folder: Annotated[Path, Argument(help="A new or empty folder.", metavar="DIR")],
     study: Annotated[list[str] | None, Option(help="Include only this study; may repeat.")] = None,
+    paper: Annotated[bool, Option("--paper", help="Add a LaTeX manuscript.")] = False,
 ) -> None:
     """Start a project of your own: notebooks, params.yaml and dvc.yaml."""
     from oneprice.pipeline.scaffold import create_project
 
-    create_project(folder, [name for names in study or [] for name in names.split(",")])
+    names = [name for names in study or [] for name in names.split(",")]
+    create_project(folder, names, paper=paper)
     print(f"Made a project in {folder}. Go there and run `oneprice run`.")
 
 

@@ -1,11 +1,20 @@
 """The errors that a user is meant to read."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class InputError(ValueError):
     """The data or an argument cannot be used; the message gives the cause and the remedy."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Tell IPython to show the message and the user's own line, and none of the library's."""
+        ours = str(Path(__file__).parents[1])
+        frames = traceback.extract_tb(self.__traceback__)
+        lines = [frame.line for frame in frames[1:] if not frame.filename.startswith(ours)]
+        return [f"InputError: {self}", *(f"In the line: {line}" for line in lines[:1] if line)]
 
 
 class RunError(RuntimeError):

@@ -19,7 +19,11 @@ def with_progress(items: Iterable[T], total: int, label: str) -> Iterator[T]:
         return
     from tqdm import tqdm
 
-    with tqdm(total=total, desc=label, leave=False, delay=_PATIENCE_SECONDS, unit="") as bar:
+    # A notebook shows whatever goes to standard error, even a bar that was erased, as a red strip.
+    stream = sys.stderr if sys.stderr.isatty() else sys.stdout
+    with tqdm(
+        total=total, desc=label, leave=False, delay=_PATIENCE_SECONDS, unit="", file=stream
+    ) as bar:
         for item in items:
             bar.update()
             yield item

@@ -42,7 +42,9 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
 
             from oneprice.pipeline.execution import build_report
 
-            build_report(kernel, parameters, kept=output.absolute().with_suffix(".failed.ipynb"))
+            build_report(
+                kernel, parameters, changes, kept=output.absolute().with_suffix(".failed.ipynb")
+            )
         publish({output.absolute(): folder / "report.html"})
         summary = read_record(folder / "summary.json")
         return "\n".join(filter(None, [summary["answer"], summary["screen"]]))

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -14,9 +14,11 @@ from oneprice.pipeline.graph import write_pipeline
 from oneprice.pipeline.index import departure_from_params, write_index
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import Ledger, open_ledger
+from oneprice.pipeline.paper import SOURCES, output_of, sources_in
 from oneprice.pipeline.params_file import params_text
 from oneprice.pipeline.recovery import alone_in
 from oneprice.pipeline.replication_readme import replication_readme
+from oneprice.pipeline.settings import typed_values
 from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
 from oneprice.pipeline.version_control import DVC_CONFIG, fit_dvc_to_folder
 from oneprice.studies.inputs import own_files
@@ -37,6 +39,9 @@ _SET_UP = [
 ]
 # Any other file that a stage reads may be data, which go in only when asked for.
 _PROGRAMS = {".py", ".ipynb", ".r", ".do", ".jl", ".m", ".inp", ".sh", ".sql"}
+# Nobody misses these: a run makes them again.
+_REMADE = {"data/processed", "dvc.lock", "figures", "oneprice.version", "reports", "scratch"}
+_DEBRIS = {".aux", ".bbl", ".blg", ".log", ".out", ".toc", ".zip"}
 
 
 def write_bundle(project: Project, output: Path, *, with_data: bool) -> list[str]:
@@ -57,6 +62,9 @@ def write_bundle(project: Project, output: Path, *, with_data: bool) -> list[str
             if outdated := [layout.name for layout in layouts if _is_outdated(layout, ledger)]:
                 names = listing(outdated, len(outdated))
                 raise InputError(f"Out of date: {names}. Run `oneprice run`, then bundle.")
+            paper = ledger.stages.get("paper")
+            if paper and any(ledger.our_step(paper)) and ledger.changed_paths(paper):
+                raise InputError("Out of date: the paper. Run `oneprice run`, then bundle.")
             contents = dict(_own_inputs(project, ledger, with_data=with_data))
         # A run may have been killed after its last report.
         write_index(project)
@@ -67,7 +75,29 @@ def write_bundle(project: Project, output: Path, *, with_data: bool) -> list[str
         for name in sorted(contents):
             archive.writestr(f"{_FOLDER}/{name}", contents[name])
     notes = {one.name: departure_from_params(one, read_record(one.summary)) for one in layouts}
-    return [f"{name}: {note} The bundle has those values." for name, note in notes.items() if note]
+    said = [f"{name}: {note} The bundle has those values." for name, note in notes.items() if note]
+    if absent := _left_out(project, contents, output):
+        advice = "" if with_data else " The data that the studies read go in with --with-data."
+        said.append(f"Left out: {listing(absent, 12)}.{advice}")
+    return said
+
+
+def _left_out(project: Project, contents: Collection[str], output: Path) -> list[str]:
+    """Name the user's files that the bundle lacks; a folder, where it lacks them all."""
+
+    def within(path: Path) -> Iterator[str]:
+        name = path.relative_to(project.root).as_posix()
+        if path.name.startswith((".", "__")) or name in _REMADE or path.suffix in _DEBRIS:
+            return
+        if path.is_file():
+            yield from [] if name in contents or path == output else [name]
+        elif path.is_dir() and not (path / "pyvenv.cfg").exists() and not path.is_symlink():
+            inner = [one for child in sorted(path.iterdir()) for one in within(child)]
+            has_some = any(other.startswith(f"{name}/") for other in contents)
+            whole = len(inner) > 1 and (not has_some or path == project.raw)
+            yield from [f"{name}/"] if whole else inner
+
+    return [name for path in sorted(project.root.iterdir()) for name in within(path)]
 
 
 def _contents(project: Project, layouts: list[Layout], *, with_data: bool) -> dict[str, bytes]:
@@ -76,6 +106,8 @@ def _contents(project: Project, layouts: list[Layout], *, with_data: bool) -> di
     values = {name: dict(summary["parameters"]) for name, summary in summaries.items()}
     if with_data:
         contents |= _data(project, summaries, values)
+    for name in summaries:
+        _check_the_notebook_agrees(project, name, values[name])
     studies, names = [project.study(name) for name in summaries], study_names(project)
     others = [
         f"\n{key}: {json.dumps(block, ensure_ascii=False, default=str)}\n"
@@ -83,8 +115,27 @@ def _contents(project: Project, layouts: list[Layout], *, with_data: bool) -> di
         if key not in names
     ]
     contents["params.yaml"] = "".join([params_text(studies, values), *others]).encode()
-    contents["README.md"] = replication_readme(studies, summaries, with_data=with_data).encode()
+    manuscripts = [name for name in contents if _is_manuscript(name, contents[name])]
+    readme = replication_readme(studies, summaries, with_data=with_data, manuscripts=manuscripts)
+    contents["README.md"] = readme.encode()
     return contents
+
+
+def _is_manuscript(name: str, content: bytes) -> bool:
+    return name.endswith(".tex") and not name.startswith("src/") and rb"\documentclass" in content
+
+
+def _check_the_notebook_agrees(project: Project, name: str, values: dict[str, Any]) -> None:
+    """Refuse values that a rerun would lose to those typed in the notebook."""
+    model, typed = project.study(name).parameters, typed_values(project, name)
+    sent = model.checked(values, name)
+    for key, value in typed.items():
+        if model.checked(values | {key: value}, name) != sent:
+            raise InputError(
+                f"{name}: the bundle needs {key} = {getattr(sent, key)!r}, but the notebook has "
+                f"{value!r} typed in, which would win in a rerun. Write {key} = saved.{key} there, "
+                "put the value in params.yaml, and run again."
+            )
 
 
 def _is_outdated(layout: Layout, ledger: Ledger) -> bool:
@@ -133,8 +184,21 @@ def _source(project: Project) -> Iterator[tuple[str, bytes]]:
     yield from (item for item in package if not item[0].startswith("src/oneprice/template/"))
     for name in [*_SET_UP, *FOLDER_NOTES, ".gitignore", ".dvcignore"]:
         yield name, shipped(name).read_bytes()
-    for name in ("notebooks", "studies", "docs"):
+    for name in ("studies", "docs"):
         yield from _tree(project.root / name, name)
+    # A price file that was uploaded in JupyterLab lies beside the notebooks.
+    beside = _tree(project.root / "notebooks", "notebooks")
+    yield from (
+        one for one in beside if Path(one[0]).suffix.lower() in {*_PROGRAMS, *SOURCES, ".md"}
+    )
+    for folder in project.root.iterdir():
+        if (
+            folder.name not in {*_REMADE, "src"}
+            and folder.name[0] != "."
+            and any(folder.glob("*.tex"))
+        ):
+            for path in sources_in(folder):
+                yield path.relative_to(project.root).as_posix(), path.read_bytes()
     yield "dvc.yaml", (project.root / "dvc.yaml").read_bytes()
     yield ".dvc/config", f"{DVC_CONFIG}    no_scm = true\n".encode()
     yield "data/raw/.gitkeep", (project.raw / ".gitkeep").read_bytes()
@@ -152,6 +216,7 @@ def _results(project: Project, layouts: list[Layout]) -> Iterator[tuple[str, byt
         for path in [*layout.tables.glob("*.csv"), layout.summary]:
             yield f"{EXPECTED}/{layout.name}/{path.name}", path.read_bytes()
     yield from ((named(path), path.read_bytes()) for path in files)
+    yield from _tree(output_of(project), named(output_of(project)))
 
 
 def _data(

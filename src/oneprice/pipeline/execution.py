@@ -3,7 +3,7 @@
 import logging
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,10 @@ from oneprice.core.files import read_record, write_record, write_text
 from oneprice.pipeline.display import Task
 from oneprice.pipeline.imports import code_cells
 from oneprice.pipeline.kernel import Kernel
-from oneprice.report.render import render_report
+from oneprice.pipeline.settings import names_to_inject
+from oneprice.report.render import as_numbered_in_the_report, render_report
 from oneprice.studies import provenance
+from oneprice.studies.beginning import ORDERS
 from oneprice.studies.parameters import StudyParameters
 
 _QUOTED_LINES = 4
@@ -25,13 +27,27 @@ _START_SECONDS = 600
 _HEADING = re.compile(r"^#{2,} +(.+)", re.MULTILINE)
 
 
-def build_report(kernel: Kernel, parameters: StudyParameters, *, kept: Path) -> None:
+def build_report(
+    kernel: Kernel,
+    parameters: StudyParameters,
+    insisted: Iterable[str] = (),
+    *,
+    kept: Path,
+    index: str = "",
+) -> None:
     """Fill the kernel's output folder with report.html, notebook.ipynb, summary.json and exhibits.
 
-    If a cell fails, the partly executed notebook stays at `kept`.
+    If a cell fails, the partly executed notebook stays at `kept`. The notebook may not overrule
+    the parameters that are `insisted` on. The report links to the page `index`, if there is one.
     """
     started, output = time.perf_counter(), kernel.output
-    executed = _execute(kernel, parameters.plain(), kept)
+    values, injected = parameters.plain(), names_to_inject(kernel.notebook, parameters)
+    orders = {"parameters": values, "injected": injected, "insisted": list(insisted)}
+    write_record(output / ORDERS, orders)
+    executed = _execute(
+        kernel, {name: values.get(name, getattr(parameters, name)) for name in injected}, kept
+    )
+    (output / ORDERS).unlink()
     kernel.release()
     kernel.task.reach("Writing the report", 0.98)
     if not (output / "summary.json").is_file():
@@ -43,7 +59,8 @@ def build_report(kernel: Kernel, parameters: StudyParameters, *, kept: Path) -> 
         "seconds": round(time.perf_counter() - started, 1),
     }
     write_record(output / "summary.json", summary)
-    write_text(output / "report.html", render_report(executed, summary))
+    write_text(output / "report.html", render_report(executed, summary | {"index": index}))
+    write(as_numbered_in_the_report(executed, summary), output / "notebook.ipynb")
 
 
 def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> NotebookNode:
@@ -79,7 +96,6 @@ def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> Notebook
         raise KeyboardInterrupt
     # The executed notebook is sent to reviewers, who have no use for this machine's paths.
     executed.metadata.papermill.update(input_path=notebook.name, output_path=notebook.name)
-    write(executed, target)
     return executed
 
 

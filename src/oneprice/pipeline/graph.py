@@ -10,16 +10,19 @@ from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
 from oneprice.core.sources import PACKAGE, import_closure
 from oneprice.data.catalogue import dataset_names
+from oneprice.pipeline import paper
 from oneprice.pipeline.dvc_file import COMMAND, DERIVED, PACKAGE_CODE, with_stages
 from oneprice.pipeline.imports import code_cells, local_modules, package_files, source_of
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import is_made_by_a_stage
+from oneprice.pipeline.settings import notebook_of, parameters_in_force
 from oneprice.pipeline.version_control import tracked_by_git
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
-from oneprice.studies.project import Project
+from oneprice.studies.project import Project, located
 
 _DATA_CODE = [PACKAGE / "core", PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
+_DEFINING = ("__init__.py", "parameters.py")
 _STAGE_CODE = [PACKAGE / "pipeline" / "stages.py", PACKAGE / "pipeline" / "execution.py"]
 
 
@@ -45,7 +48,7 @@ def write_pipeline(project: Project) -> None:
 
 
 def stages(project: Project) -> dict[str, Any]:
-    """Return two stages for each study of params.yaml, and the index."""
+    """Return two stages for each study of params.yaml, the index, and any manuscript's."""
     layouts = [Layout(project, name) for name in study_names(project)]
     result = {}
     for layout in layouts:
@@ -59,14 +62,26 @@ def stages(project: Project) -> dict[str, Any]:
         params=[layout.name for layout in layouts],
         outs=_outputs(project, project.reports / "index.html", project.reports / "scorecard.csv"),
     )
+    if (project.root / paper.MANUSCRIPT).is_file():
+        result["paper"] = _paper_stage(project)
     return result
+
+
+def _paper_stage(project: Project) -> dict[str, Any]:
+    results = [
+        path
+        for one in paper.studies_in_paper(project)
+        for path in (one.results, one.tables, one.figures)
+    ]
+    inputs = [*paper.sources_in(project.root / "paper"), *results, Path(paper.__file__)]
+    return _stage(project, "paper", inputs, outs=_outputs(project, paper.output_of(project)))
 
 
 def named_files(project: Project, study: Study, parameters: StudyParameters) -> list[Path]:
     """Return the user's files that a study reads, including those that a stage has yet to make."""
 
     def path(name: str) -> Path:
-        return project.root / Path(getattr(parameters, name)).expanduser()
+        return located(project.root, getattr(parameters, name))
 
     prices = [] if parameters.data in dataset_names() else [path("data")]
     # Such a parameter may also name a column.
@@ -88,18 +103,19 @@ def _stage(project: Project, arguments: str, inputs: list[Path], **rest: Any) ->
 def _data_stage(layout: Layout) -> dict[str, Any]:
     project, name = layout.project, layout.name
     try:
-        files = named_files(project, project.study(name), project.parameters(name))
+        files = named_files(project, project.study(name), parameters_in_force(project, name))
     except InputError:
         files = []  # The stage itself reports it, without holding up the other studies.
     source = project.study_sources()[name]
     if source.is_dir():
-        definition = [source / "__init__.py", source / "parameters.py"]
+        definition = [path for name in _DEFINING if (path := source / name).exists()]
     else:
         definition = [source, *local_modules([source_of(source)], project.root)]
     return _stage(
         project,
         f"data {name}",
-        [project.raw, *files, *_DATA_CODE, *definition],
+        # The notebook, since a value typed in its cell of parameters may choose the data.
+        [project.raw, *files, notebook_of(project, name), *_DATA_CODE, *definition],
         params=[name],
         outs=_outputs(project, layout.processed, layout.parameters),
     )
@@ -107,7 +123,7 @@ def _data_stage(layout: Layout) -> dict[str, Any]:
 
 def _report_stage(layout: Layout) -> dict[str, Any]:
     project, name = layout.project, layout.name
-    notebook = project.root / "notebooks" / project.study(name).notebook
+    notebook = notebook_of(project, name)
     kept = [layout.report, layout.notebook, layout.figures, layout.tables, layout.results]
     return _stage(
         project,
@@ -122,7 +138,7 @@ def _report_stage(layout: Layout) -> dict[str, Any]:
 def code_used(layout: Layout) -> list[Path]:
     """Return the packages, and the loose modules, that a study's notebook comes to import."""
     project, source = layout.project, layout.project.study_sources()[layout.name]
-    texts = code_cells(project.root / "notebooks" / project.study(layout.name).notebook)
+    texts = code_cells(notebook_of(project, layout.name))
     if not source.is_dir():
         texts.append(source_of(source))
     local = local_modules(texts, project.root)

@@ -28,6 +28,15 @@ def code_cells(notebook: Path) -> list[str]:
     return [cell["source"] for cell in read_cells(notebook) if cell["cell_type"] == "code"]
 
 
+def without_magics(code: str) -> str:
+    """Return a cell's code as Python, with nothing in place of IPython's own lines."""
+    try:
+        ast.parse(code)
+    except (SyntaxError, ValueError):
+        return _MAGIC.sub(r"\1pass", code)
+    return code
+
+
 def package_files(texts: list[str]) -> set[Path]:
     """Return the files of this package that some code imports, or reaches as ``op.name``."""
     code = "\n".join(texts)
@@ -66,12 +75,10 @@ def _imported(code: str, home: Path, folders: list[Path]) -> Iterator[Path]:
 
 def _import_statements(code: str) -> Iterator[tuple[int, str]]:
     """Yield the number of leading dots and the dotted name of everything imported."""
-    for text in (code, _MAGIC.sub(r"\1pass", code)):
-        try:
-            nodes = list(ast.walk(ast.parse(text)))
-            break
-        except (SyntaxError, ValueError):
-            nodes = []  # Running it will say what is wrong.
+    try:
+        nodes = list(ast.walk(ast.parse(without_magics(code))))
+    except (SyntaxError, ValueError):
+        nodes = []  # Running it will say what is wrong.
     for node in nodes:
         if isinstance(node, ast.Import):
             statements = [(0, alias.name) for alias in node.names]

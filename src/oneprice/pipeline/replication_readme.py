@@ -12,7 +12,11 @@ from oneprice.studies.definition import Study
 
 
 def replication_readme(
-    studies: Sequence[Study], summaries: Mapping[str, Mapping[str, Any]], *, with_data: bool
+    studies: Sequence[Study],
+    summaries: Mapping[str, Mapping[str, Any]],
+    *,
+    with_data: bool,
+    manuscripts: Sequence[str] = (),
 ) -> str:
     """Return the README, built from the summaries that the pipeline wrote."""
     environment = Environment(
@@ -20,11 +24,15 @@ def replication_readme(
     )
     environment.filters["text"] = _as_text
     template = Path(__file__).with_name("replication_readme.md.j2").read_text(encoding="utf-8")
+    origins = [origin for summary in summaries.values() for origin in summary["origins"]]
     return environment.from_string(template).render(
         studies=[(study, summaries[study.name]) for study in studies],
         real=[name for name, summary in summaries.items() if summary["data"]["kind"] == "real"],
         catalogue=sources(),
         with_data=with_data,
+        manuscripts=manuscripts,
+        public=[one for one in origins if one["licence"] and one["sha256"]],
+        supplied=[one for one in origins if one["sha256"] and not one["licence"]],
     )
 
 

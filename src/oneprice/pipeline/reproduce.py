@@ -8,12 +8,13 @@ from oneprice.core.errors import InputError, RunError, listing
 from oneprice.core.files import read_record
 from oneprice.data.catalogue import sources_of
 from oneprice.data.fetch import fetch, given_folder, in_brief, where_to_get
-from oneprice.pipeline.display import Display
+from oneprice.pipeline.display import Display, printable
 from oneprice.pipeline.graph import named_files, write_pipeline
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import is_made_by_a_stage, open_ledger
 from oneprice.pipeline.recovery import alone_in
 from oneprice.pipeline.scheduler import Schedule
+from oneprice.pipeline.settings import parameters_in_force, what_applies
 from oneprice.pipeline.upgrade import mention_upgrade
 from oneprice.pipeline.version_control import fit_dvc_to_folder, let_git_see_metrics
 from oneprice.studies.inputs import own_files
@@ -44,6 +45,10 @@ def reproduce(
     for name in names if paper else ():
         changes = changes | {name: {**project.study(name).paper_counts, **changes.get(name, {})}}
     parameters = {name: project.parameters(name, changes.get(name)) for name in everything}
+    parameters |= {name: parameters_in_force(project, name, changes.get(name)) for name in names}
+    for name in names:
+        for line in what_applies(project, name, changes.get(name, {})):
+            print(printable(line))
     if folder := given_folder():
         # The stages run in the project's root, where a relative path would mean another folder.
         os.environ["ONEPRICE_DATA_DIR"] = str(folder)

@@ -7,6 +7,7 @@ from pathlib import Path
 from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
 from oneprice.pipeline.graph import write_pipeline
+from oneprice.pipeline.paper import MANUSCRIPT, first_draft
 from oneprice.pipeline.params_file import params_text
 from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
 from oneprice.pipeline.version_control import fit_dvc_to_folder, start_git
@@ -26,8 +27,11 @@ def all_studies(project: Project) -> list[Study]:
     return sorted(map(project.study, project.study_sources()), key=lambda study: study.notebook)
 
 
-def create_project(root: Path, names: Sequence[str] = ()) -> None:
-    """Make a working project with the chosen studies (by default all) in a new or empty folder."""
+def create_project(root: Path, names: Sequence[str] = (), *, paper: bool = False) -> None:
+    """Make a working project with the chosen studies (by default all) in a new or empty folder.
+
+    With `paper` it has a manuscript too.
+    """
     if root.exists() and (not root.is_dir() or any(p.name != ".git" for p in root.iterdir())):
         raise InputError(f"'{root}' exists and is not an empty folder. Nothing was overwritten.")
     project = Project(root.resolve())
@@ -38,6 +42,8 @@ def create_project(root: Path, names: Sequence[str] = ()) -> None:
         shutil.copyfile(shipped(name), root / name)
     write_text(root / "README.md", _README)
     write_text(root / "params.yaml", params_text(studies))
+    if paper:
+        write_text(root / MANUSCRIPT, first_draft(studies))
     start_git(root)
     fit_dvc_to_folder(root)
     write_pipeline(project)

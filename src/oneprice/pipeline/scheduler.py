@@ -19,6 +19,8 @@ from oneprice.pipeline.display import Display
 from oneprice.pipeline.graph import code_used
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import Ledger, Stage, dvc_errors
+from oneprice.pipeline.paper import build_paper
+from oneprice.pipeline.settings import typed_values
 from oneprice.studies.project import Project
 
 _BYTES_A_NOTEBOOK = 2**30
@@ -62,6 +64,7 @@ class Schedule:
         self._waiting = sorted(
             ledger.leading_to(targets), key=lambda one: rank.get(ledger.our_step(one)[1], len(rank))
         )
+        self._planned = set(self._waiting)
         self._running: dict[Future[float], Stage] = {}
         self._unfinished: set[Stage] = set()
         self._failures: dict[str, Exception] = {}
@@ -81,7 +84,19 @@ class Schedule:
                 raise
         if not self._index_is_written and "index" not in self._failures:
             self._index_what_there_is(self._ledger.stages["index"])
+        if (paper := self._ledger.stages.get("paper")) and paper not in self._planned:
+            self._paper_if_all_is_there(paper)
         return self._failures
+
+    def _paper_if_all_is_there(self, paper: Stage) -> None:
+        """After a run of some studies, let the manuscript follow unless it needs others too."""
+        with self._attempt(paper):
+            if not (self._failures or any(one.changed() for one in self._ledger.needs(paper))):
+                self._start(paper)
+            elif any(self._ledger.our_step(paper)):
+                self._display.say(
+                    "The paper waits for other studies: `oneprice run` does them all."
+                )
 
     def _index_what_there_is(self, index: Stage) -> None:
         """Write the index though studies failed or were left out; record it if all are current."""
@@ -121,6 +136,11 @@ class Schedule:
             _index().write_index(self._project)
             self._ledger.record(stage)
             self._index_is_written = True
+        elif step == "paper":
+            self._display.log("Running stage 'paper'")
+            self._ledger.begin(stage, {})
+            self._display.say(build_paper(self._project))
+            self._ledger.record(stage)
         else:
             with self._display.paused():
                 if stage.cmd and not stage.frozen:
@@ -135,6 +155,9 @@ class Schedule:
         # outputs do, so nothing has to be undone after the run, and a kill cannot skip that.
         saved = self._project.blocks[name]
         used = self._project.parameters(name, changes).plain() if changes else saved
+        if changes and typed_values(self._project, name):
+            # They may be those of params.yaml, and yet not those of the notebook.
+            used = used | {"set_for_one_run": sorted(changes)}
         self._display.log(f"Running stage '{stage.name}'")
         with self._display.task(name, "Reading the data"):
             self._ledger.begin(stage, {name: used}, all_there=not changes)

@@ -14,7 +14,7 @@ from filelock import FileLock
 from oneprice.core.errors import InputError, RunError
 from oneprice.core.files import read_record, write_record, write_text
 from oneprice.pipeline import experiments
-from oneprice.pipeline.display import Display
+from oneprice.pipeline.display import Display, printable
 from oneprice.pipeline.layout import Layout
 from oneprice.pipeline.publishing import publish
 from oneprice.studies.project import Project
@@ -25,9 +25,13 @@ def run_stage(project: Project, step: str, name: str) -> None:
     from oneprice.core.checks import check_choice
     from oneprice.pipeline.index import mark_index, write_index
 
-    check_choice("step", step, ["data", "report", "index"])
+    check_choice("step", step, ["data", "report", "index", "paper"])
     if step == "index":
         write_index(project)
+    elif step == "paper":
+        from oneprice.pipeline.paper import build_paper
+
+        print(build_paper(project))
     elif step == "data":
         _prepare_for_dvc(project, name)
     else:
@@ -39,6 +43,7 @@ def run_stage(project: Project, step: str, name: str) -> None:
 
 def _prepare_for_dvc(project: Project, name: str) -> None:
     from oneprice.pipeline.graph import write_pipeline
+    from oneprice.pipeline.settings import what_applies
     from oneprice.pipeline.version_control import let_git_see_metrics
 
     if workspace := experiments.workspace_of(project):
@@ -48,6 +53,8 @@ def _prepare_for_dvc(project: Project, name: str) -> None:
         write_pipeline(project)
         if change := let_git_see_metrics(project.root):
             print(change)
+    for line in what_applies(project, name, {}):
+        print(printable(line))
     if stand_in := prepare(project, name):
         print(f"{name}: running on STAND-IN data ({stand_in}). `oneprice fetch` gets its own.")
 
@@ -55,17 +62,19 @@ def _prepare_for_dvc(project: Project, name: str) -> None:
 def prepare(project: Project, name: str, changes: Mapping[str, Any] | None = None) -> str:
     """Check a study's parameters and write its tidy data. Return a stand-in's title, if any."""
     from oneprice.data.store import save_data
+    from oneprice.pipeline.settings import parameters_in_force
     from oneprice.studies.inputs import study_data
 
     layout = Layout(project, name)
     with _working_on(layout) as staging:
         # Written last, so that DVC redoes a stage that failed even if its inputs are put back.
         layout.parameters.unlink(missing_ok=True)
-        parameters = project.parameters(name, changes)
+        parameters = parameters_in_force(project, name, changes)
         data = study_data(project.study(name), parameters, project.root)
         save_data(data, staging)
         publish({layout.processed: staging})
-        write_record(layout.parameters, {"parameters": parameters.plain()})
+        insisted = {"insisted": sorted(changes)} if changes else {}
+        write_record(layout.parameters, {"parameters": parameters.plain(), **insisted})
     return data.title if data.kind == "stand-in" else ""
 
 
@@ -80,7 +89,8 @@ def report(
     home = experiments.workspace_of(project) or project
     cache = os.environ.get("ONEPRICE_CACHE", str(home.work / "simulations"))
     with display.task(name) as task, _working_on(layout) as staging:
-        parameters = study.parameters.checked(read_record(layout.parameters)["parameters"], name)
+        record = read_record(layout.parameters)
+        parameters = study.parameters.checked(record["parameters"], name)
         with Kernel(
             project.root / "notebooks" / study.notebook,
             task,
@@ -91,8 +101,16 @@ def report(
         ) as kernel:
             for folder in ("figures", "tables"):
                 (results / folder).mkdir(parents=True, exist_ok=True)
-            build_report(kernel, parameters, kept=layout.failed_notebook)
+            build_report(
+                kernel,
+                parameters,
+                record.get("insisted", ()),
+                kept=layout.failed_notebook,
+                index="index.html",
+            )
         summary = read_record(results / "summary.json")
+        for sentence in summary.get("typed_in_calls", ()):
+            display.say(f"{name}: {sentence}")
         metrics = {"data": summary["data"]["kind"], **summary["metrics"]}
         places = {
             layout.figures: "figures",

@@ -11,7 +11,6 @@ from importlib import import_module
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,6 +19,7 @@ from matplotlib.text import Text
 from oneprice.core.errors import InputError
 from oneprice.core.results import Plottable
 from oneprice.report import style
+from oneprice.report.exhibits import slug
 from oneprice.report.fonts import fit_fonts
 
 _HEIGHT_INCHES = 3.4
@@ -46,7 +46,7 @@ def draw(
     module, _, name = f"oneprice.report.plots.{function}".rpartition(".")
     drawer = getattr(import_module(module), name)
     is_new = axes is None
-    with mpl.rc_context(style.SETTINGS):
+    with style.applied():
         if axes is None:
             _resizable.add(figure := _new_figure(_HEIGHT_INCHES))
             axes = figure.subplots()
@@ -97,7 +97,7 @@ def plot_each(
         return next(iter(results.values())).plot(kind=kind, **options)
     columns = min(columns, len(results))
     rows = -(-len(results) // columns)
-    with mpl.rc_context(style.SETTINGS):
+    with style.applied():
         figure = _new_figure(rows * row_height + 0.6)
         for position, (title, result) in enumerate(results.items()):
             axes = figure.add_subplot(rows, columns, position + 1)
@@ -132,7 +132,12 @@ def adopt(drawn: Any) -> tuple[Figure, dict[str, Any], str]:
     """Take a figure from pyplot, which would show it again; return it, its fields and its code."""
     _close(figure := _root(drawn))
     title = figure.get_suptitle() or next((axes.get_title() for axes in figure.axes), "")
-    plain = {"name": "untitled", "caption": title, "alt": title or "A figure"}
+    measured = next((axes.get_ylabel() for axes in figure.axes), "")
+    plain = {
+        "name": slug(title or measured, "figure"),
+        "caption": title,
+        "alt": title or "A figure",
+    }
     return figure, *_described.get(figure, (plain, ""))
 
 

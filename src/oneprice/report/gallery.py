@@ -5,18 +5,17 @@ import io
 import os
 import warnings
 from collections import Counter
+from collections.abc import Set
 from html import escape
 from itertools import count
 from pathlib import Path
-
-import matplotlib as mpl
 
 from oneprice.core.files import replacing, write_text
 from oneprice.report import style, tables
 from oneprice.report.exhibits import Exhibit, Figure, Table, embedded_png
 from oneprice.report.fonts import fit_fonts
 from oneprice.report.latex import to_latex
-from oneprice.report.numbering import REFERENCE, numbered
+from oneprice.report.numbering import REFERENCE, named_for_now, numbered
 
 _DOTS_PER_INCH = 170
 
@@ -83,10 +82,11 @@ class Gallery:
         )
         return self.html[anchor]
 
-    def free_name(self, exhibit: Exhibit) -> str:
-        """Return the exhibit's name, with a number after it if another has that name."""
+    def free_name(self, exhibit: Exhibit, replaceable: Set[str] = frozenset()) -> str:
+        """Return the exhibit's name, with a number after it if another must keep that name."""
+        taken = self.entries.keys() - replaceable
         endings = ("" if copy == 1 else f"-{copy}" for copy in count(1))
-        return exhibit.name + next(e for e in endings if anchor_of(exhibit) + e not in self.entries)
+        return exhibit.name + next(e for e in endings if anchor_of(exhibit) + e not in taken)
 
     def in_appendix(self, anchor: str) -> bool:
         """Say whether an exhibit belongs in the appendix."""
@@ -110,7 +110,8 @@ class Gallery:
 
     def linked(self, text: str) -> str:
         """Escape text, turning ``[[table-name]]`` or ``[[figure-name]]`` into a numbered link."""
-        return numbered(escape(text, quote=False), self.entries)
+        html = numbered(escape(text, quote=False), self.entries)
+        return html if os.environ.get("ONEPRICE_OUTPUT") else named_for_now(html)
 
     def plain(self, text: str) -> str:
         """Return text with each exhibit's number in place of its link."""
@@ -130,7 +131,7 @@ class Gallery:
     def _save_figure(self, exhibit: Figure, data_label: str) -> str:
         figure, folder = exhibit.figure, self.folder / "figures"
         png = io.BytesIO()
-        with warnings.catch_warnings(), mpl.rc_context(style.SETTINGS):
+        with warnings.catch_warnings(), style.applied():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.set_dpi(_DOTS_PER_INCH)
             # Laid out once for both files: on many panels the layout costs more than the drawing.

@@ -18,3 +18,13 @@ def numbered(html: str, entries: Mapping[str, Mapping[str, str]]) -> str:
         return match[1] + entries[match[2]]["number"] if match[2] in entries else match[0]
 
     return _NUMBER.sub(number, REFERENCE.sub(link, html))
+
+
+def named_for_now(html: str) -> str:
+    """Word the references to exhibits that are still to come, and so have no number."""
+
+    def link(match: re.Match[str]) -> str:
+        kind, _, name = match[1].partition("-")
+        return f'<a href="#{match[1]}">the {kind} “{name.replace("-", " ")}”</a>'
+
+    return REFERENCE.sub(link, html)

@@ -12,7 +12,7 @@ from jinja2 import FileSystemLoader
 from nbconvert import TemplateExporter
 from nbformat import NotebookNode
 
-from oneprice.report.arrangement import arranged
+from oneprice.report.arrangement import arranged, placing
 from oneprice.report.numbering import numbered
 from oneprice.report.prose import Prose
 
@@ -39,3 +39,14 @@ def render_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> str:
     )
     html, _ = exporter.from_notebook_node(NotebookNode(notebook, cells=[]), {"summary": summary})
     return html
+
+
+def as_numbered_in_the_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> NotebookNode:
+    """Give an executed notebook's exhibits their final numbers, and show each only once."""
+    opening = f"figure-{summary.get('figure')}"
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [one for one in cell.outputs if placing(one).get("exhibit") != opening]
+            for data in (one.data for one in cell.outputs if "text/html" in one.get("data", {})):
+                data["text/html"] = numbered(data["text/html"], summary.get("exhibits", {}))
+    return notebook

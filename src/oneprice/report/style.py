@@ -1,6 +1,7 @@
 """The look of every figure: one palette, one page width, and text that stays text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -42,6 +43,21 @@ SETTINGS: dict[Any, Any] = {
     "image.cmap": "cividis",
     "pdf.fonttype": 42,
 }
+
+
+@contextmanager
+def applied() -> Iterator[None]:
+    """Use the style for a while.
+
+    Matplotlib's own ``rc_context`` puts back every setting, and so would undo those that a
+    notebook's backend makes as it starts, without which no picture shows.
+    """
+    before = {name: mpl.rcParams[name] for name in SETTINGS}
+    mpl.rcParams.update(SETTINGS)
+    try:
+        yield
+    finally:
+        mpl.rcParams.update(before)
 
 
 def canvas(

@@ -20,6 +20,7 @@ NOT_COMPARED = {
     "own": "The study ran on your own data, which are not compared with a paper.",
 }
 _MOST_ROWS_IN_SIGHT = 12
+_DEPARTS = "This run departs from the paper's settings"
 
 
 def scorecard_of(
@@ -39,9 +40,7 @@ def scorecard_of(
         if name not in harmless and value != defaults.get(name)
     ]
     changed = list(dict.fromkeys([*changed, *departures(parameters, calls, study.paper_calls)]))
-    departure = (
-        f"This run departs from the paper's settings: {listing(changed)}." if changed else ""
-    )
+    departure = f"{_DEPARTS}: {listing(changed)}." if changed else ""
     absent = NOT_COMPARED.get(data.kind, "")
     return score(study.name, study.published, ours, absent=absent, departure=departure)
 
@@ -57,11 +56,14 @@ def comparison_section(
         if kind == "own" or (scorecard["verdict"] == "no data").all():
             return [NOT_COMPARED[kind]], []
         opening = f"{NOT_COMPARED[kind]} Some numbers of {study.paper} need no prices."
-    compared = scorecard[scorecard["verdict"] != "no data"].drop(columns=["study", "note"])
-    reasons = {"differs": "outside the tolerance", "cannot tell": "that cannot tell"}
+    compared = scorecard[scorecard["verdict"] != "no data"]
+    if compared.empty:
+        return [f"No number of {study.paper} can be compared in this run."], []
+    departing = compared["note"][compared["note"].str.startswith(_DEPARTS)]
+    opening = " ".join([opening, *departing.iloc[:1]])
     verdicts = tally(scorecard, ["exhibit", "basis"]).rename_axis(["In the paper", "Basis"])
     overview: list[str | Table] = [
-        " ".join([opening, *totals(scorecard), "The appendix gives each number, and the reasons."]),
+        " ".join([opening, *totals(scorecard), "The appendix gives each, with any reason."]),
         Table(
             name="verdicts",
             frame=verdicts,
@@ -72,29 +74,38 @@ def comparison_section(
     ]
     details: list[str | Table] = [
         *(
-            f"{exhibits} of the paper ({formats.count(count, 'number')} {words}). {note}"
-            for verdict, words in reasons.items()
-            for exhibits, count, note in explanations(scorecard, verdict)
-        ),
-        *(
             f"{formats.count(count, 'number')} not compared. {note}"
             for _, count, note in explanations(scorecard, "no data")
         ),
         Table(
             name="scorecard",
-            frame=compared.rename(columns=str.capitalize).set_index(["Exhibit", "Quantity"]),
+            frame=_with_reasons(compared),
             caption="Each published number that can be compared, beside ours",
-            formats=dict.fromkeys(["Published", "Ours", "Tolerance"], _figure),
+            formats=dict.fromkeys(["Published", "Ours", "Difference", "Tolerance"], _figure),
             simulated=False,
         ),
     ]
     return overview, details
 
 
+def _with_reasons(compared: pd.DataFrame) -> pd.DataFrame:
+    """Lay out the rows so that each shows why it has its verdict."""
+    judged = compared["verdict"] != "other data"
+    published, ours = (pd.to_numeric(compared[c], errors="coerce") for c in ("published", "ours"))
+    frame = compared.assign(
+        difference=(ours - published).where(judged),
+        reason=compared["note"].where(judged & (compared["verdict"] != "reproduced"), ""),
+    )
+    shown = ["verdict", "published", "ours", "difference", "tolerance", "basis"]
+    shown += ["reason"] if frame["reason"].any() else []
+    frame = frame[["exhibit", "quantity", *shown]].rename(columns=str.capitalize)
+    return frame.set_index(["Exhibit", "Quantity"])
+
+
 def _figure(value: float | str) -> str:
     if value in (math.inf, -math.inf):
         return formats.number(float(value))
     if not isinstance(value, str):
-        value = f"{value:.0f}" if abs(value) >= 1000 else f"{round(value, 6):z.4g}"
-        value = f"{float(value):.6f}".rstrip("0") if "e" in value else value
+        value = f"{value:.1f}" if abs(value) >= 10_000 else f"{round(value, 7):z.5g}"
+        value = f"{float(value):.7f}".rstrip("0") if "e" in value else value.removesuffix(".0")
     return "−" + value[1:] if value.startswith("-") else value

@@ -36,6 +36,8 @@ class Study:
         By the name of an estimator, the paper's arguments where they are not its defaults: ``...``
         for one that may be anything, and ``"sample"`` for the first and last period. A result
         given to `Run.rests_on` that was computed otherwise departs from the paper.
+    in_a_paper : str
+        A sentence in LaTeX that quotes its metrics, for the manuscript of ``oneprice new --paper``.
     own_file_defaults : mapping
         The parameters that ``oneprice analyze`` changes for a user's file.
     companion_files : mapping
@@ -75,4 +77,5 @@ class Study:
     also_needs: str = ""
     method: str = ""
     rehearsal: str = ""
+    in_a_paper: str = ""
     paper_calls: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

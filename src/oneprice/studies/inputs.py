@@ -20,6 +20,7 @@ from oneprice.data.reader.names import fold
 from oneprice.data.usable import averaged, usable_prices
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
+from oneprice.studies.project import located
 from oneprice.studies.screening import in_one_unit, screen_companions, screen_for
 
 
@@ -33,7 +34,7 @@ def own_files(study: Study, parameters: StudyParameters, base: Path) -> dict[str
     ]
     if parameters.data not in dataset_names():
         names.insert(0, "data")
-    files = {name: base / Path(getattr(parameters, name)).expanduser() for name in names}
+    files = {name: located(base, getattr(parameters, name)) for name in names}
     for name, path in files.items():
         if not path.is_file():
             value = getattr(parameters, name)
@@ -45,7 +46,7 @@ def own_files(study: Study, parameters: StudyParameters, base: Path) -> dict[str
 
 def _is_a_file(base: Path, value: str) -> bool:
     """Tell a file from a series' name. A mistyped path still ends like a file's."""
-    path = base / Path(value).expanduser()
+    path = located(base, value)
     return bool(re.fullmatch(r"\.[a-z]{2,7}", path.suffix)) or path.is_file()
 
 

@@ -50,9 +50,22 @@ class StudyParameters(Options):
         {}, description="Other values to try, one parameter at a time, for the headline result"
     )
 
+    def __getattr__(self, name: str) -> Any:
+        # Not a property, since a study of one's own may have a parameter of this name.
+        if name == "where":
+            return self.read.get("where") or {}
+        return super().__getattr__(name)  # type: ignore[misc]
+
     @classmethod
     def checked(cls, values: Mapping[str, Any], study: str) -> Self:
-        """Return validated parameters, or raise an error that names each bad one."""
+        """Return validated parameters, or raise an error that names each bad one.
+
+        ``where``, the choice of goods in a file, is short for that key of ``read``.
+        """
+        if "where" in values and "where" not in cls.model_fields:
+            values = dict(values)
+            read = {key: one for key, one in (values.get("read") or {}).items() if key != "where"}
+            values["read"] = read | ({"where": chosen} if (chosen := values.pop("where")) else {})
         parameters = cls._validated(values, study)
         for name, value in parameters.variations():
             if name == "trust":

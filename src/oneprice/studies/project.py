@@ -43,6 +43,14 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return result
 
 
+def located(root: Path, name: str) -> Path:
+    """Return the file that a parameter names: from the project's root, or beside the notebooks."""
+    path = Path(name).expanduser()
+    # JupyterLab puts an uploaded file beside the notebook.
+    beside = root / "notebooks" / path
+    return beside if beside.is_file() and not (root / path).exists() else root / path
+
+
 @dataclass(frozen=True)
 class Project:
     """The folder that holds params.yaml. Without that file, studies have their own defaults."""

@@ -1,6 +1,6 @@
 """One run of a study's notebook: its parameters and data, and everything that it shows."""
 
-import ast
+import json
 import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,26 +11,25 @@ from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
 
 from oneprice.core.calls import Call
+from oneprice.core.errors import InputError
 from oneprice.core.files import write_record, write_text
 from oneprice.core.many import Results
 from oneprice.core.results import Result
-from oneprice.core.settings import configure
 from oneprice.data.dataset import StudyData
 from oneprice.data.faults.wording import finding
-from oneprice.data.store import load_data
 from oneprice.report.exhibits import Figure, Format, Table, as_exhibit
 from oneprice.report.gallery import Gallery, anchor_of
 from oneprice.report.scorecard import OurValues, totals
 from oneprice.report.tables import to_csv
 from oneprice.studies import provenance, specification
+from oneprice.studies.beginning import beginning
 from oneprice.studies.comparison import comparison_section, scorecard_of
 from oneprice.studies.definition import Study
-from oneprice.studies.inputs import study_data
-from oneprice.studies.parameter_table import values_in_force
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
 from oneprice.studies.robustness import Headline, in_words, vary
@@ -63,26 +62,21 @@ class Run:
         self._gallery = Gallery(folder, label, simulated=data.simulated, study=study.name)
         self._totals: list[str] = []
         self._calls: list[Call] = []
+        self._insisted: Sequence[str] = ()
+        self._history: Sequence[str] = []
+        self._typed_in_calls: dict[str, Any] = {}
+        self._shown_by: dict[str, tuple[Any, int]] = {}
         self._watched = not os.environ.get("ONEPRICE_OUTPUT")
 
     @classmethod
     def from_notebook(cls, project: Project, name: str, namespace: Mapping[str, Any]) -> Self:
         """Begin a run with the parameter values found in a notebook's namespace."""
-        study = project.study(name)
-        in_sight = _assigned_as_parameters(namespace)
-        keys = [*study.parameters.model_fields, *in_sight]
-        params = project.parameters(name, {key: namespace[key] for key in keys if key in namespace})
-        if output := os.environ.get("ONEPRICE_OUTPUT"):
-            configure(progress=False)
-            return cls(
-                study, params, load_data(Path(os.environ["ONEPRICE_PREPARED"])), Path(output)
-            )
-        configure(cache=configure().cache or project.work / "simulations")
-        data = study_data(study, params, project.root)
-        if warning := provenance.stand_in_warning(data):
-            _show_html(f'<p class="alert alert-warning">{escape(warning)}</p>')
-        _show_html(values_in_force(params, project.parameters(name), first=in_sight))
-        return cls(study, params, data, project.root / "scratch" / name)
+        start = beginning(project, name, namespace)
+        for html in start.to_show:
+            _show_html(html)
+        run = cls(project.study(name), start.params, start.data, start.folder)
+        run._insisted, run._history = start.insisted, namespace.get("In", [])
+        return run
 
     def show(self, *items: Any) -> None:
         """Show paragraphs and exhibits in order, skipping any that is None or empty.
@@ -121,11 +115,16 @@ class Run:
     def _add(self, item: Any, appendix: bool = False) -> str:
         exhibit = as_exhibit(item)
         exhibit.folded |= appendix
-        # By hand a cell is run again and again, and its exhibit replaces the last.
-        if exhibit is not item and not self._watched:
-            exhibit.name = self._gallery.free_name(exhibit)
+        if exhibit is not item:
+            exhibit.name = self._gallery.free_name(exhibit, self._replaceable())
+        self._shown_by[anchor_of(exhibit)] = _cell_under_way()
         self._gallery.add(exhibit)
         return anchor_of(exhibit)
+
+    def _replaceable(self) -> set[str]:
+        """Return the exhibits from an earlier run of the present cell, as happens by hand."""
+        cell, count = _cell_under_way()
+        return {name for name, (by, at) in self._shown_by.items() if by == cell and at != count}
 
     def show_sources(self) -> None:
         """Show where the data come from, what the reader set aside and what the screen found."""
@@ -139,6 +138,17 @@ class Run:
         those are not the paper's.
         """
         self._calls = specification.calls_of([one for one in results if one is not None])
+        # The first cells hold the parameters, whose typed values are accounted for.
+        start = max((at for at, code in enumerate(self._history) if "begin(" in code), default=0)
+        self._typed_in_calls = specification.typed_in_calls(
+            self.params, self._calls, self._history[start:]
+        )
+        for name in self._typed_in_calls.keys() & {*self._insisted}:
+            raise InputError(
+                f"The command line asks for {name}={getattr(self.params, name)!r}, but the "
+                f"notebook has {name}={self._typed_in_calls[name]!r} typed in. Write {name}={name} "
+                "in its calls, or do without the option."
+            )
 
     def variations(self, result: Result, inputs: specification.Inputs | None = None) -> Results:
         """Repeat a result's call with each change that the parameter ``robustness`` lists.
@@ -180,6 +190,10 @@ class Run:
         write_text(self.folder / "scorecard.csv", to_csv(scorecard))
         self._totals = totals(scorecard)
         overview, details = comparison_section(self.study, scorecard, self.data.kind)
+        if not details:
+            # The report leaves out the whole section, in which nothing would be compared.
+            _show_html(f"<p>{escape(' '.join(map(str, overview)))}</p>", void=True)
+            return
         # Nothing that is compared comes from a stand-in, so its label would mislead.
         label, self._gallery.data_label = self._gallery.data_label, ""
         self.show(*overview)
@@ -193,6 +207,7 @@ class Run:
         figure: str = "",
         metrics: Mapping[str, Any] = {},
         picture: Any = None,
+        scope: str = "",
     ) -> None:
         """Show the answer, its picture and the findings behind it, and record the run's summary.
 
@@ -209,21 +224,32 @@ class Run:
             Headline numbers, for ``dvc metrics show``.
         picture : Figure or Axes, optional
             In place of `figure`, one that has not been shown.
+        scope : str, optional
+            The goods, places and years, which go above the answer. By default the data's title.
         """
         if picture is not None:
             figure = self._add(picture).removeprefix("figure-")
-        opening = self._gallery.open_with(f"figure-{figure}")
+        # By hand, the exhibits above keep the numbers that they were shown with.
+        anchor = f"figure-{figure}"
+        if not self._watched:
+            opening = self._gallery.open_with(anchor)
+        else:
+            opening = self._gallery.html[anchor] if picture is not None else ""
+        scope = f"{(scope or self.data.title).rstrip('.')}."
         listed, displaced = self._with_faults([text for text in findings if text])
         points = "".join(f"<li>{self._gallery.linked(text)}</li>" for text in listed)
-        about = escape(" ".join([f"Data: {self.data.title}.", *self.data.left_out]))
+        source = "" if self.data.title.rstrip(".") in scope else f"Data: {self.data.title}."
+        about = escape(" ".join([source, *self.data.left_out]).strip())
         about = " ".join([*map(self._gallery.linked, displaced), about])
         _show_html(
-            f'<div class="mathjax_ignore"><p class="answer">{escape(answer)}</p>{opening}'
+            f'<div class="mathjax_ignore"><p class="scope">{escape(scope)}</p>'
+            f'<p class="answer">{escape(answer)}</p>{opening}'
             f'<ul class="findings">{points}</ul><p class="note">{about}</p></div>'
         )
         summary = {
             "study": self.study.name,
             "title": self.study.title,
+            "scope": scope,
             "answer": answer,
             "findings": [self._gallery.plain(text) for text in listed],
             "screen": finding(self.data.faults),
@@ -234,6 +260,12 @@ class Run:
             "origins": [asdict(origin) for origin in self.data.origins],
             "parameters": self.params.plain(),
             "calls": specification.as_code(self._calls),
+            "typed_in_calls": [
+                f"{name}={value!r} is typed in a call of {self.study.notebook}, which does not use "
+                f"the parameter's {getattr(self.params, name)!r}."
+                for name, value in self._typed_in_calls.items()
+            ],
+            "arguments": json.loads(json.dumps(self._typed_in_calls, default=str)),
             "overruled": specification.overruled(self.params, self._calls),
             "scorecard": self._totals,
             "exhibits": self._gallery.entries,
@@ -249,6 +281,15 @@ class Run:
         return [faults, *findings[: _MOST_FINDINGS - 1]], findings[_MOST_FINDINGS - 1 :]
 
 
+def _cell_under_way() -> tuple[Any, int]:
+    """Return what tells the running cell from others, and the number of its execution."""
+    if (shell := get_ipython()) is None:
+        return None, 0
+    request = getattr(shell, "parent_header", None) or {}
+    cell = request.get("metadata", {}).get("cellId") or request.get("content", {}).get("code")
+    return cell, shell.execution_count
+
+
 def _show_html(html: str, **placing: Any) -> None:
     display({"text/html": html}, raw=True, metadata={"oneprice": placing})
 
@@ -261,14 +302,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Real):
         return float(f"{value:.6g}") if math.isfinite(value) else None
     return None if value is None else str(value)
-
-
-def _assigned_as_parameters(namespace: Mapping[str, Any]) -> list[str]:
-    """Return the names set in the parameter cells just run: papermill only warns of a typo."""
-    names = []
-    for cell in reversed(namespace.get("In", [])[:-1]):
-        if not cell.startswith("# Parameters"):
-            break
-        assignments = (node for node in ast.parse(cell).body if isinstance(node, ast.Assign))
-        names += [t.id for node in assignments for t in node.targets if isinstance(t, ast.Name)]
-    return names

@@ -12,6 +12,7 @@ from oneprice.core.formats import date_span, period_name
 from oneprice.core.many import BASELINE, Results, varied
 from oneprice.core.results import Result
 from oneprice.data.dataset import StudyData
+from oneprice.studies.parameter_cell import literals
 from oneprice.studies.parameters import StudyParameters
 
 Inputs = Callable[[StudyData, Any], Any]
@@ -60,6 +61,19 @@ def overruled(params: StudyParameters, calls: Sequence[Call]) -> list[str]:
         if name != "replications"
         and any(name in call.arguments and not same(call.in_force[name], value) for call in calls)
     ]
+
+
+def typed_in_calls(
+    params: StudyParameters, calls: Sequence[Call], sources: Sequence[str]
+) -> dict[str, Any]:
+    """Return the values that a notebook's code spells out for its calls, in place of parameters."""
+    values = params.plain()
+    return {
+        name: value
+        for name, value in literals(sources)
+        if name in values and not same(value, values[name])
+        if any(name in call.arguments and same(call.arguments[name], value) for call in calls)
+    }
 
 
 def departures(

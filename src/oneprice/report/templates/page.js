@@ -36,6 +36,17 @@ for (const table of document.querySelectorAll("table.sorts")) {
   });
 }
 
+// A table that is wider than the screen says so, and can be scrolled by the keyboard.
+for (const frame of document.querySelectorAll(".scroll:has(table), .result")) {
+  const hint = Object.assign(document.createElement("div"), { className: "scrolls", hidden: true });
+  hint.textContent = "Scroll sideways for more columns →";
+  frame.before(hint);
+  new ResizeObserver(() => {
+    hint.hidden = frame.scrollWidth <= frame.clientWidth + 1;
+    frame.tabIndex = hint.hidden ? -1 : 0;
+  }).observe(frame);
+}
+
 // Not every browser opens the appendix for a link into it, or for printing.
 function unfoldTarget() {
   const target = document.getElementById(location.hash.slice(1));
