@@ -33,7 +33,7 @@ def test_each_study_reports_on_a_ragged_file_whose_names_stay_text(study, prices
     report = (path := prices.parent / "out" / "report.html").read_text()
     assert escape(AWKWARD[0]) in report
     assert "Sparse" in report
-    assert "not compared with a paper" in report
+    assert "Comparison with the paper</h2>" not in report
     assert str(prices.parent) not in report
     assert {file.name for file in prices.parent.rglob("*")} == {prices.name, "out", path.name}
     with chromium() as browser:

@@ -123,8 +123,8 @@ class Result(ABC):
         return Summary(self.heading, tables, self._closing(), most_rows=None)
 
     def to_latex(self) -> str:
-        """Return the tidy frame as a LaTeX table, its text escaped. It needs ``booktabs``."""
-        return as_latex(self.to_frame())
+        """Return the tidy frame as a LaTeX table with headings in words. It needs ``booktabs``."""
+        return as_latex(TidyFrame.in_words(self.to_frame()))
 
     def _shown(self) -> pd.DataFrame:
         """Return the table that is printed; by default the tidy frame."""

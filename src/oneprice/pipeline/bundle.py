@@ -102,7 +102,7 @@ def _left_out(project: Project, contents: Collection[str], output: Path) -> list
 
 def _contents(project: Project, layouts: list[Layout], *, with_data: bool) -> dict[str, bytes]:
     summaries = {layout.name: read_record(layout.summary) for layout in layouts}
-    contents = dict(_source(project)) | dict(_results(project, layouts))
+    contents = dict(_source(project, with_data=with_data)) | dict(_results(project, layouts))
     values = {name: dict(summary["parameters"]) for name, summary in summaries.items()}
     if with_data:
         contents |= _data(project, summaries, values)
@@ -179,7 +179,7 @@ def _tree(folder: Path, name: str) -> Iterator[tuple[str, bytes]]:
             yield f"{name}/{inner.as_posix()}", path.read_bytes()
 
 
-def _source(project: Project) -> Iterator[tuple[str, bytes]]:
+def _source(project: Project, *, with_data: bool) -> Iterator[tuple[str, bytes]]:
     package = _tree(PACKAGE, "src/oneprice")
     yield from (item for item in package if not item[0].startswith("src/oneprice/template/"))
     for name in [*_SET_UP, *FOLDER_NOTES, ".gitignore", ".dvcignore"]:
@@ -187,18 +187,12 @@ def _source(project: Project) -> Iterator[tuple[str, bytes]]:
     for name in ("studies", "docs"):
         yield from _tree(project.root / name, name)
     # A price file that was uploaded in JupyterLab lies beside the notebooks.
-    beside = _tree(project.root / "notebooks", "notebooks")
-    yield from (
-        one for one in beside if Path(one[0]).suffix.lower() in {*_PROGRAMS, *SOURCES, ".md"}
-    )
-    for folder in project.root.iterdir():
-        if (
-            folder.name not in {*_REMADE, "src"}
-            and folder.name[0] != "."
-            and any(folder.glob("*.tex"))
-        ):
-            for path in sources_in(folder):
-                yield path.relative_to(project.root).as_posix(), path.read_bytes()
+    for name, content in _tree(project.root / "notebooks", "notebooks"):
+        if with_data or Path(name).suffix.lower() in {*_PROGRAMS, *SOURCES, ".md"}:
+            yield name, content
+    for folder in {path.parent for path in project.root.glob("[!.]*/*.tex")}:
+        for path in sources_in(folder) if folder.name not in _REMADE else ():
+            yield path.relative_to(project.root).as_posix(), path.read_bytes()
     yield "dvc.yaml", (project.root / "dvc.yaml").read_bytes()
     yield ".dvc/config", f"{DVC_CONFIG}    no_scm = true\n".encode()
     yield "data/raw/.gitkeep", (project.raw / ".gitkeep").read_bytes()

@@ -22,6 +22,7 @@ from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project, located
 
 _DATA_CODE = [PACKAGE / "core", PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
+_PAPER_CODE = [PACKAGE / "pipeline" / "paper.py", PACKAGE / "pipeline" / "manuscript"]
 _DEFINING = ("__init__.py", "parameters.py")
 _STAGE_CODE = [PACKAGE / "pipeline" / "stages.py", PACKAGE / "pipeline" / "execution.py"]
 
@@ -73,7 +74,7 @@ def _paper_stage(project: Project) -> dict[str, Any]:
         for one in paper.studies_in_paper(project)
         for path in (one.results, one.tables, one.figures)
     ]
-    inputs = [*paper.sources_in(project.root / "paper"), *results, Path(paper.__file__)]
+    inputs = [*paper.sources_in(project.root / "paper"), *results, *_PAPER_CODE]
     return _stage(project, "paper", inputs, outs=_outputs(project, paper.output_of(project)))
 
 

@@ -94,9 +94,7 @@ class Schedule:
             if not (self._failures or any(one.changed() for one in self._ledger.needs(paper))):
                 self._start(paper)
             elif any(self._ledger.our_step(paper)):
-                self._display.say(
-                    "The paper waits for other studies: `oneprice run` does them all."
-                )
+                self._display.say("The paper waits for other studies. Run `oneprice run`.")
 
     def _index_what_there_is(self, index: Stage) -> None:
         """Write the index though studies failed or were left out; record it if all are current."""
