@@ -40,8 +40,8 @@ def test_own_stages_modules_and_dependencies_take_part(project, oneprice):
     append(project / "dvc.yaml", OWN_STAGES)
     append(project / "params.yaml", "cleaning:\n  rows: 61\n")
     edit(project / "params.yaml", "prices.csv", "made/clean.csv")
-    notebook = "      - notebooks/06_spread.ipynb\n"
-    edit(project / "dvc.yaml", notebook, f"{notebook}      - notes.txt  # Mine.\n")
+    last = "      - data/processed/spread\n"
+    edit(project / "dvc.yaml", last, f"{last}      - notes.txt  # Mine.\n")
     files = {"clean.py": CLEAN, "notes.txt": "", "notebooks/words.py": "from deep import WORD"}
     for name, text in (files | {"deep.py": "WORD = 'Aardvark'"}).items():
         (project / name).write_text(text)
@@ -85,7 +85,7 @@ def test_a_frozen_stage_is_left_and_refuses_set(project, oneprice):
     line = "    cmd: oneprice stage report spread\n"
     edit(project / "dvc.yaml", line, f"{line}    frozen: true\n")
     add_cell(project / "notebooks" / "06_spread.ipynb", "1 / 0")
-    assert stages_run(oneprice(project, "run")) == set()
+    assert stages_run(oneprice(project, "run")) == {"data-spread"}
     assert "report-spread frozen" in oneprice(project, "run", "--paper", expect=2)
 
 

@@ -85,7 +85,7 @@ assert pathlib.Path("{other}.here").exists()
     add_cell(project / "notebooks" / "06_other.ipynb", editing)
     oneprice(project, "run")
     assert read(project, "tables/spread/robustness.csv") == tables
-    assert stale(project) == {"report-other"}
+    assert stale(project) == {"data-other", "report-other"}
 
 
 @slow

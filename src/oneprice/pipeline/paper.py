@@ -127,8 +127,10 @@ def _typeset(manuscript: Path, scratch: Path) -> Path:
     latex = ["pdflatex", *options, f"-output-directory={scratch}", manuscript.name]
     for folder in {path.parent for path in sources_in(manuscript.parent)}:
         (scratch / folder.relative_to(manuscript.parent)).mkdir(parents=True, exist_ok=True)
+    # Or TeX would read the one that compiling by hand has left beside the manuscript.
+    (references := scratch / f"{manuscript.stem}.aux").touch()
     _run(latex, manuscript.parent)
-    if rb"\bibdata" in (scratch / f"{manuscript.stem}.aux").read_bytes():
+    if rb"\bibdata" in references.read_bytes():
         beside = f"{manuscript.parent}{os.pathsep}"
         _run(["bibtex", manuscript.stem], scratch, BIBINPUTS=beside, BSTINPUTS=beside)
         _run(latex, manuscript.parent)

@@ -49,6 +49,8 @@ STUDY = Study(
         "search_replications": 999,
         "robustness": {"lags": ["bic", 2], "model": ["C"], "trim": [0.2], "spikes": ["mask"]},
     },
+    in_a_paper=r"With no break the p-value of a unit root is \result{breaks}{p_no_break}, and for "
+    r"the three tests together \result{breaks}{p_together}.",
     companion_files={"deflator": "series"},
     least_periods=20,
 )
