@@ -15,6 +15,7 @@ from oneprice.core.spans import within
 
 P = ParamSpec("P")
 R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
 
 # Each name that is the same in every estimator, with the name that some were released with.
 _SYNONYMS = {"deterministic": "trend", "lags": "order", "exog": "factors"}
@@ -78,9 +79,11 @@ class Call:
 
     @property
     def idle(self) -> set[str]:
-        """The arguments that can have no effect: a limit on lags that are fixed."""
-        lags = self.arguments.get("lags")
-        return {"max_lags"} & self.arguments.keys() if type(lags) is int else set()
+        """The arguments without effect: a limit on lags that are fixed, and see `idle_when`."""
+        idle = {"max_lags"} if type(self.arguments.get("lags")) is int else set()
+        for name, value, others in getattr(self.function, "idle_when", ()):
+            idle |= set(others) if same(self.arguments.get(name), value) else set()
+        return idle & self.arguments.keys()
 
     def takes(self, name: str) -> bool:
         """Say whether `changed` accepts a name."""
@@ -129,6 +132,16 @@ def estimator(function: Callable[P, R]) -> Callable[P, R]:
         return replace(result, call=Call.of(remembering, *given, **named))  # type: ignore[type-var]
 
     return remembering
+
+
+def idle_when(name: str, value: Any, *others: str) -> Callable[[F], F]:
+    """Mark the arguments of an estimator that have no effect when another has some value."""
+
+    def mark(function: F) -> F:
+        vars(function).setdefault("idle_when", []).append((name, value, others))
+        return function
+
+    return mark
 
 
 def unknown_argument(name: str, calls: list[Call]) -> InputError:

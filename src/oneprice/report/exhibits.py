@@ -94,6 +94,7 @@ class Table(Exhibit):
             caption = given.get("caption", "")
             name = given.get("name") or slug(caption or " ".join(map(str, frame.columns)), "table")
             about = {"name": name, "note": given.get("note", "")}
+            about |= {field: given[field] for field in ("formats", "decimals") if field in given}
         formats: dict[Hashable, Format] = {}
         if isinstance(frame, TidyFrame):
             worded = (frame := TidyFrame(readable(frame)).__finalize__(frame)).in_words()

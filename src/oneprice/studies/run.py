@@ -150,7 +150,9 @@ class Run:
                 "in its calls, or do without the option."
             )
 
-    def variations(self, result: Result, inputs: specification.Inputs | None = None) -> Results:
+    def variations(
+        self, result: Result, inputs: specification.Inputs | None = None, **also: Any
+    ) -> Results:
         """Repeat a result's call with each change that the parameter ``robustness`` lists.
 
         Parameters
@@ -160,14 +162,17 @@ class Run:
         inputs : callable, optional
             For other parameters. ``inputs(run.data, parameters)`` returns the estimator's data, or
             a dict of arguments with the data under "data". Whatever a change alters is passed on.
+        **also
+            Arguments for every variation but not for the result itself, such as a quicker method.
 
         Returns
         -------
         Results
             The result itself, "As reported", and then the others by the change in words. Its
-            ``changes`` give each one's parameter and value.
+            ``changes`` give each one's parameter and value. One that could not differ from the
+            result is among those ``refused``.
         """
-        return specification.variations(result, self.data, self.params, inputs)
+        return specification.variations(result, self.data, self.params, inputs, **also)
 
     def robustness(
         self, headline: Headline, *, caption: str, formats: Mapping[Hashable, Format] | None = None

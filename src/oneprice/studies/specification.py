@@ -96,7 +96,7 @@ def departures(
 
 
 def variations(
-    result: Result, data: StudyData, params: StudyParameters, inputs: Inputs | None
+    result: Result, data: StudyData, params: StudyParameters, inputs: Inputs | None, **also: Any
 ) -> Results:
     """Repeat a result's call for each entry of the parameters' grid; see `Run.variations`."""
 
@@ -117,8 +117,9 @@ def variations(
             refused[label] = str(error)
             continue
         change = {key: one for key, one in wanted.items() if not same(one, usual.get(key))}
-        if holders and not change and all(name in call.idle for call in holders):
-            refused[label] = "The lags are fixed, so the result could not differ."
+        if holders and change.keys() <= {name} and all(name in call.idle for call in holders):
+            cause = "The lags are fixed" if name == "max_lags" else "The method makes no use of it"
+            refused[label] = f"{cause}, so the result could not differ."
             continue
         if holders:
             change[name] = wanted.get(name, getattr(other, name))
@@ -126,10 +127,14 @@ def variations(
                 continue
         elif other == params:
             continue
+        # A level is applied to results, and need be no argument of theirs.
+        if not change and name != "level":
+            refused[label] = "It changes nothing in these prices or this estimate."
+            continue
         if "data" in change and not _made_from(calls, usual["data"]):
             refused[label] = "The estimate is not made from the study's own sample."
             continue
-        changes[label], settings[label] = change, {name: value}
+        changes[label], settings[label] = change and {**change, **also}, {name: value}
     grid = varied(result, changes)
     return replace(grid, changes=settings, refused={**grid.refused, **refused})
 

@@ -72,21 +72,19 @@ def placebo_table(checks: Mapping[str, Placebo]) -> Table | None:
 
 
 def judged_again(joint: JointTest, grid: Results) -> Results:
-    """Return the verdict on each variation of its tests, but for those that vary nothing."""
-    changes, refused = {}, dict(grid.refused)
-    for label, tests in grid.items():
-        level = grid.changes[label].get("level", joint.level)
-        if label != BASELINE and tests is grid[BASELINE] and level == joint.level:
-            refused[label] = "It changes nothing in these prices or tests."
-        else:
-            changes[label] = {"data": tests, "level": level}
+    """Return the verdict on each variation of its tests."""
+    changes = {
+        label: {"data": tests, "level": grid.changes[label].get("level", joint.level)}
+        for label, tests in grid.items()
+        if grid.changes[label].get("level") != joint.level
+    }
     judged = vary(joint, changes)
     # A row that lacks one of its tests says why.
     usual = grid[BASELINE].flat().refused
-    refused |= {
+    lacking = {
         f"{label}, {key[0].lower()}": reason
         for label, tests in grid.items()
         for key, reason in tests.flat().refused.items()
         if key not in usual
     }
-    return replace(judged, refused={**refused, **judged.refused})
+    return replace(judged, refused={**grid.refused, **lacking, **judged.refused})

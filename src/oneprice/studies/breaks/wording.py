@@ -24,7 +24,7 @@ from oneprice.unitroot.results import BreakTest
 
 __all__ = [
     *("about", "answer", "bootstraps", "chance", "findings", "known_date", "later", "metrics"),
-    *("no_break", "on_the_verdict", "one_break", "placebos", "residuals", "two_breaks"),
+    *("no_break", "on_the_verdict", "one_break", "placebos", "residuals", "scope", "two_breaks"),
 ]
 
 Verdicts = Mapping[str, Verdict]
@@ -35,6 +35,13 @@ _RETURNS_TO = {
     IF_KNOWN: "to a trend that broke, if its date was known in advance,",
 }
 _MUCH_LARGER = 1.5
+
+
+def scope(joint: JointTest, title: str) -> str:
+    """Name the prices that were tested, and their years."""
+    spans = [joint.deciding(name).series.index for name in joint.tests]
+    when = date_span([min(span[0] for span in spans), max(span[-1] for span in spans)])
+    return f"{title.rstrip('.')}: {listing(map(short, joint.tests), 3)}, {when}"
 
 
 def answer(joint: JointTest) -> str:
