@@ -38,17 +38,22 @@ def equations_of(
     relations: pd.DataFrame,
     lags: int,
     terms: Terms,
+    *,
     lag_name: str = "Δ{} lag {}",
+    relations_last: bool = False,
 ) -> dict[Hashable, Equation]:
     """Regress each change on last period's relations, the lagged changes and `terms`, so ordered.
 
-    Every input has a value for each period, NaN in a hole.
+    Every input has a value for each period, NaN in a hole. `relations_last` reverses the order.
     """
     changes = prices.diff()
-    columns = {str(name): values.shift().to_numpy() for name, values in relations.items()}
-    for lag in range(1, lags + 1):
-        columns |= {lag_name.format(k, lag): x.to_numpy() for k, x in changes.shift(lag).items()}
-    columns |= terms
+    levels = {str(name): values.shift().to_numpy() for name, values in relations.items()}
+    earlier = {
+        lag_name.format(name, lag): values.to_numpy()
+        for lag in range(1, lags + 1)
+        for name, values in changes.shift(lag).items()
+    }
+    columns = terms | earlier | levels if relations_last else levels | earlier | terms
     equations = {}
     for name, change in zip(prices, changes.to_numpy().T, strict=True):
         rows = complete_rows(change, columns)

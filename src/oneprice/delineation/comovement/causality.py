@@ -197,7 +197,9 @@ def error_correction(
         for name, term in _controls(changes, lags, seasons, moves).items()
     }
     levels = gaps.add_prefix("gap ")
-    equations = equations_of(panel, levels, lags, terms, lag_name="'{}' lag {}")
+    equations = equations_of(
+        panel, levels, lags, terms, lag_name="'{}' lag {}", relations_last=True
+    )
     explained = changes.iloc[lags:]
     fits, tests, residuals = {}, [], explained * np.nan
     for position, (name, (fit, change, rows)) in enumerate(equations.items()):
@@ -207,7 +209,7 @@ def error_correction(
     estimates = {name: estimates_of(fit, robust=bool(count)) for name, fit in fits.items()}
 
     def table(column: str) -> pd.DataFrame:
-        values = [frame[column].to_numpy()[: levels.shape[1]] for frame in estimates.values()]
+        values = [frame[column].to_numpy()[-levels.shape[1] :] for frame in estimates.values()]
         return pd.DataFrame(values, panel.columns, gaps.columns)
 
     return ErrorCorrection(
