@@ -47,7 +47,8 @@ class _QuietRun(Run):
     def compare(self, ours):
         self.scorecard = scorecard_of(self.study, self.params, self.data, ours, self._calls)
 
-    def conclude(self, answer, *findings, figure="", metrics=None, picture=None):
+    def conclude(self, answer, *findings, figure="", metrics=None, picture=None, scope=""):
+        self.scope = scope
         self.answer, self.findings, self.metrics = answer, list(filter(None, findings)), metrics
         self._show([answer, *findings, picture], appendix=False)
 

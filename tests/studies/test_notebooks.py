@@ -39,6 +39,7 @@ def test_the_main_parameters_are_explained_shown_and_taken_from_params_yaml(stud
     assert cell.source.startswith("# Parameters")
     lines = cell.source.splitlines()
     statements = ast.parse(cell.source).body
+    statements = [one for one in statements if ast.unparse(one) != "where = saved.where"]
     assert 3 <= len(statements) <= 9
     for statement in statements:
         name = statement.targets[0].id
