@@ -10,8 +10,10 @@ python make.py analyze FILE      any other word is a command of `oneprice`
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -19,6 +21,14 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 LOCK = "requirements.lock"
 _COMPILE = "uv pip compile --quiet --universal --python-version 3.11 --all-extras"
+# The last Python for which every compiled package of the lock file has a wheel.
+LAST_WITH_WHEELS = {
+    "linux-x86_64": (3, 14),
+    "linux-aarch64": (3, 14),
+    "macosx-arm64": (3, 15),
+    "macosx-x86_64": (3, 13),
+    "win-amd64": (3, 15),
+}
 
 TASKS = {
     "install": [],
@@ -44,6 +54,32 @@ def call(command):
         sys.exit(code)
 
 
+def system():
+    """Name the kind of computer that this Python was built for, as in "linux-x86_64"."""
+    if sys.platform == "darwin":
+        return f"macosx-{platform.machine()}"
+    is_musl = "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or "")
+    return sysconfig.get_platform() + ("-musl" if is_musl else "")
+
+
+def lacking_wheels(name, version):
+    """Say that some packages must be compiled for a system and a Python, if that is so."""
+    last = LAST_WITH_WHEELS.get(name)
+    if last and version <= last:
+        return ""
+    if last:
+        remedy = f"Install Python 3.{last[1]}, and run `python3.{last[1]} make.py`."
+    elif name.startswith("win"):
+        remedy = "Install the 64-bit Python for Intel and AMD, which Windows on ARM runs too."
+    else:
+        remedy = "Use Linux with glibc (such as Debian or Ubuntu), macOS or Windows."
+    return (
+        f"Some packages of {LOCK} are not published ready-made (as wheels) for Python "
+        f"3.{version[1]} on {name}. {remedy} To compile them instead, which takes long and "
+        "needs compilers, set ONEPRICE_COMPILE=1."
+    )
+
+
 def install():
     """Bring .venv up to the lock file, unless it is there already."""
     stamp = VENV / ".installed"
@@ -54,6 +90,10 @@ def install():
         return
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Python 3.11 or later is needed: try `python3.12 make.py`.")
+    # An environment that exists has a Python of its own.
+    is_settled = any(SCRIPTS.glob("pip*")) or os.environ.get("ONEPRICE_COMPILE")
+    if not is_settled and (reason := lacking_wheels(system(), sys.version_info[:2])):
+        sys.exit(reason)
     print("Setting up .venv, which takes a minute or two the first time.", flush=True)
     if not any(SCRIPTS.glob("pip*")):
         call([sys.executable, "-m", "venv", str(VENV)])

@@ -70,3 +70,28 @@ def test_pip_stands_in_for_uv_and_a_failed_set_up_is_tried_again(make):
 def test_lint_stops_at_the_first_failure(make):
     with pytest.raises(SystemExit):
         make("lint", failing=["ruff format"])
+
+
+@pytest.mark.parametrize(
+    ("system", "version", "remedy"),
+    [
+        ("linux-x86_64", (3, 15), "python3.14 make.py"),
+        ("macosx-x86_64", (3, 14), "python3.13 make.py"),
+        ("win-arm64", (3, 13), "Python for Intel and AMD"),
+        ("linux-x86_64-musl", (3, 12), "Linux with glibc"),
+    ],
+)
+def test_a_python_without_wheels_is_told_what_to_do(system, version, remedy):
+    lacking_wheels = runpy.run_path(str(REPOSITORY / "make.py"))["lacking_wheels"]
+    assert remedy in lacking_wheels(system, version)
+    assert not lacking_wheels("macosx-x86_64", (3, 13))
+
+
+def test_nothing_is_compiled_unless_that_is_asked_for(make, monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "win-arm64")
+    with pytest.raises(SystemExit, match="not published ready-made"):
+        make()
+    assert not (make.root / ".venv").exists()
+    os.environ["ONEPRICE_COMPILE"] = "1"
+    assert "-m venv" in make()[0]
