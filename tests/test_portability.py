@@ -124,8 +124,9 @@ def test_every_text_file_has_its_encoding_named(folder):
         (["run", "--help"], 0, "--paper"),
         (["inspect", "цены.csv"], 0, "Zürich"),
         (["inspect", "нет.csv"], 2, "Error"),
+        (["new", "Łódź", "--study", "breaks"], 0, "Made a project"),
     ],
-    ids=["help", "help on run", "inspect", "error"],
+    ids=["help", "help on run", "inspect", "error", "a path"],
 )
 def test_the_command_prints_to_a_windows_pipe(tmp_path, arguments, code, expected):
     one_market(["Москва", "Zürich", "東京"]).to_csv(tmp_path / "цены.csv")

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import sys
 from pathlib import Path
@@ -243,6 +244,10 @@ def _start_quickly() -> None:
 def main() -> None:
     """Run the command, turning an expected failure into a message and an exit code."""
     _start_quickly()
+    # A pipe on Windows has a code page, which lacks most of the letters that a path may hold.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")
     try:
         app()
     except (InputError, RunError, OSError) as error:

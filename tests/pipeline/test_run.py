@@ -204,3 +204,23 @@ def test_a_file_that_only_set_named_is_watched_for_the_bundle(project, oneprice)
     oneprice(project, "bundle")
     append(project / "copy.csv", "2018-01,1,1,1\n")
     assert "Out of date: spread." in oneprice(project, "bundle", expect=2)
+
+
+def test_the_index_marks_a_study_whose_price_file_has_changed(project, oneprice):
+    prices = (project / "prices.csv").read_bytes()
+    (project / "prices.csv").write_bytes(prices[: prices.rindex(b"\n", 0, -1) + 1])
+    oneprice(project, "run", "spread")
+    assert read(project, "index.html").count("Out of date") == 1
+    assert "a file that it reads has changed" in read(project, "index.html")
+    assert "oneprice run other" in read(project, "index.html")
+
+
+def test_the_index_marks_a_study_whose_notebook_has_changed(project, oneprice):
+    notebook = project / "notebooks" / "06_other.ipynb"
+    original = notebook.read_bytes()
+    add_cell(notebook, "1 + 1")
+    oneprice(project, "run", "spread")
+    assert "its notebook, code or data have changed" in read(project, "index.html")
+    notebook.write_bytes(original)
+    oneprice(project, "run", "spread")
+    assert "Out of date" not in read(project, "index.html")

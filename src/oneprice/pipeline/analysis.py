@@ -9,7 +9,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.files import read_record
 from oneprice.pipeline.display import Display
 from oneprice.pipeline.kernel import Kernel
-from oneprice.pipeline.publishing import publish
+from oneprice.pipeline.publishing import check_writable, publish
 from oneprice.pipeline.shipped import shipped
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
@@ -42,9 +42,9 @@ def analyze(name: str, file: Path, output: Path, changes: Mapping[str, Any]) -> 
 
             from oneprice.pipeline.execution import build_report
 
-            build_report(
-                kernel, parameters, changes, kept=output.absolute().with_suffix(".failed.ipynb")
-            )
+            # Only the author of a study has any use for its cells.
+            kept = output.absolute().with_suffix(".failed.ipynb") if is_own_study else None
+            build_report(kernel, parameters, changes, kept=kept)
         publish({output.absolute(): folder / "report.html"})
         summary = read_record(folder / "summary.json")
         return "\n".join(filter(None, [summary["answer"], summary["screen"]]))
@@ -55,16 +55,14 @@ def _prepare(
 ) -> StudyParameters:
     """Check everything, save the tidy data in `folder`, and return the notebook's parameters."""
     from oneprice.data.store import save_data
-    from oneprice.pipeline.suitability import own_parameters, take_sample, why_not
+    from oneprice.pipeline.suitability import check_suitable, own_parameters, take_sample
     from oneprice.studies.inputs import own_files, study_data
 
     parameters = own_parameters(study, file, changes)
     files = own_files(study, parameters, Path.cwd())
     _check_output(output, list(files.values()))
     data = study_data(study, parameters, Path.cwd())
-    if reason := why_not(study, data["prices"]):
-        also = "".join(f" {sentence}" for sentence in data.left_out)
-        raise InputError(f"{file.name} cannot carry the {study.name} study: it {reason}.{also}")
+    check_suitable(study, data)
     take_sample(study, data, parameters)
     save_data(data, folder)
     # The report travels, so it names the files and not the folders that they were in.
@@ -76,4 +74,4 @@ def _check_output(output: Path, inputs: list[Path]) -> None:
         raise InputError(f"The report would overwrite your file '{output}'. Choose another -o.")
     if output.is_dir() or output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"-o must name an .html file; got '{output}'.")
-    output.parent.mkdir(parents=True, exist_ok=True)
+    check_writable(output.parent)

@@ -8,8 +8,9 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from oneprice.core.errors import InputError, listing
-from oneprice.core.files import read_record, replacing, sha256
+from oneprice.core.files import read_record, replacing
 from oneprice.core.sources import PACKAGE
+from oneprice.pipeline.freshness import is_outdated
 from oneprice.pipeline.graph import write_pipeline
 from oneprice.pipeline.index import departure_from_params, write_index
 from oneprice.pipeline.layout import Layout, study_names
@@ -59,7 +60,7 @@ def write_bundle(project: Project, output: Path, *, with_data: bool) -> list[str
         fit_dvc_to_folder(project.root)
         write_pipeline(project)
         with open_ledger(project.root) as ledger:
-            if outdated := [layout.name for layout in layouts if _is_outdated(layout, ledger)]:
+            if outdated := [layout.name for layout in layouts if is_outdated(layout, ledger)]:
                 names = listing(outdated, len(outdated))
                 raise InputError(f"Out of date: {names}. Run `oneprice run`, then bundle.")
             paper = ledger.stages.get("paper")
@@ -136,24 +137,6 @@ def _check_the_notebook_agrees(project: Project, name: str, values: dict[str, An
                 f"{value!r} typed in, which would win in a rerun. Write {key} = saved.{key} there, "
                 "put the value in params.yaml, and run again."
             )
-
-
-def _is_outdated(layout: Layout, ledger: Ledger) -> bool:
-    """Say whether a study's code or files have changed since its report was made."""
-    project = layout.project
-    # The bundle carries the parameters that were used, whatever params.yaml now says.
-    harmless = {project.root / "params.yaml", layout.parameters, project.raw}
-    for stage in ledger.leading_to([ledger.stages[f"report-{layout.name}"]]):
-        if ledger.changed_paths(stage) - (harmless if any(ledger.our_step(stage)) else set()):
-            return True
-    if not layout.is_current:
-        return True
-    # DVC does not watch a file that only --set named.
-    summary, study = read_record(layout.summary), project.study(layout.name)
-    files = own_files(
-        study, study.parameters.checked(summary["parameters"], study.name), project.root
-    )
-    return not set(map(sha256, files.values())) <= {one["sha256"] for one in summary["origins"]}
 
 
 def _own_inputs(

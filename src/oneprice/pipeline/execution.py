@@ -32,13 +32,14 @@ def build_report(
     parameters: StudyParameters,
     insisted: Iterable[str] = (),
     *,
-    kept: Path,
+    kept: Path | None,
     index: str = "",
 ) -> None:
     """Fill the kernel's output folder with report.html, notebook.ipynb, summary.json and exhibits.
 
-    If a cell fails, the partly executed notebook stays at `kept`. The notebook may not overrule
-    the parameters that are `insisted` on. The report links to the page `index`, if there is one.
+    If a cell fails, the partly executed notebook stays at `kept`; without that, the failure is
+    told with no word of cells. The notebook may not overrule the parameters that are `insisted`
+    on. The report links to the page `index`, if there is one.
     """
     started, output = time.perf_counter(), kernel.output
     values, injected = parameters.plain(), names_to_inject(kernel.notebook, parameters)
@@ -63,7 +64,7 @@ def build_report(
     write(as_numbered_in_the_report(executed, summary), output / "notebook.ipynb")
 
 
-def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> NotebookNode:
+def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path | None) -> NotebookNode:
     notebook, target = kernel.notebook, kernel.output / "notebook.ipynb"
     # It warns of parameters that the notebook leaves to params.yaml, and logs what it then raises.
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -88,6 +89,8 @@ def _execute(kernel: Kernel, parameters: dict[str, Any], kept: Path) -> Notebook
                 raise
             message = f"{notebook.name}: the kernel died, perhaps for lack of memory."
             raise RunError(f"{message} It had got as far as “{kernel.task.step}”.") from None
+        if kept is None:
+            raise _failure_in_words(error, kernel.task.step) from None
         kept.parent.mkdir(parents=True, exist_ok=True)
         kept.write_bytes(target.read_bytes())
         raise _failure(notebook, error, kept) from None
@@ -114,6 +117,21 @@ def _following(task: Task, cells: int) -> Callable[..., None]:
             done += 1
 
     return begin
+
+
+def _failure_in_words(error: papermill.PapermillExecutionError, section: str) -> Exception:
+    if error.ename != InputError.__name__:
+        return RunError(
+            f"The study stopped at “{section}” with an error that is no fault of your file "
+            f"({error.ename}: {error.evalue}). To see where, run it in a project: `oneprice new`."
+        )
+    if "collinear" in error.evalue.lower():
+        return InputError(
+            f"These prices cannot carry the step “{section}”: some of them move in lockstep, or "
+            "change too seldom, for a model to tell their effects apart. Leave such places out "
+            "with --exclude, or choose other years."
+        )
+    return InputError(f"The study stopped at “{section}”. {error.evalue}")
 
 
 def _failure(notebook: Path, error: papermill.PapermillExecutionError, kept: Path) -> Exception:

@@ -21,7 +21,8 @@ from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project, located
 
-_DATA_CODE = [PACKAGE / "core", PACKAGE / "data", PACKAGE / "studies" / "inputs.py"]
+_DATA_CODE = [PACKAGE / "core", PACKAGE / "data"]
+_DATA_CODE += [PACKAGE / "studies" / name for name in ("inputs.py", "screening.py")]
 _PAPER_CODE = [PACKAGE / "pipeline" / "paper.py", PACKAGE / "pipeline" / "manuscript"]
 _DEFINING = ("__init__.py", "parameters.py")
 _STAGE_CODE = [PACKAGE / "pipeline" / "stages.py", PACKAGE / "pipeline" / "execution.py"]

@@ -2,13 +2,11 @@
 
 `dvc repro` runs one stage at a time, each in a new process. To do better, `oneprice run` asks DVC
 which stages have changed, runs them itself, and enters them in dvc.lock as DVC would.
+That rests on DVC's insides, so with an untested version `plain_dvc` takes over.
 """
 
 import logging
-import os
 import shutil
-import signal
-import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager
 from pathlib import Path
@@ -16,6 +14,7 @@ from typing import Any
 
 from oneprice.core.errors import RunError
 from oneprice.core.files import replacing
+from oneprice.pipeline import plain_dvc
 from oneprice.pipeline.dvc_file import is_ours
 
 Stage = Any
@@ -24,6 +23,11 @@ Stage = Any
 @contextmanager
 def open_ledger(root: Path) -> Iterator["Ledger"]:
     """Hold DVC's lock on a project, with its root as the working directory."""
+    if not plain_dvc.is_tested():
+        raise RunError(
+            f"{plain_dvc.untested()}, so it cannot be asked which reports are current. "
+            f"Install one that is: {plain_dvc.INSTALL}"
+        )
     from dvc.repo import Repo, lock_repo
 
     # This leaves out its advice to `git add`, and its own bars. What stops it is raised.
@@ -53,17 +57,21 @@ def dvc_errors() -> Iterator[None]:
 
 def is_made_by_a_stage(root: Path, path: Path) -> bool:
     """Say whether `path` is, or lies in, an output that DVC knows of."""
+    if not (root / ".dvc").is_dir():
+        return False
+    outputs = _outputs(root) if plain_dvc.is_tested() else plain_dvc.declared_outputs(root)
+    return any(path.resolve().is_relative_to(output.resolve()) for output in outputs)
+
+
+def _outputs(root: Path) -> list[Path]:
     from dvc.exceptions import DvcException
     from dvc.repo import Repo
 
-    if not (root / ".dvc").is_dir():
-        return False
     try:
         with Repo(str(root), config={"core": {"no_scm": True}}) as repo:
-            outputs = [Path(output.fs_path).resolve() for output in repo.index.outs]
+            return [Path(output.fs_path) for output in repo.index.outs]
     except DvcException:
-        return False
-    return any(path.resolve().is_relative_to(output) for output in outputs)
+        return []
 
 
 class Ledger:
@@ -132,13 +140,11 @@ class Ledger:
         """Have DVC itself run a stage."""
         from dvc.stage.exceptions import StageCmdFailedError
 
-        # It may call `python` or `oneprice`: these ones, even if their environment is not active.
-        path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
         try:
-            done = stage.reproduce(run_cache=False, run_env={"PATH": path})
+            done = stage.reproduce(run_cache=False, run_env={"PATH": plain_dvc.search_path()})
         except StageCmdFailedError as error:
             # DVC leaves Ctrl-C to the stage's command.
-            if str(error).endswith((f" {-signal.SIGINT}", f" {128 + signal.SIGINT}")):
+            if str(error).endswith(tuple(f" {code}" for code in plain_dvc.INTERRUPTED)):
                 raise KeyboardInterrupt from None
             raise
         if done and stage.path_in_repo == "dvc.yaml":

@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
-from oneprice.core.errors import RunError, listing
+from oneprice.core.errors import InputError, RunError, listing
 from oneprice.core.files import replacing
 
 # A virus scanner holds a new file for a moment; a spreadsheet holds it until it is closed.
@@ -25,6 +26,22 @@ class FilesInUseError(RunError):
             f"{listing(map(_short, paths))} could not be replaced: another program has {it} open, "
             f"or you may not write there. Close {it} and run again."
         )
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse a folder in which no file can be made, or that cannot itself be made."""
+    existing = next(one for one in (folder, *folder.absolute().parents) if one.exists())
+    # Only trying tells. Python's temporary files would try for hours on Windows.
+    trial = existing / f".{uuid4().hex}.partial"
+    try:
+        trial.touch(exist_ok=False)
+        trial.unlink()
+    except OSError as error:
+        cause = error.strerror if existing.is_dir() else f"'{_short(existing)}' is a file"
+        raise InputError(
+            f"Nothing can be written in the folder '{_short(folder)}': {cause}. Choose another, "
+            "or ask for the right to write there."
+        ) from None
 
 
 def publish(targets: Mapping[Path, Path | str]) -> None:

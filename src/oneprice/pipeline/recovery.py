@@ -10,13 +10,17 @@ import psutil
 from filelock import FileLock, Timeout
 
 from oneprice.core.errors import RunError
+from oneprice.pipeline import plain_dvc
+from oneprice.pipeline.publishing import check_writable
 from oneprice.studies.project import Project
 
 
 @contextmanager
 def alone_in(project: Project) -> Iterator[None]:
     """Keep other commands from changing the project, and clear up after any that was killed."""
+    check_writable(project.root)
     project.work.mkdir(exist_ok=True)
+    check_writable(project.work)
     try:
         lock = FileLock(project.work / "run.lock").acquire(timeout=0)
     except Timeout:
@@ -44,12 +48,14 @@ def clear_after_kill(root: Path) -> None:
 
 def _is_whole(lock: Path) -> bool:
     """Say whether DVC can read it. Plain `dvc repro` writes it in place, so a kill may cut it."""
-    from dvc.schema import COMPILED_LOCKFILE_SCHEMA
-    from dvc.utils.strictyaml import YAMLSyntaxError, YAMLValidationError, load
-
     # A merge conflict is for its owner to settle.
     if b"\n<<<<<<< " in lock.read_bytes():
         return True
+    if not plain_dvc.is_tested():
+        return "stages" in plain_dvc.read_yaml(lock)
+    from dvc.schema import COMPILED_LOCKFILE_SCHEMA
+    from dvc.utils.strictyaml import YAMLSyntaxError, YAMLValidationError, load
+
     try:
         return "stages" in load(str(lock), schema=COMPILED_LOCKFILE_SCHEMA)[0]
     except (YAMLSyntaxError, YAMLValidationError):

@@ -8,10 +8,12 @@ from oneprice.core.errors import InputError, RunError, listing
 from oneprice.core.files import read_record
 from oneprice.data.catalogue import sources_of
 from oneprice.data.fetch import fetch, given_folder, in_brief, where_to_get
+from oneprice.pipeline import plain_dvc
 from oneprice.pipeline.display import Display, printable
 from oneprice.pipeline.graph import named_files, write_pipeline
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import is_made_by_a_stage, open_ledger
+from oneprice.pipeline.publishing import check_writable
 from oneprice.pipeline.recovery import alone_in
 from oneprice.pipeline.scheduler import Schedule
 from oneprice.pipeline.settings import parameters_in_force, what_applies
@@ -53,7 +55,17 @@ def reproduce(
         # The stages run in the project's root, where a relative path would mean another folder.
         os.environ["ONEPRICE_DATA_DIR"] = str(folder)
 
+    if not plain_dvc.is_tested() and any(changes.get(name) for name in names):
+        raise InputError(
+            f"{plain_dvc.untested()}, and plain `dvc repro` knows no --set or --paper. Change "
+            f"params.yaml instead, or install a tested one: {plain_dvc.INSTALL}"
+        )
+
     with alone_in(project):
+        for name in names:
+            layout = Layout(project, name)
+            for folder in (project.reports, layout.tables, layout.figures, layout.processed):
+                check_writable(folder)
         fit_dvc_to_folder(project.root)
         for name in names:
             _check_own_files(project, name, parameters[name])
@@ -61,13 +73,27 @@ def reproduce(
         write_pipeline(project)
         if change := let_git_see_metrics(project.root):
             print(change)
-        with open_ledger(project.root) as ledger, Display() as display:
-            failures = Schedule(project, ledger, display, names, changes).run()
+        failures = _run_stages(project, names, changes)
         _announce(project, [name for name in names if name not in failures])
         if advice := mention_upgrade(project):
             print(f"\n{advice}")
     if failures:
         raise _failure(failures)
+
+
+def _run_stages(project: Project, names: list[str], changes: Changes) -> dict[str, Exception]:
+    if plain_dvc.is_tested():
+        with open_ledger(project.root) as ledger, Display() as display:
+            return Schedule(project, ledger, display, names, changes).run()
+    from oneprice.pipeline.index import write_index
+
+    print(f"{plain_dvc.untested()}, so plain `dvc repro` runs the stages, one by one.", flush=True)
+    whole = set(names) == set(study_names(project))
+    try:
+        plain_dvc.repro(project.root, [] if whole else [f"report-{name}" for name in names])
+    finally:
+        write_index(project)
+    return {}
 
 
 def _check_own_files(project: Project, name: str, parameters: StudyParameters) -> None:

@@ -16,6 +16,7 @@ from oneprice.core.settings import configure
 from oneprice.core.workers import local_jobs
 from oneprice.pipeline import stages
 from oneprice.pipeline.display import Display
+from oneprice.pipeline.freshness import is_outdated
 from oneprice.pipeline.graph import code_used
 from oneprice.pipeline.layout import Layout, study_names
 from oneprice.pipeline.ledger import Ledger, Stage, dvc_errors
@@ -99,8 +100,14 @@ class Schedule:
     def _index_what_there_is(self, index: Stage) -> None:
         """Write the index though studies failed or were left out; record it if all are current."""
         with self._attempt(index):
-            if self._failures or any(stage.changed() for stage in self._ledger.needs(index)):
-                _index().write_index(self._project)
+            outdated = [
+                name
+                for name in study_names(self._project)
+                if is_outdated(Layout(self._project, name), self._ledger)
+            ]
+            changed = any(stage.changed() for stage in self._ledger.needs(index))
+            if self._failures or outdated or changed:
+                _index().write_index(self._project, outdated)
             else:
                 self._start(index)
 

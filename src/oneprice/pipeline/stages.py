@@ -63,6 +63,7 @@ def prepare(project: Project, name: str, changes: Mapping[str, Any] | None = Non
     """Check a study's parameters and write its tidy data. Return a stand-in's title, if any."""
     from oneprice.data.store import save_data
     from oneprice.pipeline.settings import parameters_in_force
+    from oneprice.pipeline.suitability import check_suitable
     from oneprice.studies.inputs import study_data
 
     layout = Layout(project, name)
@@ -71,6 +72,8 @@ def prepare(project: Project, name: str, changes: Mapping[str, Any] | None = Non
         layout.parameters.unlink(missing_ok=True)
         parameters = parameters_in_force(project, name, changes)
         data = study_data(project.study(name), parameters, project.root)
+        if data.kind == "own" and project.study_sources()[name].is_dir():
+            check_suitable(project.study(name), data)
         save_data(data, staging)
         publish({layout.processed: staging})
         insisted = {"insisted": sorted(changes)} if changes else {}

@@ -1,6 +1,7 @@
 """`oneprice inspect`: what a user's file holds, and which studies it can carry."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
+from oneprice.data.faults.wording import finding
 from oneprice.data.inspection import describe_choices, describe_prices
 from oneprice.data.reader.kinds import SeveralKindsError
 from oneprice.data.reader.names import clean
@@ -24,6 +26,9 @@ from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project, merged
 
 _MOST_COMPARED = 200
+_NEED_MOVING_GAPS = ("band-tar", "borders", "convergence", "transmission")
+# Gaps that move less than this share of the prices' own moves differ by rounding alone.
+_ROUNDING = 0.01
 
 
 def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
@@ -46,12 +51,46 @@ def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> st
     """Say yes or no by taking the steps that `analyze` takes before it estimates anything."""
     try:
         data = own_data(study, parameters, file)
-        if reason := why_not(study, data["prices"]):
+        if reason := _unsuitable(study, data):
             return f"no: it {reason}"
         take_sample(study, data, parameters)
     except InputError as error:
         return f"no: {clean(str(error))}"
     return f"yes ({study.also_needs})" if study.also_needs else "yes"
+
+
+def check_suitable(study: Study, data: StudyData) -> None:
+    """Refuse, in a sentence, a user's prices that cannot carry a study."""
+    if reason := _unsuitable(study, data):
+        lost = [fault for fault in data.faults if fault.action == "left out"]
+        also = "".join(f" {text}" for text in (*data.left_out, finding(lost)) if text)
+        raise InputError(f"{data.title} cannot carry the {study.name} study: it {reason}.{also}")
+
+
+def _unsuitable(study: Study, data: StudyData) -> str:
+    prices = data["prices"]
+    sources = [name for name, kind in study.companion_files.items() if kind == "series or name"]
+    # Without a file of its own, a source must be one of the markets.
+    if sources and not any(name in data for name in sources) and prices.shape[1] > 1:
+        study = replace(study, least_markets=max(study.least_markets, 2))
+    if reason := why_not(study, prices):
+        return reason
+    if study.name in _NEED_MOVING_GAPS and study.least_markets > 1 and in_lockstep(prices):
+        return (
+            "needs price gaps that vary, and these prices move in lockstep, as regulated prices "
+            "do. By that alone the places are one market, which the delineation study reports"
+        )
+    return ""
+
+
+def in_lockstep(prices: pd.DataFrame) -> bool:
+    """Say whether all the prices that vary keep a fixed difference or ratio to the fullest."""
+    prices = prices.loc[:, prices.max() > prices.min()]
+    fixed = pd.Series(False, prices.columns)
+    for values in (prices, np.log(prices.where(prices > 0))):
+        anchor = values[prices.count().idxmax()]
+        fixed |= values.sub(anchor, axis=0).diff().std() <= _ROUNDING * anchor.diff().std()
+    return bool(fixed.all())
 
 
 def take_sample(study: Study, data: StudyData, parameters: StudyParameters) -> None:

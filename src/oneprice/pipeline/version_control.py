@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 from oneprice.core.files import replacing, write_text
+from oneprice.pipeline import plain_dvc
 
 DVC_CONFIG = "[core]\n    analytics = false\n    check_update = false\n"
 
@@ -22,12 +23,15 @@ _NARROWED = {
 
 def fit_dvc_to_folder(root: Path) -> None:
     """Give DVC what it refuses to run without, and tell it whether git is here."""
-    from dvc.config import Config
-
     for name, text in _NEEDED.items():
         if not (root / name).exists():
             write_text(root / name, text)
     without_git = not uses_git(root)
+    if not plain_dvc.is_tested():
+        plain_dvc.dvc(root, "config", "--local", "core.no_scm", str(without_git).lower())
+        return
+    from dvc.config import Config
+
     config = Config(str(root / ".dvc"), validate=False)
     if (str(config["core"].get("no_scm")).lower() == "true") != without_git:
         with config.edit("local", validate=False) as settings:
