@@ -235,6 +235,8 @@ delineation:
   gaps: "all"
   # The longest half-life in one market, in periods; auto for a year
   horizon: "auto"
+  # The widest typical gap inside one market, in logs: 0.3 is about 30%
+  max_gap: 0.3
   # A file of place, latitude and longitude, for the map
   locations: ""
   # A file of exchange rates, a column named after each place to convert
@@ -243,6 +245,8 @@ delineation:
   quote: "per-numeraire"
   # A file with one price index, to take out inflation
   deflator: ""
+  # With no deflator, take out an index of the file's other goods, or not
+  other_goods: "index"
   # A file of input prices, whose common pull is not to count as a link
   input_prices: ""
   # The levels are not comparable, as with indices; auto looks for a base

@@ -21,6 +21,12 @@ _SETTINGS: dict[str, Words] = {
 }
 _RULES = {"t-sig": "by significance", "aic": "by AIC", "bic": "by BIC"}
 _HEADINGS = {
+    "asymptotic_pvalue": "Asymptotic p-value",
+    "autocorrelation_pvalue": "Autocorrelation p-value",
+    "below_benchmark": "As high as the benchmark, p-value",
+    "classical_pvalue": "Classical p-value",
+    "partial_r2": "Partial R²",
+    "reversed_pvalue": "P-value if reversed",
     "break_at": "Break after",
     "breaks": "Breaks after",
     "critical_value": "5% point",

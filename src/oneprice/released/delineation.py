@@ -9,12 +9,18 @@ from typing import Any
 
 from oneprice import delineation as library
 from oneprice.core.errors import InputError
+from oneprice.released.v0_2.delineation import analysis as wrapped
+from oneprice.released.v0_2.delineation import exhibits as joint
+from oneprice.released.v0_2.delineation.conclusions import with_a_mean
+from oneprice.released.v0_2.delineation.text import robustness
 from oneprice.report.exhibits import Figure
 from oneprice.studies.delineation import analysis, conclusions, exhibits, published, sample, text
 from oneprice.studies.delineation.text.opening import DOUBTS, stability
 
 # That notebook words its answer from the verdict alone.
-_NOT_ADJUSTED: Any = SimpleNamespace(inputs=None, deflated=False)
+_NOT_ADJUSTED: Any = SimpleNamespace(
+    inputs=None, deflated=False, dropped={}, incomparable="unknown"
+)
 _CANNOT_SHOW = (
     "Price tests show that prices move together, not why, nor what a monopolist could do."
 )
@@ -24,7 +30,7 @@ def _section(show: Callable[..., Any]) -> Callable[..., list[Any]]:
     @wraps(show)
     def guarded(block: Any, *arguments: Any) -> list[Any]:
         shown: list[Any] = []
-        with analysis.attempt("this analysis", shown.append):
+        with wrapped.attempt("this analysis", shown.append):
             shown += show(block, *arguments) if block else []
         return shown
 
@@ -62,8 +68,8 @@ def _var(block: Any, params: Any, **changes: Any) -> Any:
 def _rank(block: Any, params: Any) -> list[Any]:
     fit = _var(block, params)
     residuals = text.residuals(fit.autocorrelation(seed=params.seed), params.level)
-    checks = exhibits.var_checks(fit, fit.diagnostics(seed=params.seed))
-    return [text.rank(fit, block), exhibits.rank(fit), residuals, *checks]
+    checks = joint.var_checks(fit, fit.diagnostics(seed=params.seed))
+    return [text.rank(fit, block), joint.rank(fit), residuals, *checks]
 
 
 def _restrictions(block: Any, found: Any, _: Any, params: Any) -> dict[str, Any]:
@@ -90,24 +96,24 @@ def _correlation(block: Any, _: Any, level: float) -> list[Any]:
     return [
         text.correlations(found, block, level),
         found.plot(),
-        exhibits.correlations(found, block),
+        joint.correlations(found, block),
     ]
 
 
 def _components(block: Any, level: float) -> list[Any]:
     net = block.net_movements
     found = library.principal_components(net)
-    model = analysis.fewest_factors(partial(library.factor_analysis, net), net.shape[1], level)
+    model = wrapped.fewest_factors(partial(library.factor_analysis, net), net.shape[1], level)
     restricted = analysis.zero_loadings(block, model)
     zeros = {name: library.loading_test(*given) for name, given in restricted.items()}
-    tables = exhibits.loadings(found, model), exhibits.zero_loadings(zeros)
+    tables = joint.loadings(found, model), joint.zero_loadings(zeros)
     return [found.conclusion, found.plot(), text.factors(model, zeros, level), *tables]
 
 
 def _causality(block: Any, level: float) -> list[Any]:
     test = partial(library.granger, lags=analysis.lags_of(block, level))
-    directions = analysis.each_direction(test, block.net_movements)
-    return [text.leads(conclusions.leads(directions, level)), exhibits.granger(directions, block)]
+    directions = wrapped.each_direction(test, block.net_movements)
+    return [text.leads(conclusions.leads(directions, level)), joint.granger(directions, block)]
 
 
 def _adjustment(block: Any, level: float) -> list[Any]:
@@ -117,7 +123,7 @@ def _adjustment(block: Any, level: float) -> list[Any]:
     fit = library.error_correction(
         prices, lags=lags, exog=block.inputs if block.inputs.size else None
     )
-    return [text.responses(fit, level), exhibits.responses(fit)]
+    return [text.responses(fit, level), joint.responses(fit)]
 
 
 def _two_step(block: Any, params: Any) -> list[Any]:
@@ -125,15 +131,15 @@ def _two_step(block: Any, params: Any) -> list[Any]:
     pairs = combinations(block.logs, 2)
     tests = {pair: library.engle_granger(block.logs[list(pair)], **options) for pair in pairs}
     found = conclusions.cointegrated(tests, params.level)
-    return [text.cointegration(found, block), exhibits.engle_granger(tests)]
+    return [text.cointegration(found, block), joint.engle_granger(tests)]
 
 
 def _stationarity(block: Any, _: Any, params: Any) -> list[Any]:
     gaps = block.market_gaps()
     tests = {name: library.nyblom_harvey(gaps[name], **_draws(params)) for name in gaps}
-    steady = conclusions.with_a_mean(tests, block, params.level)
+    steady = with_a_mean(tests, block, params.level)
     means = {name: library.zero_mean_test(gaps[name]) for name in steady}
-    return [text.stationarity(tests, means, params.level), exhibits.stationarity(tests, means)]
+    return [text.stationarity(tests, means, params.level), joint.stationarity(tests, means)]
 
 
 def _convergence(block: Any, found: Any, _: Any, level: float) -> list[Any]:
@@ -141,7 +147,7 @@ def _convergence(block: Any, found: Any, _: Any, level: float) -> list[Any]:
     closing = partial(library.convergence_model, horizon=len(gaps) // 5)
     fits = {n: (library.trend_cycle(g), closing(g, order=1), closing(g)) for n, g in gaps.items()}
     reading = text.convergence(fits, library.trend_cycle(gaps), block, level)
-    return [reading, exhibits.paths(fits, block.dates), exhibits.convergence(fits, block)]
+    return [reading, exhibits.paths(fits, block.dates), joint.convergence(fits, block)]
 
 
 def _products(data: Any, params: Any) -> list[Any]:
@@ -170,7 +176,7 @@ MODULES: dict[str, dict[str, Any]] = {
     "hypotheses": {
         "restrictions": _restrictions,
         "reading": lambda tests, level: text.restrictions(tests, level) if tests else "",
-        "table": lambda tests, _: exhibits.restrictions(tests) if tests else None,
+        "table": lambda tests, _: joint.restrictions(tests) if tests else None,
         "dissent": _dissent,
     },
     "products": {"jointly": _products},
@@ -178,12 +184,12 @@ MODULES: dict[str, dict[str, Any]] = {
         "data": lambda prepared, params: text.data(prepared, params.gaps),
         "evidence": lambda found, _: text.pairs(found),
         "orders": lambda found, _: text.orders(found),
-        "stability": lambda found: stability(conclusions.support(found, _NOT_ADJUSTED)),
+        "stability": stability,
         "subsystems": text.subsystems,
         "cannot_show": lambda _: _CANNOT_SHOW,
     },
     "system": {"two_step": _section(_two_step), "rank": _section(_rank)},
-    "tables": {name: getattr(exhibits, name) for name in exhibits.__all__}
+    "tables": {name: getattr(part, name) for part in (exhibits, joint) for name in part.__all__}
     | {"pairs": lambda found, _: exhibits.pairs(found)},
     "verdicts": {
         "grouped": _grouped,
@@ -191,8 +197,8 @@ MODULES: dict[str, dict[str, Any]] = {
         "pairs_finding": partial(text.verdicts, figure="evidence"),
         "strict_finding": lambda _: "",
         "leaders_finding": lambda found, _: text.leaders(found),
-        "headline": partial(analysis.regrouped, _grouped),
-        "robustness": text.robustness,
+        "headline": partial(wrapped.regrouped, _grouped),
+        "robustness": robustness,
         "recorded": conclusions.metrics,
     },
 }

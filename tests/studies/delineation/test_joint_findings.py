@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oneprice.studies.delineation.conclusions import Rejections, leads, rejections
+from oneprice.studies.delineation import STUDY
+from oneprice.studies.delineation.conclusions import Rejections, rejections
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import Block
+from tests.notebook import Notebook
 from tests.planted import autoregression, markets, partition
-from tests.studies.delineation.cells import Notebook
+from tests.studies.delineation.planted import own
 
 PARAMS = Parameters(replications=199, order=1)
-FOUND = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}))
+FOUND = SimpleNamespace(pairs=pd.DataFrame({"adf": [np.nan]}), level=0.05, unit="month")
 
 
 def block_of(logs, groups=None):
@@ -33,13 +35,14 @@ def block_of(logs, groups=None):
     )
 
 
-def section(cell, block):
-    return Notebook(PARAMS, block=block, found=FOUND)(cell)
+def section(cells, block):
+    return Notebook(STUDY, own(block.logs), PARAMS, block=block, found=FOUND).show(*cells.split())
 
 
-def directions(block):
-    notebook = Notebook(PARAMS, block=block)
-    return notebook("granger"), leads(notebook.directions, 0.05)
+def granger(block):
+    """Return the paragraph, and the table with a column for each test."""
+    shown = section("granger", block)
+    return shown.text, shown.table("granger").unstack(0).swaplevel(axis=1)
 
 
 def placebo():
@@ -65,20 +68,20 @@ def test_rejections_are_counted_singly_and_given_their_number():
 def test_a_planted_lead_is_found_in_its_direction(cause, effect):
     logs = markets([1] * 3, 300, seed=4, root=1.0)
     logs[effect] += 0.6 * logs[cause].shift().bfill()
-    shown, found = directions(block_of(logs))
-    assert (found.pairwise.tests, found.pairwise.firm, found.given_others.firm) == (6, 1, 1)
-    assert found.strongest == (cause, effect, pytest.approx(0.36 / 1.36, abs=0.08))
-    assert shown.table("granger")["Pairwise", "F"].idxmax() == (cause, effect)
-    assert f"the strongest is {cause} leading {effect}" in shown.text
-    assert f"in {found.pairwise.singly} of the 6 directions, of which 1 stand" in shown.text
-    assert found.pairwise.singly < 3
+    text, table = granger(block_of(logs))
+    assert table["Pairwise", "Statistic"].idxmax() == f"{cause} → {effect}"
+    singly = (table["Pairwise", "P-value"] <= 0.05).sum()
+    assert singly < 3
+    assert f"in {singly} of the 6 directions, of which 1 stand" in text
+    assert f"the count that stands is 1; the strongest is {cause} leading {effect}" in text
+    assert float(text[-5:-1]) == pytest.approx(0.36 / 1.36, abs=0.08)
 
 
 def test_the_current_price_shows_a_dependence_that_has_no_lead():
     logs = markets([1] * 2, 200, seed=4, root=1.0)
     logs["B1"] += logs["A1"]
-    table = section("granger", block_of(logs)).table("granger")
-    assert table["With current price", "p"].max() < 0.001 < table["Pairwise", "p"].min()
+    table = granger(block_of(logs))[1]
+    assert table["With current price", "P-value"].max() < 0.001 < table["Pairwise", "P-value"].min()
 
 
 def test_the_strongest_of_two_leads_is_named():
@@ -88,16 +91,16 @@ def test_the_strongest_of_two_leads_is_named():
 
 
 def test_shared_turbulence_is_not_taken_for_leads():
-    shown, found = directions(placebo())
-    assert found.strongest is None
-    assert found.classical.singly > found.pairwise.singly
-    assert "no price helps to forecast another" in shown.text
+    text, table = granger(placebo())
+    rejected = (table["Pairwise"][["Classical p-value", "P-value"]] <= 0.05).sum()
+    assert rejected.iloc[0] > rejected.iloc[1]
+    assert "no price helps to forecast another" in text
 
 
 def test_followers_close_the_gaps_and_the_leader_does_not():
     shown = section("error-correction", one_market())
     assert "2 of the 3 prices are shown to respond to its gaps: all but A1" in shown.text
-    responses = shown.table("error-correction")[["A2", "A3"]]
+    responses = shown.table("error-correction")[["A2 − A1", "A3 − A1"]]
     closing = (responses - responses.loc["A1"]).iloc[1:]
     np.testing.assert_allclose(closing, -0.6 * np.eye(2), atol=0.15)
     assert section("error-correction", placebo()) == []
@@ -118,27 +121,27 @@ def test_a_pair_whose_verdict_depends_on_the_order_is_named_and_not_counted():
     assert "in 0 of 1 pair," in shown.text
     assert "changes the verdict for A1 with A2" in shown.text
     row = shown.table("engle-granger").iloc[0]
-    assert row["Reversed: p"] < 0.05 < row["p"]
+    assert row["P-value if reversed"] < 0.05 < row["P-value"]
 
 
 def test_the_rank_is_compared_with_the_grouping():
     block = one_market()
-    right = section("johansen", block).text
+    right = section("rank", block).text
     assert "finds rank 2" in right
     assert "implies 2, so the two agree" in right
     assert "Autocorrelation in the residuals is not found" in right
     apart = replace(block, markets=[["A1", "A2"], ["A3"]])
-    assert "implies 1, so the two differ" in section("johansen", apart).text
+    assert "implies 1, so the two differ" in section("rank", apart).text
 
 
 def test_the_rank_section_finds_no_relation_in_a_placebo_but_its_faults():
     block = placebo()
-    shown = section("johansen", block)
+    shown = section("rank", block)
     assert "finds rank 0" in shown.text
     assert "Volatility changes over the sample" in shown.text
     assert (shown.table("residuals")["ARCH p"] <= 0.05).all()
     echoing = replace(block, logs=block.logs.apply(autoregression, root=0.6))
-    assert "residuals remains" in section("johansen", echoing).text
+    assert "residuals remains" in section("rank", echoing).text
 
 
 def test_gaps_are_stationary_within_markets_and_not_across_whatever_the_base():
@@ -147,11 +150,14 @@ def test_gaps_are_stationary_within_markets_and_not_across_whatever_the_base():
     assert "stationary is rejected for the places as a whole" in shown.text
     assert "not rejected for A1 and A2" in shown.text
     assert "a mean gap of zero is rejected for A1 and A2" in shown.text
-    table = shown.table("nyblom-harvey")
-    assert table["Zero mean: p"].isna().to_list() == [True, False, False]
+    assert list(shown.table("zero-mean").index) == ["A1 and A2", "B1 and B2"]
     turned = replace(block, logs=block.logs.iloc[:, ::-1], markets=[m[::-1] for m in block.markets])
-    again = section("stationarity", turned).table("nyblom-harvey")
-    np.testing.assert_allclose(again, table, rtol=1e-6)
+    again = section("stationarity", turned)
+    for name in ("nyblom-harvey", "zero-mean"):
+        np.testing.assert_allclose(*(one.table(name)["Statistic"] for one in (again, shown)), 1e-6)
+        assert again.table(name)["P-value"].to_list() == pytest.approx(
+            shown.table(name)["P-value"].to_list()
+        )
 
 
 @pytest.mark.parametrize(("last", "remaining", "verdict"), [(0, 0, "not "), (0.1, 2, "")])
@@ -161,14 +167,16 @@ def test_a_gap_that_remains_is_told_from_one_that_has_closed(last, remaining, ve
     shown = section("convergence", block_of(logs))
     assert f"ends away from zero in {remaining} of 2 gaps" in shown.text
     assert f"all have closed is {verdict}rejected" in shown.text
-    ends = shown.table("convergence")["Trend at the end", "Gap"]
+    ends = shown.table("trends")["Last gap"]
     assert ends.to_list() == pytest.approx([last, last], abs=0.015)
 
 
 def test_a_gaps_limit_and_half_life_are_the_planted_ones():
     logs = markets([2], 600, seed=10, root=0.8, leader=True)
     table = section("convergence", block_of(logs)).table("convergence")
-    assert table["First order"].iloc[0].to_list() == pytest.approx([0.1, 3.1], rel=0.25)
+    assert table.loc["First", ["Limit", "Half-life"]].iloc[0].to_list() == pytest.approx(
+        [0.1, 3.1], rel=0.25
+    )
 
 
 def test_correlations_net_of_the_other_places_are_told_from_simple_ones():
@@ -188,21 +196,21 @@ def test_pairs_across_markets_fall_below_a_benchmark_within_one():
 
 def test_each_market_has_a_factor_of_its_own_and_a_wrong_grouping_is_rejected():
     block = two_markets()
-    text = section("factors", block).text
+    text = section("components factors", block).text
     assert "A model with 2 factors is the smallest that fits" in text
     assert "only its own places is not rejected" in text
     mixed = replace(block, markets=[["A1", "A2", "B1"], ["A3", "B2", "B3"]])
-    assert "only its own places is rejected" in section("factors", mixed).text
+    assert "only its own places is rejected" in section("components factors", mixed).text
 
 
 def test_the_common_factor_reaches_its_market_and_not_an_outsider():
     block = block_of(markets([4, 1], 300, seed=9))
-    assert "not shown to move B1." in section("factors", block).text
-    assert "moves every place" in section("factors", one_market()).text
+    assert "not shown to move B1." in section("components factors", block).text
+    assert "moves every place" in section("components factors", one_market()).text
 
 
 def test_a_placebo_has_no_factor():
-    text = section("factors", placebo()).text
+    text = section("components factors", placebo()).text
     assert "No common factor is found" in text
     assert "falls short of" in text
     assert "moves" not in text

@@ -5,7 +5,16 @@ from pathlib import Path
 from oneprice.studies.definition import Study
 from oneprice.studies.delineation.parameters import Parameters
 
-__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+__all__ = [
+    "STUDY",
+    "analysis",
+    "conclusions",
+    "exhibits",
+    "published",
+    "sample",
+    "sections",
+    "text",
+]
 
 STUDY = Study(
     name="delineation",
@@ -33,9 +42,12 @@ STUDY = Study(
         "d − α(L)d.",
         "Impulse responses are left out, as the paper advises.",
     ),
+    in_a_paper=r"Of the \result{delineation}{places} places, \result{delineation}{largest_market} "
+    r"are in the largest market, and \result{delineation}{cut_off} are cut off.",
     paper_counts={"replications": 4999},
     own_file_defaults={
-        "robustness": Parameters.defaults()["robustness"] | {"gaps": ["close"], "spikes": ["keep"]}
+        "robustness": Parameters.defaults()["robustness"]
+        | {"gaps": ["close"], "spikes": ["keep"], "other_goods": ["ignore"]}
     },
     companion_files={
         "deflator": "series",

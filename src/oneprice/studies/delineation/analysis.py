@@ -1,9 +1,5 @@
-"""Which tests the joint analyses run, and the grouping under other specifications."""
+"""Which tests the joint analyses run."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,42 +7,21 @@ import pandas as pd
 
 from oneprice.cointegration import johansen, nyblom_harvey
 from oneprice.cointegration.var.diagnostics import chosen_order, order_table
-from oneprice.core.errors import InputError
 from oneprice.core.simulation import generator
-from oneprice.data.dataset import StudyData
 from oneprice.delineation import Delineation, FactorModel, GrangerTest, price_gaps, trend_cycle
-from oneprice.delineation.comovement.components import most_factors
 from oneprice.delineation.verdict.wording import names
-from oneprice.studies.delineation.parameters import Parameters
-from oneprice.studies.delineation.sample import Block, prepare
+from oneprice.moved import retired_names
+from oneprice.studies.delineation.sample import Block
 from oneprice.unitroot import adf
 
-__all__ = [
-    "attempt",
-    "each_direction",
-    "fewest_factors",
-    "hypotheses",
-    "lags_of",
-    "regrouped",
-    "zero_loadings",
-]
+__all__ = ["hypotheses", "lags_of", "zero_loadings"]
 
 ONE_TO_ONE = "The grouping, prices one for one"
 ABSOLUTE = "Absolute convergence: gaps average zero"
 NO_TREND = "No trend in the gaps"
 BY_MARKET = "Every place, on the other markets' factors"
-MOST_VARIED = 30
 
-_MOST_LAGS = _MOST_FACTORS = 4
-
-
-@contextmanager
-def attempt(what: str, show: Callable[[str], None]) -> Iterator[None]:
-    """Say why the prices cannot carry an analysis, instead of ending the study."""
-    try:
-        yield
-    except InputError as error:
-        show(f"Not run ({what}): {error}")
+_MOST_LAGS = 4
 
 
 def hypotheses(block: Block, found: Delineation) -> dict[str, tuple[Any, Any, list[Any]]]:
@@ -66,17 +41,6 @@ def hypotheses(block: Block, found: Delineation) -> dict[str, tuple[Any, Any, li
     if leaders := [p for market in block.shared_markets for p in market if p in found.leaders]:
         implied[f"Led by {names(leaders)}"] = markets, "leaders", leaders
     return implied
-
-
-def fewest_factors(
-    fit: Callable[..., FactorModel], places: int, level: float
-) -> FactorModel | None:
-    """Return the first model that is not rejected, or the largest; None for two places."""
-    model = None
-    for factors in range(min(most_factors(places), _MOST_FACTORS) + 1 if places > 2 else 0):
-        if not (model := fit(count=factors)).rejects(level):
-            break
-    return model
 
 
 def zero_loadings(block: Block, factors: FactorModel | None) -> dict[str, tuple[Any, Any]]:
@@ -103,36 +67,6 @@ class Direction(NamedTuple):
     with_current: GrangerTest
 
 
-def each_direction(
-    test: Callable[..., GrangerTest], prices: pd.DataFrame
-) -> dict[tuple[Any, Any], Direction]:
-    """Run `test` for each cause and effect."""
-    return {
-        (cause, effect): Direction(
-            test(prices[[effect, cause]]),
-            test(prices, effect=effect, cause=cause),
-            test(prices[[effect, cause]], contemporaneous=True),
-        )
-        for cause, effect in permutations(prices, 2)
-    }
-
-
-def regrouped(
-    group: Callable[..., Delineation],
-    data: StudyData,
-    params: Parameters,
-    known: Delineation | None = None,
-) -> dict[str, Any]:
-    """Return a row of the robustness table, for the first thirty places; it may be `known`."""
-    if (found := known) is None or len(found.places) > MOST_VARIED:
-        sample = prepare(data, params)
-        fewer = replace(sample, logs=sample.logs.iloc[:, :MOST_VARIED])
-        found = group(fewer, params, checks=False)
-    row = {"Markets": len(found.counted_markets), "Largest": max(map(len, found.markets))}
-    labels = " ".join(map(str, found.places["market"]))
-    return row | found.tally.rename(str.capitalize).to_dict() | {"Market of each place": labels}
-
-
 def rehearse() -> None:
     """Call the estimators that follow the verdict's links, in the order that they are needed."""
     shocks = generator(0).standard_normal((80, 4))
@@ -142,3 +76,6 @@ def rehearse() -> None:
     johansen(prices, replications=19).autocorrelation(replications=19)
     nyblom_harvey(gaps, replications=19)
     trend_cycle(gaps.iloc[:, 0])
+
+
+__getattr__ = retired_names(__name__)

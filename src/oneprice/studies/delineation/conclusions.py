@@ -11,15 +11,25 @@ import pandas as pd
 from oneprice.core.multiple_tests import adjusted
 from oneprice.core.results import HypothesisTest
 from oneprice.core.samples import FEW_OBSERVATIONS
-from oneprice.delineation import Delineation, EngleGrangerTest
+from oneprice.delineation import Delineation, EngleGrangerTest, FactorModel
 from oneprice.delineation.verdict.pairs import CONFLICTING, SEPARATE
+from oneprice.moved import retired_names
 from oneprice.studies.delineation.analysis import NO_TREND, ONE_TO_ONE, Direction
-from oneprice.studies.delineation.sample import Block, Sample
+from oneprice.studies.delineation.sample import Sample
 
-__all__ = ["cointegrated", "leads", "metrics", "objection", "support", "with_a_mean"]
+__all__ = [
+    "cointegrated",
+    "leads",
+    "metrics",
+    "objection",
+    "smallest_model",
+    "support",
+]
 
 # A placebo that links more pairs than this, twice the usual level, puts the links in doubt.
 _HIGH_PLACEBO = 0.1
+# Among hundreds of pairs a few conflict by chance.
+_MANY_CONFLICTS = 0.1
 
 
 class Share(NamedTuple):
@@ -49,10 +59,12 @@ class Support:
     separate, linked, conflicting : Share
         Pairs in different markets that are shown separate; pairs within one that are linked, and
         those whose tests conflict.
-    placebo, windows, lags : Share
-        Unrelated pairs that are linked; windows and choices of lags that give the same grouping.
-    failing_latest : str
-        The span of the latest window, if it groups the places differently.
+    placebo : Share
+        Unrelated pairs that are linked.
+    left_out : Share
+        Of all the places in the file, those with too few prices to be given a market.
+    has_levels : bool
+        The levels of the prices can be compared, so that a premium means something.
     other_cause : {"", "cost", "inflation"}
         What could explain the links without trade.
     """
@@ -62,9 +74,8 @@ class Support:
     linked: Share
     conflicting: Share
     placebo: Share
-    windows: Share
-    lags: Share
-    failing_latest: str
+    left_out: Share
+    has_levels: bool
     objection: str
     other_cause: str
 
@@ -75,57 +86,78 @@ class Support:
 
     @property
     def doubts(self) -> list[str]:
-        """What speaks against the grouping, gravest first."""
-        unstable, latest = self.windows.rate < 0.5, bool(self.failing_latest)
+        """What speaks against the grouping, gravest first. A test without power does not."""
         present = {
             "short": self.longest < FEW_OBSERVATIONS,
             "none separate": self.separate.rate == 0,
-            "few separate": 0 < self.separate.rate < 0.5,
-            "latest": latest and not unstable,
             self.objection: bool(self.objection),
-            "conflicts": self.conflicting.hits > 0,
-            "lags": self.lags.rate < 0.5,
-            "windows and latest" if latest else "windows": unstable,
+            "conflicts": self.conflicting.rate > _MANY_CONFLICTS,
         }
         return [doubt for doubt, holds in present.items() if holds]
 
 
+def takes_out_inflation(found: Delineation) -> bool:
+    """Say whether the verdict was reached net of a general price level."""
+    return found.arguments["inflation"] is not None
+
+
 def support(found: Delineation, sample: Sample, objection: str = "") -> Support:
-    """Weigh a grouping against its own pairs, its placebo, its repeats and any `objection`."""
+    """Weigh a grouping against its own pairs, its placebo and any `objection`."""
     market = found.places["market"].where(found.places["counted"])
     first, second = (market[found.pairs.index.get_level_values(side)].to_numpy() for side in (0, 1))
     inside, across = found.pairs[first == second], found.pairs[np.abs(first - second) > 0]
-    agrees = found.stability["agreement"] == 1 if len(found.stability) else pd.Series()
-    windows, lags = (agrees.get(varied, pd.Series()) for varied in ("window", "lags"))
     separate, placebo = Share.of(across["verdict"] == SEPARATE), found.placebo.get("linked", [])
-    rose = not math.isnan(found.shared_rise)
+    indexed = takes_out_inflation(found)
+    rose = not (math.isnan(found.shared_rise) or indexed)
     # A cause that ties every price would leave no pair separate.
-    ruled_out = sample.inputs is not None or (separate.hits and not rose)
+    ruled_out = indexed or sample.inputs is not None or (separate.hits and not rose)
     suspected = Share.of(placebo).rate > _HIGH_PLACEBO or not ruled_out
     cause = "inflation" if rose and not sample.deflated else "cost"
+    dropped = len(sample.dropped)
     return Support(
         longest=int(found.pairs["nobs"].max()),
         separate=separate,
         linked=Share.of(inside["linked"]),
         conflicting=Share.of(inside["verdict"] == CONFLICTING),
         placebo=Share.of(placebo),
-        windows=Share.of(windows),
-        lags=Share.of(lags),
-        failing_latest="" if windows.empty or windows.iloc[-1] else str(windows.index[-1]),
+        left_out=Share(len(found.uncounted) + dropped, len(found.places) + dropped),
+        has_levels=not sample.incomparable,
         objection=objection,
         other_cause=cause if suspected and found.joins["linked"].any() else "",
     )
+
+
+class Regrouping(NamedTuple):
+    """Of the pairs inside a market, those that another grouping `kept`; of the rest, it `added`."""
+
+    kept: Share
+    added: Share
+
+    @classmethod
+    def of(cls, found: Delineation, markets: pd.Series) -> "Regrouping":
+        """Compare the verdict with each place's market in another, where both give it one."""
+        reported = found.places["market"].where(found.places["counted"])
+        both = pd.concat([reported, markets], axis=1).dropna().to_numpy()
+        first, second = np.triu_indices(len(both), 1)
+        before, after = (both[first] == both[second]).T
+        return cls(Share.of(after[before]), Share.of(after[~before]))
+
+    @property
+    def is_same(self) -> bool:
+        """Whether the two group their places alike."""
+        return self.kept.hits == self.kept.total and not self.added.hits
+
+
+def smallest_model(models: Mapping[int, FactorModel], level: float) -> FactorModel:
+    """Return the first factor model that is not rejected, or else the last."""
+    fits = list(models.values())
+    return next((model for model in fits if not model.rejects(level)), fits[-1])
 
 
 def objection(tests: Mapping[str, HypothesisTest], level: float) -> str:
     """Return the gravest of the grouping's hypotheses that the VAR rejects, if any."""
     tested = (name for name in (NO_TREND, ONE_TO_ONE) if name in tests)
     return next((name for name in tested if tests[name].rejects(level)), "")
-
-
-def with_a_mean(tests: Mapping[str, HypothesisTest], block: Block, level: float) -> list[str]:
-    """Return the groups whose gaps have a mean to test: stationary, and of comparable prices."""
-    return [name for name, test in tests.items() if not (test.rejects(level) or block.incomparable)]
 
 
 class Rejections(NamedTuple):
@@ -175,17 +207,24 @@ class Cointegrated(NamedTuple):
     """The pairs that are cointegrated in `either_order`, and those whose verdict it changes."""
 
     either_order: Rejections
-    by_order: list[tuple[Any, Any]]
+    by_order: list[tuple[str, ...]]
 
 
-def cointegrated(tests: Mapping[tuple[Any, Any], EngleGrangerTest], level: float) -> Cointegrated:
+def cointegrated(tests: Mapping[Any, EngleGrangerTest], level: float) -> Cointegrated:
     """Judge each pair by the weaker of its two tests, so that the order of places cannot matter."""
     weaker = rejections((test.orders["pvalue"].max() for test in tests.values()), level)
-    return Cointegrated(weaker, [pair for pair, test in tests.items() if test.order_matters(level)])
+    return Cointegrated(
+        weaker, [test.names for test in tests.values() if test.order_matters(level)]
+    )
 
 
 def metrics(found: Delineation) -> dict[str, Any]:
     """Return the headline numbers."""
     tally = {f"pairs_{verdict.replace(' ', '_')}": n for verdict, n in found.tally.items()}
-    sizes = {"places": len(found.places), "markets": len(found.counted_markets)}
+    sizes: dict[str, Any] = {"places": len(found.places), "markets": len(found.counted_markets)}
+    sizes |= {"largest_market": max(map(len, found.markets)), "cut_off": len(found.cut_off)}
+    sizes |= {"median_tie": found.ties["tie"].median()}
     return sizes | {"strict_markets": len(found.strict_markets) - len(found.uncounted)} | tally
+
+
+__getattr__ = retired_names(__name__)

@@ -17,6 +17,8 @@ class Parameters(StudyParameters):
         "adjustment": {"holm": "Holm's rule for many pairs", "none": "No rule for many pairs"},
         "seasons": {"none": "No seasonal terms"},
         "proportional": {"True": "Prices in any proportion may link"},
+        "other_goods": {"ignore": "No index of other goods"},
+        "max_gap": "Typical gaps of up to {}",
         "gaps": {"close": "Missing periods closed up", "longest": "Longest unbroken stretch"},
     }
 
@@ -37,6 +39,9 @@ class Parameters(StudyParameters):
     horizon: Annotated[float, Field(ge=0.5)] | Literal["auto"] = Field(
         "auto", description="The longest half-life in one market, in periods; auto for a year"
     )
+    max_gap: float = Field(
+        0.3, gt=0, description="The widest typical gap inside one market, in logs: 0.3 is about 30%"
+    )
     locations: str = Field("", description="A file of place, latitude and longitude, for the map")
     exchange_rates: str = Field(
         "", description="A file of exchange rates, a column named after each place to convert"
@@ -46,6 +51,9 @@ class Parameters(StudyParameters):
         description="per-numeraire (yen per dollar) or in-numeraire (dollars per yen)",
     )
     deflator: str = Field("", description="A file with one price index, to take out inflation")
+    other_goods: Literal["index", "ignore"] = Field(
+        "index", description="With no deflator, take out an index of the file's other goods, or not"
+    )
     input_prices: str = Field(
         "", description="A file of input prices, whose common pull is not to count as a link"
     )

@@ -74,17 +74,20 @@ def matrix(found: Delineation, axes: Axes) -> Caption:
 
 def _moves(found: Delineation) -> pd.DataFrame:
     """Say if each place stays in its market (0), splits off (1) or joins a larger one (2)."""
-    kept = pd.DataFrame(np.nan, found.memberships.index, found.evidence.index)
-    for row, members in found.memberships.iterrows():
-        homes = {tuple(m): members[m].mode().min() for m in found.markets}
-        sizes = {market: (members[list(market)] == home).sum() for market, home in homes.items()}
-        for market, home in homes.items():
-            rivals = [m for m in homes if m != market and homes[m] == home]
-            joined = any(sizes[rival] >= sizes[market] for rival in rivals)
-            broken = len(market) > 1 and sizes[market] == 1
-            state = np.where((members[list(market)] != home) | broken, 1, 2 * joined)
-            kept.loc[row, list(market)] = np.where(members[list(market)].isna(), np.nan, state)
-    return kept
+    places = found.evidence.index
+    reported = pd.factorize(found.places.loc[places, "market"])[0]
+    states = np.full((len(found.memberships), len(places)), np.nan)
+    for state, row in zip(states, found.memberships[places].to_numpy(float), strict=True):
+        seen = ~np.isnan(row)
+        ours, theirs = reported[seen], row[seen].astype(int)
+        shared = np.zeros((reported.max() + 1, theirs.max() + 1), int)
+        np.add.at(shared, (ours, theirs), 1)
+        # A market's home is the new group that has most of its places.
+        home, size = shared.argmax(axis=1), shared.max(axis=1)
+        joined = ((home[:, None] == home) & (size[:, None] <= size)).sum(axis=1) > 1
+        broken = (shared.sum(axis=1) > 1) & (size == 1)
+        state[seen] = np.where((theirs != home[ours]) | broken[ours], 1, 2 * joined[ours])
+    return pd.DataFrame(states, found.memberships.index, places)
 
 
 def stability(found: Delineation, axes: Axes) -> Caption:
@@ -105,7 +108,6 @@ def stability(found: Delineation, axes: Axes) -> Caption:
     axes.axvline(windows - 0.5, color="white", linewidth=6)
     return Caption(
         caption="Where each place goes on rolling windows, and with other lags",
-        note="A blank cell could not be tested. A window has half the sample, and so less power: "
-        "a split there is weaker evidence than a link.",
+        note="A blank cell could not be tested.",
         alt="A grid of places against windows and lag choices, marking changes of market.",
     )

@@ -11,19 +11,19 @@ from oneprice.core.formats import number
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.report import style
 from oneprice.report.drawing import Caption, set_height
+from oneprice.report.plots.places_map import group_look
 
 _MOST_TIMED, _MOST_NAMED = 16, 60
-_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
+_LOOSE: dict[str, Any] = {"c": style.BLACK, "ls": ":"}
 
 
 def market_colours(found: Delineation) -> dict[Hashable, str]:
     """Give the places of each shared market a colour, largest first; a lone place is black."""
-    shared = sorted((market for market in found.markets if len(market) > 1), key=len, reverse=True)
     colours = dict.fromkeys(found.places.index, style.BLACK)
     colours |= dict.fromkeys(found.uncounted, style.GREY)
-    return colours | {
-        p: _COLOURS[n % len(_COLOURS)] for n, market in enumerate(shared) for p in market
-    }
+    for order, market in enumerate(found.shared_markets.values()):
+        colours |= dict.fromkeys(market, group_look(order)["color"])
+    return colours
 
 
 def _leaves(found: Delineation) -> list[Hashable]:
@@ -59,6 +59,7 @@ def tree(found: Delineation, axes: Axes) -> Caption:
         x, y = max(edge if np.isnan(join.spread) else join.spread, x1, x2), (y1 + y2) / 2
         nodes[frozenset(join.first + join.second)] = (x, y)
         look: Any = {"c": colours[join.first[0]]} if join.linked else {"c": style.GREY, "ls": "--"}
+        look = _LOOSE if join.loose else look
         axes.plot([x1, x, x, x2], [y1, y1, y2, y2], lw=1.8 if join.linked else 0.9, **look)
         if len(leaves) <= _MOST_TIMED:
             box = {"fc": "white", "ec": "none", "pad": 0.4, "alpha": 0.85}
@@ -77,7 +78,9 @@ def tree(found: Delineation, axes: Axes) -> Caption:
     axes.spines["left"].set_visible(False)
     if found.joins["linked"].any():
         axes.plot([], [], c=style.BLUE, lw=1.8, label="One market")
-    if not found.joins["linked"].all():
+    if found.joins["loose"].any():
+        axes.plot([], [], lw=0.9, label="Loosely tied", **_LOOSE)
+    if not (found.joins["linked"] | found.joins["loose"]).all():
         axes.plot([], [], c=style.GREY, lw=0.9, ls="--", label="No link shown")
     timed = f"Beside each join: the {found.unit}s in which a deviation halves, with an interval."
     return Caption(

@@ -1,10 +1,12 @@
 """The tables, and the figures that no single result holds the data for."""
 
+from oneprice.moved import retired_names
 from oneprice.studies.delineation.exhibits.grouping import (
     apart,
     contradictions,
     joins,
     markets,
+    members,
     orders,
     pairs,
     places,
@@ -12,44 +14,24 @@ from oneprice.studies.delineation.exhibits.grouping import (
     stability,
     subsystems,
 )
-from oneprice.studies.delineation.exhibits.joint import (
-    convergence,
-    correlations,
-    engle_granger,
-    granger,
-    loadings,
-    rank,
-    responses,
-    restrictions,
-    stationarity,
-    var_checks,
-    zero_loadings,
-)
 from oneprice.studies.delineation.exhibits.series import paths, prices, screening
 
 __all__ = [
     "apart",
     "contradictions",
-    "convergence",
-    "correlations",
-    "engle_granger",
-    "granger",
     "joins",
-    "loadings",
     "markets",
+    "members",
     "orders",
     "pairs",
     "paths",
     "places",
     "prices",
-    "rank",
     "reasons",
-    "responses",
-    "restrictions",
     "screening",
     "stability",
-    "stationarity",
     "subsystems",
-    "var_checks",
-    "zero_loadings",
 ]
+
+
+__getattr__ = retired_names(__name__)

@@ -5,18 +5,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from oneprice.core.checks import as_frame
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, number, period_name
-from oneprice.core.samples import FEW_OBSERVATIONS
+from oneprice.core.formats import count, number, percent, period_name
 from oneprice.delineation.verdict.links import WEAK_CORRELATION
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
+from oneprice.delineation.verdict.ties import (
+    CUT_OFF,
+    LOOSELY_TIED,
+    PARTLY_TIED,
+    UNCLEAR_TIE,
+    WEAK_TIE,
+)
 from oneprice.delineation.verdict.wording import lag_words, shift_words, when
 from oneprice.report.exhibits import Table
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.frames import titled
 
 _UNFOLDED_ROWS, _MOST_PAIRS = 30, 2000
+_TIE = (
+    "A place's tie is how closely its price changes follow those of all the others, from 0 (not at "
+    "all) to 1 (exactly)."
+)
+_STANDINGS = {
+    CUT_OFF: f"in no market, with a tie shown to be under {WEAK_TIE}",
+    LOOSELY_TIED: "moves with the others, but with a typical gap above {gap}",
+    PARTLY_TIED: "moves with the others, but is not shown to share a market with any",
+    UNCLEAR_TIE: "neither a tie nor its absence is shown",
+}
 _ADJUSTED = {
     "fdr": "adjusted to hold the false discovery rate among the pairs",
     "holm": "adjusted by Holm's rule for the number of pairs",
@@ -34,38 +51,86 @@ def _half_life(periods: float) -> str:
     return "none" if periods == np.inf else number(periods, 1)
 
 
-def places(found: Delineation) -> Table | None:
-    """Tabulate each place's market, its closest partner, and how close they are."""
-    if (frame := _market_numbers(found)).empty:
+def _premium(logs: float) -> str:
+    return f"{'+' if logs >= 0.005 else ''}{percent(np.expm1(logs))}"
+
+
+def members(found: Delineation, sample: Sample) -> Table:
+    """Tabulate who belongs where: a row for each market, and for each way of standing alone."""
+    groups = {f"Market {n}": market for n, market in found.shared_markets.items()}
+    groups |= {standing.capitalize(): places for standing, places in found.alone.items()}
+    groups["Too few prices"] = [*found.uncounted, *sample.dropped]
+    ties = found.ties["tie"]
+    rows = {
+        name: (len(places), ties.reindex(places).median(), _joined(sorted(places, key=str)))
+        for name, places in groups.items()
+        if places
+    }
+    meanings = [
+        f"{name.capitalize()}: {meaning.format(gap=percent(found.max_gap))}."
+        for name, meaning in _STANDINGS.items()
+        if name in found.alone
+    ]
+    return Table(
+        name="members",
+        frame=pd.DataFrame(rows.values(), pd.Index(rows, name="Group"), ["Count", "Tie", "Places"]),
+        caption="Who belongs where",
+        note=" ".join([f"{_TIE} It is given for the group's median place.", *meanings]),
+        formats={"Tie": 2},
+    )
+
+
+def _joined(places: list[Any]) -> str:
+    return ("; " if any("," in str(place) for place in places) else ", ").join(map(str, places))
+
+
+def places(found: Delineation, premiums: bool = True) -> Table | None:
+    """Tabulate each place's market, its tie to all the others, and its closest partner."""
+    frame = found.places[found.places["counted"] | found.places.index.isin(found.ties.index)]
+    if frame.empty:
         return None
-    lives = f"Half-life ({found.unit}s)"
-    headings = {"partner": "Closest partner", "spread": "Typical gap", "half_life": lives}
+    frame = frame.join(found.ties.add_prefix("rest_"))
+    group = {p: f"Market {n}" for n, market in found.shared_markets.items() for p in market}
+    group |= {p: standing.capitalize() for standing, alone in found.alone.items() for p in alone}
+    frame["group"] = [group.get(place, "Too few prices") for place in frame.index]
+    rank = {name: n for n, name in enumerate(dict.fromkeys([*group.values(), "Too few prices"]))}
+    frame = frame.assign(rank=frame["group"].map(rank)).sort_values(["rank", "rest_tie"])
+    quoted = as_frame(found.call.data) if found.call else pd.DataFrame()
+    frame["last"] = quoted.apply(pd.Series.last_valid_index).map(period_name)
+    frame["prices"] = (frame["present"] * len(found.periods)).round().astype(int)
+    rest, partner = "Against all the others", "Against its closest partner"
+    headings: dict[str, Any] = {"rest_tie": "Tie", "rest_tie_low": "From", "rest_tie_high": "To"}
+    headings |= {"rest_premium": "Premium"} if premiums else {}
+    headings |= {"rest_spread": "Gap", "rest_half_life": "Half-life"}
+    headings = {column: (rest, heading) for column, heading in headings.items()}
+    headings |= {"partner": (partner, "Name"), "spread": (partner, "Gap")}
+    headings |= {"half_life": (partner, "Half-life")}
+    headings |= {"prices": ("Prices", "Count"), "last": ("Prices", "Last")}
     return Table(
         name="places",
-        frame=titled(frame, headings | {"present": "Prices present"}, "Market", "Place"),
-        caption="Each place, its market and its closest partner",
-        note="The typical gap is how far their ratio of prices strays from its mean. The half-life "
-        "is the time in which half of that closes; it is none where the gap shows no return.",
-        formats={"Typical gap": ".1%", lives: _half_life, "Prices present": "%"},
+        frame=titled(frame.set_index("group", append=True).swaplevel(), headings, "Group", "Place"),
+        caption="Each place, its market and its closest partner, with its tie to all the others",
+        note=f"Each tie has its {percent(1 - found.level)} interval. "
+        + ("The premium is the price's usual level over the median place's. " if premiums else "")
+        + "The gap is how far a ratio of prices typically strays from its mean. The half-life is "
+        f"the {found.unit}s in which half of that closes, or none if it shows no return.",
+        formats={"Gap": "%", "Half-life": _half_life, "Premium": _premium},
+        decimals=2,
         folded=len(frame) > _UNFOLDED_ROWS,
     )
 
 
 def apart(found: Delineation, sample: Sample) -> Table | None:
     """Tabulate the places whose prices are too few, or too still, to be given a market."""
-    dropped = sample.left_out[~sample.left_out["kept"]]
-    rows = {row.market: (row.observations, row.reason) for row in dropped.itertuples()}
-    for place in found.uncounted:
-        problem = found.places.at[place, "problem"]
-        few = f"no link, and under {FEW_OBSERVATIONS} prices that can be compared"
-        rows[place] = (sample.logs[place].count(), few if pd.isna(problem) else problem)
+    rows = sample.dropped
+    rows |= {place: (sample.logs[place].count(), why) for place, why in found.left_out.items()}
     if not rows:
         return None
     return Table(
         name="apart",
         frame=pd.DataFrame(rows.values(), pd.Index(rows, name="Place"), ["Prices", "Why"]),
         caption="Places that are given no market, and are not counted as one",
-        folded=len(rows) > _UNFOLDED_ROWS // 3,
+        folded=True,
     )
 
 

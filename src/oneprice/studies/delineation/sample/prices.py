@@ -16,6 +16,7 @@ from oneprice.data.dataset import StudyData
 from oneprice.data.datasets.us_fuel import COMMON_START, STAND_IN_START
 from oneprice.data.reader.names import fold
 from oneprice.data.transforms import deflate, log_prices, select
+from oneprice.delineation import price_index
 from oneprice.studies.delineation import STUDY
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.locations import by_place
@@ -23,6 +24,8 @@ from oneprice.studies.sample import bounds, left_out_of, screened
 
 # Both lie in the Midwest supply district, PADD 2.
 FUEL_BENCHMARK = ["Minnesota", "Ohio"]
+
+_STUDIED = "(the good that is studied)"
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,10 @@ class Sample:
         The latitude and longitude of those places that have them.
     other_goods : DataFrame or None
         Log prices of unrelated goods from the same file, deflated as the prices are.
+    inflation : Series or None
+        The log of an index of the `indexed` goods, where no deflator is given.
+    subject : str
+        What the prices are of.
     """
 
     logs: pd.DataFrame
@@ -54,6 +61,15 @@ class Sample:
     left_out: pd.DataFrame
     coordinates: pd.DataFrame
     other_goods: pd.DataFrame | None
+    inflation: pd.Series | None
+    indexed: list[str]
+    subject: str
+
+    @property
+    def dropped(self) -> dict[Any, tuple[int, str]]:
+        """The places that are not in `logs`: how many prices each has, and why it is not."""
+        rows = self.left_out[~self.left_out["kept"]].itertuples()
+        return {row.market: (row.observations, row.reason) for row in rows}
 
     @property
     def placebo(self) -> pd.DataFrame:
@@ -93,6 +109,8 @@ def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sampl
     if inputs is not None:
         prices = prices.mask(inputs.isna().any(axis=1), axis=0)
     logs, left_out = _testable(log_prices(prices), quoted)
+    others = _unrelated_goods(data, params).reindex(logs.index)
+    indexed = [] if deflated or params.other_goods == "ignore" else _goods_of(others)
     return Sample(
         logs=logs,
         inputs=None if inputs is None else log_prices(inputs).loc[logs.index],
@@ -104,8 +122,31 @@ def prepare(data: StudyData, params: Parameters, table: str = "prices") -> Sampl
         spikes=spikes,
         left_out=left_out,
         coordinates=_coordinates(data, everything.columns).filter(logs.columns, axis=0),
-        other_goods=_unrelated_goods(data, params, logs) if "other_goods" in data else None,
+        other_goods=_placebo_goods(others, logs),
+        inflation=_index_of(others[indexed], logs) if indexed else None,
+        indexed=indexed,
+        subject=_subject(data, params),
     )
+
+
+def inputs(data: StudyData, params: Parameters) -> dict[str, Any]:
+    """Return what the parameters make of the data and arguments of `delineate`."""
+    sample = prepare(data, params)
+    return {
+        "data": sample.logs,
+        "seasons": sample.seasons,
+        "exog": sample.inputs,
+        "inflation": sample.inflation,
+        "horizon": None if params.horizon == "auto" else params.horizon,
+        "max_lags": params.most_lags,
+    }
+
+
+def _subject(data: StudyData, params: Parameters) -> str:
+    if data.kind != "own":
+        return data.title
+    chosen = params.read.get("where", {}).values()
+    return ", ".join(listing(one if isinstance(one, list) else [one]) for one in chosen) or "Prices"
 
 
 def _coordinates(data: StudyData, places: pd.Index) -> pd.DataFrame:
@@ -124,19 +165,40 @@ def _words(text: object) -> set[str]:
     return {word.removesuffix("s") for word in re.findall(r"\w{3,}", str(text).casefold())}
 
 
-def _unrelated_goods(
-    data: StudyData, params: Parameters, logs: pd.DataFrame
-) -> pd.DataFrame | None:
-    """Return the goods not named after a chosen one, if any shares periods enough with a place."""
+def _unrelated_goods(data: StudyData, params: Parameters) -> pd.DataFrame:
+    """Return the log prices, by good and place, of the goods not named after a chosen one."""
+    if "other_goods" not in data:
+        return pd.DataFrame()
     others, chosen = data["other_goods"], _words(list(params.read.get("where", {}).values()))
     others = others.loc[:, [not _words(good) & chosen for good, _ in others.columns]]
+    if "deflator" in data and not others.empty:
+        flat = deflate(
+            others.set_axis(range(others.shape[1]), axis=1), data["deflator"], strict=False
+        )
+        others = flat.set_axis(others.columns, axis=1)
+    return np.log(others)
+
+
+def _goods_of(others: pd.DataFrame) -> list[str]:
+    """Return the goods that have prices enough to enter an index."""
     if others.empty:
+        return []
+    periods = others.notna().T.groupby(level=0).any().sum(axis=1)
+    return list(periods.index[periods >= STUDY.least_periods])
+
+
+def _index_of(others: pd.DataFrame, logs: pd.DataFrame) -> pd.Series:
+    """Return the general price level. The good itself only tells which others are substitutes."""
+    goods: dict[Any, pd.DataFrame] = {good: others[good] for good in others.columns.unique(0)}
+    return price_index({**goods, _STUDIED: logs}, without=_STUDIED)
+
+
+def _placebo_goods(others: pd.DataFrame, logs: pd.DataFrame) -> pd.DataFrame | None:
+    """Return a column for each good in each place, if any shares periods enough with a place."""
+    shared = logs.notna().to_numpy(float).T @ others.notna().to_numpy(float)
+    if not (shared >= FEW_OBSERVATIONS).any():
         return None
-    others = others.set_axis([f"{good}, {place}" for good, place in others.columns], axis=1)
-    if "deflator" in data:
-        others = deflate(others, data["deflator"], strict=False)
-    shared = logs.notna().T.astype(int) @ others.reindex(logs.index).notna()
-    return np.log(others) if (shared >= FEW_OBSERVATIONS).any(axis=None) else None
+    return others.set_axis([f"{good}, {place}" for good, place in others.columns], axis=1)
 
 
 def _rates(data: StudyData, params: Parameters, places: pd.Index) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """The places and periods that the joint analyses share."""
 
 from dataclasses import dataclass
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample.prices import Sample
 
 _MOST_PATHS, _LONGEST_PATH = 6, 1500
+_LEAST_CHANGES = 6
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,21 @@ class Block:
         # Every price is adjusted alike, so that the base of the gaps cannot matter.
         return {name: price_gaps(self.adjusted(places)) for name, places in groups.items()}
 
+    @property
+    def pairs(self) -> dict[str, pd.DataFrame]:
+        """The log prices of each pair of places."""
+        return {f"{a} on {b}": self.logs[[a, b]] for a, b in combinations(self.logs, 2)}
+
+    def directions(self, others: bool = False) -> dict[str, pd.DataFrame]:
+        """Return the net movements of each effect, then its cause, then perhaps the `others`."""
+        net = self.net_movements
+        return {
+            f"{cause} → {effect}": net[
+                [effect, cause, *(net.columns.drop([effect, cause]) if others else ())]
+            ]
+            for cause, effect in permutations(net, 2)
+        }
+
     def followed_gaps(self, found: Delineation) -> pd.DataFrame:
         """Return a few gaps: to each market's first place, and from that to an earlier one."""
         pairs = [(market[0], place) for market in self.markets for place in market[1:]]
@@ -114,8 +131,8 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
         logs = _unbroken_block(logs).reindex(logs.index)
     if logs.shape[1] < 2:
         return None
-    places = fullest_block(logs, params.detailed, sample.benchmark)
-    if len(places) < STUDY.least_periods:
+    places = _independent(fullest_block(logs, params.detailed, sample.benchmark))
+    if len(places) < STUDY.least_periods or places.shape[1] < 2:
         return None
     dates, rows = places.index, logs.index.get_indexer(places.index)
     terms = as_matrix(seasonal_terms(logs.index, sample.seasons), len(logs))[rows]
@@ -134,6 +151,17 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
         benchmark=sample.benchmark if len(set(sample.benchmark) & set(places)) == 2 else None,
         incomparable=sample.incomparable,
     )
+
+
+def _independent(logs: pd.DataFrame) -> pd.DataFrame:
+    """Leave out each price that hardly moves in these periods, or moves only as earlier ones do."""
+    kept: list[Any] = []
+    changes = logs.diff().iloc[1:]
+    for place in logs.columns[(changes != 0).sum() >= _LEAST_CHANGES]:
+        moves = changes[[*kept, place]]
+        if np.linalg.matrix_rank(moves - moves.mean(), tol=1e-9) > len(kept):
+            kept.append(place)
+    return logs[kept]
 
 
 def _unbroken_block(logs: pd.DataFrame) -> pd.DataFrame:

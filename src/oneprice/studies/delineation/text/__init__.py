@@ -1,12 +1,12 @@
 """How the conclusions are worded."""
 
+from oneprice.moved import retired_names
 from oneprice.studies.delineation.text.grouping import (
     data,
     leaders,
     orders,
     pairs,
     products,
-    robustness,
     subsystems,
     verdicts,
 )
@@ -43,8 +43,10 @@ __all__ = [
     "residuals",
     "responses",
     "restrictions",
-    "robustness",
     "stationarity",
     "subsystems",
     "verdicts",
 ]
+
+
+__getattr__ = retired_names(__name__)

@@ -2,8 +2,6 @@
 
 from collections.abc import Hashable
 
-import pandas as pd
-
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, date_span
 from oneprice.core.half_lives import period_unit
@@ -11,9 +9,10 @@ from oneprice.delineation import Delineation
 from oneprice.delineation.verdict.evidence import INTEGRATED, STATIONARY
 from oneprice.delineation.verdict.pairs import CONFLICTING, SAME, SEPARATE, TOO_LITTLE
 from oneprice.delineation.verdict.wording import names
-from oneprice.studies.delineation.analysis import MOST_VARIED
+from oneprice.moved import retired_names
 from oneprice.studies.delineation.sample import Sample
 
+_MOST_NAMED = 10
 _GAP_RULES = {
     "all": "all the periods that it shares, allowing for the time between",
     "longest": "its longest stretch without a missing price",
@@ -24,10 +23,12 @@ _GAP_RULES = {
 def data(sample: Sample, gaps: str) -> str:
     """Say what is tested, and what was done to it."""
     logs = sample.logs
+    places = names(list(logs), _MOST_NAMED) if logs.shape[1] <= _MOST_NAMED else ""
+    deflated = ", deflated" if sample.deflated else ", not deflated"
     text = [
-        f"The sample is {names(list(logs), 10)}, from {date_span(logs.index)}: "
+        f"The sample is {places or count(logs.shape[1], 'place')}, from {date_span(logs.index)}: "
         f"{count(len(logs), period_unit(logs.index))} ([[figure-prices]]). "
-        f"The tests are on log prices, {'deflated' if sample.deflated else 'not deflated'}."
+        f"The tests are on log prices{deflated if sample.inflation is None else ''}."
     ]
     if sample.converted:
         text.append(f"Prices in {names(sample.converted)} are converted to the common currency.")
@@ -142,10 +143,4 @@ def products(found: Delineation) -> str:
     )
 
 
-def robustness(variations: pd.DataFrame, found: Delineation) -> str:
-    """Say how many other specifications leave the grouping as it is."""
-    reported, *others = variations["Market of each place"]
-    scope = f" of the first {MOST_VARIED} places" if len(found.places) > MOST_VARIED else ""
-    tried = count(len(others), "other specification")
-    same = f"The grouping{scope} is the same under {others.count(reported)} of {tried}."
-    return same if others else ""
+__getattr__ = retired_names(__name__)

@@ -1,0 +1,1 @@
+"""Helpers of the delineation study that only the notebook of release 0.2.0 calls."""
