@@ -1,4 +1,5 @@
 from . import borders as borders
+from . import change as change
 from . import cointegration as cointegration
 from . import convergence as convergence
 from . import data as data
@@ -8,6 +9,8 @@ from . import transmission as transmission
 from . import unitroot as unitroot
 from .borders import border_regression as border_regression
 from .borders import pair_dispersion as pair_dispersion
+from .change import bai_perron as bai_perron
+from .change import integration_path as integration_path
 from .cointegration import engle_granger as engle_granger
 from .cointegration import johansen as johansen
 from .cointegration import nyblom_harvey as nyblom_harvey
