@@ -117,20 +117,18 @@ def _sieve(
     roots[:, 0] += drifts * coefficients[-1] * np.linspace(-1, 1, length)
     total, bias = roots.sum(axis=1), 0.0
     if corrects:
-        # Where a turbulent spell dominates, the sample is in effect shorter.
-        kurtosis = length * (shocks**4).sum() / ((shocks @ shocks) ** 2 + 1e-300)
-        bias = understated(total.mean(), spent, length * 3 / max(kurtosis, 3))
+        bias = understated(total.mean(), spent, length, order)
     roots[:, 0] += np.clip(total + bias, -_HIGHEST_ROOT, _HIGHEST_ROOT) - total
     return roots, shocks
 
 
 @compiled
-def understated(root: float, spent: float, length: float) -> float:
+def understated(root: float, spent: float, length: int, order: int) -> float:
     """Return by how much least squares understates a root (Kendall 1954), after fitting breaks.
 
     `spent` is the sum of squares that the breaks took up, in units of the long-run variance.
     """
-    return (1 + 3 * root + spent * (1 + root)) / length
+    return (1 + 3 * root + spent * (1 + root + (order - 1) * (1 - root))) / length
 
 
 @compiled
@@ -161,7 +159,7 @@ def noise_variance(variables: np.ndarray, weights: np.ndarray, ends: np.ndarray)
         squares += residuals[t] ** 2
         products += residuals[t] * residuals[t - 1]
     root = products / squares
-    root += understated(root, _SEARCH * (len(ends) - 1.0), float(len(residuals)))
+    root += understated(root, _SEARCH * (len(ends) - 1.0), len(residuals), 1)
     root = min(max(root, -_HIGHEST_ROOT), _HIGHEST_ROOT)
     return squares / len(residuals) * (1 + root) / (1 - root)
 
