@@ -103,5 +103,5 @@ def measure():
             size = write(path, "wide", periods, markets).stat().st_size / 1e6
             yield Budget(f"Refuse {what} in {size:.0f} MB", read(path, 0)[1], "s", 3)
         with path.open("wb") as file:
-            file.truncate(201_000_000)
-        yield Budget("Refuse 201 MB", read(path, 0)[1], "s", 0.1)
+            file.truncate(401_000_000)
+        yield Budget("Refuse 401 MB", read(path, 0)[1], "s", 0.1)

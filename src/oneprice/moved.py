@@ -16,6 +16,7 @@ MOVED = {
     "borders.kernels": "unitroot.panel.kernels",
     "borders.panel": "unitroot.panel.procedure",
     "borders.panel_results": "unitroot.panel.results",
+    "data.reader.coordinates": "data.reader.places",
     "delineation.distributions": "core.distributions",
     "delineation.seasons": "core.seasons",
     "delineation.stationarity": "cointegration.common_trends",

@@ -188,3 +188,16 @@ def test_results_are_escaped_for_latex():
     assert r"critical\_5\%" in op.adf(VALUES, replications=0).to_latex()
     text = error_correction(frame, replications=0).to_latex()
     assert r"50\% $-$ A\&B\_1" in text
+
+
+def test_a_week_dated_on_a_holiday_takes_the_last_daily_value():
+    days = pd.bdate_range("2015-01-05", "2016-06-01")
+    holidays = USFederalHolidayCalendar().holidays(days[0], days[-1])
+    daily = pd.Series(days.day_of_year, days, dtype=float)
+    mondays = days[days.day_of_week == 0]
+    expected = daily[mondays - pd.to_timedelta(3 * mondays.isin(holidays), unit="D")].tolist()
+    for rates in (daily.drop(holidays), daily.mask(days.isin(holidays)).to_period("D")):
+        for weeks in (mondays, mondays.to_period("W-MON")):
+            assert matched(rates, weeks, "the rates")[0].tolist() == expected
+    with pytest.raises(op.InputError, match="missing values"):
+        matched(daily.drop(days[30:38]), mondays, "the rates")

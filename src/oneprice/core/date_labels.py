@@ -54,9 +54,28 @@ def names_years(name: object) -> bool:
     return str(name).strip().casefold() in _YEAR_NAMES
 
 
-def month_numbers(dates: pd.DatetimeIndex) -> np.ndarray:
-    """Count months from January 1970."""
-    return dates.to_numpy().astype("datetime64[M]").astype(int)
+def month_numbers(dates: pd.DatetimeIndex | np.ndarray) -> np.ndarray:
+    """Count months from January 1970, for dates or for the numbers of days from then."""
+    return np.asarray(dates).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def is_local_midnight(moments: np.ndarray) -> bool:
+    """Say whether moments in UTC are evenings only because days begin earlier further east.
+
+    They are if the next days are all firsts of months, or all working days where these are not.
+    Summer time in Britain shows by itself.
+    """
+    days = moments.astype("datetime64[D]")
+    hours = (moments - days) / np.timedelta64(1, "h")
+    times, late = set(hours.tolist()), hours > 0
+    if not late.any() or len(times) > 3 or (hours * 4 % 1).any() or hours[late].min() <= 12:
+        return False
+    after = days + late
+    if (after == after.astype("datetime64[M]")).all():
+        return True
+    if len(np.unique(after)) < len(np.unique(moments)):
+        return False
+    return times == {0, 23} or bool(np.is_busday(after).all() and not np.is_busday(days).all())
 
 
 def _month_starts(years: np.ndarray, months: np.ndarray | int = 1) -> pd.DatetimeIndex:
@@ -78,13 +97,18 @@ def _from_periods(index: pd.PeriodIndex) -> Dated:
 def _from_timestamps(index: pd.DatetimeIndex) -> Dated:
     if index.tz is None:
         return Dated(index, lambda new: new.as_unit(index.unit))
+    clock = index.tz_localize(None)
+    if str(index.tz) == "UTC" and not index.hasnans and is_local_midnight(clock.to_numpy()):
+        days = clock.ceil("D")
+        early = days[0] - clock[0]
+        return Dated(days, lambda new: (new - early).tz_localize(index.tz))
     if len(index) > 1 and abs(index[1:] - index[:-1]).median() < pd.Timedelta(hours=20):
         # Within a day, the local clock skips and repeats an hour every year.
         return Dated(
             index.tz_convert(None), lambda new: new.tz_localize("UTC").tz_convert(index.tz)
         )
     return Dated(
-        index.tz_localize(None),
+        clock,
         lambda new: new.tz_localize(index.tz, np.ones(len(new), bool), "shift_forward"),
     )
 

@@ -11,14 +11,18 @@ from oneprice.core.date_labels import month_numbers, read_dates
 from oneprice.core.errors import InputError, listing
 from oneprice.core.tables import to_frame
 
+# From Thursday to Easter Monday.
+_LONG_WEEKEND = 4
+
 
 def matched(
     values: Any, index: pd.Index, name: str, *, gaps: bool = False, given: Any = None
 ) -> pd.DataFrame:
     """Return a further input (regressors, rates, costs) as a frame on the prices' `index`.
 
-    Dates are matched whatever their form and order: the end of a month finds its start. An array
-    has no dates and goes by position, which `core.samples.sample_notes` tells the user.
+    Dates are matched whatever their form and order: the end of a month finds its start, and a
+    week dated on a holiday finds the last daily value before it. An array has no dates and goes by
+    position, which `core.samples.sample_notes` tells the user.
 
     Parameters
     ----------
@@ -38,7 +42,7 @@ def matched(
     labelled = isinstance(values, pd.Series | pd.DataFrame)
     if ours is not None and dated is not None:
         frame = frame.iloc[np.argsort(dated.dates.to_numpy(), kind="stable")]
-        rows = _rows_by_date(frame.index, index, ours, name)
+        rows = _rows_by_date(frame, index, ours, name)
     elif ours is not None and labelled:
         raise InputError(
             f"The prices have dates, and {name} have none to be matched by. Index them by date, "
@@ -109,7 +113,8 @@ def _rows_by_position(length: int, index: pd.Index, name: str, given: Any) -> np
     return np.arange(length)
 
 
-def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -> np.ndarray:
+def _rows_by_date(frame: pd.DataFrame, index: pd.Index, ours: Calendar, name: str) -> np.ndarray:
+    other = frame.index
     try:
         theirs = calendar_of(other)
     except InputError as error:
@@ -128,6 +133,8 @@ def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -
     elif theirs.days < 5 or type(other) is type(index) is pd.DatetimeIndex:
         its, mine = (days.astype("datetime64[D]").astype(int) for days in (its, mine))
         rows = _nearest(its, mine, 0)
+        if theirs.days < 5 < ours.days and not ours.months:
+            rows = _last_trading_day(frame, its, mine, rows)
     else:
         rows = other.get_indexer(index) if other.dtype == index.dtype else np.full(len(index), -1)
     if (rows < 0).all():
@@ -136,6 +143,19 @@ def _rows_by_date(other: pd.Index, index: pd.Index, ours: Calendar, name: str) -
             f"prices' ({index[0]} to {index[-1]}, by {ours.unit}). Give them the same dates."
         )
     return np.asarray(rows)
+
+
+def _last_trading_day(
+    frame: pd.DataFrame, days: np.ndarray, wanted: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    """Where a week's date is a holiday or a weekend, take the daily row that was then in force."""
+    traded = np.flatnonzero(frame.notna().all(axis=1))
+    if len(traded) == 0:
+        return rows
+    last = traded[(np.searchsorted(days[traded], wanted, side="right") - 1).clip(min=0)]
+    closed = (rows < 0) | frame.isna().all(axis=1).to_numpy()[rows]
+    age = wanted - days[last]
+    return np.where(closed & (age >= 0) & (age <= _LONG_WEEKEND), last, rows)
 
 
 def first_months(calendar: Calendar, index: pd.Index) -> np.ndarray:

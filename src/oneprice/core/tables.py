@@ -55,11 +55,15 @@ def is_one_series(values: Any) -> bool:
     return len(getattr(values, "shape", ())) == 1 or isinstance(values, range)
 
 
-def _in_pandas(values: Any) -> pd.DataFrame:
+def from_other_library(values: Any) -> Any:
+    """Return a polars or Arrow table in pandas, and anything else as it is."""
     if hasattr(type(values), "collect"):
         values = values.collect()
-    if hasattr(type(values), "to_pandas"):
-        values = values.to_pandas()
+    return values.to_pandas() if hasattr(type(values), "to_pandas") else values
+
+
+def _in_pandas(values: Any) -> pd.DataFrame:
+    values = from_other_library(values)
     if isinstance(values, pd.DataFrame):
         return values
     if isinstance(values, list | tuple) and values and hasattr(values[0], "name"):

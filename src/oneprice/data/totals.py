@@ -1,13 +1,13 @@
 """Recognising the totals among places: a country, a region, the euro area."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
 
 from oneprice.data.averages import Average, averages_among
-from oneprice.data.reader.names import key, vocabulary
+from oneprice.data.reader.names import vocabulary, words_of
 
 _TOTAL = vocabulary(
     "total totals average avg mean national nationwide overall all whole entire promedio media "
@@ -25,7 +25,7 @@ _BLOC = re.compile(
 # Among fewer series than this, a bloc may well be compared with countries outside it.
 _LEAST_FOR_A_BLOC = 6
 # What an average may leave unexplained, over what a hub of the same places would.
-_UNNAMED, _NAMED = 0.1, 1.0
+_UNNAMED, _IN_DOUBT, _NAMED = 0.1, 0.5, 1.0
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,29 @@ class Totals:
     national: str | None = None
 
 
-def find_totals(prices: pd.DataFrame, indents: Mapping[str, int]) -> Totals:
+def find_totals(
+    prices: pd.DataFrame, indents: Mapping[str, int], identified: Collection[str] = ()
+) -> Totals:
     """Find totals by their indentation, by their names, or by being averages of other series.
 
-    Nothing is a total if fewer than two places would remain.
+    A market may be called Total, so one word does not make a total of a series that is `identified`
+    as a place: its prices must bear that out. Nothing is a total if
+    fewer than two places would remain.
     """
     if prices.shape[1] < 3:
         return Totals({})
     names = list(prices.columns)
     blocs = [name for name in names if _BLOC.match(name)]
+    worded = [name for name in names if _is_called_a_total(name)]
+    doubtful = [name for name in worded if name in identified and name.isalpha() and name.isascii()]
+    bars = dict.fromkeys(doubtful, _IN_DOUBT) | dict.fromkeys(blocs, _NAMED)
     averages = {
         name: average
-        for name, average in averages_among(prices, also=blocs).items()
-        if average.unexplained < (_NAMED if name in blocs else _UNNAMED)
+        for name, average in averages_among(prices, also=list(bars)).items()
+        if average.unexplained < bars.get(name, _UNNAMED)
     }
     parents = _parents(prices, indents)
-    worded = [name for name in names if _is_called_a_total(name)]
+    worded = [name for name in worded if name not in doubtful or name in averages]
     reasons = dict.fromkeys(averages, "its being an average of others")
     reasons |= dict.fromkeys(
         worded + (blocs if len(names) >= _LEAST_FOR_A_BLOC else []), "its name"
@@ -65,7 +72,8 @@ def find_totals(prices: pd.DataFrame, indents: Mapping[str, int]) -> Totals:
 
 
 def _is_called_a_total(name: str) -> bool:
-    words = [key(word) for word in "".join(c if c.isalnum() else " " for c in name).split()]
+    # Each province's "Total" has been given the province's name.
+    words = words_of(re.sub(r"(?i)^(total|average|mean|all) \(.+\)$", r"\1", name).casefold())
     return any(word in _TOTAL for word in words) and all(
         word in (*_TOTAL, *_WITH_TOTAL) for word in words
     )

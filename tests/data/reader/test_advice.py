@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import typer
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from oneprice.cli_options import read_options, reads_prices
@@ -22,22 +24,25 @@ MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 
 def as_options(flags):
     """Read flags as the command does."""
-    app, given = typer.Typer(), {}
+    app, options = typer.Typer(), {}
 
     @app.command()
     @reads_prices
     def command(**reading):
-        given.update(read_options(reading))
+        options.update(read_options(reading))
 
     assert CliRunner().invoke(app, shlex.split(flags)).exit_code == 0
-    return given
+    return options
+
+
+def first_advice(error):
+    return as_options(re.search(r"=.*? \((--(?:'[^']*'|[^)'])+)\)", str(error))[1])
 
 
 def follow_advice(path, flags=""):
     with pytest.raises(InputError) as refusal:
         read_prices(path, **as_options(flags))
-    advice = re.search(r"=.*? \((--(?:'[^']*'|[^)'])+)\)", str(refusal.value))[1]
-    return read_prices(path, **as_options(flags) | as_options(advice))
+    return read_prices(path, **as_options(flags) | first_advice(refusal.value))
 
 
 def long(headings, *groups):
@@ -254,3 +259,72 @@ def test_a_frequency_does_not_blend_kinds_of_hourly_price(refusal):
     ]
     message = refusal("\n".join(["time,market,auction,price", *rows]), frequency="daily")
     assert "--where auction=day-ahead" in message
+
+
+def test_goods_are_offered_before_the_figures_derived_from_them(refusal):
+    headings = "date,market,o_food_price_index,inflation_yam,c_yam,teff,yam"
+    message = refusal(f"{headings}\n2004-01,A,1,2,3,4,5\n2004-01,B,1,2,3,4,5")
+    assert "prices: 'teff' and 'yam'." in message and "--price teff" in message
+    assert "--price teff" in refusal("date,market,price_index,teff\n2004-01,A,1,2\n2004-01,B,1,2")
+
+
+@pytest.mark.parametrize("heading", ["commodityUnitName", "priceTypeName", "Satuan"])
+@pytest.mark.parametrize("values", [("KG", "90 KG"), ("Retail", "Wholesale")])
+def test_kinds_in_different_markets_are_not_mixed(refusal, heading, values):
+    text = long(heading, (ROWS[:2], values[0]), (ROWS[2:], values[1]))
+    assert f"several kinds of price, which cannot be mixed: '{heading}'" in refusal(text)
+
+
+@st.composite
+def two_kinds_of_price(draw):
+    """A table and options. The price is 1 or 1,000 times the month's number, by its kind."""
+    markets = ["Alder", "Birch", "Cedar"][: draw(st.integers(1, 3))]
+    # The kinds overlap in anything from one month to all twelve.
+    last, overlap = draw(st.integers(1, 12)), draw(st.integers(0, 11))
+    spans = range(1, last + 1), range(max(last - overlap, 1), 13)
+    second_in = markets[: draw(st.integers(1, len(markets)))]
+    day = draw(st.sampled_from([1, 1, 20]))
+    values = draw(
+        st.sampled_from([("fine", "coarse"), ("KG", "90 KG"), (1, 2), ("", "x1"), ("I", "II")])
+    )
+    heading = draw(st.sampled_from(["Sorte", "commodityUnitName", "grade_id", "unit", "Kelas"]))
+    rows = [
+        {
+            "date": f"2004-{month:02}-{date:02}",
+            "market": market,
+            heading: value,
+            "price": size * month,
+        }
+        for value, size, span, date, some in zip(
+            values, (1, 1000), spans, (1, day), (markets, second_in), strict=True
+        )
+        for market in some
+        for month in span
+    ]
+    table = pd.DataFrame(rows)
+    if draw(st.booleans()):
+        table["status"] = ["final", "checked", "final"] * (len(table) // 3) + ["final"] * (
+            len(table) % 3
+        )
+    if draw(st.booleans()):
+        table["serial"] = [f"r{at}" for at in range(len(table))]
+    if all(values) and isinstance(values[0], str) and len(table) > 3 and draw(st.booleans()):
+        table.loc[table[heading].duplicated(), heading] = ""
+    return table, {"frequency": "monthly"}
+
+
+@settings(max_examples=100, deadline=None, derandomize=True)
+@given(two_kinds_of_price())
+def test_following_the_first_advice_never_blends_two_kinds_of_price(case):
+    table, options = case
+    for _ in range(4):
+        try:
+            prices = read_prices(table, **options)
+            break
+        except InputError as error:
+            options |= first_advice(error)
+    else:
+        pytest.fail(f"The advice leads nowhere: {options}")
+    assert len(options) > 1
+    for _, series in prices.items():
+        assert set((series / prices.index.month).dropna()) in ({1}, {1000}), options

@@ -25,6 +25,7 @@ from oneprice.data.reader.margins import block_titles, column_headings, label_co
 from oneprice.data.reader.markets import choose_market, one_series
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions
+from oneprice.data.reader.places import with_namesakes
 from oneprice.data.reader.stamps import is_month_name, is_part_of_year, parse
 from oneprice.data.reader.undated import FOOTNOTE
 from oneprice.data.reader.years import are_years, under_heading, within_years
@@ -51,7 +52,7 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         for column in described
         for label in unpack(Label.from_column(headings[column], grid, rows, column))
     ]
-    labels += sections(grid, rows)
+    labels = with_namesakes(grid, rows, headings, labels) + sections(grid, rows)
     titles = block_titles(grid, dates, stamps, columns)
     on_rows, on_columns = split_where(options.where, labels, [title.name for title in titles])
     keep, labels = select_rows(labels, replace(options, where=on_rows), len(rows), notes)
@@ -67,7 +68,7 @@ def read_across(grid: Grid, dates: DatesAcross, options: ReadOptions, notes: lis
         codes = codes * len(months.values) + months.codes[:, None]
         labels, texts = ([one for one in some if one is not months] for some in (labels, texts))
     first_dates = np.broadcast_to(codes[:, 0], keep.sum())
-    market = choose_market(labels, texts or labels, first_dates, options)
+    market = choose_market(labels, texts or labels, first_dates, options, notes)
     if market is None:
         market = one_series(keep.sum())
     elif len(labels) > 1:

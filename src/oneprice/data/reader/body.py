@@ -7,7 +7,7 @@ import numpy as np
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
-from oneprice.data.reader import names
+from oneprice.data.reader import names, roles
 from oneprice.data.reader.cells import GAP, NUMBER, TEXT
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.labels import Label, marked, matching
@@ -91,12 +91,12 @@ class Body:
 
 
 def unmerged(label: Label, notes: list[str]) -> Label:
-    """Fill in a market or commodity that is written only on the first row of its block."""
+    """Fill in a market or a kind of price that is written only on the first row of its block."""
     blank = label.blank
     written = label.codes[~blank]
     in_blocks = not blank[0] and blank.mean() >= 0.5 and (np.diff(written) != 0).all()
     known = key(label.name) in (*names.MARKET, *names.KIND) or label.column == 0
-    if not (in_blocks and known):
+    if not (in_blocks and (known or (len(written) > 1 and not roles.is_remark(label)))):
         return label
     notes.append(f"Empty cells in {quoted(label.name)} were taken to repeat the name above.")
     return label.filled()

@@ -11,7 +11,8 @@ GAP, NUMBER, TEXT = 0, 1, 2
 PLAIN = r"^-?\d+(\.\d+)?$"
 _GAP = (
     r"(?i)^(|[.…]+|[-–—−_]+|:( ?[a-z@]{1,3})?|\.[a-z]|\?|\*+|x|n\.? ?/?[ad]\.?|#n/a|<na>|nan|nat"
-    r"|null|none|missing|no data|not available|н/д|нет данных|#н/д|[-−]9{2,}([.,]9*0*)?)$"
+    r"|null|none|missing|no data|not available|н/д|нет данных|#н/д|#nv|#[^ ]+[!?]|err:5\d\d"
+    r"|[-−]9{2,}([.,]9*0*)?)$"
 )
 # Not any three capitals: "12 BAG" is no price.
 ISO_4217 = (

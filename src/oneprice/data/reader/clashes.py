@@ -8,12 +8,12 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
-from oneprice.data.reader import roles
+from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import Body
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.kinds import several_kinds
 from oneprice.data.reader.labels import Label, combined, distinct
-from oneprice.data.reader.names import quoted, quoted_list
+from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
 
 
@@ -50,45 +50,64 @@ class Cells:
 
 
 def disagreement(cells: Cells, slots: np.ndarray, options: ReadOptions) -> InputError:
-    """Explain prices that differ within `slots`, with the likeliest remedy first."""
+    """Explain prices that differ within `slots`, with the likeliest remedy first.
+
+    Keeping one price, or their mean, is advised only if nothing but a remark tells them apart.
+    """
     body = cells.body
     dated = combined(cells.markets, cells.moments)
-    if distinct(dated, cells.values) == distinct(dated):
+    same_day = distinct(dated, cells.values) > distinct(dated)
+    slots = dated if same_day else slots
+    opening, parting = _example(cells, slots), _parting_labels(cells, slots)
+    several = len(slots) >= 1.5 * distinct(slots)
+    if telling := [label for label in parting if not _is_remark(label)]:
+        return _choose_or_part(cells, telling, opening, options)
+    if not same_day:
         return InputError(
-            f"{_example(cells, slots)} Their dates differ within one period. To average them, "
-            f"give {hint('duplicates', 'mean')}, or 'first' or 'last'; or see frequency "
-            "(--frequency)."
+            f"{opening} Their dates differ within one period. To average them, give "
+            f"{hint('duplicates', 'mean')}, or 'first' or 'last'; or see frequency (--frequency)."
         )
-    opening = _example(cells, dated)
-    parting = _parting_labels(cells, dated)
-    usually_several = len(dated) >= 1.5 * distinct(dated)
+    if parting and not roles.is_date(parting[0]):
+        error = several_kinds(body, cells.priced, parting, options)
+        if several or error.choices[0].prices >= 0.9 * distinct(slots):
+            return error
     if parting:
-        first = parting[0]
-        opening += f" They differ in {quoted_list(label.name for label in parting)}"
-        apart = [*(options.market or filter(None, [body.market.name])), *(p.name for p in parting)]
-        can_join = not body.by_column and not any(map(body.is_on_columns, parting))
-        if roles.is_date(first):
-            if first.variety > distinct(cells.days):
-                return InputError(
-                    f"{opening}. If that is the prices' date, give {hint('date', first.name)}."
-                )
-        elif can_join and (not body.market.name or _lies_within_markets(first, body)):
-            return InputError(f"{opening}. Keep them apart with {hint('market', apart)}.")
-        else:
-            error = several_kinds(body, cells.priced, parting, options)
-            if usually_several or error.choices[0].prices >= 0.9 * distinct(dated):
-                also = f" Or keep them apart with {hint('market', apart)}." if can_join else ""
-                error.args = (f"{error}{also}",)
-                return error
-        opening += "."
-    elif usually_several:
+        opening += f" They differ in {quoted_list(label.name for label in parting)}."
+        if roles.is_date(parting[0]) and parting[0].variety > distinct(cells.days):
+            return InputError(
+                f"{opening} If that is the prices' date, give {hint('date', parting[0].name)}."
+            )
+    elif several:
         opening += (
             " Most prices have such a twin, and no column tells them apart. If they are different "
             "goods or markets, name each in the file; go on only if they are quotes for one."
         )
-    rule = "mean" if usually_several and not parting else "last"
+    rule = "mean" if several and not parting else "last"
     others = " or ".join(repr(other) for other in ("first", "last", "mean") if other != rule)
     return InputError(f"{opening} To keep one, give {hint('duplicates', rule)}, or {others}.")
+
+
+def _choose_or_part(
+    cells: Cells, parting: list[Label], opening: str, options: ReadOptions
+) -> InputError:
+    """Advise choosing one kind of price, or making a series of each."""
+    body = cells.body
+    apart = [*(options.market or filter(None, [body.market.name])), *(p.name for p in parting)]
+    can_join = not body.by_column and not any(map(body.is_on_columns, parting))
+    if can_join and (not body.market.name or _lies_within_markets(parting[0], body)):
+        return InputError(
+            f"{opening} They differ in {quoted_list(label.name for label in parting)}. Keep them "
+            f"apart with {hint('market', apart)}."
+        )
+    error = several_kinds(body, cells.priced, parting, options)
+    if can_join:
+        error.args = (f"{error} Or keep them apart with {hint('market', apart)}.",)
+    return error
+
+
+def _is_remark(label: Label) -> bool:
+    """Say whether a column is known to say nothing of what the price is for."""
+    return roles.is_remark(label) or roles.is_date(label) or key(label.name) in names.DATE
 
 
 def _lies_within_markets(label: Label, body: Body) -> bool:
@@ -115,14 +134,23 @@ def _example(cells: Cells, slots: np.ndarray) -> str:
 def _parting_labels(cells: Cells, slots: np.ndarray) -> list[Label]:
     """Return the fewest labels that tell the prices of a slot apart: names, codes, then flags."""
     body = cells.body
-    labels = [label for label in body.every_label if not label.clock and label.variety > 1]
+    labels = [one for one in (*body.every_label, *_figures(cells)) if not one.clock]
+    # A column that has another value on nearly every row is only a serial number.
+    labels = [
+        one for one in labels if 1 < one.variety <= max(12, 0.9 * len(one.codes)) or _is_remark(one)
+    ]
     codes = [cells.of(body.spread(label)) for label in labels]
     alone = [distinct(slots, one) for one in codes]
 
-    def merit(at: int) -> tuple[bool, bool, int, int]:
+    def merit(at: int) -> tuple[bool, bool, bool, int, int]:
         label = labels[at]
-        remark = roles.is_flag(label) or roles.is_date(label)
-        return remark, roles.is_code(label), -alone[at], label.variety
+        return (
+            _is_remark(label),
+            roles.is_flag(label),
+            roles.is_code(label),
+            -alone[at],
+            label.variety,
+        )
 
     def parted(chosen: list[int]) -> int:
         return distinct(slots, *(codes[at] for at in chosen))
@@ -134,8 +162,20 @@ def _parting_labels(cells: Cells, slots: np.ndarray) -> list[Label]:
         if parted(fewer := [other for other in chosen if other != at]) == most:
             chosen = fewer
     if 2 * (most - none) < distinct(slots, cells.values) - none:
-        return []
+        chosen = [at for at in chosen if not _is_remark(labels[at])]
     on_columns = [body.is_on_columns(labels[at]) for at in chosen]
     return [
         labels[at] for at, side in zip(chosen, on_columns, strict=True) if side == on_columns[0]
     ]
+
+
+def _figures(cells: Cells) -> list[Label]:
+    """Return the unused columns of a long table that hold a few numbers, as a grade or a size."""
+    body = cells.body
+    unused = [name for name in body.figures if name != body.price_name]
+    labels = (
+        Label.from_column(name, cells.grid, body.rows, list(body.headings).index(name))
+        for name, derived in zip(unused, roles.derived(unused), strict=True)
+        if not (derived or roles.names_a_volume(name) or roles.names_a_price(name))
+    )
+    return [label for label in labels if label.variety <= max(2, min(20, len(body.rows) / 4))]

@@ -20,7 +20,7 @@ from oneprice.data.reader.body import (
     split_where,
     unmerged,
 )
-from oneprice.data.reader.cells import GAP, matches, numeric_columns
+from oneprice.data.reader.cells import GAP, NUMBER, TEXT, matches, numeric_columns
 from oneprice.data.reader.dates import read_date_columns
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.headings import Headings, read_headings
@@ -28,6 +28,7 @@ from oneprice.data.reader.labels import Label
 from oneprice.data.reader.locate import DatesDown
 from oneprice.data.reader.names import key, mentions
 from oneprice.data.reader.options import ReadOptions, Where
+from oneprice.data.reader.places import with_namesakes
 from oneprice.data.reader.years import Stamps
 
 _TOP = 200
@@ -91,6 +92,7 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     note_rows(grid, above[above != headings.naming], "among the headings", notes)
     below = np.arange(len(headings.rows), len(grid.codes))
     columns = [Label.from_column(headings.names[at], grid, below, at) for at in dates.columns]
+    columns = _dates_carried_down(grid, columns, below, notes)
     titles = grid.text_above(len(above))
     stamps, codes = read_date_columns(columns, grid.rows[below], titles, options, notes)
     dated = np.array([stamp is not None for stamp in stamps])[codes]
@@ -105,9 +107,10 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
     coded = _coded_columns(grid, rows, headings, figures, dates, options, repeated)
     coded += [at for at in _columns_of_years(grid, rows, figures, years) if at not in coded]
     labels = [
-        unmerged(Label.from_column(headings.names[column], grid, rows, column), notes)
+        Label.from_column(headings.names[column], grid, rows, column)
         for column in sorted(texts + coded)
     ]
+    labels = with_namesakes(grid, rows, headings.names, [unmerged(one, notes) for one in labels])
     if repeated:
         labels = [replace(one, clock=_is_clock(one, one.column in coded)) for one in labels]
     labels += sections(grid, rows)
@@ -133,6 +136,24 @@ def read_rows(grid: Grid, dates: DatesDown, options: ReadOptions, notes: list[st
         texts=[label for label in labels if label.column in texts],
         where=on_columns,
     )
+
+
+def _dates_carried_down(
+    grid: Grid, columns: list[Label], rows: np.ndarray, notes: list[str]
+) -> list[Label]:
+    """Date the rows of a long table that writes each date once, for a block of markets."""
+    blank = np.all([column.blank for column in columns], axis=0)
+    if blank.mean() < 0.25:
+        return columns
+    kinds = grid.kinds[grid.codes[rows]]
+    priced = (kinds == NUMBER).any(axis=1)
+    in_block = blank & priced & (kinds == TEXT).any(axis=1)
+    if 3 * in_block.sum() < priced.sum() or (~blank).sum() < 2:
+        return columns
+    notes.append("Rows without a date were given the date above them.")
+    own = np.arange(len(rows))
+    source = np.where(in_block, np.maximum.accumulate(own * ~blank), own)
+    return [column.take(source) for column in columns]
 
 
 def _coded_columns(

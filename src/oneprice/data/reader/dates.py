@@ -10,6 +10,7 @@ import pandas as pd
 from oneprice.core.errors import InputError
 from oneprice.data.reader import names
 from oneprice.data.reader.labels import Label, combined, first_rows, joined
+from oneprice.data.reader.mangled import restored
 from oneprice.data.reader.names import key, quoted
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.stamps import Stamp, day_stamp, is_month_name, is_number, parse
@@ -34,6 +35,7 @@ def read_dates(
     def example(at: int) -> str:
         return f"{quoted(texts[at])} in {place(at)}"
 
+    stamps = restored(stamps, texts, example, options, notes)
     if any(stamp and stamp.unit == "?" for stamp in stamps):
         stamps = _ordered(stamps, example, options.dayfirst, notes)
     if short := [at for at, stamp in enumerate(stamps) if stamp and stamp.year < 100]:

@@ -12,14 +12,15 @@ import numpy as np
 import pyarrow as pa
 
 from oneprice.core.errors import InputError
+from oneprice.data.reader.cells import matches
 from oneprice.data.reader.decoding import find_encoding
-from oneprice.data.reader.grid import Grid, from_cells
+from oneprice.data.reader.grid import Grid, from_cells, from_columns
 from oneprice.data.reader.limits import check_cells
 
 # In order of preference: a comma is the likeliest to occur inside a cell.
 _DELIMITERS = "\t;|,"
 _FIGURE = re.compile(r"[^\t;|,]{0,5}\d[\d.,:/ -]*[^\t;|,]{0,5}")
-_CHUNK = 200_000
+_CHUNK, _LARGE = 200_000, 1_000_000
 
 
 def read_delimited(data: bytes, encoding: str | None) -> Grid:
@@ -36,6 +37,10 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
         )
     declared = re.match(r'"?sep=(.)"?\s*$', head.partition("\n")[0], re.IGNORECASE)
     delimiter = declared[1] if declared else _find_delimiter(head.splitlines()[:200])
+    about = {"format": "text", "encoding": encoding, "delimiter": delimiter, "notes": notes}
+    plain = encoding.startswith("utf-8") and not declared and delimiter != " "
+    if plain and len(data) > _LARGE and (grid := _read_regular(data, about)):
+        return grid
     text.seek(0)
     lines: Iterable[str] = map(str.strip, text) if delimiter == " " else text
     if b"\0" in data:
@@ -43,15 +48,35 @@ def read_delimited(data: bytes, encoding: str | None) -> Grid:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     widths, rows = array("i"), array("i")
     chunks = list(_chunks(reader, widths, rows, skip=bool(declared)))
-    return from_cells(
-        chunks,
-        np.asarray(widths),
-        np.asarray(rows),
-        format="text",
-        encoding=encoding,
-        delimiter=delimiter,
-        notes=notes,
-    )
+    return from_cells(chunks, np.asarray(widths), np.asarray(rows), **about)
+
+
+def _read_regular(data: bytes, about: dict[str, Any]) -> Grid | None:
+    """Read a long table whose lines are all alike, several times faster; None for any other."""
+    from pyarrow import csv as arrow
+
+    first = data[:20_000].decode("utf-8-sig", "replace").splitlines()[0]
+    names = [
+        str(at) for at, _ in enumerate(next(csv.reader([first], delimiter=about["delimiter"])))
+    ]
+    if not 1 < len(names) <= 100 or b"\0" in data:
+        return None
+    try:
+        table = arrow.read_csv(
+            pa.BufferReader(data),
+            arrow.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
+            arrow.ParseOptions(delimiter=about["delimiter"], ignore_empty_lines=False),
+            arrow.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.large_string()))
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    check_cells(*table.shape)
+    chunks = [chunk for column in table.columns for chunk in column.chunks]
+    if any(matches(chunk.dictionary, r"^ |[\r\n]").any() for chunk in chunks):
+        return None
+    return from_columns(chunks, len(table), **about)
 
 
 def _find_delimiter(lines: list[str]) -> str:

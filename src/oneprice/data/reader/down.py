@@ -36,7 +36,7 @@ def read_down(table: DatedRows, options: ReadOptions, notes: list[str]) -> Body:
         raise NoTableError(
             "No column of prices was found beside the dates. Name it with price (--price)."
         )
-    market = choose_market(table.labels, table.texts, table.stamp_codes, options)
+    market = choose_market(table.labels, table.texts, table.stamp_codes, options, notes)
     if parts := read_parts_across(table, prices, market, options.price, notes):
         body = parts
     elif market and _is_long(table, asked or prices, market, options):
@@ -112,7 +112,7 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
     likely = [
         at for at, other, some in zip(prices, derived, filled, strict=True) if some and not other
     ] or prices
-    worded = [at for at in likely if any(word in key(table.name(at)) for word in names.PRICE)]
+    worded = [at for at in likely if roles.names_a_price(table.name(at))]
     if len(worded) == 1:
         return worded[0]
     choices = [table.name(column) for column in worded or likely]

@@ -17,6 +17,7 @@ from oneprice.data.reader.frames import read_parquet, read_stata
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.names import clean, quoted_list
 from oneprice.data.reader.options import ReadOptions
+from oneprice.data.reader.resaved import as_first_saved
 from oneprice.data.reader.workbooks import check_extent, from_rows, read_workbook
 
 _ZIP, _GZIP, _OLE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
@@ -30,7 +31,7 @@ def open_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
     for grid in _grids(_read_bytes(path), options):
         if grid.codes.size:
             found = True
-            yield replace(grid, missing=options.missing)
+            yield as_first_saved(replace(grid, missing=options.missing))
     if not found:
         raise InputError(f"The {'file' if options.sheet is None else 'sheet'} is empty.")
 
@@ -38,7 +39,7 @@ def open_grids(path: Path, options: ReadOptions) -> Iterator[Grid]:
 def open_ends(path: Path, options: ReadOptions) -> Grid | None:
     """Return the first and last rows of a large text file, or None for a small file."""
     size = path.stat().st_size
-    if not 8 * _END <= size <= limits.MAX_BYTES:
+    if not 8 * _END <= size <= limits.MAX_TEXT_BYTES:
         return None
     with path.open("rb") as file:
         head = file.read(_END).rpartition(b"\n")[0]
@@ -62,7 +63,8 @@ def _read_bytes(path: Path) -> bytes:
         if not path.is_file():
             cause = "a folder, not a file" if path.is_dir() else "not an existing file"
             raise InputError(f"{clean(str(path))} is {cause}. Check the path.")
-        limits.check_bytes(path.stat().st_size)
+        with path.open("rb") as file:
+            limits.check_bytes(path.stat().st_size, text=b"\0" not in file.read(4096))
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"The file cannot be opened: {error.strerror}.") from None
@@ -82,7 +84,9 @@ def _grids(data: bytes, options: ReadOptions) -> Iterator[Grid]:
         elif _STATA.match(data):
             yield read_stata(data)
         else:
-            yield read_delimited(data, options.encoding)
+            grid = read_delimited(data, options.encoding)
+            del data  # Or a large file would stay in memory while its table is read.
+            yield grid
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:

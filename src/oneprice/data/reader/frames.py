@@ -1,18 +1,21 @@
 """Tables whose columns have types: data frames, and Parquet and Stata files."""
 
 import io
+import re
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from oneprice.core.errors import InputError
+from oneprice.data.reader.date_rows import is_calendar
 from oneprice.data.reader.grid import TYPED, Grid, from_columns
 from oneprice.data.reader.limits import check_bytes, check_cells
+from oneprice.data.reader.names import DATE, key, quoted, quoted_list
 
 
 def read_parquet(data: bytes) -> Grid:
@@ -33,25 +36,48 @@ def read_parquet(data: bytes) -> Grid:
 
 def read_stata(data: bytes) -> Grid:
     """Read a Stata file, with value labels for their codes."""
-    return from_frame(pd.read_stata(io.BytesIO(data)), "Stata")
+    head, end, rest = data.partition(b"</formats>")
+    if end:
+        # pandas does not know a left-aligned format, %-td, for a date's.
+        data = re.sub(rb"%-(t[^\0]*)\0", rb"%\1\0\0", head) + end + rest
+    with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as file:
+        frame, labels = file.read(), file.value_labels()
+        # pandas would apply the labels itself, but refuses the whole file if one is repeated.
+        used = getattr(file, "_lbllist", frame.columns)
+    notes = []
+    for at, (name, labelled) in enumerate(zip(frame.columns, used, strict=True)):
+        if labelled in labels and frame[name].dtype.kind in "iuf":
+            frame[name] = _labelled(frame[name], labels[labelled])
+        elif _are_stata_days(frame[name], first=at == 0):
+            frame[name] = pd.to_datetime(frame[name].astype(float), unit="D", origin="1960-01-01")
+            notes.append(f"The numbers in {quoted(name)} were read as Stata's days, from 1960.")
+    return replace(from_frame(frame, "Stata"), notes=tuple(notes))
 
 
-def as_pandas(table: Any) -> pd.DataFrame:
-    """Return a pandas, polars or Arrow table, or a pandas series, as a pandas frame."""
-    if hasattr(type(table), "collect"):
-        table = table.collect()
-    if hasattr(type(table), "to_pandas"):
-        table = table.to_pandas()
-    if isinstance(table, pd.Series):
-        return table.to_frame("price" if table.name is None else table.name)
-    if not isinstance(table, pd.DataFrame):
-        raise InputError(f"Expected a path or a DataFrame of prices; got {type(table).__name__}.")
-    return table
+def _labelled(codes: pd.Series, labels: dict[int, str]) -> pd.Series:
+    times = Counter(labels.values())
+    words = {code: f"{one} ({code})" if times[one] > 1 else one for code, one in labels.items()}
+    return codes.astype(object).mask(codes.isin(words), codes.map(words))
+
+
+def _are_stata_days(column: pd.Series, first: bool) -> bool:
+    """Say whether a column has day numbers with no format. Excel's, after 1982, are larger."""
+    if column.dtype.kind not in "iuf" or not 2_400 < column.min() <= column.max() < 30_000:
+        return False
+    name = str(column.name)
+    if "date" in key(name) or key(name) in DATE:
+        return True
+    return first and column.min() >= 10_000 and is_calendar([f"{day:g}" for day in column[:200]])
 
 
 def from_frame(frame: pd.DataFrame, format: str) -> Grid:
     """Lay out a frame as a sheet: its index at the left, a row for each level of its headings."""
     check_cells(*frame.shape)
+    nested = np.array([_is_nested(column) for _, column in frame.items()], dtype=bool)
+    notes = [f"Set aside {quoted_list(frame.columns[nested])}: lists, not prices."] * int(
+        nested.any()
+    )
+    frame = frame.loc[:, ~nested] if notes else frame
     levels, index = frame.columns.nlevels, frame.index
     columns = [(name if levels > 1 else [name], column) for name, column in frame.items()]
     above = ["" if name is None else name for name in frame.columns.names[:-1]]
@@ -64,7 +90,12 @@ def from_frame(frame: pd.DataFrame, format: str) -> Grid:
         # Last, since what is left of the row numbers after a selection can look like years.
         columns.append(([*above, "year"], index.to_series()))
     cells = (pa.concat_arrays([_strings(name), _texts(column)]) for name, column in columns)
-    return from_columns(cells, len(frame) + levels, format=format)
+    return from_columns(cells, len(frame) + levels, format=format, notes=tuple(notes))
+
+
+def _is_nested(column: pd.Series) -> bool:
+    values = column.dropna() if column.dtype.kind == "O" else column[:0]
+    return len(values) > 0 and isinstance(values.iloc[0], list | dict | set | np.ndarray)
 
 
 def _strings(values: Iterable[object]) -> pa.Array:

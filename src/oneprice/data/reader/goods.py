@@ -160,7 +160,10 @@ def read_goods(path: Source, **options: Any) -> Goods:
     def longest(goods: Goods) -> int:
         return max(prices.count().max() for prices in goods.values())
 
-    return read_first_sheet(path, ReadOptions.of(**options), _read_sheet, longest)
+    def first_kind(sheet: Sheet, options: ReadOptions) -> _Outcome:
+        return _read_part(sheet, next(parts_of(sheet, options, (), [])))
+
+    return read_first_sheet(path, ReadOptions.of(**options), _read_sheet, longest, first_kind)
 
 
 @dataclass(frozen=True)

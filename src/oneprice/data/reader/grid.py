@@ -93,7 +93,7 @@ def from_cells(
 
 
 def from_columns(columns: Iterable[pa.Array], height: int, **about: Any) -> Grid:
-    """Build a grid from whole columns of `height` cells."""
+    """Build a grid from columns of `height` cells, one after another."""
     flat, raw = _encode(columns)
     codes = flat.reshape(-1, height).T
     return _without_blanks(codes, raw, np.full(height, codes.shape[1]), None, about)

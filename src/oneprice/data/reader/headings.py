@@ -1,7 +1,9 @@
 """The rows above a table whose dates run down."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,6 +52,7 @@ def read_headings(grid: Grid, dates: DatesDown, header: int | None) -> Headings:
     used = np.flatnonzero(grid.codes[dates.first :].any(axis=0))
     used = np.setdiff1d(used, dates.columns)
     rows = [grid.row(row) for row in range(_first_data_row(grid, dates, used, header))]
+    _spread_over_blocks(rows, used.tolist())
 
     def merit(at: int) -> tuple[bool, int, bool, bool, int]:
         cells = [rows[at][column] for column in used if rows[at][column]]
@@ -73,6 +76,23 @@ def read_headings(grid: Grid, dates: DatesDown, header: int | None) -> Headings:
             for column, name in enumerate(given)
         ]
     return Headings(rows, naming, [name or grid.unnamed(at) for at, name in enumerate(given)])
+
+
+def _spread_over_blocks(rows: list[list[str]], used: list[int]) -> None:
+    """Repeat a heading over the columns that it was merged across: Alder over Retail, Wholesale."""
+    for row, below in pairwise(rows):
+        times = Counter(below[column] for column in used)
+        if sum(bool(row[column]) for column in used) < 2 or len(times) < 2:
+            continue
+        block: set[str] = set()
+        for before, column in pairwise([used[0], *used]):
+            if row[column]:
+                block = set()
+            elif (
+                block and below[column] and times[below[column]] > 1 and below[column] not in block
+            ):
+                row[column] = row[before]
+            block.add(below[column])
 
 
 def header_row(grid: Grid, header: int, above: int) -> int:

@@ -18,6 +18,7 @@ class Label:
 
     Spellings that differ only in letter case or spacing share a code; `respelt` lists them.
     A label is `chosen` once an option has named it, and a `clock` if it gives the time of day.
+    If one name in it stands for several `places`, that label tells them apart.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Label:
     respelt: tuple[str, ...] = ()
     chosen: bool = False
     clock: bool = False
+    places: "Label | None" = None
 
     @classmethod
     def of(cls, name: str, codes: np.ndarray, texts: Sequence[str], column: int = -1) -> Self:
@@ -65,7 +67,7 @@ class Label:
 
     def take(self, rows: np.ndarray) -> Self:
         """Keep some rows."""
-        return replace(self, codes=self.codes[rows])
+        return replace(self, codes=self.codes[rows], places=self.places and self.places.take(rows))
 
     def filled(self) -> Self:
         """Carry each value on over the empty cells that follow it, as merged cells mean."""
@@ -121,6 +123,8 @@ def matching(labels: Sequence[Label], where: Mapping[str, Sequence[str]], size: 
     keep = np.ones(size, dtype=bool)
     for name, wanted in where.items():
         label = named(name, labels, "where")
+        if label.places and {*map(fold, wanted)} <= {*map(fold, label.places.values)}:
+            label = label.places
         codes = [code for value in wanted for code in _codes_of(value, label)]
         left = label.take(keep).present()
         keep &= np.isin(label.codes, codes)

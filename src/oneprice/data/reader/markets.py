@@ -6,17 +6,25 @@ from oneprice.data.reader import names, roles
 from oneprice.data.reader.labels import Label, combined, distinct, joined, named
 from oneprice.data.reader.names import key, mentions, rank
 from oneprice.data.reader.options import ReadOptions
+from oneprice.data.reader.places import told_apart
 
 
 def choose_market(
-    labels: list[Label], texts: list[Label], dates: np.ndarray, options: ReadOptions
+    labels: list[Label],
+    texts: list[Label],
+    dates: np.ndarray,
+    options: ReadOptions,
+    notes: list[str],
 ) -> Label | None:
-    """Return the label that names markets: as asked, by its heading, or the most varied text.
-
-    Names are preferred to codes and currencies wherever they tell the rows of one date apart too.
-    """
+    """Return the label that names markets: as asked, by its heading, or the most varied text."""
     if options.market:
         return joined([named(name, labels, "market") for name in options.market], " / ")
+    found = _find_market(labels, texts, dates)
+    return found and told_apart(found, notes)
+
+
+def _find_market(labels: list[Label], texts: list[Label], dates: np.ndarray) -> Label | None:
+    """Prefer names to codes and currencies wherever they tell the rows of one date apart too."""
     worded_columns = {label.column for label in texts}
     numbered_places = [
         one

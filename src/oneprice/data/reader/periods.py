@@ -6,11 +6,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from oneprice.core.date_labels import month_numbers
 from oneprice.core.errors import InputError
 from oneprice.core.formats import count
 from oneprice.data.reader import limits
 from oneprice.data.reader.options import UNITS, hint
-from oneprice.data.reader.spacing import in_second_half, infer_unit, months_of
+from oneprice.data.reader.spacing import in_second_half, infer_unit, weeks_of_52
 from oneprice.data.reader.stamps import Stamp
 from oneprice.data.reader.years import Stamps
 
@@ -52,6 +53,12 @@ def place_on_calendar(
             f"Set aside {count(int(aside), ' or '.join(sorted(kinds)) + ' figure')} among the "
             f"{_FREQUENCY[unit]} prices."
         )
+    if unit == "W" and (even := weeks_of_52(days[daily])) is not None:
+        notes.append(
+            "The file has 52 weeks in every year, as Stata counts. They were made consecutive, "
+            f"which moves a date by at most {count(int(np.abs(even - days[daily]).max()), 'day')}."
+        )
+        days[daily] = even
     freq, ordinals, whole = _periods(days, keep & used, unit, notes)
     if unit == "D" and frequency != "daily":
         whole = _without_weekends(whole, days[keep & used], frequency)
@@ -112,11 +119,11 @@ def _periods(
     """Return pandas' frequency, each day's ordinal in it, and those from the first to the last."""
     freq, ordinals, step = "D", days, 1
     if unit == "H":
-        freq, ordinals, step = "6M", months_of(days) // 6 * 6, 6
+        freq, ordinals, step = "6M", month_numbers(days) // 6 * 6, 6
     elif unit in _MONTHS_IN:
-        freq, ordinals = unit, months_of(days) // _MONTHS_IN[unit]
+        freq, ordinals = unit, month_numbers(days) // _MONTHS_IN[unit]
     elif unit == "S":
-        halves = 2 * months_of(days) + in_second_half(days, days[used])
+        halves = 2 * month_numbers(days) + in_second_half(days, days[used])
         whole = np.arange(halves[used].min(), halves[used].max() + 1)
         return freq, _first_or_sixteenth(halves), _first_or_sixteenth(whole)
     elif unit in "FW":

@@ -9,7 +9,6 @@ import pandas as pd
 
 from oneprice.core.errors import InputError
 from oneprice.data.reader.body import Body
-from oneprice.data.reader.coordinates import read_coordinates
 from oneprice.data.reader.crop_years import roll_years
 from oneprice.data.reader.currencies import in_local_currencies
 from oneprice.data.reader.exclusion import excluded_markets, totals_to_drop
@@ -19,6 +18,7 @@ from oneprice.data.reader.labels import first_rows
 from oneprice.data.reader.options import ReadOptions
 from oneprice.data.reader.other_goods import read_other_goods
 from oneprice.data.reader.panel import build_panel
+from oneprice.data.reader.places import identified, read_coordinates
 from oneprice.data.reader.sheets import Sheet, Source, read_first_sheet
 from oneprice.data.totals import Totals, find_totals
 
@@ -173,7 +173,10 @@ def price_file(
     prices, frequency, positions = build_panel(grid, body, options, notes)
     local_currencies = in_local_currencies(body, notes)
     indents = _indents(grid, body, prices.columns)
-    totals = find_totals(prices, indents) if options.totals == "drop" else Totals({})
+    coordinates = read_coordinates(grid, body, prices.columns)
+    totals = Totals({})
+    if options.totals == "drop":
+        totals = find_totals(prices, indents, identified(body, coordinates))
     excluded = excluded_markets(prices.columns, options.exclude, notes)
     dropped = totals_to_drop(totals, excluded, notes)
     others = None
@@ -194,7 +197,7 @@ def price_file(
         frequency=frequency,
         notes=tuple(notes),
         indents=indents,
-        coordinates=read_coordinates(grid, body, prices.columns),
+        coordinates=coordinates,
         other_goods=others,
         excluded=prices[excluded],
         totals=prices[dropped],

@@ -155,6 +155,11 @@ def names_a_volume(heading: str) -> bool:
     return mentions(heading, _VOLUME) or key(heading).endswith(("volume", "demand", "quantity"))
 
 
+def names_a_price(heading: str) -> bool:
+    """Say whether a heading has a word for a price in it, as "usdprice" has."""
+    return any(word in key(heading) for word in names.PRICE)
+
+
 def derived(headings: Sequence[str]) -> list[bool]:
     """Return which headings name an index, a bound or the like, or "c_maize" beside "maize"."""
     tails = [heading.partition("_") for heading in headings]
@@ -174,7 +179,7 @@ def is_converted(heading: str) -> bool:
 def converted_prices(headings: Sequence[str]) -> list[str]:
     """Return the headings of converted prices; "dollar_ex", a rate, comes after "dollar_price"."""
     found = filter(is_converted, headings)
-    return sorted(found, key=lambda heading: not any(word in key(heading) for word in names.PRICE))
+    return sorted(found, key=lambda heading: not names_a_price(heading))
 
 
 def _some(label: Label) -> list[str]:

@@ -9,18 +9,20 @@ from typing import Protocol, TypeAlias, TypeVar
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.core.tables import from_other_library
 from oneprice.data.reader.across import read_across
 from oneprice.data.reader.body import Body, NoTableError
 from oneprice.data.reader.date_rows import DatesAcross
 from oneprice.data.reader.dated import DatedRows, read_rows
 from oneprice.data.reader.down import read_down
 from oneprice.data.reader.formats import naming, open_ends, open_grids
-from oneprice.data.reader.frames import as_pandas, from_frame
+from oneprice.data.reader.frames import from_frame
 from oneprice.data.reader.grid import Grid
 from oneprice.data.reader.limits import TooLargeError
 from oneprice.data.reader.locate import locate_dates
 from oneprice.data.reader.names import quoted
 from oneprice.data.reader.options import ReadOptions, Where, hint
+from oneprice.data.reader.resaved import as_first_saved
 
 
 class _Convertible(Protocol):
@@ -64,16 +66,18 @@ def read_first_sheet(
     options: ReadOptions,
     read: Callable[[Sheet, ReadOptions], Read],
     longest: Callable[[Read], int],
+    check: Callable[[Sheet, ReadOptions], object] | None = None,
 ) -> Read:
-    """Apply `read` to the first table that has prices; `longest` counts its fullest series'."""
+    """Apply `read` to the first table in which the `longest` series has more than one price.
+
+    A large file's two ends are tried against the limits first, with `check` or else `read`.
+    """
     if not isinstance(source, str | os.PathLike):
-        if (frame := as_pandas(source)).empty:
-            raise InputError("The DataFrame is empty.")
-        grid = replace(from_frame(frame, "DataFrame"), missing=options.missing)
-        return read(Sheet("DataFrame", grid, options), options)
+        grid = replace(from_frame(_as_frame(source), "DataFrame"), missing=options.missing)
+        return read(Sheet("DataFrame", as_first_saved(grid), options), options)
     file = Path(source).expanduser()
     with naming(file):
-        _refuse_early(file, options, read)
+        _refuse_early(file, options, check or read)
         failures, sparse = [], []
         for grid in open_grids(file, options):
             try:
@@ -88,6 +92,17 @@ def read_first_sheet(
         if sparse:
             return sparse[0]
         raise failures[0]
+
+
+def _as_frame(source: object) -> pd.DataFrame:
+    table = from_other_library(source)
+    if isinstance(table, pd.Series):
+        table = table.to_frame("price" if table.name is None else table.name)
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"Expected a path or a DataFrame of prices; got {type(table).__name__}.")
+    if table.empty:
+        raise InputError("The DataFrame is empty.")
+    return table
 
 
 def _refuse_early(

@@ -80,6 +80,8 @@ _TIME = re.compile(
 )
 _SEASON = re.compile(r"(\d{4}) ?[/–-] ?(\d{4}|\d\d?)")
 _ISO_DAY = re.compile(r"(?:\d{4}-\d\d-\d\d/)?(\d{4})-(\d\d)-(\d\d)")
+# Excel takes Jan-20 for a day, and writes it back as 20-Jan.
+EXCEL_MONTH = re.compile(r"([0-9][0-9]?)-([^\W\d_]{3,4})\.?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _NUMBER = re.compile(r"([0-9]+)(?:\.([0-9]+))?")
 
@@ -118,6 +120,8 @@ def parse(text: str) -> Stamp | None:
         return day_stamp(*map(int, found.groups()))
     if found := _NUMBER.fullmatch(text):
         return _from_number(found[1], found[2] or "")
+    if (found := EXCEL_MONTH.fullmatch(text)) and (month := MONTHS.get(key(found[2]))):
+        return Stamp("M", int(found[1]), month)
     text = _WEEKDAY.sub("", text.casefold())
     if found := _TIME.search(text):
         stamp = _from_text(text[: found.start()])
