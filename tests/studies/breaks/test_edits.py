@@ -47,6 +47,17 @@ def test_with_lags_typed_in_the_calls_each_row_of_robustness_is_what_it_says():
     assert "lags" in specification.overruled(ran.params, ran.run._calls)
 
 
+def test_a_call_that_leaves_the_method_described_says_so():
+    def note(*edits):
+        return notebook(*edits).show("verdict").exhibit("verdicts-by-series").note
+
+    assert "Unlike" not in note()
+    assert note(('criterion="min-t"', 'criterion="max-break-t", bootstrap="gaussian"')).endswith(
+        "this run has p-values that assume a constant variance and a date chosen by the "
+        "significance of the break."
+    )
+
+
 def test_a_variation_that_changes_nothing_is_no_evidence():
     ran = notebook(robustness={"spikes": ["mask"], "correct_1965": [False], "lags": ["t-sig"]})
     shown = ran.show("variations", "conclude")

@@ -1,7 +1,7 @@
 """The conclusions in words. Each sentence is read from results, and none from parameters."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from oneprice.studies.phrases import from_to
 from oneprice.studies.sample import Spikes, screening_report
 from oneprice.unitroot.break_terms import STEP
 from oneprice.unitroot.joint import BROKEN, IF_KNOWN, TREND, UNDECIDED, JointTest, Verdict, kind_of
+from oneprice.unitroot.pvalues import SOURCES, WILD
 from oneprice.unitroot.results import BreakTest
 
 __all__ = [
@@ -233,7 +234,23 @@ def on_the_verdict(joint: JointTest) -> str:
         early *= search.arguments.get("criterion", "min-t") == "min-t"
         form = f"The search has model {search.model} with an {search.outlier} outlier{early}."
         sentences.insert(0, form)
+    if unusual := list(dict.fromkeys(_unlike_the_method(joint))):
+        sentences.append(f"Unlike the method above, this run has {listing(unusual)}.")
     return " ".join(sentences)
+
+
+def _unlike_the_method(joint: JointTest) -> Iterator[str]:
+    """Word each argument for which the notebook's account of the method does not hold."""
+    for tests in joint.by_label.values():
+        arguments = (test := next(iter(tests.values()))).arguments
+        if SOURCES[WILD] not in test.method:
+            yield "p-values that assume a constant variance"
+        if test.trend_code != "ct":
+            yield "no trend in the test without a break"
+        if arguments.get("statistic", "tau") != "tau":
+            yield "an F statistic in place of τ"
+        if arguments.get("criterion", "min-t") != "min-t":
+            yield "a date chosen by the significance of the break"
 
 
 def chance(joint: JointTest) -> str:
