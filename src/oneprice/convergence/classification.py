@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 
-from oneprice.convergence import observed
+from oneprice.convergence import observed, tables
 from oneprice.convergence.estimation import (
     DEFAULT_REPLICATIONS,
     Gap,
@@ -31,7 +31,7 @@ from oneprice.convergence.steps import (
     Verdict,
 )
 from oneprice.core import formats
-from oneprice.core.calls import estimator
+from oneprice.core.calls import estimator, idle_when
 from oneprice.core.checks import as_frame, check_between, check_choice
 from oneprice.core.errors import InputError, listing
 from oneprice.core.results import Plottable, Result, names_of
@@ -104,6 +104,50 @@ class Classification(Result, Plottable):
         """The share of the classified regions in each state."""
         return self.states.value_counts(normalize=True).reindex(STATES, fill_value=0.0)
 
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of regions in each state."""
+        return counts(self.states)
+
+    def changed_from(self, other: "Classification") -> int:
+        """Count the regions that another classification puts in another state."""
+        states, before = self.states.dropna().align(other.states.dropna(), join="inner")
+        return int((states != before).sum())
+
+    def table(
+        self,
+        kind: str = "estimates",
+        *,
+        noun: str = "region",
+        beside: Mapping[str, Mapping[str, float]] | None = None,
+    ) -> pd.DataFrame:
+        """Return a table for a report or a paper, with headings in words.
+
+        Parameters
+        ----------
+        kind : {"estimates", "shares", "routes", "converging", "remarks"}
+            Each region's accepted model, as in Gluschenko's table 1; the share in each state by
+            each rule; each region's steps, half-life and break; the starting gaps and speeds of
+            those converging; or the doubtful and failed fits. The last two may have no rows.
+        noun : str
+            What to call a series.
+        beside : mapping, optional
+            For "shares", further rows by label, each the share in each state.
+        """
+        check_choice("kind", kind, ("estimates", "shares", "routes", "converging", "remarks"))
+        tables.check_whole(self)
+        if kind == "shares":
+            return tables.shares(self, noun, beside or {})
+        return getattr(tables, kind)(self, noun)
+
+    def _row(self) -> dict[str, Any]:
+        row = {state.replace(" ", "_"): number for state, number in self.counts.items()}
+        return row | {"nobs": sum(fit.nobs for fit in self.fits.values())}
+
+    def _terms(self) -> pd.DataFrame:
+        shares = self.shares.rename(lambda state: f"Share {state}")
+        return shares.rename("estimate").to_frame()
+
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each region.
 
@@ -123,8 +167,7 @@ class Classification(Result, Plottable):
     @property
     def conclusion(self) -> str:
         """How many regions are in each state."""
-        counts = self.states.value_counts()
-        parts = listing(f"{counts.get(state, 0):,} {state}" for state in STATES)
+        parts = listing(f"{number:,} {state}" for state, number in self.counts.items())
         regions = formats.count(len(self.fits), "region")
         return f"Of {regions}, at the {self.level * 100:g}% level: {parts}."
 
@@ -140,7 +183,14 @@ class Classification(Result, Plottable):
         }
 
 
+def counts(states: pd.Series) -> dict[str, int]:
+    """Count the markets in each state."""
+    return {state: int((states == state).sum()) for state in STATES}
+
+
 @estimator
+@idle_when("rule", "paper", "trend_statistic", "seasons")
+@idle_when("indices", True, "trend_statistic")
 def classify_convergence(
     log_gaps: PanelLike,
     break_window: Hashable | Sequence[Hashable] | None = None,

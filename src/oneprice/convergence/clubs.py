@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -72,6 +72,19 @@ class Clubs(Result, Plottable):
         ]
         columns = ["regions", "slope", "slope_error", "statistic", "members"]
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="club"), columns)
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "clubs": len(self.clubs),
+            "largest_club": max(map(len, self.clubs), default=0),
+            "in_no_club": len(self.divergent),
+            **{name: self.overall._row()[name] for name in ("slope", "statistic", "nobs")},
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        tests = {"all": self.overall} | {f"club {n}": t for n, t in enumerate(self.tests, 1)}
+        rows = {f"Slope on ln t, {name}": (t.slope, t.slope_error) for name, t in tests.items()}
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "std_error"])
 
     def _shown(self) -> pd.DataFrame:
         return self.to_frame().assign(members=[listing(club, 3) for club in self.clubs])

@@ -2,18 +2,21 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from oneprice.convergence.observed import stretch
 from oneprice.convergence.panels import COMMON_BASE, share_a_base
+from oneprice.convergence.steps import NOT_INTEGRATED, STATES
+from oneprice.convergence.tables import described
 from oneprice.core import formats
 from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel
 from oneprice.core.distributions import Student
 from oneprice.core.errors import InputError, listing
+from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import Tail, distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest, Plottable, Result, names_of, p_of
@@ -86,6 +89,53 @@ class Dispersion(Result, Plottable):
         columns |= {"early": self.early, "late": self.late}
         return pd.DataFrame(columns).rename_axis(index="group")
 
+    def table(
+        self, beside: "Dispersion | None" = None, words: str = "a subset", *, noun: str = "region"
+    ) -> pd.DataFrame:
+        """Return a table for a report: the spread at both ends, and the tests of its change.
+
+        Parameters
+        ----------
+        beside : Dispersion, optional
+            Another result, whose overall spread and that of its regions not integrated are added.
+        words : str
+            What labels those rows.
+        noun : str
+            What to call a series.
+        """
+        frame = self._ends([*dict.fromkeys([ALL, *STATES, *self.sizes.index])], "")
+        if beside is not None:
+            frame = pd.concat([frame, beside._ends([ALL, NOT_INTEGRATED], f", {words}")])
+        periods = formats.count(self.stretch, period_unit(self.paths.index))
+        headings = [f"{noun.capitalize()}s", f"First {periods}", f"Last {periods}"]
+        return described(
+            frame.set_axis([*headings, "p, a fall", "p, a rise"], axis=1),
+            name="dispersion",
+            caption="The standard deviation of mean log prices, at each end of the sample",
+            note=f"Each group is measured from the mean of all {noun}s that are in. The test swaps "
+            "each one's first and last gap at random.",
+        )
+
+    def _ends(self, groups: list[Hashable], suffix: str) -> pd.DataFrame:
+        frame = self.to_frame().filter(groups, axis=0)[["regions", "early", "late"]]
+        frame.loc[ALL, ["falls", "rises"]] = self.falls.pvalue, self.rises.pvalue
+        names = {g: f"{g.capitalize() if g in (ALL, *STATES) else g}{suffix}" for g in frame.index}
+        return frame.rename(index=names).rename_axis("group")
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "early_spread": self.early[ALL],
+            "late_spread": self.late[ALL],
+            "fall_pvalue": self.falls.pvalue,
+            "rise_pvalue": self.rises.pvalue,
+            "nobs": int(self.sizes[ALL]),
+        }
+
+    def _terms(self) -> pd.DataFrame:
+        early, late = self.early[ALL], self.late[ALL]
+        names = ["Change in the spread", "Early spread", "Late spread"]
+        return pd.DataFrame({"estimate": [late - early, early, late]}, names)
+
     def _details(self) -> Mapping[str, pd.DataFrame]:
         tests = {"a fall": self.falls, "a rise": self.rises}
         rows = {name: {"statistic": t.statistic, "pvalue": t.pvalue} for name, t in tests.items()}
@@ -123,6 +173,14 @@ class BetaConvergence(HypothesisTest, Plottable):
     def fitted(self) -> pd.Series:
         """By region, the last gap that its first predicts."""
         return self.ends.iloc[-1] - self.residuals
+
+    def _row(self) -> dict[str, Any]:
+        row = {name: value for name, value in super()._row().items() if name != "lags"}
+        return {"slope": self.beta, "slope_error": self.beta_error, **row}
+
+    def _terms(self) -> pd.DataFrame:
+        terms = self.estimates.loc[["beta", "constant"]].set_axis(["estimate", "std_error"], axis=1)
+        return terms.set_axis(["β, on the first gap", "Constant"])
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Coefficients": self.estimates}

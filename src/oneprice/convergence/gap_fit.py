@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,12 @@ from oneprice.core.half_lives import half_life
 from oneprice.core.results import HypothesisTest, Plottable
 
 PARAMETERS = ("lambda", "gamma", "gamma_b", "delta")
+_IN_WORDS = {
+    "lambda": "λ, adjustment to the path",
+    "gamma": "γ, starting gap",
+    "gamma_b": "γB, before the break",
+    "delta": "δ, growth of the gap",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -143,6 +149,16 @@ class GapFit(HypothesisTest, Plottable):
     def to_frame(self) -> pd.DataFrame:
         """Return one row: the test, the estimates and their standard errors, and the SSR."""
         return super().to_frame().assign(**self.parameters(), ssr=self.ssr)
+
+    def _row(self) -> dict[str, Any]:
+        sizes = {"half_life": self.half_life, "starting_gap": self.starting_gap}
+        sizes |= {"speed": self.speed} if "delta" in self.estimates else {}
+        return {"model": self.model, **sizes, **super()._row()}
+
+    def _terms(self) -> pd.DataFrame:
+        frame = pd.DataFrame({"estimate": self.estimates, "std_error": self.errors})
+        constant = {} if "delta" in self.estimates else {"gamma": "γ, constant gap"}
+        return frame.rename(index=_IN_WORDS | constant)
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         derived = {

@@ -15,8 +15,9 @@ from oneprice.convergence.paper_tables import (
     design_draws,
     printed_values,
 )
+from oneprice.convergence.tables import described
 from oneprice.core import formats
-from oneprice.core.checks import check_count
+from oneprice.core.checks import check_choice, check_count
 from oneprice.core.lags import lag_choice
 from oneprice.core.results import Plottable, Result
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
@@ -96,6 +97,29 @@ class CriticalValues(Result, Plottable):
         frame = pd.DataFrame.from_dict(rows, orient="index", columns=[*HEADINGS, "walks", "failed"])
         return frame.rename_axis(index="statistic")
 
+    def table(self, kind: str = "a1", printed: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Return a table for a report.
+
+        Parameters
+        ----------
+        kind : {"a1", "a2", "sensitivity"}
+            The paper's table without a break or with one, or how τNL depends on what it omits.
+        printed : mapping, optional
+            By statistic, its five published points, to go beneath the simulated ones.
+        """
+        check_choice("kind", kind, ("a1", "a2", "sensitivity"))
+        if kind == "sensitivity":
+            return _sensitivity_table(self)
+        return _points_table(self, printed or {}, with_break=kind == "a2")
+
+    def _row(self) -> dict[str, Any]:
+        row = self.to_frame().loc["τNL"]
+        return {f"τNL, {point}": row[point] for point in HEADINGS} | {"nobs": int(row["walks"])}
+
+    def _terms(self) -> pd.DataFrame:
+        terms = {"estimate": self.to_frame()["10%"], "std_error": self.errors["10%"]}
+        return pd.DataFrame(terms).rename(index="{}, 10% point".format)
+
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"τNL by optimiser, scale and first gap": self.sensitivity}
 
@@ -129,6 +153,41 @@ def simulate_critical_values(
         method="Gluschenko's critical values, simulated",
         sensitivity=_sensitivity(draws["τNL"], fewer, seed),
         _draws=draws,
+    )
+
+
+def _points_table(
+    tables: CriticalValues, printed: Mapping[str, Any], *, with_break: bool
+) -> pd.DataFrame:
+    """Return the paper's table A1 or A2: our values, each above the printed one."""
+    ours = tables.to_frame().rename(columns={"walks": "Walks", "failed": "Failed fits"})
+    rows = {}
+    for name, row in ours[ours.index.str.endswith(")") == with_break].iterrows():
+        rows[name, "simulated"] = dict(row)
+        if name in printed:
+            rows[name, "printed"] = dict(zip(HEADINGS, printed[name], strict=True))
+    name, what = ("A2", "with a break at a known date") if with_break else ("A1", "without a break")
+    return described(
+        pd.DataFrame(rows).T.rename_axis(index=["Statistic", "Source"]),
+        name=name.lower(),
+        caption=f"Critical values of the t ratio of λ, {what} (the paper's table {name})",
+        note=f"Random walks of {LENGTH} periods, from zero, with standard normal "
+        "shocks. τNL is for a subsiding trend; τ0, τc, τct and τctt are for no deterministic term, "
+        "a constant, a linear and a quadratic trend. Failed fits are left out of the quantiles.",
+        formats={"Walks": 0, "Failed fits": 0},
+    )
+
+
+def _sensitivity_table(tables: CriticalValues) -> pd.DataFrame:
+    """Return how τNL depends on what the paper does not say."""
+    headings = ["5% point", "10% point", "Rejected at “10%”", "Failed fits", "Walks"]
+    return described(
+        tables.sensitivity.set_axis(headings, axis=1).rename_axis(["Shocks", "Optimiser"]),
+        name="sensitivity",
+        caption="The null distribution of τNL by optimiser, scale and first gap",
+        note="The first three rows have the paper's walks. “10%” is its printed critical value.",
+        formats={"Rejected at “10%”": ".1%", "Failed fits": ".1%"},
+        decimals=2,
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,14 @@ class LogT(HypothesisTest, Plottable):
     residuals: pd.Series
 
     _plots: ClassVar[Mapping[str, str]] = {"log_t": "convergence.cross_section.log_t"}
+
+    def _row(self) -> dict[str, Any]:
+        row = {name: value for name, value in super()._row().items() if name != "lags"}
+        return {"slope": self.slope, "slope_error": self.slope_error, **row}
+
+    def _terms(self) -> pd.DataFrame:
+        terms = {"estimate": [self.slope], "std_error": [self.slope_error]}
+        return pd.DataFrame(terms, ["Slope on ln t"])
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         return {"Coefficients": self.estimates}

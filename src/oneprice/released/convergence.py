@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from oneprice import convergence as library
+from oneprice.convergence.placebo import Placebo
+from oneprice.released.v0_2.convergence import analysis
 from oneprice.report import Figure, plot_each
-from oneprice.studies.convergence import analysis, conclusions, exhibits, published, text
+from oneprice.studies.convergence import conclusions, exhibits, published, text
 from oneprice.studies.convergence.sample import Sample, prepare
 from oneprice.studies.convergence.text import opening, sections
 
@@ -22,7 +24,7 @@ def _options(sample: Sample, params: Any) -> dict[str, Any]:
 
 # The notebook's sentences need the placebo before the notebook asks for it.
 @lru_cache(maxsize=1)
-def _placebo(sample: Sample) -> analysis.Placebo:
+def _placebo(sample: Sample) -> Placebo:
     return analysis.placebo(sample.gaps, _options(sample, sample.params), walks=sample.params.walks)
 
 
@@ -114,7 +116,7 @@ MODULES: dict[str, dict[str, Any]] = {
     },
     "geography": {"pattern": exhibits.pattern},
     "prose": {
-        "data": text.data,
+        "data": lambda s: f"{text.data(s)} {sections.allowance(s.window, s.indices)}",
         "dispersion": _spread_text,
         "clubs": lambda found, sample: text.clubs(*found or ({}, None)),
         "robustness": text.robustness,

@@ -10,13 +10,13 @@ from scipy.special import betainc
 from scipy.stats import binom
 
 import oneprice as op
+from oneprice.convergence import AgainstChance, Breaks, placebo
+from oneprice.convergence.placebo import Count
 from oneprice.data.dataset import StudyData
-from oneprice.studies.convergence import analysis, conclusions, exhibits, text
-from oneprice.studies.convergence.conclusions import Breaks, Count, Headline
+from oneprice.studies.convergence import STUDY, conclusions, text
 from oneprice.studies.convergence.parameters import Parameters
-from oneprice.studies.convergence.sample import prepare
 from tests.convergence.subsiding import BEFORE, TIME, noise, path, walks
-from tests.studies.convergence import in_notebook
+from tests.notebook import Notebook
 
 PARAMS = Parameters(data="prices.csv", benchmark="Hub", replications=99, walks=25)
 FINDINGS = ("converging", "integrated", "apart", "rules", "dispersion")
@@ -29,29 +29,26 @@ def analysed(gaps, *, rebased=False, prefix="M", **changes):
     logs = pd.DataFrame(gaps, months).add_prefix(prefix).assign(Hub=0.0).add(0.01 * TIME, axis=0)
     prices = 100 * np.exp(logs - logs.iloc[30]) if rebased else 7 * np.exp(logs)
     data = StudyData(title="Planted", kind="own", tables={"prices": prices}, origins=())
-    params = PARAMS.changed(**changes)
-    sample = prepare(data, params)
-    result = in_notebook.classify(sample, params)
-    placebo = analysis.placebo(result.gaps, result.settings, walks=params.walks)
-    headline = conclusions.headline(result, placebo)
-    spread, rest = in_notebook.spreads(sample, result)
-    beta = op.convergence.beta_convergence(sample.block) if sample.starts_differ else None
+    ran = Notebook(STUDY, data, PARAMS.changed(**changes))
+    sample, result, headline = ran.prepared, ran.result, ran.chance
+    spread, rest, beta = ran.spread, ran.accessible, ran.beta
     answer = text.answer(result, headline, sample)
-    findings = text.findings(result, headline, placebo, spread, sample)
+    findings = text.findings(result, headline, headline.placebo, spread, sample)
     # A reference to an exhibit becomes two words.
     assert max(len(words.split()) + words.count("[[") for words in findings) <= 40
     assert len(answer.split()) <= 50
     return SimpleNamespace(
+        ran=ran,
         sample=sample,
         result=result,
-        placebo=placebo,
+        placebo=headline.placebo,
         headline=headline,
         spread=spread,
         beta=beta,
         answer=answer,
         movements=text.movements(result, sample),
         catching_up=text.spread(spread, rest, beta, sample),
-        breaks=conclusions.breaks(result, analysis.break_counts(result)),
+        breaks=ran.breaks,
         **dict(zip(FINDINGS, findings, strict=True)),
     )
 
@@ -61,8 +58,7 @@ def standing(found):
 
 
 def clubs_of(found):
-    spans, finding = in_notebook.clubs(found.sample)
-    return finding, text.clubs(spans, finding)
+    return found.ran.grouping, text.clubs(found.ran.clubs, found.ran.grouping)
 
 
 def test_closing_gaps_are_becoming_one_market():
@@ -70,7 +66,7 @@ def test_closing_gaps_are_becoming_one_market():
     assert standing(found) == {"converging": 10}
     assert found.answer.startswith("These places are becoming one market. Of 10 markets, none is")
     assert found.answer.endswith("10 are converging to it. Chance would not give that.")
-    table = exhibits.converging(found.result, found.sample).frame
+    table = found.result.table("converging")
     assert table["Starting gap"].to_numpy() == pytest.approx(STARTS, abs=0.025)
     assert table["Gap closed each month"].mean() == pytest.approx(0.0296, abs=0.001)
     roots = [np.corrcoef(shocks[1:], shocks[:-1])[0, 1] for shocks in noise(1, 10).T]
@@ -109,7 +105,7 @@ def test_gaps_at_parity_are_one_market_with_their_planted_half_life():
     found = analysed(noise(2, 6, root=0.7))
     assert standing(found) == {"integrated": 6}
     assert found.answer.startswith("These places behave as one market. Of 6 markets, 6 are integ")
-    lives = exhibits.routes(found.result, found.sample).frame["Half-life"]
+    lives = found.result.table("routes")["Half-life"]
     assert lives.median() == pytest.approx(np.log(0.5) / np.log(0.7), rel=0.25)
     assert f"gone in {lives.min():.1f} to {lives.max():.1f} months" in found.integrated
     assert (found.apart, found.spread.trend) == ("", "none")
@@ -134,10 +130,10 @@ def test_random_walks_give_no_finding():
     assert "may be chance" in found.converging and "more than by chance" not in found.apart
     assert "Half of a deviation" not in found.integrated
     assert "σ-convergence" not in found.dispersion
-    assert "does not stand out" in text.breaks(found.breaks, found.sample)
+    assert "does not stand out" in found.breaks.conclusion
     finding, words = clubs_of(found)
     assert not finding.stands and "random-walk panels group so too" in words
-    ours, papers = (found.placebo.rates()["Called converging", r] for r in analysis.RULES.values())
+    ours, papers = (found.placebo.rates()["Called converging", r] for r in placebo.RULES.values())
     assert ours["Anywhere"] <= 0.1 < papers["Below parity"]
     assert f"{papers['Anywhere']:.0%} of random walks converging, against" in found.rules
     assert f"against {ours['Anywhere']:.0%} for the calibrated" in found.rules
@@ -154,7 +150,7 @@ def test_one_market_from_below_among_walks_stands_on_its_own_p_value():
 def test_the_placebo_keeps_the_starts_the_holes_the_window_and_the_comovement():
     gaps = np.hstack([walks(6, 1, 0.2), 2 * walks(6, 1, -0.1)])
     gaps[:5, 1] = gaps[40, 1] = np.nan
-    drawn = analysis.shuffled(np.random.default_rng(0), gaps, (55, 56))
+    drawn = placebo.shuffled(np.random.default_rng(0), gaps, (55, 56))
     signs = np.diff(drawn, axis=0) / np.diff(gaps, axis=0)
     assert (np.isnan(drawn) == np.isnan(gaps)).all()
     assert (drawn[0, 0], drawn[5, 1]) == pytest.approx((gaps[0, 0], gaps[5, 1]))
@@ -173,7 +169,7 @@ def test_the_papers_rule_gets_no_credit_for_a_drift_far_from_parity():
 def test_a_planted_break_stands_out_with_its_direction(before, after, word):
     gaps = np.outer(np.where(BEFORE, before, after), STARTS[3:8]) + noise(8, 5)
     found = analysed(gaps, break_window=["2008-08", "2009-02"], walks=20)
-    words = text.breaks(found.breaks, found.sample)
+    words = found.ran.show("regions").text
     assert "in 5 markets, against" in words and ": the window stands out." in words
     assert words.endswith(f"the observed gap {word} in 5.")
 
@@ -199,7 +195,10 @@ def test_clubs_under_rising_volatility_do_not_stand():
     stormy = np.repeat([-0.3, 0.3], 4) + noise(13, 8) * np.where(TIME < 60, 1, 4)[:, None]
     sample.block = pd.DataFrame(stormy, months)
     sample.spans = {"then": sample.block}
-    spans, finding = in_notebook.clubs(sample)
+    result = SimpleNamespace(arguments={"tolerance": PARAMS.tolerance})
+    data = StudyData(title="Planted", kind="own", tables={}, origins=())
+    ran = Notebook(STUDY, data, PARAMS, prepared=sample, result=result, spread=True)
+    spans, finding = ran.clubs, ran.grouping
     assert finding.turbulent and not replace(finding, by_chance=0).stands
     assert "may be spurious" in text.clubs(spans, finding)
 
@@ -231,14 +230,22 @@ def test_index_numbers_get_no_claim_about_parity():
 def test_the_answer_follows_the_counts_that_stand(sizes, answer):
     def headline(pvalue):
         counts = [Count(("x",) * size, 0.5, pvalue) for size in (*sizes, 0)]
-        return Headline(dict(zip(analysis.KINDS, counts, strict=True)), 10)
+        return AgainstChance(
+            method="",
+            counts=dict(zip(placebo.KINDS, counts, strict=True)),
+            markets=10,
+            placebo=None,
+        )
 
     assert (headline(0.02).answer, headline(0.03).answer) == (answer, "not shown")
 
 
 def test_a_window_stands_out_only_above_every_other_and_above_chance():
-    assert Breaks(5, (1, 2), 0.001, {}).stands
-    assert not Breaks(5, (1, 5), 0.001, {}).stands and not Breaks(3, (1, 2), 0.2, {}).stands
+    def stands(jumps, others, pvalue):
+        return Breaks(method="", jumps=jumps, placebos=others, pvalue=pvalue, effects={}).stands
+
+    assert stands(5, (1, 2), 0.001)
+    assert not stands(5, (1, 5), 0.001) and not stands(3, (1, 2), 0.2)
 
 
 def test_a_count_is_held_against_the_placebos_rate_and_its_crowding():
@@ -249,7 +256,7 @@ def test_a_count_is_held_against_the_placebos_rate_and_its_crowding():
     apart[np.arange(20), np.arange(20), 0] = together[0, :, 0] = True
     first = pd.Series(np.zeros(20))
     alone, crowded = (
-        conclusions.headline(result, analysis.Placebo(found, first, {})).counts["integrated"]
+        placebo.headline(result, placebo.Placebo(found, first, {})).counts["integrated"]
         for found in (apart, together)
     )
     assert alone.by_chance == pytest.approx(20 * 20.5 / 401)

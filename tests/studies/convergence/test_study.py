@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,11 @@ from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.report.plots.convergence.states import albers, area
 from oneprice.report.scorecard import UNEXPLAINED, score
-from oneprice.studies.convergence import STUDY, analysis, published, text
+from oneprice.studies.convergence import STUDY, published, text
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import prepare
 from tests.convergence.subsiding import TIME, noise, path, scipy_fit
-from tests.studies.convergence import in_notebook
+from tests.notebook import Notebook
 
 QUICK = Parameters(replications=99, table_replications=2000, walks=40)
 OWN = QUICK.changed(data="prices.csv", benchmark="Hub")
@@ -38,11 +39,6 @@ def own():
     logs = pd.DataFrame(paths, pd.period_range("1990-01", periods=84, freq="M")) + shocks
     prices = np.exp(logs.add(0.01 * TIME, axis=0))
     return StudyData(title="Planted", kind="own", tables={"prices": prices}, origins=())
-
-
-def classified(data, params):
-    sample = prepare(data, params)
-    return sample, in_notebook.classify(sample, params)
 
 
 def test_the_real_sample_has_the_papers_design(real):
@@ -84,7 +80,8 @@ def test_no_other_start_finds_a_lower_ssr_on_the_real_regions(real, splits):
 
 
 def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
-    sample, result = classified(real, QUICK)
+    ran = Notebook(STUDY, real, QUICK)
+    sample, result = ran.prepared, ran.result
     table = result.to_frame()
     assert set(table.loc[["Moscow", "Chukotka", "Komi", "Altai Republic"], "state"]) == {
         "not integrated"
@@ -92,7 +89,7 @@ def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
     assert table.loc[["Kursk", "Lipetsk"], "seasonal"].all()
     assert table.query("state == 'integrated'")["last_gap"].abs().max() < 0.02
     assert list(result.paper_states.value_counts().sort_index()) == [23, 4, 52]
-    spread, rest = in_notebook.spreads(sample, result)
+    spread, rest = ran.spread, ran.accessible
     assert (spread.trend, rest.sizes["all"]) == ("none", 73)
     assert "Without 6 remote regions" in text.spread(spread, rest, None, sample)
     ours = published.our_values(real, result, None)
@@ -102,10 +99,10 @@ def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
     assert published.shares(real)["converging"] == 0.44
 
 
-def test_the_real_clubs_depend_on_the_span(real, monkeypatch):
-    monkeypatch.setattr(analysis, "_CLUB_PANELS", 1)
-    sample = prepare(real, QUICK)
-    words = text.clubs(*in_notebook.clubs(sample))
+def test_the_real_clubs_depend_on_the_span(real):
+    result = SimpleNamespace(arguments={"tolerance": QUICK.tolerance})
+    ran = Notebook(STUDY, real, QUICK, ("panels=19", "panels=1"), result=result, spread=True)
+    words = text.clubs(ran.clubs, ran.grouping)
     assert "2004-01 to 2010-12, smoothed prices form 3 clubs (t = −28.0)" in words
     assert "2002-01 to 2021-12, smoothed prices form a single club" in words
 

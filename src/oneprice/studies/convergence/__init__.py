@@ -5,7 +5,7 @@ from pathlib import Path
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.definition import Study
 
-__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+__all__ = ["STUDY", "conclusions", "exhibits", "published", "sample", "text"]
 
 STUDY = Study(
     name="convergence",
@@ -37,11 +37,20 @@ STUDY = Study(
         "it for their standard deviations.",
     ),
     paper_counts={"table_replications": 500_000},
+    paper_calls={
+        "classify_convergence": {
+            "break_window": ("2008-08", "2009-02"),
+            "indices": False,
+            "sample": ("2004-01", "2010-12"),
+        }
+    },
     own_file_defaults={
         "replications": 499,
         "walks": 100,
         "robustness": {"benchmark": [], "break_window": [], "trend_statistic": []},
     },
+    in_a_paper=r"Of the regions, \result{convergence}{integrated} are integrated with the "
+    r"benchmark and \result{convergence}{converging} are converging to it.",
     companion_files={"related_index": "series"},
     least_periods=20,
     least_markets=2,

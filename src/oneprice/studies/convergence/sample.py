@@ -1,6 +1,7 @@
 """From prices to log gaps from a benchmark."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from oneprice.convergence.dispersion import LEAST_FOR_BETA
 from oneprice.convergence.estimation import LEAST_PERIODS, LEAST_REGIME
 from oneprice.convergence.panels import fill_gaps, mean_log_price
 from oneprice.core.errors import InputError
-from oneprice.core.formats import date_span
+from oneprice.core.formats import date_span, period_name
 from oneprice.core.half_lives import period_unit
 from oneprice.core.samples import looks_like_indices
 from oneprice.data.dataset import StudyData
@@ -17,7 +18,7 @@ from oneprice.data.transforms import balanced_block, log_prices, select
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.sample import bounds, left_out_of, screened, trimmed
 
-__all__ = ["prepare"]
+__all__ = ["arguments", "prepare"]
 
 # The paper's sample and break window, ten years later.
 SPAN = ("2004-01", "2010-12")
@@ -72,6 +73,11 @@ class Sample:
         return period_unit(self.gaps.index)
 
     @property
+    def break_window(self) -> tuple[str, ...]:
+        """`window`, as one would type it."""
+        return tuple(map(period_name, self.window))
+
+    @property
     def starts_differ(self) -> bool:
         """Whether `block` has enough different first gaps to regress the last ones on."""
         return not self.block.empty and self.block.iloc[0].round(10).nunique() >= LEAST_FOR_BETA
@@ -116,6 +122,17 @@ def prepare(data: StudyData, params: Parameters) -> Sample:
         left_out=_left_out(logs, gaps),
         params=params,
     )
+
+
+def arguments(data: StudyData, params: Parameters) -> dict[str, Any]:
+    """Return the gaps, and the arguments of their classification that the parameters imply."""
+    sample = prepare(data, params)
+    return {
+        "data": sample.gaps,
+        "break_window": sample.break_window,
+        "seasons": "calendar" if params.seasons else None,
+        "indices": sample.indices,
+    }
 
 
 def _gaps(logs: pd.DataFrame, benchmark: pd.Series | None) -> pd.DataFrame:

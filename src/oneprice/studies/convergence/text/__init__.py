@@ -1,9 +1,8 @@
 """The conclusions in words."""
 
-from oneprice.studies.convergence.text.opening import answer, findings
+from oneprice.moved import retired_names
+from oneprice.studies.convergence.text.opening import answer, findings, scope
 from oneprice.studies.convergence.text.sections import (
-    breaks,
-    chance,
     clubs,
     critical_values,
     data,
@@ -15,14 +14,16 @@ from oneprice.studies.convergence.text.sections import (
 
 __all__ = [
     "answer",
-    "breaks",
-    "chance",
     "clubs",
     "critical_values",
     "data",
     "findings",
     "movements",
     "robustness",
+    "scope",
     "spread",
     "states",
 ]
+
+
+__getattr__ = retired_names(__name__)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from oneprice.convergence import Classification, Dispersion
+from oneprice.convergence.classification import counts
 from oneprice.convergence.dispersion import ALL, LEAST_FOR_BETA
+from oneprice.convergence.placebo import ANYWHERE, DIVERGING, LASTING, AgainstChance, Count, Placebo
 from oneprice.convergence.steps import CONVERGING, INTEGRATED, NOT_INTEGRATED
 from oneprice.core.errors import listing
-from oneprice.core.formats import count, percent
-from oneprice.studies.convergence.analysis import ANYWHERE, DIVERGING, LASTING, Placebo, counts
-from oneprice.studies.convergence.conclusions import Count, Headline
+from oneprice.core.formats import count, date_span, percent
 from oneprice.studies.convergence.sample import Sample
 from oneprice.studies.convergence.text.phrases import are, change
 from oneprice.studies.phrases import from_to
@@ -28,9 +28,15 @@ _TRENDS = {
 }
 
 
-def answer(result: Classification, found: Headline, sample: Sample) -> str:
+def scope(result: Classification, sample: Sample, title: str) -> str:
+    """Name the prices that were classified, and their years."""
+    places = count(len(result.fits), sample.noun)
+    return f"{title.rstrip('.')}: {places}, {date_span(result.gaps.index)}"
+
+
+def answer(result: Classification, found: AgainstChance, sample: Sample) -> str:
     """Give the verdict, with its placebo."""
-    tally, among = counts(result.states), f"Of {count(found.markets, sample.noun)}"
+    tally, among = result.counts, f"Of {count(found.markets, sample.noun)}"
     benchmark = sample.benchmark if len(sample.benchmark.split()) <= 6 else "the benchmark"
     if result.indices and result.rule == "calibrated":
         chance = "" if found.counts[INTEGRATED].stands else ", which may be chance"
@@ -58,7 +64,7 @@ def answer(result: Classification, found: Headline, sample: Sample) -> str:
 
 def findings(
     result: Classification,
-    found: Headline,
+    found: AgainstChance,
     placebo: Placebo,
     dispersion: Dispersion | None,
     sample: Sample,
@@ -68,7 +74,7 @@ def findings(
     return [*by_state, rules(result, placebo, sample), spread_finding(dispersion)]
 
 
-def converging(result: Classification, found: Headline, sample: Sample) -> str:
+def converging(result: Classification, found: AgainstChance, sample: Sample) -> str:
     """Say from where, and how fast, the converging markets move."""
     some = found.counts[CONVERGING]
     if result.indices:
@@ -84,7 +90,7 @@ def converging(result: Classification, found: Headline, sample: Sample) -> str:
     )
 
 
-def integrated(result: Classification, found: Headline, sample: Sample) -> str:
+def integrated(result: Classification, found: AgainstChance, sample: Sample) -> str:
     """Say how fast the integrated markets return to parity."""
     some = found.counts[INTEGRATED]
     text = _passing(some, "tied" if result.indices else INTEGRATED, sample)
@@ -94,9 +100,9 @@ def integrated(result: Classification, found: Headline, sample: Sample) -> str:
     return f"{text} Half of a deviation is gone in {lives} {sample.unit}s ([[table-routes]])."
 
 
-def apart(result: Classification, found: Headline, sample: Sample) -> str:
+def apart(result: Classification, found: AgainstChance, sample: Sample) -> str:
     """Tell lasting gaps from those that grow, and from those that may wander."""
-    if not (rest := counts(result.states)[NOT_INTEGRATED]) or result.indices:
+    if not (rest := result.counts[NOT_INTEGRATED]) or result.indices:
         return ""
     parts = []
     for kind, words in ((LASTING, "at a constant gap"), (DIVERGING, "diverging")):

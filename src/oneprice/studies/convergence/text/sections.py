@@ -1,6 +1,6 @@
 """A paragraph for each section."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import pandas as pd
 
@@ -12,19 +12,12 @@ from oneprice.convergence.steps import CONVERGING, INTEGRATED
 from oneprice.convergence.transition import RISING_VOLATILITY
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, date_span, number, p_equals, percent, period_name
+from oneprice.moved import retired_names
 from oneprice.studies.convergence import conclusions
-from oneprice.studies.convergence.analysis import ANYWHERE, Placebo
-from oneprice.studies.convergence.conclusions import Breaks, ClubFinding
+from oneprice.studies.convergence.conclusions import ClubFinding
 from oneprice.studies.convergence.sample import LEAST_FOR_CLUBS, Sample
 from oneprice.studies.convergence.text.phrases import are, change
 from oneprice.studies.phrases import from_to
-
-_EFFECTS = {
-    "towards parity": "narrowed",
-    "away from parity": "widened",
-    "across parity": "changed sign and widened",
-    "unclear": "did neither clearly",
-}
 
 
 def data(sample: Sample) -> str:
@@ -36,9 +29,6 @@ def data(sample: Sample) -> str:
         f"{sample.benchmark}, so inflation that is common to all cancels. The "
         f"median {sample.noun}'s gap changes with a standard deviation of "
         f"{number(gaps.diff().std().median(), 4)} a {sample.unit}.",
-        f"A new regime may begin between {listing(map(period_name, sample.window))}."
-        if sample.window
-        else "No break is allowed for.",
     ]
     if sample.filled:
         text.append(f"Filled by a related index: {count(sample.filled, 'missing price')}.")
@@ -52,19 +42,28 @@ def data(sample: Sample) -> str:
             f"The spread and the clubs need a full panel: {count(block.shape[1], sample.noun)} "
             f"from {date_span(block.index)}."
         )
-    if sample.indices:
-        text.append(
-            "The series are index numbers, so a gap is known only up to a constant. Parity is not "
-            "tested, and “integrated” means that a gap returns to some constant."
-        )
     if gaps.shape[1] == 2 and (gaps.sum(axis=1).abs() < 1e-12).all():
         text.append("The gaps of two prices from their mean mirror each other: they are one test.")
     return " ".join(text)
 
 
+def allowance(window: Sequence[Hashable], indices: bool) -> str:
+    """Say when a break may come, and how index numbers are read."""
+    dates = list(dict.fromkeys(map(period_name, window)))
+    when = f"{'between' if len(dates) > 1 else 'in'} {listing(dates)}"
+    text = f"A new regime may begin {when}." if dates else "No break is allowed for."
+    if indices:
+        text += (
+            " The series are index numbers, so a gap is known only up to a constant. Parity is not "
+            "tested, and “integrated” means that a gap returns to some constant."
+        )
+    return text
+
+
 def states(result: Classification, sample: Sample) -> str:
     """Say what the other rules would find, and what was done to the gaps or could not be."""
-    table, text = result.to_frame().dropna(subset="state"), []
+    table = result.to_frame().dropna(subset="state")
+    text = [allowance(result.settings["break_window"], result.indices)]
     if not result.indices:
         passed = count(int(table["conventional"].sum()), sample.noun)
         text.append(
@@ -83,17 +82,6 @@ def skipped(result: Classification) -> str:
     return f"Not classified: {names} ([[table-remarks]])." if names else ""
 
 
-def chance(placebo: Placebo) -> str:
-    """Say how often the rule errs."""
-    shares = placebo.rates().loc[ANYWHERE]
-    passed = [INTEGRATED] if placebo.settings["indices"] else [CONVERGING, INTEGRATED]
-    called = listing(f"{percent(shares[f'Called {s}'].iloc[0])} as {s}" for s in passed)
-    return (
-        f"Random walks made from these gaps pass too, with tests of size "
-        f"{percent(placebo.settings['level'])}: {called}."
-    )
-
-
 def movements(result: Classification, sample: Sample) -> str:
     """Say which way the converging markets move, and name those that the tests may have missed."""
     table, text = result.to_frame(), []
@@ -105,20 +93,6 @@ def movements(result: Classification, sample: Sample) -> str:
             f": {listing(narrowed)}. The tests often cannot tell such a fall from a random walk."
         )
     return " ".join(text)
-
-
-def breaks(found: Breaks | None, sample: Sample) -> str:
-    """Say whether the break window stands out, and what the breaks did to the gaps."""
-    if found is None:
-        return ""
-    text = f"The gap jumps inside the break window in {count(found.jumps, sample.noun)}"
-    if found.placebos:
-        text += f", against {from_to(found.placebos)} in the same part of other years"
-    text += ": the window stands out." if found.stands else ": the window does not stand out."
-    if not found.effects:
-        return text
-    effects = listing(f"{_EFFECTS[effect]} in {n:,}" for effect, n in found.effects.items())
-    return f"{text} Where the accepted model has a break, the observed gap {effects}."
 
 
 def spread(
@@ -200,3 +174,6 @@ def robustness(variations: pd.DataFrame, sample: Sample) -> str:
         f"Across {len(variations)} specifications, the count of integrated {sample.noun}s is "
         f"{spans[0]}, and of converging ones {spans[1]}."
     )
+
+
+__getattr__ = retired_names(__name__)
