@@ -82,8 +82,8 @@ def test_the_answer_names_the_market_the_place_cut_off_and_the_dearest(country):
     )
     assert numbers(said)[2] == pytest.approx(40, abs=2)
     premiums = finding(country, "Against the median place")
-    assert re.search(r"higher in A5 \((39|40|41)%\), and lower in A6 \((19|20|21)%\)", premiums)
-    assert "it is weakest in Island (0." in finding(country, "On a scale")
+    assert re.search(r"higher by (39|40|41)% in A5, and lower by (19|20|21)% in A6", premiums)
+    assert "it is lowest for Island at 0." in finding(country, "On a scale")
     assert opening(country).scope == "Maize, Retail: 13 places, 2000-01 to 2019-12"
     assert country.members.frame["Count"].to_dict() == {"Market 1": 12, "Cut off": 1}
 

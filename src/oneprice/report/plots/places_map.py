@@ -46,7 +46,7 @@ def places_map(
     named: Iterable[Hashable] | Mapping[Hashable, str] | None = None,
     label: str = "",
     ticks: Callable[[float], str] | None = None,
-    shapes: tuple[float, float] = (1.25, 2.0),
+    shapes: tuple[float, float] = (1.5, 2.0),
     **scale: Any,
 ) -> PlacesMap:
     """Draw the places of `values` and of `groups` on their land.

@@ -13,6 +13,7 @@ from oneprice.core.results import HypothesisTest
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation import Delineation, EngleGrangerTest, FactorModel
 from oneprice.delineation.verdict.pairs import CONFLICTING, SEPARATE
+from oneprice.delineation.verdict.ties import CUT_OFF, LOOSELY_TIED
 from oneprice.moved import retired_names
 from oneprice.studies.delineation.analysis import NO_TREND, ONE_TO_ONE, Direction
 from oneprice.studies.delineation.sample import Sample
@@ -59,6 +60,8 @@ class Support:
     separate, linked, conflicting : Share
         Pairs in different markets that are shown separate; pairs within one that are linked, and
         those whose tests conflict.
+    any_apart : bool
+        Some place is shown to be cut off or only loosely tied.
     placebo : Share
         Unrelated pairs that are linked.
     left_out : Share
@@ -73,6 +76,7 @@ class Support:
     separate: Share
     linked: Share
     conflicting: Share
+    any_apart: bool
     placebo: Share
     left_out: Share
     has_levels: bool
@@ -89,7 +93,7 @@ class Support:
         """What speaks against the grouping, gravest first. A test without power does not."""
         present = {
             "short": self.longest < FEW_OBSERVATIONS,
-            "none separate": self.separate.rate == 0,
+            "none separate": self.separate.rate == 0 and not self.any_apart,
             self.objection: bool(self.objection),
             "conflicts": self.conflicting.rate > _MANY_CONFLICTS,
         }
@@ -119,6 +123,7 @@ def support(found: Delineation, sample: Sample, objection: str = "") -> Support:
         separate=separate,
         linked=Share.of(inside["linked"]),
         conflicting=Share.of(inside["verdict"] == CONFLICTING),
+        any_apart=bool(found.alone.keys() & {CUT_OFF, LOOSELY_TIED}),
         placebo=Share.of(placebo),
         left_out=Share(len(found.uncounted) + dropped, len(found.places) + dropped),
         has_levels=not sample.incomparable,

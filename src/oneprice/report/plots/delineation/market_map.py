@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import FuncNorm
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number, percent
@@ -86,7 +87,7 @@ def market_map(
     found: Delineation,
     axes: Axes,
     coordinates: pd.DataFrame | None = None,
-    shapes: tuple[float, float] = (1.25, 2.0),
+    shapes: tuple[float, float] = (1.5, 2.0),
 ) -> Caption:
     """Plot the places by market, or by how they stand alone."""
     groups, looks = _groups(found)
@@ -105,33 +106,36 @@ def _measured(found: Delineation, column: str) -> pd.DataFrame:
     return table
 
 
+def signed(share: float) -> str:
+    """Write a premium as a percentage with its sign."""
+    return f"{'+' if share >= 0.005 else ''}{percent(share)}"
+
+
 def premiums(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
     """Plot on a map how far each place's price usually lies above the median place's."""
     logs = _measured(found, "premium")["premium"]
     ends = logs.sort_values().index
     named = [place for pair in zip(ends[::-1], ends, strict=True) for place in pair]
 
-    def signed(premium: float) -> str:
-        return f"{'+' if premium >= 0.005 else ''}{percent(np.expm1(premium))}"
-
     # One place with an odd unit must not leave all the others pale.
-    reach = max(logs.abs().quantile(0.95), 0.01)
+    reach, shares = max(logs.abs().quantile(0.95), 0.03), np.expm1(logs)
     drawn = places_map(
         axes,
         coordinates,
-        values=logs,
-        named={place: f"{short_name(place)} {signed(logs[place])}" for place in named[:_MOST_TIES]},
+        values=shares,
+        named={
+            place: f"{short_name(place)} {signed(shares[place])}" for place in named[:_MOST_TIES]
+        },
         label="Against the median place",
         ticks=signed,
         cmap="RdBu_r",
-        vmin=-reach,
-        vmax=reach,
+        norm=FuncNorm((np.log1p, np.expm1), np.expm1(-reach), np.expm1(reach)),
     )
     return Caption(
         caption="Where prices are usually higher, and where lower",
         note=f"Each place is compared with the others in the periods that it has. {drawn.note}",
-        alt=f"A map of the premiums, from {signed(logs.min())} in {ends[0]} to "
-        f"{signed(logs.max())} in {ends[-1]}.",
+        alt=f"A map of the premiums, from {signed(shares.min())} in {ends[0]} to "
+        f"{signed(shares.max())} in {ends[-1]}.",
     )
 
 

@@ -20,6 +20,7 @@ from oneprice.delineation.verdict.ties import (
 )
 from oneprice.delineation.verdict.wording import lag_words, shift_words, when
 from oneprice.report.exhibits import Table
+from oneprice.report.plots.delineation.market_map import signed
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.frames import titled
 
@@ -52,7 +53,7 @@ def _half_life(periods: float) -> str:
 
 
 def _premium(logs: float) -> str:
-    return f"{'+' if logs >= 0.005 else ''}{percent(np.expm1(logs))}"
+    return signed(np.expm1(logs))
 
 
 def members(found: Delineation, sample: Sample) -> Table:

@@ -53,7 +53,8 @@ def _grouping(found: Delineation, support: Support) -> list[str]:
     enough = " with enough prices" if support.left_out.hits else ""
     inside = sum(map(len, shared))
     if not shared:
-        return [f"The prices show no market that any two of these {places} places{enough} share."]
+        which = f"any two of these {places} places{enough}" if places > 2 else "any two places"
+        return [f"The prices show no market that {which} share."]
     if inside == places:
         subject = f"{'Both' if places == 2 else f'All {places}'} places{enough}"
     else:
@@ -183,12 +184,12 @@ def _ties(found: Delineation) -> str:
     if not (weakest := _weakest(found)):
         return f"{text}, and none is under {number(ties['tie'].min(), 2)}."
     each = [
-        f"{place} ({number(row.tie, 2)}; {number(row.tie_low, 2)} to {number(row.tie_high, 2)})"
+        f"{place} at {number(row.tie, 2)} ({number(row.tie_low, 2)} to {number(row.tie_high, 2)})"
         for place, row in ties.loc[weakest[:3]].iterrows()
     ]
     none = "" if found.cut_off else " No place is shown to be cut off."
     return _finding(
-        *(f"{text}; it is weakest in {listing(each[:most])}.{none}" for most in (3, 2, 1)),
+        *(f"{text}; it is lowest for {listing(each[:most])}.{none}" for most in (3, 2, 1)),
         f"{text}.",
     )
 
@@ -204,7 +205,7 @@ def _premiums(found: Delineation, support: Support) -> str:
 
     def worded(most: int) -> str:
         parts = [
-            f"{side} in {listing(f'{place} ({_over(by)})' for place, by in some[:most].items())}"
+            f"{side} by {listing(f'{_over(by)} in {place}' for place, by in some[:most].items())}"
             for side, some in sides.items()
             if len(some)
         ]
