@@ -52,7 +52,7 @@ def budgets(arguments, targets):
 
 
 def measure():
-    """Time a first test, and the verdict on Kenyan maize twice."""
+    """Time a first test, and the verdict on Kenyan maize and on Chad's millet, twice each."""
     yield from budgets(_ADF, {"First `op.adf`, nothing compiled": 2.5})
     if not (inputs := os.environ.get("ONEPRICE_INPUTS_DIR")):
         print("waiting: analyze skipped, as ONEPRICE_INPUTS_DIR is not set", file=sys.stderr)
@@ -60,3 +60,7 @@ def measure():
     prices = str(Path(inputs).resolve() / "wfp_food_prices_ken.csv")
     targets = {"`analyze` on Kenyan maize, nothing compiled": 14, "The same again": 6}
     yield from budgets(["-m", "oneprice", "analyze", prices, *_MAIZE], targets)
+    if (chad := Path(inputs).resolve() / "national" / "wfp_food_prices_tcd.csv").is_file():
+        millet = ["-m", "oneprice", "analyze", str(chad), "--where", "commodity=Millet"]
+        targets = {"`analyze` on Chad's millet, nothing compiled": None, "The same again": 8}
+        yield from budgets(millet, targets)

@@ -57,7 +57,7 @@ class _Placer(Artist):
         taken = [text.get_window_extent(renderer) for text in others]
         for name in self._names:
             name.set_visible(True)
-            size = name.get_window_extent(renderer).size
+            size = np.array(name.get_window_extent(renderer).size)
             at = axes.transData.transform(name.xy)
             for reach, side in product(_REACHES, _SIDES):
                 foot = at + side / np.hypot(*side) * (radius + (1.5 + reach) * point)

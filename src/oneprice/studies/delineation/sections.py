@@ -52,7 +52,7 @@ def markets(found: Delineation, sample: Sample) -> list[Any]:
         " ".join(filter(None, pointers)),
         *(places, apart, joins, leaders),
         changes and f"In detail: {changes}",
-        f"{text.verdicts(found)} {text.leaders(found)}".strip(),
+        f"{text.verdicts(found, figure='')} {text.leaders(found)}".strip(),
     ]
 
 

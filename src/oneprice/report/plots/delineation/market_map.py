@@ -79,7 +79,8 @@ def _draw_links(found: Delineation, axes: Axes, points: pd.DataFrame) -> str:
             if span.max() > 0.12:  # A shorter line would be hidden by its figure.
                 look: Any = {"ha": "center", "va": "center", "size": 7}
                 box = {"fc": "white", "ec": "none", "pad": 0.6}
-                axes.text(*ends.mean(), percent(known[pair]), bbox=box, **look)
+                x, y = ends.mean()
+                axes.text(x, y, percent(known[pair]), bbox=box, **look)
     return "A line is a link between prices, not a trade route, and its figure their typical gap. "
 
 

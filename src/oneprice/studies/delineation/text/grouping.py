@@ -49,7 +49,8 @@ def verdicts(found: Delineation, figure: str = "matrix") -> str:
     words = {SAME: "in the same market", CONFLICTING: "with conflicting evidence"}
     words |= {TOO_LITTLE: "with too little data", SEPARATE: "separate"}
     parts = listing(f"{n:,} {words[verdict]}" for verdict, n in found.tally.items() if n)
-    text = f"Of {count(len(found.pairs), 'pair')} of places: {parts} ([[figure-{figure}]])."
+    text = f"Of {count(len(found.pairs), 'pair')} of places: {parts}"
+    text += f" ([[figure-{figure}]])." if figure else "."
     if found.strict_markets == found.markets:
         return text
     cores = listing((f"{{{names(m, 5)}}}" for m in found.strict_markets if len(m) > 1), 4)

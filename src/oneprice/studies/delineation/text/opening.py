@@ -281,7 +281,7 @@ def stability(found: Delineation) -> str:
         for varied, noun in {"window": "rolling window", "lags": "other lag choice"}.items()
         if (same := [one.is_same for (kind, _), one in repeats.items() if kind == varied])
     ]
-    text = f"The same grouping comes back in {listing(counts)} ([[figure-stability]])."
+    text = f"The same grouping comes back in {listing(counts)} ([[table-stability]])."
     if not any(one.kept.rate < 1 for one in repeats.values()):
         return text
     kept = from_to((one.kept.rate for one in repeats.values()), 0, percent)
