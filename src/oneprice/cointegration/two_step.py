@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.core import assumptions
 from oneprice.core.arguments import trend_of
 from oneprice.core.calls import estimator
 from oneprice.core.draws import normals
@@ -145,6 +146,7 @@ def engle_granger(
         ]
     each = {"statistic": statistics, "pvalue": [found["pvalue"] for found in inferences]}
     orders = pd.DataFrame(each, panel.columns)
+    violations = assumptions.inflated(panel) or assumptions.need_no_differencing(panel)
     return EngleGrangerTest(
         method=f"Engle-Granger test ({TRENDS[trend]}; {choice}; {pvalues.SOURCES[source]})",
         null="no cointegration",
@@ -152,7 +154,7 @@ def engle_granger(
         statistic=statistics[0],
         lags=chosen,
         nobs=fit.nobs,
-        notes=sample_notes(prices, panel) + _order_notes(orders),
+        notes=sample_notes(prices, panel) + _order_notes(orders) + violations,
         names=names_of(panel),
         relation=relation,
         slopes=pd.Series(relation.coefficients[len(terms) :], panel.columns[1:], name="slope"),

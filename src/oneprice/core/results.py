@@ -28,6 +28,12 @@ def names_of(data: pd.Series | pd.DataFrame) -> tuple[str, ...]:
     return () if labels in ([None], list(range(len(labels)))) else tuple(map(str, labels))
 
 
+class Violation(str):
+    """A note that the data break an assumption of the method, with what to do instead."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(ABC):
     """Base of every result. Declare subclasses with the same dataclass options.
@@ -50,6 +56,11 @@ class Result(ABC):
     call: Call | None = None
 
     def __init_subclass__(cls) -> None:
+        if isinstance(usual := vars(cls).get("conclusion"), property):
+            # Numbers that rest on a broken assumption are not put into words.
+            cls.conclusion = property(  # type: ignore[method-assign, assignment]
+                lambda self: " ".join(self.violations) or usual.__get__(self), doc=usual.__doc__
+            )
         if (to_frame := vars(cls).get("to_frame")) is None:
             return
 
@@ -69,6 +80,11 @@ class Result(ABC):
     @abstractmethod
     def conclusion(self) -> str:
         """What the numbers say, in a sentence or two."""
+
+    @property
+    def violations(self) -> tuple[str, ...]:
+        """The notes on assumptions that the data break. If any, they are the conclusion."""
+        return tuple(note for note in self.notes if isinstance(note, Violation))
 
     @property
     def heading(self) -> str:
@@ -135,7 +151,8 @@ class Result(ABC):
         return {}
 
     def _closing(self) -> list[str]:
-        return [self.conclusion, *(f"Note: {note}" for note in self.notes)]
+        others = [note for note in self.notes if note not in self.violations]
+        return [self.conclusion, *(f"Note: {note}" for note in others)]
 
     def _printed(self) -> Summary:
         return Summary(self.heading, {"": self._shown()}, self._closing())

@@ -17,6 +17,7 @@ from oneprice.core.least_squares import Fit, ols
 from oneprice.core.results import HypothesisTest, Result, names_of, p_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
+from oneprice.transmission.assumptions import pair_violations
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -128,7 +129,7 @@ def ravallion(
             names=names_of(sample.prices),
             **simulated_inference(statistic, draws, "upper"),
         ),
-        notes=sample.notes,
+        notes=sample.notes + pair_violations(sample, integrated=False),
     )
 
 

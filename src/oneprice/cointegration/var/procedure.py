@@ -6,17 +6,21 @@ from typing import Literal
 import numpy as np
 
 from oneprice.cointegration.turbulence import counting_share, uneven_volatility_notes
+from oneprice.cointegration.var.bootstrap import process_of
 from oneprice.cointegration.var.diagnostics import ORDER_RULES, chosen_order, order_table
 from oneprice.cointegration.var.model import CASES, Model, build_model
 from oneprice.cointegration.var.rank import rank_tests
+from oneprice.cointegration.var.reduced_rank import loadings
+from oneprice.cointegration.var.restrictions import best_beta, restriction
 from oneprice.cointegration.var.results import BOOTSTRAP_REPLICATIONS, JohansenFit
+from oneprice.core import assumptions
 from oneprice.core.arguments import order_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_between, check_choice, check_count
 from oneprice.core.regressors import factor_terms
 from oneprice.core.results import names_of
 from oneprice.core.samples import sample_notes, short_sample_notes
-from oneprice.core.seasons import Seasons, seasonal_terms
+from oneprice.core.seasons import Seasons, Terms, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import PanelLike
 from oneprice.unitroot.dickey_fuller import impulse_terms
@@ -68,7 +72,7 @@ def johansen(
     impulses : iterable of index labels
         Periods that get a dummy of their own.
     exog : Series, DataFrame or array_like, optional
-        Further unrestricted regressors. The limit distribution holds only if they are stationary.
+        Further unrestricted regressors. They must be stationary, or dummies.
     level : float
         The size of the tests that choose the rank, and of the rule "lm".
     replications : int, optional
@@ -82,7 +86,8 @@ def johansen(
     panel = as_panel(prices)
     length, series = panel.shape
     check_between("level", level, 0.0001, 0.5)
-    dummies = seasonal_terms(panel.index, seasons) | factor_terms(panel.index, exog, given=prices)
+    regressors = factor_terms(panel.index, exog, given=prices)
+    dummies = seasonal_terms(panel.index, seasons) | regressors
     dummies |= impulse_terms(panel.index, impulses)
     orders = None
     if isinstance(order, str):
@@ -99,6 +104,8 @@ def johansen(
     notes += _turbulence_notes(model)
     if not count and not _near_the_limit(model):
         notes += ("For this many series and lags the asymptotic test finds too high a rank.",)
+    rank = next((r for r, (trace, _) in enumerate(tests) if not trace.rejects(level)), series)
+    notes += _violations(model, rank, regressors)
     how = f"wild bootstrap, {count:,} replications" if count else "asymptotic p-values"
     return JohansenFit(
         method=f"Johansen's rank tests (order {order}; {CASES[deterministic].words}; {how})",
@@ -109,6 +116,21 @@ def johansen(
         orders=orders,
         notes=notes,
         _model=model,
+    )
+
+
+def _violations(model: Model, rank: int, regressors: Terms) -> assumptions.Violations:
+    """Say if the relations that were found may be of another making."""
+    if (found := assumptions.inflated(model.prices)) or not rank:
+        return found
+    free = restriction(model, rank)
+    beta = best_beta(model, free)[0]
+    slopes = process_of(model, loadings(model.triangle, free, beta) @ beta.T).slopes
+    return (
+        assumptions.wandering_regressors(regressors)
+        or assumptions.explosive(assumptions.largest_root(slopes))
+        # At full rank the conclusion is itself that every price is stationary.
+        or (assumptions.need_no_differencing(model.prices) if rank < model.series else ())
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.cointegration.var.diagnostics import equation_autocorrelation
 from oneprice.cointegration.var.equations import LEAST_DF, complete_rows, equations_of
+from oneprice.core import assumptions
 from oneprice.core.arguments import either
 from oneprice.core.calls import estimator
 from oneprice.core.checks import as_panel, check_choice, check_count
@@ -133,6 +134,11 @@ def granger(
     if contemporaneous:
         link, current = "lead or move with", ", with the current price"
     residuals = pd.Series(fit.residuals, panel.index[lags:][rows], name=response.name)
+    violations = assumptions.not_stationary(
+        panel[[response.name, *chosen.columns]],
+        "this test finds leads that are not there",
+        "Pass the changes (`prices.diff()`), or call `error_correction` if the gaps are stationary",
+    )
     return GrangerTest(
         method=f"Granger causality test{current} ({_source(count)})",
         null=f"{listing(chosen.columns)} does not {link} {response.name}",
@@ -141,7 +147,7 @@ def granger(
         df=df,
         lags=lags,
         nobs=fit.nobs,
-        notes=sample_notes(prices, panel, factors=factors),
+        notes=sample_notes(prices, panel, factors=factors) + violations,
         names=names_of(panel),
         regression=fit,
         residuals=residuals,
@@ -212,9 +218,10 @@ def error_correction(
         values = [frame[column].to_numpy()[-levels.shape[1] :] for frame in estimates.values()]
         return pd.DataFrame(values, panel.columns, gaps.columns)
 
+    violations = assumptions.inflated(panel) or assumptions.unlinked(gaps)
     return ErrorCorrection(
         method=f"Error-correction model ({_source(count)})",
-        notes=sample_notes(prices, panel, factors=factors),
+        notes=sample_notes(prices, panel, factors=factors) + violations,
         names=names_of(panel),
         adjustment=table("coefficient"),
         errors=table("error"),

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.core import assumptions
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_count
 from oneprice.core.distributions import Gamma
@@ -71,6 +72,13 @@ class PrincipalComponents(Result, Plottable):
         return {"Loadings": self.loadings}
 
 
+def in_levels(panel: pd.DataFrame) -> assumptions.Violations:
+    """Say if series that are to be correlated seem to be integrated prices."""
+    return assumptions.not_stationary(
+        panel, "high correlations arise by chance", "Pass the changes (`prices.diff()`)"
+    )
+
+
 def oriented(loadings: np.ndarray, names: pd.Index, what: str) -> pd.DataFrame:
     """Label loadings, with the arbitrary signs set so that each column's sum is positive."""
     numbers = pd.RangeIndex(1, loadings.shape[1] + 1, name=what)
@@ -94,7 +102,7 @@ def principal_components(prices: PanelLike, *, standardise: bool = True) -> Prin
     return PrincipalComponents(
         method=f"Principal components of the {'correlations' if standardise else 'covariances'}",
         names=names_of(panel),
-        notes=sample_notes(prices, panel),
+        notes=sample_notes(prices, panel) + in_levels(panel),
         eigenvalues=pd.Series(values[::-1].clip(0), loadings.columns),
         loadings=loadings,
         nobs=len(panel.dropna()),
@@ -182,7 +190,7 @@ def factor_analysis(prices: PanelLike, *, count: int = 1, robust: bool = True) -
         nobs=len(scores),
         loadings=oriented(loadings, panel.columns, "factor"),
         uniqueness=uniqueness,
-        notes=(*sample_notes(prices, panel), *notes, *edge_notes(uniqueness)),
+        notes=(*sample_notes(prices, panel), *notes, *edge_notes(uniqueness), *in_levels(panel)),
         **inference,
     )
 

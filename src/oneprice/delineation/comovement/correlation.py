@@ -17,6 +17,7 @@ from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import position_of, sample_notes, shared_periods
 from oneprice.core.seasons import Seasons
 from oneprice.core.types import PanelLike
+from oneprice.delineation.comovement.components import in_levels
 from oneprice.delineation.means import even_share, mean_errors, volatility
 from oneprice.delineation.preparation import remove_factors
 
@@ -111,7 +112,7 @@ def correlations(
     return Correlations(
         method="Simple and partial correlations",
         names=names_of(panel),
-        notes=sample_notes(prices, panel, factors=factors),
+        notes=sample_notes(prices, panel, factors=factors) + in_levels(net),
         nobs=len(net),
         simple=panel.corr(),
         partial=partial,

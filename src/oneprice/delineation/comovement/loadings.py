@@ -20,6 +20,7 @@ from oneprice.delineation.comovement.components import (
     FactorModel,
     edge_notes,
     free_factors,
+    in_levels,
     likelihood_ratio,
     most_factors,
     oriented,
@@ -100,7 +101,7 @@ def loading_test(
         loadings=table + 0.0,
         uniqueness=uniqueness,
         factor_correlations=pd.DataFrame(between, table.columns, table.columns),
-        notes=(*sample_notes(prices, panel), *edge_notes(uniqueness)),
+        notes=(*sample_notes(prices, panel), *edge_notes(uniqueness), *in_levels(panel)),
         **distribution_inference(statistic, Gamma(df / 2, 2 * scale), "upper"),
     )
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from oneprice.cointegration.var.process import Process, fitted_process
 from oneprice.cointegration.var.sample import sample_of
+from oneprice.core import assumptions
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError
@@ -19,9 +20,11 @@ from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed, simulate
 from oneprice.core.types import PanelLike
+from oneprice.transmission.assumptions import without_evidence
 from oneprice.transmission.asymmetric.model import MODELS, Model
 from oneprice.transmission.asymmetric.results import AsymmetricAdjustment, Regimes
 
+_CLEARLY, _DELAY_LEAVES = 3.5, 0.25
 _TRENDING = {
     "constant": False,
     "restricted-constant": False,
@@ -51,7 +54,8 @@ def asymmetric_adjustment(
 
     :math:`I_t` is one if :math:`u_{t-1} \ge \tau` ("tar") or :math:`\Delta u_{t-1} \ge \tau`
     ("mtar"). Both p-values repeat the first step and the search on a wild bootstrap of the two
-    prices: without a relation for Φ, and with a symmetric one for F.
+    prices: without a relation for Φ, and with a symmetric one for F. A gap that grows is no
+    evidence of a relation, so Φ then has a p-value of one.
 
     Parameters
     ----------
@@ -94,19 +98,26 @@ def asymmetric_adjustment(
     phi, symmetry = _null_draws(specified, relation, replications, seed)
     how = "searched" if specified.threshold is None else "given"
     shared: dict[str, Any] = {"lags": lags, "nobs": sample.nobs, "names": names_of(sample.prices)}
+    linked = HypothesisTest(
+        method="Enders and Siklos's Φ (wild bootstrap)",
+        null="no cointegration",
+        alternative="the gap closes, from one side at least",
+        statistic=float(split.phi[0]),
+        **shared,
+        **simulated_inference(split.phi[0], phi, "upper"),
+    )
+    unstable = _instability(specified, gaps[0, :, 0], regression)
+    violations = (
+        assumptions.inflated(sample.prices)
+        or unstable
+        or assumptions.need_no_differencing(sample.prices)
+    )
     return AsymmetricAdjustment(
         method=f"Enders and Siklos's {MODELS[model]} (threshold {how})",
         threshold=float(split.threshold[0]),
         ssr=regression.ssr,
         rho=Regimes(*regression.coefficients[:2].tolist()),
-        cointegration=HypothesisTest(
-            method="Enders and Siklos's Φ (wild bootstrap)",
-            null="no cointegration",
-            alternative="the gap closes, from one side at least",
-            statistic=float(split.phi[0]),
-            **shared,
-            **simulated_inference(split.phi[0], phi, "upper"),
-        ),
+        cointegration=without_evidence(linked) if unstable else linked,
         symmetry=HypothesisTest(
             method="F test of equal speeds (wild bootstrap)",
             null="the gap closes equally fast in both regimes",
@@ -119,7 +130,7 @@ def asymmetric_adjustment(
         regression=regression,
         gaps=pd.DataFrame(rows, sample.periods),
         names=names_of(sample.prices),
-        notes=sample.notes,
+        notes=sample.notes + violations,
         _model=specified,
         _replications=replications,
         _seed=seed,
@@ -159,6 +170,31 @@ def _relation(model: Model) -> Fit:
     return ols(columns[:, -1], columns[:, :-1], names[:-1])
 
 
+def _instability(model: Model, gap: np.ndarray, regression: Fit) -> assumptions.Violations:
+    """Say if the gap grows: on the whole, or clearly so on one side of a threshold in its level."""
+    whole = assumptions.reversion(np.where(model.sample.seen, gap, np.nan), model.lags).speed
+    clear = regression.t_ratios[:2] > _CLEARLY
+    sides = [] if model.momentum else regression.coefficients[:2][clear]
+    return assumptions.explosive(1 + max([whole, *sides]))
+
+
+def _is_mostly_delay(model: Model) -> bool:
+    """Say whether the place follows a formula in the source's past, with a small passing error."""
+    sample, values = model.sample, model.sample.values
+    terms = as_matrix(model.terms, len(values))[sample.rows]
+    source = [sample.levels(values, lag)[:, 1] for lag in range(sample.order + 1)]
+    errors = np.full(len(values), np.nan)
+    try:
+        errors[sample.rows] = ols(
+            values[sample.rows, 0], np.column_stack([terms, *source])
+        ).residuals
+    except InputError:
+        return False
+    gaps = model.relation(values[None])[1][0, sample.rows, 0]
+    is_small = np.nanvar(errors) < _DELAY_LEAVES * gaps.var()
+    return bool(is_small and assumptions.reversion(errors).ratio < -_CLEARLY)
+
+
 def _null_draws(model: Model, relation: Fit, replications: int, seed: int) -> list[np.ndarray]:
     """Return draws of Φ from prices without a relation, and of F from a symmetric one."""
     if not replications:
@@ -168,8 +204,10 @@ def _null_draws(model: Model, relation: Fit, replications: int, seed: int) -> li
     offset = -as_matrix(model.terms, len(values)) @ relation.coefficients[:-1, None]
     # A drift that is only estimated would put a trend into walks that have none.
     driftless = {k: term for k, term in terms.items() if k != "constant" or "trend" in model.terms}
+    # Walks that kept such a formula among their lags would be as closely tied as the prices.
+    walks = sample_of(sample.prices, 1) if _is_mostly_delay(model) else sample
     processes = (
-        fitted_process(sample, values, beta[:, :0], offset[:, :0], driftless),
+        fitted_process(walks, values, beta[:, :0], offset[:, :0], driftless),
         fitted_process(sample, values, beta, offset, terms),
     )
     draw = partial(simulate, _statistics, replications=replications, seed=seed, chunk=sample.chunk)

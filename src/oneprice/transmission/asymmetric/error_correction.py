@@ -170,6 +170,7 @@ def asymmetric_ecm(
             **simulated_inference(abs(value), np.abs(null_draws), "upper"),
         )
 
+    violations = model.violations()
     return AsymmetricECM(
         method=f"Asymmetric error-correction model ({count(model.lags, 'lag')})",
         responses=pd.DataFrame(paths, index, _PATHS),
@@ -211,7 +212,7 @@ def asymmetric_ecm(
         names=names_of(sample.prices),
         confidence=confidence,
         unit=period_unit(sample.prices.index),
-        notes=sample.notes,
+        notes=sample.notes + violations,
     )
 
 

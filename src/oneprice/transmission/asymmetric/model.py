@@ -9,6 +9,7 @@ import numpy as np
 
 from oneprice.cointegration.var.sample import Sample
 from oneprice.cointegration.var.stacks import basis_of, net_of
+from oneprice.core import assumptions
 from oneprice.core.regressors import as_matrix
 from oneprice.core.seasons import Terms
 from oneprice.transmission.scan import ends_a_run, gains
@@ -61,6 +62,14 @@ class Model:
         place, source = net[..., :1], net[..., 1:]
         slope = (source.mT @ place) / (source.mT @ source)
         return slope[:, 0, 0], place - slope * source
+
+    def violations(self) -> assumptions.Violations:
+        """Say what is amiss with the pair, for a model that takes the relation as given."""
+        gap = np.where(
+            self.sample.seen, self.relation(self.sample.values[None])[1][0, :, 0], np.nan
+        )
+        name = " - ".join(self.sample.names)
+        return assumptions.inflated(self.sample.prices) or assumptions.unlinked({name: gap})
 
     def indicator(self, gaps: np.ndarray) -> np.ndarray:
         """Return what the threshold applies to, in each row."""

@@ -8,6 +8,7 @@ from oneprice.cointegration.var.model import CASES
 from oneprice.cointegration.var.responses import Dynamics
 from oneprice.cointegration.var.sample import sample_of
 from oneprice.cointegration.var.stacks import margin_of
+from oneprice.core import assumptions
 from oneprice.core.arguments import order_of
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_between, check_count
@@ -17,14 +18,22 @@ from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import simulated_inference
 from oneprice.core.least_squares import Fit
 from oneprice.core.regressors import as_matrix, factor_terms
-from oneprice.core.results import HypothesisTest, names_of
+from oneprice.core.results import HypothesisTest, Violation, names_of
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import PanelLike
+from oneprice.transmission.assumptions import without_evidence
 from oneprice.transmission.linear.bootstrap import Draws, fitted_draws, lower_rank_draws
 from oneprice.transmission.linear.pass_through import interval, likelihood_ratios, pass_through_of
 from oneprice.transmission.linear.results import VECM
 from oneprice.transmission.linear.system import System, system_of
+
+_NO_INTERVAL = (
+    Violation(
+        "The model could not be fitted again to samples like these prices, so its estimates have "
+        "no intervals and cannot be trusted. Use logs or fewer lags, or call `pass_through`."
+    ),
+)
 
 
 @estimator
@@ -80,12 +89,22 @@ def vecm(
         raise InputError(f"rank is {rank}, but {len(names)} series allow {len(names) - 1} at most.")
     check_between("confidence", confidence, 0.5, 0.999)
     replications, seed = check_count("replications", replications), resolve_seed(seed)
-    dummies = sample.seasonal(seasons) | factor_terms(index, exog, given=prices)
-    system = system_of(sample, rank, deterministic, dummies)
+    regressors = factor_terms(index, exog, given=prices)
+    system = system_of(sample, rank, deterministic, sample.seasonal(seasons) | regressors)
     found = system.estimates(system.columns(sample.values[None]), system.triangle)
     alpha, beta, residuals = found.alpha[0], found.beta[0], found.residuals[0]
     draws = fitted_draws(system, beta, replications, seed)
     linked = _cointegration(system, replications, seed)
+    if unstable := assumptions.explosive(assumptions.largest_root(found.slopes[0])):
+        linked = without_evidence(linked)
+    shares = _pass_through(system, beta, draws, confidence)
+    violations = (
+        assumptions.inflated(sample.prices)
+        or unstable
+        or assumptions.wandering_regressors(regressors)
+        or assumptions.need_no_differencing(sample.prices)
+        or (_NO_INTERVAL if replications and shares["lower"].isna().any() else ())
+    )
     equations, relations = _equations(system, beta), pd.RangeIndex(1, rank + 1, name="relation")
     terms = pd.Index([*names, *(f"({term})" for term in system.restricted)])
     errors = [fit.standard_errors[:rank] for fit in equations]
@@ -94,7 +113,7 @@ def vecm(
         alpha=pd.DataFrame(alpha, names, relations),
         alpha_se=pd.DataFrame(errors, names, relations),
         beta=pd.DataFrame(beta, terms, relations),
-        pass_through=_pass_through(system, beta, draws, confidence),
+        pass_through=shares,
         complete=_completeness(system, beta, draws),
         cointegration=linked,
         equations=dict(zip(names, equations, strict=True)),
@@ -103,7 +122,7 @@ def vecm(
         names=names_of(sample.prices),
         confidence=confidence,
         unit=period_unit(index),
-        notes=sample.notes + _doubts(linked),
+        notes=sample.notes + (violations or _doubts(linked)),
         _dynamics=Dynamics(found.slopes, (residuals.T @ residuals)[None] / sample.nobs),
         _draws=draws,
     )

@@ -233,7 +233,9 @@ class VECM(Equations, Plottable, Result):
             f"{_range(row.lower, row.upper, self.confidence)}{_delay(row.half_time, self.unit)}."
             for place, row in self.to_frame().iterrows()
         ]
-        if not np.isnan(self.complete.pvalue):
+        if not (np.isnan(self.cointegration.pvalue) or self.cointegration.rejects()):
+            sentences.append("But the prices are not shown to be cointegrated.")
+        elif not np.isnan(self.complete.pvalue):
             verdict = "is rejected" if self.complete.rejects() else "is not rejected"
             sentences.append(f"Complete pass-through {verdict} at the 5% level.")
         return " ".join(sentences)

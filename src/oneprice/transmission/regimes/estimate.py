@@ -16,6 +16,7 @@ from oneprice.core.formats import count
 from oneprice.core.results import names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import PanelLike
+from oneprice.transmission.assumptions import pair_violations
 from oneprice.transmission.regimes.design import (
     REGIMES,
     Cuts,
@@ -112,7 +113,7 @@ def threshold_vecm(
         periods=sample.periods,
         gaps=_by_date(design, cuts),
         names=names_of(sample.prices),
-        notes=sample.notes,
+        notes=sample.notes + pair_violations(sample, design.beta),
     )
 
 

@@ -1,5 +1,7 @@
 """Hansen and Seo's test of linear against threshold error correction."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from oneprice.cointegration.var.sample import sample_of
@@ -12,6 +14,7 @@ from oneprice.core.inference import simulated_inference
 from oneprice.core.results import HypothesisTest, names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
+from oneprice.transmission.assumptions import pair_violations
 from oneprice.transmission.regimes.design import Design, design_of, johansen_slope, no_room
 from oneprice.transmission.regimes.scores import lm_statistics
 
@@ -61,7 +64,8 @@ def hansen_seo(
     slope = johansen_slope(sample) if beta is None else check_between("beta", beta, -np.inf, np.inf)
     design = design_of(sample, slope, check_between("trim", trim, 0.01, 0.45))
     tried = None if grid is None else _grid(design, trim, check_count("grid", grid, 1))
-    return linearity_test(design, replications, seed, tried)
+    test = linearity_test(design, replications, seed, tried)
+    return replace(test, notes=test.notes + pair_violations(sample, slope))
 
 
 def linearity_test(
