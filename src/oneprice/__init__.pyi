@@ -35,8 +35,12 @@ from .threshold import band_tar as band_tar
 from .threshold import band_tar_pairs as band_tar_pairs
 from .threshold import parity_bounds as parity_bounds
 from .transmission import asymmetric_adjustment as asymmetric_adjustment
+from .transmission import connectedness as connectedness
+from .transmission import pass_through as pass_through
+from .transmission import price_discovery as price_discovery
 from .transmission import threshold_vecm as threshold_vecm
 from .transmission import vecm as vecm
+from .transmission import watch_list as watch_list
 from .unitroot import adf as adf
 from .unitroot import break_search as break_search
 from .unitroot import im_pesaran_shin as im_pesaran_shin

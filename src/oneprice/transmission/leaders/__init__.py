@@ -1,0 +1,1 @@
+"""Who passes shocks to whom, and whose prices move first."""

@@ -1,0 +1,1 @@
+"""Pass-through from a source to every place."""
