@@ -60,3 +60,8 @@ def test_a_market_called_total(identity, is_the_mean):
         is_a_total,
         "Total" if is_a_total else None,
     )
+
+
+def test_wide_letters_spell_the_same_name(cells):
+    text = "date,market,unit,price\n2004,Ash,KG,1\n2005,Ａｓｈ,ＫＧ,2\n2006,Ash,KG,3"
+    assert cells(text, where={"market": "Ａｓｈ"}) == {"Ash": {"2004": 1, "2005": 2, "2006": 3}}

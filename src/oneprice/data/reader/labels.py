@@ -9,14 +9,14 @@ import pandas as pd
 
 from oneprice.core.errors import InputError, nearest
 from oneprice.data.reader.grid import Grid
-from oneprice.data.reader.names import find, fold, quoted, quoted_list
+from oneprice.data.reader.names import caseless, find, fold, quoted, quoted_list
 
 
 @dataclass(frozen=True)
 class Label:
     """A text for each row, as codes into `values`, in which "" is an empty cell.
 
-    Spellings that differ only in letter case or spacing share a code; `respelt` lists them.
+    Spellings that differ only in letter case, width or spacing share a code; `respelt` lists them.
     A label is `chosen` once an option has named it, and a `clock` if it gives the time of day.
     If one name in it stands for several `places`, that label tells them apart.
     """
@@ -35,8 +35,8 @@ class Label:
         """Merge the spellings among `texts`, each under the commonest."""
         commonest: dict[str, str] = {}
         for at in np.argsort(-np.bincount(codes, minlength=len(texts)), kind="stable"):
-            commonest.setdefault(texts[at].casefold(), texts[at])
-        spelt = [commonest[text.casefold()] for text in texts]
+            commonest.setdefault(caseless(texts[at]), texts[at])
+        spelt = [commonest[caseless(text)] for text in texts]
         merged, values = pd.factorize(np.array(spelt, dtype=object))
         respelt = tuple(text for text, usual in zip(texts, spelt, strict=True) if text != usual)
         return cls(name, merged.astype(np.int32)[codes], list(values), column, respelt)
@@ -139,7 +139,7 @@ def matching(labels: Sequence[Label], where: Mapping[str, Sequence[str]], size: 
 def _codes_of(value: str, label: Label) -> list[int]:
     """Find a value in full, or either half of an SDMX value such as "M:Monthly"."""
     wanted = fold(value)
-    folded = [text.casefold() for text in label.values]
+    folded = [caseless(text) for text in label.values]
     if wanted in folded:
         return [folded.index(wanted)]
     halves = [

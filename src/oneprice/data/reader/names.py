@@ -13,6 +13,7 @@ _INVISIBLE = re.compile(
 )
 _SPACES = re.compile(r"[\s\x00-\x1f\x7f-\x9f]+")
 _WORD, _CAMEL = re.compile(r"[^\W_]+"), re.compile("(?<=[a-z])(?=[A-Z])")
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _DOTS = re.compile(r"^\.{2,} ?(?=\w)")
 
 
@@ -24,7 +25,12 @@ def clean(text: str) -> str:
 
 def fold(text: str) -> str:
     """Return what two spellings of one name have in common."""
-    return clean(text).casefold()
+    return caseless(clean(text))
+
+
+def caseless(text: str) -> str:
+    """Return a tidy name without letter case, and with East Asia's wide letters made narrow."""
+    return text.translate(_NARROW).casefold()
 
 
 @lru_cache(maxsize=4096)
