@@ -76,6 +76,12 @@ REFUSED = {
     "a draft beside the price": (long("flag", (DEARER[:1], "draft"), (ROWS, "")), "", TWO),
     "a revision": (long("note", (DEARER[:1], "x y"), (ROWS, "x y")), "", TWO),
     "two downloads": (long("scraped", (DEARER, "2021-03-04"), (ROWS, "2021-05-06")), "", TWO),
+    "a kind given by its weight": (long("weight", (DEARER, 50), (ROWS, 1)), "", TWO),
+    "places with positions and no names": (
+        "date,lat,price\n2004-01,1.5,7\n2004-01,2.5,9",
+        "",
+        {"price": {"2004-01": 7}},
+    ),
     "two quotes each": (
         "date,A\n2004-01,0.5\n2004-01,1.5\n2004-02,1\n2004-02,3",
         "",

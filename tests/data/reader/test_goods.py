@@ -107,6 +107,17 @@ def test_the_other_options_apply_to_every_kind():
             {"Rye": {"A": 1}, "Oats": {"A": 2}, "Milk": {"A": 3}, "Oil": {"B": 4}},
         ),
         (
+            "date,market,item,Retail,Wholesale\n2020-01,A,Rye,2,1\n2020-01,B,Rye,4,3",
+            {"Rye, retail": {"A": 2, "B": 4}, "Rye, wholesale": {"A": 1, "B": 3}},
+        ),
+        (
+            "year,market,altitude,teff,yam\n"
+            + "\n".join(
+                f"{2000 + t},{m},{h},{t + 1},{t + 2}" for t in range(12) for m, h in ("A5", "B7")
+            ),
+            {"teff": {"A": 1, "B": 1}, "yam": {"A": 2, "B": 2}},
+        ),
+        (
             "date,item,A,B\n2020-01,Rye,1,2\n2020-01,Oats,3,4",
             {"Rye": {"A": 1, "B": 2}, "Oats": {"A": 3, "B": 4}},
         ),

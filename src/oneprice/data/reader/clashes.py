@@ -170,12 +170,17 @@ def _parting_labels(cells: Cells, slots: np.ndarray) -> list[Label]:
 
 
 def _figures(cells: Cells) -> list[Label]:
-    """Return the unused columns of a long table that hold a few numbers, as a grade or a size."""
+    """Return the unused columns whose numbers may describe a row: a grade, a size, a position."""
     body = cells.body
-    unused = [name for name in body.figures if name != body.price_name]
-    labels = (
-        Label.from_column(name, cells.grid, body.rows, list(body.headings).index(name))
-        for name, derived in zip(unused, roles.derived(unused), strict=True)
-        if not (derived or roles.names_a_volume(name) or roles.names_a_price(name))
-    )
-    return [label for label in labels if label.variety <= max(2, min(20, len(body.rows) / 4))]
+    used = {*body.columns.tolist(), *(label.column for label in body.labels)}
+    found = []
+    for at, (name, derived) in enumerate(
+        zip(body.headings, roles.derived(body.headings), strict=True)
+    ):
+        amount = derived or roles.names_a_volume(name) or roles.names_a_price(name)
+        attribute = key(name) in names.ATTRIBUTES
+        if at not in used and (attribute or (name in body.figures and not amount)):
+            label = Label.from_column(name, cells.grid, body.rows, at)
+            if attribute or label.variety <= max(2, min(20, len(body.rows) / 4)):
+                found.append(label)
+    return found

@@ -10,13 +10,16 @@ from oneprice.data.reader import names, roles
 from oneprice.data.reader.body import Body, NoTableError, has_numbers, note_columns
 from oneprice.data.reader.dated import DatedRows
 from oneprice.data.reader.headings import UNIT
-from oneprice.data.reader.labels import Label, joined, marked, matching, named
+from oneprice.data.reader.labels import Label, distinct, joined, marked, matching, named
 from oneprice.data.reader.markets import choose_market
 from oneprice.data.reader.names import key, quoted, quoted_list
 from oneprice.data.reader.options import ReadOptions, hint
 from oneprice.data.reader.parts_across import read_parts_across
 from oneprice.data.reader.strays import check_one_date_column, with_spoilt_prices
 from oneprice.data.reader.undated import set_aside_undated
+
+# A figure that is the same on this many dates in every market, as an altitude is, is no price.
+_LEAST_TO_BE_FIXED = 12
 
 
 class SeveralColumnsError(InputError):
@@ -107,11 +110,7 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
         return headed[0]
     if keys[0] == keys[1]:
         raise InputError(f"Two columns are called {quoted(table.name(headed[0]))}. Rename one.")
-    derived = roles.derived([table.name(column) for column in prices])
-    filled = has_numbers(table.grid, table.rows, np.array(prices)).any(axis=0)
-    likely = [
-        at for at, other, some in zip(prices, derived, filled, strict=True) if some and not other
-    ] or prices
+    likely = _likely_prices(table, prices, market) or prices
     worded = [at for at in likely if roles.names_a_price(table.name(at))]
     if len(worded) == 1:
         return worded[0]
@@ -124,11 +123,23 @@ def _one_price(table: DatedRows, prices: list[int], market: Label) -> int:
         f"{hint('price', choices[0])}. If those columns are the markets, choose one "
         f"{quoted(market.name)}, as in {hint('where', {market.name: market.present()[0]})}."
     )
-    # One good in two currencies is not two goods.
-    error.headings = tuple(
-        choices[:1] if roles.converted_prices(choices) and worded and len(choices) == 2 else choices
-    )
+    # One price in two currencies is not two goods.
+    twice = len(worded) == 2 and len(roles.converted_prices(choices)) == 1
+    error.headings = tuple(choices[:1] if twice else choices)
     raise error
+
+
+def _likely_prices(table: DatedRows, columns: list[int], market: Label) -> list[int]:
+    """Leave out indices and bounds, empty columns, and what is fixed for each market."""
+
+    def moves(column: int) -> bool:
+        priced = has_numbers(table.grid, table.rows, np.array([column]))[:, 0]
+        markets, cells = market.codes[priced], table.grid.codes[table.rows[priced], column]
+        few = 0 < len(cells) < _LEAST_TO_BE_FIXED * distinct(markets)
+        return few or distinct(markets, cells) > distinct(markets)
+
+    derived = roles.derived([table.name(column) for column in columns])
+    return [at for at, other in zip(columns, derived, strict=True) if not other and moves(at)]
 
 
 def _wide(table: DatedRows, prices: list[int], asked: list[int], notes: list[str]) -> Body:

@@ -95,6 +95,7 @@ def from_cells(
 def from_columns(columns: Iterable[pa.Array], height: int, **about: Any) -> Grid:
     """Build a grid from columns of `height` cells, one after another."""
     flat, raw = _encode(columns)
+    pa.default_memory_pool().release_unused()
     codes = flat.reshape(-1, height).T
     return _without_blanks(codes, raw, np.full(height, codes.shape[1]), None, about)
 

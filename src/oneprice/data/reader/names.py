@@ -159,4 +159,4 @@ LONGITUDE = vocabulary(
     "longitude lon lng long #geo+lon geo_lon longitud longitudine längengrad долгота"
 )
 ATTRIBUTES = (*vocabulary("id code distance weight weights"), *LATITUDE, *LONGITUDE)
-BOOKKEEPING = (*vocabulary("no nr n obs row rownames unnamed:0"), *ATTRIBUTES, *DATE)
+BOOKKEEPING = (*vocabulary("no nr n obs row rownames"), *ATTRIBUTES, *DATE)

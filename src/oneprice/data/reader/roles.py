@@ -82,7 +82,7 @@ def trait(label: Label) -> str | None:
     values = _some(label)
     if len(values) < 2 or key(label.name) in names.MARKET:
         return None
-    if 2 * sum(mentions(value, _STAGES) and len(value) < 20 for value in values) > len(values):
+    if 2 * sum(map(names_a_stage, values)) > len(values):
         return "price_type"
     measures = sum(len(value) > 1 and bool(units.quantity(value)) for value in values)
     return "unit" if 2 * measures > len(values) else None
@@ -153,6 +153,11 @@ def volumes(headings: list[str]) -> list[bool]:
 def names_a_volume(heading: str) -> bool:
     """Say whether a heading speaks of amounts traded."""
     return mentions(heading, _VOLUME) or key(heading).endswith(("volume", "demand", "quantity"))
+
+
+def names_a_stage(text: str) -> bool:
+    """Say whether a text names a stage of trade, such as retail."""
+    return len(text) < 20 and mentions(text, _STAGES)
 
 
 def names_a_price(heading: str) -> bool:

@@ -20,7 +20,7 @@ class Trait:
     """One thing that sets a kind of price apart, and the column that says so.
 
     The `role` is one of `roles.trait`, or "other". Only units have several `values`, the commonest
-    first. A good that has a column of its own has no `column` that names it.
+    first. If the prices have a column of their own, its heading is the value and `column` is None.
     """
 
     role: str
@@ -67,7 +67,10 @@ def _by_price_column(sheet: Sheet, options: ReadOptions, notes: list[str]) -> It
     notes.append(f"Each of these columns is a kind of price: {names.quoted_list(headings, 20)}.")
     for heading in headings:
         one = replace(options, price=(heading,))
-        yield Part(sheet.body(one, []), one, (Trait("good", None, (heading,)),))
+        body = sheet.body(one, [])
+        role = "other" if "good" in map(roles.trait, body.labels) else "good"
+        role = "price_type" if roles.names_a_stage(heading) else role
+        yield Part(body, one, (Trait(role, None, (heading,)),))
 
 
 def _by_headings(sheet: Sheet, part: Part, also: Collection[str]) -> Iterator[Part]:
