@@ -156,3 +156,10 @@ def test_half_years_fortnights_and_half_months(index, per_year, divisors):
     assert (1 / deflate(ones, panel(cpi=range(1, 37))))[:3].tolist() == pytest.approx(divisors)
     assert deflate(ones, 2 * ones).eq(0.5).all()
     assert len(select(ones, end=2004)) == min(per_year, len(ones))
+
+
+def test_a_holiday_in_a_daily_deflator_loses_no_week():
+    days = pd.bdate_range("2024-01-01", periods=30).to_period("D")
+    rates = pd.Series(2.0, days).mask(days.isin(days[[7, *range(15, 20)]]))
+    prices = pd.Series(10.0, pd.period_range("2024-01-01", periods=6, freq="W"))
+    assert deflate(prices, rates, strict=False).fillna(0).tolist() == [5, 5, 5, 0, 5, 5]

@@ -83,8 +83,8 @@ def deflate(
         Nominal prices, indexed by date.
     deflator : Series or DataFrame
         One index for all markets, or a column for each. One of higher frequency is averaged
-        over each period of `prices` that it covers in full. A monthly one serves the days of each
-        month, and the weeks that end in it.
+        over each period of `prices` that it covers in full, holidays apart. A monthly one serves
+        the days of each month, and the weeks that end in it.
     base : period, optional
         Such as 2010 or "2010-06". The deflator is averaged over it.
     strict : bool
@@ -337,5 +337,9 @@ def _averaged(levels: pd.DataFrame, freq: str) -> pd.DataFrame:
     whole = pd.period_range(index[0] - 366, index[-1] + 366)
     if periods_per_year(index) == _WEEKDAYS_PER_YEAR:
         whole = whole[whole.day_of_week < 5]
-    groups = levels.reindex(whole).groupby(whole.asfreq(freq))
-    return groups.mean().where(groups.count().eq(groups.size(), axis=0))
+    levels, periods = levels.reindex(whole), whole.asfreq(freq)
+    covered = levels.notna()
+    if index.freqstr == "D":
+        # A day or two without a figure, between days with one, are holidays.
+        covered |= levels.ffill(limit=2).notna() & levels.bfill(limit=2).notna()
+    return levels.groupby(periods).mean().where(covered.groupby(periods).all())
