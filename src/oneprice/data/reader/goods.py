@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
@@ -210,7 +211,7 @@ def _read_sheet(sheet: Sheet, options: ReadOptions, also: frozenset[str] = froze
 def _read_part(sheet: Sheet, part: Part) -> _Outcome:
     body = part.body
     priced = body.priced(sheet.grid).any(axis=0 if body.by_column else 1)
-    here = pd.Index(body.market.take(priced).present())
+    here = pd.Index(body.market.take(np.flatnonzero(priced)).present())
     exclude = tuple(name for name in part.options.exclude if markets_named(name, here))
     options = replace(part.options, exclude=exclude)
     groups = [one for one in body.labels if names.key(one.name) in _CATEGORY and one.variety == 1]

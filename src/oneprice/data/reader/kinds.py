@@ -111,7 +111,7 @@ def main_kind(grid: Grid, body: Body, options: ReadOptions, notes: list[str]) ->
     if not goods or any(one.variety > 1 for one in goods):
         return options
     priced = body.priced(grid)
-    mixed = _mixed(body.labels, priced.any(axis=1), body, options)
+    mixed = _mixed(body.labels, np.flatnonzero(priced.any(axis=1)), body, options)
     if not mixed or any(roles.trait(one) == "good" for one in mixed):
         return options
     main, *others = several_kinds(body, priced, mixed, options).choices
@@ -139,7 +139,7 @@ def _mixed(
 def check_one_kind(body: Body, priced: np.ndarray, options: ReadOptions) -> None:
     """Refuse prices of several kinds, unless the caller listed them or made them the markets."""
     for axis, labels in ((1, body.labels), (0, body.column_labels)):
-        if not (mixed := _mixed(labels, priced.any(axis=axis), body, options)):
+        if not (mixed := _mixed(labels, np.flatnonzero(priced.any(axis=axis)), body, options)):
             continue
         error = several_kinds(body, priced, mixed, options)
         converted = roles.converted_prices(body.figures)

@@ -23,7 +23,7 @@ def as_first_saved(grid: Grid) -> Grid:
     columns = 0
     while _numbers_the_rows(grid, columns):
         columns += 1
-    kept = grid.codes[:_TOP, columns:].any(axis=1)
+    kept = np.count_nonzero(grid.codes[:_TOP, columns:], axis=1) > 0
     kept[0] &= not _numbers_the_columns(grid, columns)
     if kept.all() and not columns:
         return grid
