@@ -383,13 +383,14 @@ def _on_each(template: Call, inputs: Any) -> Results:
     """Plan a call on each input."""
     named = inputs if isinstance(inputs, Mapping) else dict(to_frame(inputs).items())
     recipes = {key: replace(template, data=data) for key, data in named.items()}
-    return Results(method="", members={}, call=template, _recipes=recipes)
+    levels = inputs.levels if isinstance(inputs, Results) else ("series",)
+    return Results(method="", members={}, levels=levels, call=template, _recipes=recipes)
 
 
 def _recipe(result: Any) -> Any:
     """Return what would give a result again; failing that, the result."""
-    is_single = isinstance(result, Result) and not isinstance(result, Results)
-    return result.call or result if is_single else result
+    call = None if isinstance(result, Results) else getattr(result, "call", None)
+    return call if isinstance(call, Call) else result
 
 
 def _check_names(recipe: Call | Results, names: Iterable[str]) -> None:

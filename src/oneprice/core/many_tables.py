@@ -56,6 +56,7 @@ def rows(results: Any, columns: Iterable[str] | None, adjust: Adjustment | None)
         wanted += ["pvalue"] if adjust and "pvalue" not in wanted else []
         own = _chosen(own, list(results.values()), wanted)
     frame = pd.DataFrame(own, index=_index(results))
+    frame.attrs["formats"] = _formats(results.values())
     if adjust not in (None, "none") and len(frame):
         check_choice("adjust", adjust, _ADJUSTED_BY)
         if "pvalue" not in frame:
@@ -76,6 +77,16 @@ def widened(frame: pd.DataFrame) -> pd.DataFrame:
     return wide
 
 
+def _formats(results: Iterable[Any]) -> dict[str, Any]:
+    """Return the results' own formats, with the most decimals that any of them needs."""
+    found: dict[str, Any] = {}
+    for result in results:
+        for name, one in result._formats().items() if isinstance(result, Result) else ():
+            before = found.get(name, one)
+            found[name] = max(before, one) if type(before) is type(one) else before
+    return found
+
+
 def _row(result: Any) -> dict[str, Any]:
     if isinstance(result, Result):
         return result._row()
@@ -94,6 +105,10 @@ def _chosen(own: list[dict[str, Any]], results: list[Any], wanted: list[str]) ->
         return found
 
     wanted = [*wanted, "pvalue_bound"] if "pvalue" in wanted else wanted
+    own = [
+        (result._further() if isinstance(result, Result) else {}) | row
+        for row, result in zip(own, results, strict=True)
+    ]
     chosen: list[dict[str, Any]] = [{} for _ in own]
     for name in wanted:
         for new, row, result in zip(chosen, own, results, strict=True):
@@ -130,7 +145,7 @@ def columns(results: Any, terms: Iterable[str] | None, decimals: int) -> tuple[p
         cells = [_estimate(frame, term, decimals) for frame in estimates.values()]
         lines += [(str(term), [above for above, _ in cells])]
         lines += [("", [below for _, below in cells])] if any(b for _, b in cells) else []
-    for name in ("statistic", "pvalue", "lags", "nobs"):
+    for name in ("statistic", "pvalue", "lags", "adjusted_r2", "nobs"):
         values = [fit._row().get(name) for fit in fits.values()]
         if any(value is not None for value in values):
             texts = [_fact(name, fit._row(), decimals) for fit in fits.values()]
@@ -169,7 +184,7 @@ def _fact(name: str, row: dict[str, Any], decimals: int) -> str:
         return ""
     if name == "pvalue":
         return formats.pvalue(value, row.get("pvalue_bound"))
-    return formats.number(value, decimals if name == "statistic" else 0)
+    return formats.number(value, decimals if name in ("statistic", "adjusted_r2") else 0)
 
 
 def described(

@@ -126,6 +126,14 @@ class Result(ABC):
             if isinstance(value, int | float) and not name.startswith("_")
         }
 
+    def _further(self) -> dict[str, Any]:
+        """Return the numbers that such a table shows only if they are named."""
+        return {}
+
+    def _formats(self) -> dict[str, int | str]:
+        """Return how a report writes some of those columns: decimals, or "%" or ".1%"."""
+        return {}
+
     def _terms(self) -> pd.DataFrame:
         """Return the coefficients by name, the main one first.
 

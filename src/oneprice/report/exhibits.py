@@ -103,6 +103,9 @@ class Table(Exhibit):
                 for old, new in zip(frame.columns, worded.columns, strict=True)
                 if re.fullmatch(r"(\w+_)?pvalue(_adjusted)?", _lowest(old))
             }
+            own = frame.attrs.get("formats", {})
+            names = zip(frame.columns, worded.columns, strict=True)
+            formats |= {new: own[old] for old, new in names if old in own}
             frame = worded
         fields = {"caption": caption, "frame": _with_row_labels(frame), **about, **changes}
         table = cls(**fields)
