@@ -39,6 +39,7 @@ _HEADINGS = {
     "high": "Upper bound",
     "line_half_life": "Half-life by a line",
     "low": "Lower bound",
+    "loglikelihood": "Log likelihood",
     "max_lags": "Most lags",
     "nobs": "Observations",
     "pass_through": "Pass-through",
@@ -47,7 +48,9 @@ _HEADINGS = {
     "pvalue_bound": "P-value is a bound",
     "pvalue_error": "Simulation error of the p-value",
     "ssr": "Sum of squared residuals",
+    "ssr_ratio": "Squared error, band ÷ line",
     "std_error": "Standard error",
+    "t_test_pvalue": "Full adjustment by a t test, p-value",
     "trim": "Trimming",
 }
 _ENDINGS = {

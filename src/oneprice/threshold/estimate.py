@@ -1,7 +1,6 @@
 """The Band-TAR model of a price margin."""
 
 import math
-from copy import copy
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -81,8 +80,24 @@ def band_tar(
     replications : int
         Of the bootstraps behind the intervals and tests. Zero gives the estimates alone.
     seed : int, Generator or None
+        Of the bootstraps. The same seed gives the same numbers on any number of workers.
     linearity_only : bool
         Bootstrap only the test of linearity, which is all that `BandTar.established` needs.
+
+    Examples
+    --------
+    A margin that wanders between -2 and 2, and loses half of any excess each period:
+
+    >>> import numpy as np
+    >>> import oneprice as op
+    >>> margin = [0.0]
+    >>> for shock in np.random.default_rng(0).standard_normal(999):
+    ...     excess = margin[-1] - np.clip(margin[-1], -2, 2)
+    ...     margin.append(margin[-1] - 0.5 * excess + shock)
+    >>> fit = op.band_tar(margin, replications=99)
+    >>> low, high = fit.threshold_interval
+    >>> fit.established(), low < 2 < high
+    (True, True)
     """
     model = model_of(trim, inner, criterion, thresholds, speeds)
     confidence = check_between("confidence", confidence, 0.5, 0.999)
@@ -109,7 +124,6 @@ def band_tar(
             "seed": seed,
             "linearity_only": linearity_only,
         },
-        _given_costs=copy(costs),
         threshold=fit.upper,
         lower_threshold=fit.lower,
         rho=fit.speeds[0],

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from oneprice.threshold.doubts import stable_half_life
 from oneprice.threshold.hypotheses import straight_line
 from oneprice.threshold.specification import sample_of
 from oneprice.threshold.speed import HasSpeed
+from oneprice.threshold.wording import formats_by_word
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -62,6 +63,19 @@ class LinearAdjustment(Result, Plottable, HasSpeed):
         """Return one row of estimates."""
         names = ("intercept", "slope", "rho", "rho_error", "half_life", "nobs")
         return pd.DataFrame([{name: getattr(self, name) for name in names}], index=["estimate"])
+
+    def _row(self) -> dict[str, Any]:
+        names = ("slope", "speed", "speed_error", "half_life", "nobs")
+        return {name: getattr(self, name) for name in names}
+
+    def _formats(self) -> dict[str, int | str]:
+        return formats_by_word(self._row(), {"half_life": 1})
+
+    def _terms(self) -> pd.DataFrame:
+        terms = self.estimates.set_axis(["estimate", "std_error"], axis="columns")
+        names = {"speed": "Speed of adjustment ρ", "slope": "Long-run slope"}
+        terms = terms.iloc[[*range(2, len(terms)), 1, 0]]
+        return terms.rename(index=lambda name: names.get(name, name.capitalize()))
 
     def _details(self) -> dict[str, pd.DataFrame]:
         return {"Coefficients": self.estimates}

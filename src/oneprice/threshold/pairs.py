@@ -12,6 +12,7 @@ from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, check_between, check_count
 from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, number
+from oneprice.core.frames import as_headings, captioned
 from oneprice.core.half_lives import period_unit
 from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
@@ -21,6 +22,7 @@ from oneprice.threshold.estimate import band_tar
 from oneprice.threshold.hypotheses import DEFAULT_REPLICATIONS
 from oneprice.threshold.results import BandTar
 from oneprice.threshold.specification import model_of
+from oneprice.threshold.wording import decimals_for
 
 Pair = tuple[Hashable, Hashable]
 
@@ -65,6 +67,40 @@ class RankedPairs(Result, Plottable):
         """Return the ranking."""
         return self.ranking.copy()
 
+    def table(self) -> pd.DataFrame:
+        """Return the ranking as a table for a report, which says what could not be fitted."""
+        headings: dict[str, Any] = {"rank": "Rank", "nobs": "Changes"}
+        for name, title in (("threshold", "Threshold"), ("half_life", "Half-life")):
+            parts = {name: "Estimate", f"{name}_low": "From", f"{name}_high": "To"}
+            headings |= {column: (title, part) for column, part in parts.items()}
+        headings["line_half_life"] = "Half-life", "Line"
+        headings |= {"linearity_pvalue": ("Linearity", "p"), "doubt": "Set aside"}
+        frame = self.ranking[list(headings)].set_axis(as_headings(headings.values()), axis=1)
+        frame.index = pd.Index(map(route_name, frame.index), name="Route")
+        note = (
+            f"Half-lives are in {self.unit}s. Each pair has {self.replications:,} bootstrap draws, "
+            "and is ranked by the longest half-life in its interval, or by the estimate if it has "
+            "none. A straight line's half-life orders the pairs that have no rank."
+        )
+        if self.failures:
+            pair, why = next(iter(self.failures.items()))
+            note += (
+                f" Not fitted: {count(len(self.failures), 'pair')}. On {route_name(pair)}: {why}"
+            )
+        money = decimals_for(self.ranking["threshold"].abs().median())
+        formats: dict[str, Any] = {"p": "p", "Rank": 0, "Threshold": money, "Half-life": 1}
+        caption = "All pairs of markets, ranked where the fit allows"
+        return captioned(frame.dropna(axis="columns", how="all"), "pairs", caption, note, formats)
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "pairs": len(self.ranking),
+            "ranked": len(self.ranked),
+            "median_half_life": self.ranked["half_life"].median(),
+            "median_half_life_by_a_line": self.ranking["line_half_life"].median(),
+            "nobs": int(self.ranking["nobs"].sum()),
+        }
+
     def _shown(self) -> pd.DataFrame:
         return self.ranking[
             ["rank", "threshold", "rho", "half_life", "half_life_high", "line_half_life", "doubt"]
@@ -104,6 +140,8 @@ def band_tar_pairs(
     criterion: Literal["ssr", "likelihood"] = "ssr",
     trim: float = 0.1,
     lags: int = 0,
+    thresholds: Literal["equal", "unequal"] = "equal",
+    speeds: Literal["equal", "unequal"] = "equal",
     confidence: float = 0.95,
     replications: int = DEFAULT_REPLICATIONS,
     seed: Seed = DEFAULT_SEED,
@@ -121,16 +159,43 @@ def band_tar_pairs(
         Periods down and markets across, in one currency and unit. Gaps are allowed.
     pairs : iterable of (market, market), optional
         By default all of them, with the market that is cheaper on average first.
-    inner, criterion, trim, lags, confidence, replications, seed
-        As in `band_tar`.
+    inner : {"random-walk", "ar"}
+        Inside the band, a random walk or an autoregression.
+    criterion : {"ssr", "likelihood"}
+        Least squares, or a likelihood with one variance inside the band and one outside.
+    trim : float
+        The least share of observations inside the band, and outside it.
+    lags : int
+        Lagged changes of the margin.
+    thresholds, speeds : {"equal", "unequal"}
+        Above and below the band. The ranking has those above it.
+    confidence : float
+        Of the intervals.
+    replications : int
+        Bootstrap draws for each pair. Zero gives the estimates alone.
+    seed : int, Generator or None
+        The same for every pair.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import oneprice as op
+    >>> rng = np.random.default_rng(0)
+    >>> hub, island = 100 + rng.standard_normal((2, 300)).cumsum(axis=1)
+    >>> prices = pd.DataFrame({"Hub": hub, "Town": hub + rng.normal(3, 1, 300), "Island": island})
+    >>> op.band_tar_pairs(prices, replications=0).ranking["line_half_life"].idxmin()
+    ('Hub', 'Town')
     """
     frame = as_frame(prices, least_series=2)
-    model_of(trim, inner, criterion)
+    model_of(trim, inner, criterion, thresholds, speeds)
     options: dict[str, Any] = {
         "inner": inner,
         "criterion": criterion,
         "trim": trim,
         "lags": check_count("lags", lags),
+        "thresholds": thresholds,
+        "speeds": speeds,
         "confidence": check_between("confidence", confidence, 0.5, 0.999),
         "replications": check_count("replications", replications),
         "seed": resolve_seed(seed),
@@ -154,6 +219,11 @@ def band_tar_pairs(
         confidence=confidence,
         replications=replications,
     )
+
+
+def route_name(pair: Iterable[object]) -> str:
+    """Name a route as the paper does, supplier first."""
+    return " – ".join(map(str, pair))
 
 
 def _in_order(fits: pd.DataFrame) -> pd.DataFrame:

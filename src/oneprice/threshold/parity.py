@@ -1,7 +1,7 @@
 """The parity bounds model: a static mixture of three regimes."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from oneprice.threshold.parity_likelihood import (
     standard_errors,
 )
 from oneprice.threshold.specification import LEAST_CHANGES, costs_of
+from oneprice.threshold.wording import decimals_for, formats_by_word
 
 PARITY_REGIMES = ("at", "inside", "outside")
 
@@ -75,6 +76,29 @@ class ParityBounds(Result, Plottable):
         """Return each regime's share and standard deviation."""
         return pd.DataFrame({"share": self.shares, "sigma": self.sigmas}).rename_axis("regime")
 
+    def _row(self) -> dict[str, Any]:
+        low, high = self.outside_range
+        return {
+            "transfer_cost": self.cost,
+            "share_inside": self.shares["inside"],
+            "share_at_the_bound": self.shares["at"],
+            "share_outside": self.shares["outside"],
+            "share_outside_low": low,
+            "share_outside_high": high,
+            "nobs": self.nobs,
+        }
+
+    def _formats(self) -> dict[str, int | str]:
+        money = decimals_for((self.fitted + self.residuals).mean())
+        return formats_by_word(self._row(), {"cost": money, "share": "%"})
+
+    def _terms(self) -> pd.DataFrame:
+        terms = self.estimates.set_axis(["estimate", "std_error"], axis="columns")
+        where = {"at": "at the bound", "inside": "inside it", "outside": "outside it"}
+        what = {"sigma": "Standard deviation", "share": "Share"}
+        names = {f"{a} {b}": f"{what[a]} {where[b]}" for a in what for b in where}
+        return terms.rename(index=names | {"cost": "Transfer cost"})
+
     def _details(self) -> dict[str, pd.DataFrame]:
         return {"Coefficients": self.estimates, "The best starts": self.maxima.head()}
 
@@ -104,12 +128,22 @@ def parity_bounds(
 
     Parameters
     ----------
-    margin, costs
-        As in `band_tar`.
+    margin : Series or array_like
+        One market's price less the other's. Gaps are left out.
+    costs : Series, array_like or float, optional
+        Observed transfer costs, matched by date. The estimate is then the part that they miss.
     starts : int
         Starting values, with costs spread over the quantiles of the margin.
     seed : int, Generator or None
         For the other starting values.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import oneprice as op
+    >>> margin = np.random.default_rng(0).normal(5, 0.5, 300)
+    >>> round(op.parity_bounds(margin, starts=5).cost)
+    5
     """
     series = as_series(margin, least=LEAST_CHANGES, gaps=True, trim=True)
     sizes = as_series(

@@ -1,7 +1,7 @@
 """A placebo for a link: one market's prices, set against the other's from other dates."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import seasonal_terms
 from oneprice.core.types import PanelLike
 from oneprice.threshold.specification import LEAST_CHANGES
+from oneprice.threshold.wording import decimals_for, formats_by_word
 
 # A shift that pairs fewer periods than this share of the true ones is not used.
 _LEAST_OVERLAP = 0.5
@@ -36,6 +37,8 @@ class ShiftPlacebo(Result, Plottable):
         The share of all alignments, the true one included, whose gap is at least as steady.
     spreads : Series
         By the number of periods that the second price is moved back; 0 is the true dates.
+    nobs : int
+        The periods that have both prices.
     """
 
     _plots: ClassVar = {"shifts": "threshold.shifts"}
@@ -44,6 +47,7 @@ class ShiftPlacebo(Result, Plottable):
     shifted_spread: float
     pvalue: float
     spreads: pd.Series
+    nobs: int
 
     @property
     def ratio(self) -> float:
@@ -54,6 +58,18 @@ class ShiftPlacebo(Result, Plottable):
         """Return one row of estimates."""
         names = ("spread", "shifted_spread", "ratio", "pvalue")
         return pd.DataFrame([{name: getattr(self, name) for name in names}], index=["estimate"])
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "spread_at_true_dates": self.spread,
+            "spread_at_other_dates": self.shifted_spread,
+            "ratio": self.ratio,
+            "pvalue": self.pvalue,
+            "nobs": self.nobs,
+        }
+
+    def _formats(self) -> dict[str, int | str]:
+        return formats_by_word(self._row(), {"spread": decimals_for(self.spread), "ratio": 1})
 
     @property
     def conclusion(self) -> str:
@@ -112,6 +128,7 @@ def shift_placebo(prices: PanelLike) -> ShiftPlacebo:
         spread=float(spreads[0]),
         shifted_spread=float(np.median(spreads)),
         pvalue=float(pvalue),
+        nobs=shared,
         spreads=pd.Series(spreads, pd.Index(np.flatnonzero(used), name="shift"), name="spread"),
     )
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.core.formats import date_span
 from oneprice.core.half_lives import half_life, period_unit
 from oneprice.core.inference import LEVELS
 from oneprice.core.least_squares import Fit
@@ -17,6 +18,7 @@ from oneprice.threshold import wording
 from oneprice.threshold.doubts import explodes, stable_half_life
 from oneprice.threshold.intervals import Interval
 from oneprice.threshold.speed import HasSpeed
+from oneprice.threshold.wording import decimals_for, formats_by_word
 
 ABOVE, INSIDE, BELOW = REGIMES = ("above", "inside", "below")
 _SPEEDS = {"rho": "speed", "lower rho": "lower speed", "lambda": "inner speed"}
@@ -29,6 +31,11 @@ class BandTar(Result, Plottable, HasSpeed):
     `plot` draws the "margin" over time with its band, the "adjustment" of each change against the
     previous margin, or the "profile" of the fit over thresholds. Each takes ``unit``, the name of
     the prices' unit.
+
+    A table of many fits can name these columns beside the attributes: ``speed_low``,
+    ``speed_high``, ``speed_below``, ``speed_inside``, ``threshold_below``, ``periods``,
+    ``mean_margin``, ``mean_cost``, ``ssr_ratio`` (to the line's), ``linearity_statistic``,
+    ``full_adjustment_pvalue``, ``t_test_pvalue``, and ``share_`` or ``profit_`` with a regime.
 
     Attributes
     ----------
@@ -112,17 +119,11 @@ class BandTar(Result, Plottable, HasSpeed):
     costs: pd.Series
     residuals: pd.Series
     regression: Fit
-    _given_costs: SeriesLike | float | None
 
     def refit(self, margin: SeriesLike | None = None, **changes: Any) -> "BandTar":
-        """Repeat the call of `band_tar`, on another margin or with some arguments changed."""
-        from oneprice.threshold.estimate import band_tar
-
-        costs = self._given_costs
-        if margin is None:
-            margin, costs = self.margin, None if costs is None else self.costs
-        options: dict[str, Any] = {**self.settings, "costs": costs, **changes}
-        return band_tar(margin, **options)
+        """As `update`, with another margin as the first argument and the seed that was drawn."""
+        data = {} if margin is None else {"data": margin}
+        return self.update(**{"seed": self.settings["seed"], **data, **changes})
 
     @property
     def fitted(self) -> pd.Series:
@@ -256,3 +257,46 @@ class BandTar(Result, Plottable, HasSpeed):
 
     def _details(self) -> dict[str, pd.DataFrame]:
         return wording.details(self)
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            **_with_interval("threshold", self.threshold, self.threshold_interval),
+            **_with_interval("half_life", self.half_life, self.half_life_interval),
+            "line_half_life": self.line_half_life,
+            "linearity_pvalue": self.linearity.pvalue,
+            "doubt": self.doubt,
+            "nobs": self.nobs,
+        }
+
+    def _further(self) -> dict[str, Any]:
+        return {
+            **_with_interval("speed", self.rho, self.rho_interval),
+            "periods": date_span(self.margin.index),
+            "mean_margin": self.margin.mean(),
+            "mean_cost": self.costs.mean(),
+            "threshold_below": self.lower_threshold,
+            "speed_below": self.lower_rho,
+            "speed_inside": self.inner_rho,
+            "ssr_ratio": self.ssr / self.line.ssr,
+            "linearity_statistic": self.linearity.statistic,
+            "full_adjustment_pvalue": self.full_adjustment.pvalue,
+            "t_test_pvalue": self.full_adjustment_t.pvalue,
+            **{f"share_{regime}": share for regime, share in self.shares.items()},
+            "share_outside": 1 - self.shares[INSIDE],
+            **{f"profit_{side}": profit for side, profit in self.profits.items()},
+        }
+
+    def _formats(self) -> dict[str, int | str]:
+        money = decimals_for(self.margin.abs().mean())
+        kinds = {"threshold": money, "mean": money, "profit": money, "half_life": 1, "share": "%"}
+        return formats_by_word([*self._row(), *self._further(), "speed_error"], kinds)
+
+    def _terms(self) -> pd.DataFrame:
+        terms = self.estimates.set_axis(["estimate", "std_error", "low", "high"], axis="columns")
+        terms.loc["half-life"] = [self.half_life, math.nan, *self.half_life_interval]
+        names = {_SPEEDS.get(name, name): words for name, words in wording.names(self).items()}
+        return terms.rename(index=lambda name: names.get(name, name.capitalize()))
+
+
+def _with_interval(name: str, estimate: float, interval: Interval) -> dict[str, float]:
+    return {name: estimate, f"{name}_low": interval[0], f"{name}_high": interval[1]}

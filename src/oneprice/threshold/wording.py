@@ -1,20 +1,34 @@
 """How a fitted Band-TAR prints: its tables and its conclusion."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from oneprice.core.formats import number, percent
 from oneprice.core.results import p_of
 
-if TYPE_CHECKING:
-    from oneprice.threshold.results import BandTar
+# In each function, `fit` is a `results.BandTar`, whose module imports this one.
 
 
-def estimates(fit: "BandTar") -> pd.DataFrame:
-    """Return the tidy frame, labelled in words."""
-    rows = {
+def decimals_for(size: float) -> int:
+    """Return enough decimals for amounts of money of about this size."""
+    return max(math.ceil(1.2 - math.log10(size)), 0) if size > 0 else 2
+
+
+def formats_by_word(columns: Iterable[str], kinds: Mapping[str, int | str]) -> dict[str, int | str]:
+    """Give each column the format of the first word of `kinds` in its name, or two decimals."""
+    return {
+        column: next((kind for word, kind in kinds.items() if word in column), 2)
+        for column in columns
+        if not column.endswith(("pvalue", "nobs"))
+    }
+
+
+def names(fit: Any) -> dict[str, str]:
+    """Return the rows of the tidy frame in words."""
+    return {
         "threshold": "Band in excess of the costs, θ" if fit.costs.any() else "Threshold C",
         "lower threshold": "The same below the band",
         "rho": "Speed of adjustment ρ",
@@ -22,13 +36,18 @@ def estimates(fit: "BandTar") -> pd.DataFrame:
         "lambda": "Speed inside the band, λ",
         "half-life": f"Half-life, {fit.unit}s",
     }
+
+
+def estimates(fit: Any) -> pd.DataFrame:
+    """Return the tidy frame, labelled in words."""
+    rows = names(fit)
     interval = f"{percent(fit.confidence)} interval from"
     table = fit.to_frame().set_axis(["Estimate", interval, "to"], axis="columns")
     table = table.rename(index=lambda name: rows.get(name, name.capitalize()))
     return table.rename_axis(None).dropna(axis="columns", how="all")
 
 
-def details(fit: "BandTar") -> dict[str, pd.DataFrame]:
+def details(fit: Any) -> dict[str, pd.DataFrame]:
     """Return the further tables of a summary."""
     tests = {"Linear adjustment": fit.linearity, "Full adjustment, ρ = −1": fit.full_adjustment}
     models = {"Band-TAR": (fit.ssr, fit.half_life), "Line": (fit.line.ssr, fit.line_half_life)}
@@ -46,7 +65,7 @@ def details(fit: "BandTar") -> dict[str, pd.DataFrame]:
     }
 
 
-def conclusion(fit: "BandTar") -> str:
+def conclusion(fit: Any) -> str:
     """Give the band, the speed of return to it, and whether it beats a linear model."""
     band = f"the band from {number(-fit.lower_threshold)} to {number(fit.threshold)}"
     if fit.costs.any():
@@ -65,7 +84,7 @@ def conclusion(fit: "BandTar") -> str:
     return f"{inside} {speed} {standing(fit)}{line}"
 
 
-def standing(fit: "BandTar") -> str:
+def standing(fit: Any) -> str:
     """Say whether the band is established, and why."""
     test = fit.linearity
     if math.isnan(test.pvalue):
