@@ -44,7 +44,7 @@ def test_further_columns_are_named_and_written_to_suit_them(fits):
 def test_money_gets_the_decimals_that_the_smallest_margin_needs():
     margins = {"large": 1000 * MARGINS["A"], "small": MARGINS["A"] / 1000}
     fits = op.each(op.band_tar, margins, replications=0)
-    assert layout(Table.of(fits.table(["threshold"])))[1][1][1] == f"{fits['small'].threshold:.4f}"
+    assert layout(Table.of(fits.table(["threshold"])))[1][1][1] == f"{fits['small'].threshold:.5f}"
 
 
 def test_the_rivals_make_tables_too():

@@ -36,6 +36,7 @@ STUDY = Study(
         "With observed costs, a change in costs moves the margin away from zero inside the band "
         "too, so that results do not depend on which market is named first.",
     ),
+    paper_calls={"band_tar": {"inner": ..., "confidence": ..., "linearity_only": ...}},
     own_file_defaults={
         "replications": 999,
         "robustness": {

@@ -1,26 +1,28 @@
-"""The routes, and the notebook's fit repeated on them and on other forms, periods and prices."""
+"""The routes, their results together, and their fits on other periods, costs and prices."""
 
-import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core import many
 from oneprice.core.errors import InputError
+from oneprice.core.many import Results
 from oneprice.core.results import HypothesisTest
 from oneprice.data.dataset import StudyData
+from oneprice.moved import retired_names
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Pair, Sample, prepare
-from oneprice.studies.outcomes import Outcomes, each
 from oneprice.studies.sample import trimmed
 from oneprice.threshold import BandTar, LinearAdjustment, RankedPairs, ShiftPlacebo
+from oneprice.threshold.pairs import route_name
+from oneprice.threshold.wording import decimals_for
 
 __all__ = [
-    *("affordable_draws", "choose", "each", "example", "fit_routes", "refit_routes"),
-    *("subsamples", "variants", "with_and_without_spikes", "with_costs"),
+    *("choose", "example", "for_all_pairs", "on_routes", "parts_of", "together"),
+    *("with_and_without_spikes", "with_costs"),
 ]
 
 THRESHOLDS, EARLY, LATE, LONGER = "Unequal thresholds", "First half", "Second half", "To the end"
@@ -30,8 +32,7 @@ SPIKES = {"keep": "Kept", "mask": "Left out"}
 _RANKING_BUDGET = 1e9
 _FEWER_REPLICATIONS = 199
 _GENERAL_COST = 30
-# The search over two thresholds takes time in the square of the length.
-_LONGEST_FOR_TWO = 1500
+_EDITED_UNIT = "the units of the edited prices"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +53,17 @@ class Route:
         return self.fit.margin
 
 
-Fits = Outcomes[tuple[str, str], BandTar]
+# By route and label.
+Fits = Mapping[tuple[str, str], BandTar]
 
 
-class Routes(Outcomes[str, Route]):
+class Routes(dict[str, Route]):
     """The routes by name, how many pairs they were chosen `among`, and the tests' `level`."""
 
     among: int
     level: float
+    refused: Mapping[str, str] = {}
+    sample: Sample | None = None
 
     @property
     def fits(self) -> dict[str, BandTar]:
@@ -79,13 +83,22 @@ class Routes(Outcomes[str, Route]):
     @property
     def decimals(self) -> int:
         """Enough decimals for the smallest margin."""
-        smallest = min(route.margin.abs().mean() for route in self.values())
-        return max(math.ceil(1.2 - math.log10(smallest)), 0)
+        return decimals_for(min(route.margin.abs().mean() for route in self.values()))
 
+    def unit_root(self, series: pd.Series) -> HypothesisTest:
+        """Test another series as the routes' margins were tested."""
+        return next(iter(self.values())).returns.update(data=series)
 
-def route_name(pair: Iterable[object]) -> str:
-    """Name a route as the paper does, supplier first."""
-    return " – ".join(map(str, pair))
+    def margins_under(self, data: StudyData, params: Parameters) -> dict[str, pd.Series]:
+        """Return the routes' margins as other parameters would have them."""
+        two_prices = self.prices_under(data, params)
+        return {name: margin_of(two, tuple(two)) for name, two in two_prices.items()}
+
+    def prices_under(self, data: StudyData, params: Parameters) -> dict[str, pd.DataFrame]:
+        """Return each route's two prices as other parameters would have them."""
+        sample = prepare(data, params)
+        pairs = sample.named or [route.pair for route in self.values()]
+        return dict(on_routes(sample.prices, pairs)[1])
 
 
 def margin_of(prices: pd.DataFrame, pair: Pair) -> pd.Series:
@@ -95,12 +108,30 @@ def margin_of(prices: pd.DataFrame, pair: Pair) -> pd.Series:
     return trimmed(prices[pair[1]] - prices[pair[0]]).rename(route_name(pair))
 
 
-def affordable_draws(sample: Sample, params: Parameters) -> int:
+def on_routes(prices: pd.DataFrame, pairs: list[Pair]) -> tuple[Results, Results]:
+    """Return each route's margin and its two prices, supplier first, if both are in `prices`."""
+    margins, two_prices = {}, {}
+    for pair in pairs:
+        if set(pair) <= set(prices):
+            margin = margins[route_name(pair)] = margin_of(prices, pair)
+            two_prices[route_name(pair)] = prices.loc[margin.index, list(pair)]
+    return many.collect(margins, level="route"), many.collect(two_prices, level="route")
+
+
+def draws_for_all_pairs(sample: Sample, model: Mapping[str, Any]) -> int:
     """Return the bootstrap draws that every pair can have: in a large panel fewer, or none."""
-    simple = (params.inner, params.criterion) == ("random-walk", "ssr")
+    usual = {"inner": "random-walk", "criterion": "ssr", "thresholds": "equal", "speeds": "equal"}
+    simple = all(model.get(name, value) == value for name, value in usual.items())
     cost = len(sample.pairs()) * len(sample.prices) * (1 if simple else _GENERAL_COST)
-    choices = (params.replications, min(_FEWER_REPLICATIONS, params.replications), 0)
+    cost *= len(sample.prices) // 16 if model.get("thresholds") == "unequal" else 1
+    choices = (model["replications"], min(_FEWER_REPLICATIONS, model["replications"]), 0)
     return next(count for count in choices if count * cost <= _RANKING_BUDGET)
+
+
+def for_all_pairs(fit: BandTar, sample: Sample) -> dict[str, Any]:
+    """Return the arguments of a fit that `band_tar_pairs` takes, with affordable draws."""
+    model = {k: value for k, value in fit.arguments.items() if k not in ("costs", "linearity_only")}
+    return model | {"replications": draws_for_all_pairs(sample, model)}
 
 
 def choose(sample: Sample, ranked: RankedPairs, how_many: int) -> list[Pair]:
@@ -125,86 +156,88 @@ def example(pairs: list[Pair], ranked: RankedPairs) -> Pair:
     return [*order, *pairs][0]
 
 
-def fit_routes(
-    sample: Sample, pairs: Iterable[Pair], fit: Callable, examine: Callable, level: float
+def together(
+    sample: Sample,
+    fits: Results,
+    benchmarks: Mapping[str, LinearAdjustment],
+    returns: Results,
+    placebos: Results,
+    level: float,
 ) -> Routes:
-    """Give each route ``fit(margin)``, and the three results of ``examine(margin, prices)``."""
-
-    def fitted(pair: Pair) -> Route:
-        margin = margin_of(sample.prices, pair)
-        prices = sample.prices.loc[margin.index, list(pair)]
-        return Route(pair, prices, sample.units[pair[0]], fit(margin), *examine(margin, prices))
-
-    found = each(fitted, {route_name(pair): pair for pair in pairs})
-    if not found:
-        raise InputError(f"No route can be fitted. {next(iter(found.refused.values()))}")
-    routes = Routes(found)
-    routes.refused, routes.level = found.refused, level
-    routes.among = len(sample.named or sample.pairs())
+    """Put each route's results together. One that lacks a fit or a test is refused."""
+    routes = Routes()
+    routes.refused = {**placebos.refused, **returns.refused, **fits.refused}
+    routes.refused |= getattr(benchmarks, "refused", {})
+    routes.level, routes.sample, routes.among = level, sample, len(sample.named or sample.pairs())
+    for name, fit in fits.items():
+        if all(name in results for results in (benchmarks, returns, placebos)):
+            prices = placebos[name].call.data
+            pair = tuple(prices)
+            unit = sample.units[pair[0]] if _is_part_of(fit, sample.prices, pair) else _EDITED_UNIT
+            others = benchmarks[name], returns[name], placebos[name]
+            routes[name] = Route(pair, prices, unit, fit, *others)
+    if not routes:
+        raise InputError(f"No route can be fitted. {next(iter(routes.refused.values()), '')}")
+    first = next(iter(routes.values()))
+    if (draws := min(first.fit.linearity.replications, first.returns.replications)) + 1 < 1 / level:
+        raise InputError(
+            f"With {draws} replications no test can reject at the level {level}, so there can be "
+            "no verdict. Give the calls above more."
+        )
     return routes
 
 
-def refit_routes(
-    routes: Routes, data: StudyData, params: Parameters, varied: Parameters, examine: Callable
-) -> Routes:
-    """Repeat the routes' fits with the parameters that differ, and without their intervals."""
-    if varied == params:
-        return routes
-    sample, settings = prepare(data, varied), routes.model.settings
-    changes = {k: value for k, value in varied if k in settings and value != getattr(params, k)}
-    fit = partial(routes.model.refit, linearity_only=True, **changes)
-    pairs = sample.named or [route.pair for route in routes.values()]
-    return fit_routes(sample, pairs, fit, partial(examine, params=varied), varied.level)
+def _is_part_of(fit: BandTar, prices: pd.DataFrame, pair: Pair) -> bool:
+    """Say whether a fit's margin is that of these prices, and not of edited ones such as logs."""
+    margin = fit.margin.dropna()
+    return np.allclose(margin, margin_of(prices, pair).reindex(margin.index))
 
 
-def with_costs(routes: Routes, sample: Sample) -> Outcomes[str, BandTar]:
+def with_costs(routes: Routes, sample: Sample) -> Results:
     """Refit each route that has observed costs with them: the paper's equation (7)."""
-    costs = {name: sample.costs.either_way(*route.pair) for name, route in routes.items()}
-    known = {name: name for name in routes if costs[name] is not None}
-    return each(lambda name: routes[name].fit.refit(costs=costs[name]), known)
-
-
-def variants(routes: Routes) -> Fits:
-    """Fit the forms of the paper's footnotes to each route, without inference."""
-    settings = routes.model.settings
-    other = "ssr" if settings["criterion"] == "likelihood" else "likelihood"
-    forms: dict[str, dict[str, Any]] = {
-        "As reported": {},
-        Parameters.in_words("criterion", other): {"criterion": other},
-        "One more lag": {"lags": settings["lags"] + 1},
-        THRESHOLDS: {"thresholds": "unequal"},
-        "Unequal speeds": {"speeds": "unequal"},
+    known = {
+        name: (route.fit, costs)
+        for name, route in routes.items()
+        if (costs := sample.costs.either_way(*route.pair)) is not None
+        and _is_part_of(route.fit, sample.prices, route.pair)
     }
-
-    def fitted(case: tuple[str, str]) -> BandTar:
-        fit, form = routes[case[0]].fit, case[1]
-        if form == THRESHOLDS and fit.nobs > _LONGEST_FOR_TWO:
-            raise InputError(f"The search is too slow beyond {_LONGEST_FOR_TWO:,} periods.")
-        return fit.refit(replications=0, **forms[form])
-
-    return each(fitted, {(name, form): (name, form) for name in routes for form in forms})
+    return many.each(_with_costs, many.collect(known, level="route"))
 
 
-def subsamples(routes: Routes, sample: Sample) -> Fits:
-    """Refit each half of each route's periods, and the route with any prices past the sample."""
-    margins = {}
-    for name, route in routes.items():
-        seen = route.margin.dropna().index
-        margins[name, EARLY] = route.margin.loc[: seen[len(seen) // 2 - 1]]
-        margins[name, LATE] = route.margin.loc[seen[len(seen) // 2] :]
-        if (longer := margin_of(sample.extended, route.pair)).count() > len(seen):
-            margins[name, LONGER] = longer
-    return each(routes.model.refit, margins)
+def _with_costs(fit_and_costs: tuple[BandTar, pd.Series]) -> BandTar:
+    fit, costs = fit_and_costs
+    return fit.update(costs=costs)
 
 
-def with_and_without_spikes(routes: Routes, data: StudyData, params: Parameters) -> Fits:
+def parts_of(route: Route, sample: Sample) -> dict[str, pd.Series]:
+    """Return each half of a route's margin, and the margin with any prices past the sample."""
+    margin, seen = route.margin, route.margin.dropna().index
+    parts = {
+        EARLY: margin.loc[: seen[len(seen) // 2 - 1]],
+        LATE: margin.loc[seen[len(seen) // 2] :],
+    }
+    longer = margin_of(sample.extended, route.pair).loc[seen[0] :]
+    if longer.index[-1] > seen[-1] and _is_part_of(route.fit, sample.extended, route.pair):
+        parts[LONGER] = longer
+    return parts
+
+
+def with_and_without_spikes(routes: Routes, data: StudyData, params: Parameters) -> Results:
     """Fit the routes that a spike touches under both treatments of it."""
-    other = "keep" if params.spikes == "mask" else "mask"
-    margins = {}
-    for sample in each(partial(prepare, data), {other: params.changed(spikes=other)}).values():
-        pairs = {name: route.pair for name, route in routes.items()}
-        for name, margin in each(partial(margin_of, sample.prices), pairs).items():
-            if margin.count() != routes[name].margin.count():
-                margins[name, SPIKES[params.spikes]] = routes[name].margin
-                margins[name, SPIKES[other]] = margin
-    return each(routes.model.refit, margins)
+    rule, fits = "keep" if params.spikes == "mask" else "mask", {}
+    try:
+        prices, others = (
+            prepare(data, params.changed(spikes=r)).prices for r in (params.spikes, rule)
+        )
+    except InputError:
+        return many.collect({})
+    for name, route in routes.items():
+        if set(route.pair) <= set(others) and _is_part_of(route.fit, prices, route.pair):
+            margin = margin_of(others, route.pair).reindex(route.margin.index)
+            if margin.count() != route.margin.count():
+                margins = {SPIKES[params.spikes]: route.margin, SPIKES[rule]: margin}
+                fits[name] = replace(many.vary(route.fit, data=margins), levels=("spikes",))
+    return many.collect(fits, level="route").flat()
+
+
+__getattr__ = retired_names(__name__)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from oneprice.core.errors import listing
 from oneprice.core.formats import number, percent
 from oneprice.core.half_lives import half_life
 from oneprice.report import Figure, Table, style
@@ -14,9 +15,10 @@ from oneprice.studies.band_tar import STUDY
 from oneprice.studies.band_tar.analysis import Route, Routes
 from oneprice.studies.band_tar.conclusions.trade import is_inside, relative_profits
 from oneprice.studies.band_tar.exhibits.layout import frame_of, with_interval
+from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import on_routes
-from oneprice.studies.outcomes import Outcomes
+from oneprice.studies.specification import calls_of, departures
 from oneprice.threshold.linear import mean_interval
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 from oneprice.threshold.seasons import MONTHS
@@ -54,12 +56,18 @@ def _printed_half_lives() -> dict[tuple[str, str], Ours]:
     return ours
 
 
+def _comparable(routes: Routes, sample: Sample) -> bool:
+    """Say whether the fits are of rice in pesos, and their thresholds the whole band."""
+    in_pesos = all(route.unit == sample.units[route.pair[0]] for route in routes.values())
+    return sample.is_rice and in_pesos and not routes.model.costs.any()
+
+
 def our_values(
-    routes: Routes, inner: Outcomes, sample: Sample
+    routes: Routes, inner: Mapping, sample: Sample
 ) -> dict[tuple[str, str], float | Ours]:
     """Return our value of each published number; without the rice prices, the arithmetic alone."""
     ours: dict[tuple[str, str], float | Ours] = dict(_printed_half_lives())
-    if not sample.is_rice:
+    if not _comparable(routes, sample):
         return ours
     for name, route in routes.items():
         plain = route.fit.refit(inner="random-walk", replications=0)
@@ -112,11 +120,16 @@ def _regimes(route: Route) -> dict[str, dict[str, float]]:
 
 def side_by_side(routes: Routes, sample: Sample) -> list[str | Figure | Table]:
     """Set the paper's thresholds, speeds and transport costs against ours, if they compare."""
+    if routes.model.profile.empty:  # It has no intervals.
+        return []
     model = "model (6)" if routes.model.settings["inner"] == "ar" else "model (4)"
     printed = _published()["Table 1"]
     names = [name for name in routes if f"{name}, {model}: threshold" in printed]
-    if not (sample.is_rice and sample.base == "1990" and names):
+    if not (names and sample.base == "1990" and _comparable(routes, sample)):
         return []
+    calls = calls_of([routes.model])
+    changed = listing(departures(Parameters(), calls, STUDY.paper_calls))
+    method = f"another model ({changed})" if changed else "the same method"
     figure, panels = style.canvas(1, 2, height=1.1 + 0.25 * len(names), sharey=True)
     labels = {"threshold": "Threshold, 1990 pesos per kg", "speed": "Speed of adjustment ρ"}
     interval, covered, theirs = f"Our {percent(routes.model.confidence)} interval", {}, {}
@@ -134,7 +147,7 @@ def side_by_side(routes: Routes, sample: Sample) -> list[str | Figure | Table]:
         covered[quantity] = on_routes(paper.index[within], len(names))
     style.legend_below(figure)
     return [
-        "The paper's prices are not public, so ours are the same method on later years. Its "
+        f"The paper's prices are not public, so ours are {method} on later years. Its "
         f"threshold lies inside our interval {covered['threshold']}, and its speed "
         f"{covered['speed']}. The wider an interval, the less that shows.",
         Figure(

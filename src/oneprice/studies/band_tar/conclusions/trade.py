@@ -1,11 +1,12 @@
 """What the bands imply for trade: profits, costs, seasons and flows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.many import each
 from oneprice.studies.band_tar.analysis import Route, Routes
 from oneprice.studies.band_tar.conclusions.verdict import (
     Span,
@@ -15,7 +16,6 @@ from oneprice.studies.band_tar.conclusions.verdict import (
     span,
 )
 from oneprice.studies.band_tar.sample import Sample
-from oneprice.studies.outcomes import each
 from oneprice.threshold.linear import mean_interval
 from oneprice.threshold.results import ABOVE, BELOW, INSIDE, BandTar
 from oneprice.threshold.seasons import by_season, seasonal_pvalue
@@ -34,6 +34,20 @@ TRADE = {
 def relative_profits(route: Route) -> pd.Series:
     """Return each side's unexploited profit as a share of the mean price where one would buy."""
     return route.fit.profits / route.prices.mean().to_numpy()
+
+
+def by_route(routes: Routes) -> pd.DataFrame:
+    """Return what is concluded of each route, to set beside the results' own columns."""
+    found, rows = headline(routes), {}
+    for name, route in routes.items():
+        flaw = route.fit.doubt or ("not shown" if route.fit.beats_line else "a line fits better")
+        rows[name] = {
+            "linked": "yes" if name in found.linked else "not shown",
+            "half_life": found.half_lives.get(name, np.nan),
+            "band": "established" if name in found.banded else flaw,
+            **{f"{side}_of_price": share for side, share in relative_profits(route).items()},
+        }
+    return pd.DataFrame.from_dict(rows, orient="index")
 
 
 @dataclass(frozen=True)
@@ -88,7 +102,7 @@ class ExcessOverCosts:
 
 
 def excess_over_costs(
-    fits: dict[str, BandTar], unit_root: Callable, level: float
+    fits: Mapping[str, BandTar], unit_root: Callable, level: float
 ) -> ExcessOverCosts:
     """Compare each band, and each mean margin, with the observed costs."""
     net = {name: fit.margin.abs() - fit.costs for name, fit in fits.items()}

@@ -88,8 +88,8 @@ def headline(routes: Routes) -> Headline:
 
 
 def threshold_share(route: Route) -> float:
-    """Return the threshold as a share of the supplier's mean price."""
-    return route.fit.threshold / route.prices.iloc[:, 0].mean()
+    """Return the edge of the band as a share of the supplier's mean price."""
+    return (route.fit.threshold + route.fit.costs.mean()) / route.prices.iloc[:, 0].mean()
 
 
 @dataclass(frozen=True)

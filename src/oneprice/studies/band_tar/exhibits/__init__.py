@@ -1,51 +1,9 @@
-"""The study's tables, and the figures that hold more than one result."""
+"""The tables and figures that no single result makes."""
 
-from oneprice.studies.band_tar.exhibits.checks import (
-    benchmark,
-    inside,
-    long_run,
-    pairs,
-    parity,
-    periods,
-    screening,
-    spikes,
-    unfitted,
-    unit_roots,
-    variants,
-)
-from oneprice.studies.band_tar.exhibits.figures import each_route, half_lives, prices
-from oneprice.studies.band_tar.exhibits.main import (
-    ROBUSTNESS_FORMATS,
-    bands,
-    calendar,
-    costs,
-    flows,
-    links,
-    regimes,
-    speeds,
-)
+from oneprice.moved import retired_names
+from oneprice.studies.band_tar.exhibits.figures import half_lives, the_sample
+from oneprice.studies.band_tar.exhibits.main import calendar, robustness, trade_flows
 
-__all__ = [
-    "ROBUSTNESS_FORMATS",
-    "bands",
-    "benchmark",
-    "calendar",
-    "costs",
-    "each_route",
-    "flows",
-    "half_lives",
-    "inside",
-    "links",
-    "long_run",
-    "pairs",
-    "parity",
-    "periods",
-    "prices",
-    "regimes",
-    "screening",
-    "speeds",
-    "spikes",
-    "unfitted",
-    "unit_roots",
-    "variants",
-]
+__all__ = ["calendar", "half_lives", "robustness", "the_sample", "trade_flows"]
+
+__getattr__ = retired_names(__name__)

@@ -1,20 +1,30 @@
 """The figures of several markets or routes at once."""
 
+from dataclasses import replace
+
 import pandas as pd
 
-from oneprice.report import Figure, plot_each, style
-from oneprice.report.plots.threshold import half_life_rows, pair_label
+from oneprice.moved import retired_names
+from oneprice.report import Figure, Table, style
+from oneprice.report.plots.threshold import half_life_rows
 from oneprice.studies.band_tar.analysis import Routes
 from oneprice.studies.band_tar.conclusions import headline
 from oneprice.studies.band_tar.sample import UNKNOWN_UNIT, Pair, Sample
-from oneprice.threshold.pairs import numbers_of
+from oneprice.studies.band_tar.text.sections import data
+from oneprice.studies.sample import Spikes, screening_report
+from oneprice.threshold.pairs import RankedPairs, numbers_of
 
 _DASHES = ("-", "--", ":")
-_PANELS = {
-    "margin": ("margins", "Each route's margin and its fitted band"),
-    "adjustment": ("adjustment", "The change in each margin against its previous value"),
-    "profile": ("profiles", "How well each threshold fits, against the best"),
-}
+
+
+def the_sample(
+    sample: Sample, pairs: list[Pair], ranked: RankedPairs, rule: Spikes
+) -> list[str | Table | Figure]:
+    """Describe and draw the prices that were ranked, and say what was left out of them."""
+    assert ranked.call is not None
+    drawn = prices(replace(sample, prices=ranked.call.data), pairs)
+    screening = screening_report(sample.spikes, rule, sample.left_out)
+    return [data(sample, pairs, ranked), drawn, *screening]
 
 
 def prices(sample: Sample, pairs: list[Pair]) -> Figure:
@@ -39,16 +49,6 @@ def prices(sample: Sample, pairs: list[Pair]) -> Figure:
     return Figure(name="prices", figure=figure, caption=caption, alt=alt)
 
 
-def each_route(routes: Routes, kind: str) -> Figure | None:
-    """Draw one of a Band-TAR's pictures for every route."""
-    if kind == "profile" and routes.model.profile.empty:
-        return None
-    name, caption = _PANELS[kind]
-    fits: dict = {pair_label(route.pair, 44): route.fit for route in routes.values()}
-    drawn = plot_each(fits, kind=kind, columns=2, row_height=1.7)
-    return Figure.of(drawn, name=name, caption=f"{caption}, in {routes.money}")
-
-
 def half_lives(routes: Routes) -> Figure:
     """Plot how fast each linked route's gap closes, and its excess over an established band."""
     found = headline(routes)
@@ -70,3 +70,6 @@ def half_lives(routes: Routes) -> Figure:
         note=note,
         alt="A bar for each route's half-life, and a dot for that beyond an established band.",
     )
+
+
+__getattr__ = retired_names(__name__)

@@ -1,15 +1,11 @@
 """How the study's tables are laid out."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from oneprice.report.exhibits import Format
-from oneprice.studies.band_tar.analysis import Routes
+from oneprice.moved import retired_names
 from oneprice.studies.frames import Rows, from_rows
-
-_MONEY = ("Threshold", "Mean margin", "Mean cost", "Excess θ", "Transfer cost", "Mean")
 
 
 def frame_of(rows: Rows, *stubs: str) -> pd.DataFrame:
@@ -22,24 +18,4 @@ def with_interval(heading: str, *values: float) -> dict[Any, float]:
     return dict(zip([(heading, part) for part in ("Estimate", "From", "To")], values, strict=True))
 
 
-def fit_columns(row: Mapping[str, Any]) -> dict[Any, Any]:
-    """Return the columns of a fit, given as a row of a ranking."""
-    return {
-        "Changes": row["nobs"],
-        **with_interval("Threshold", row["threshold"], row["threshold_low"], row["threshold_high"]),
-        **with_interval("Half-life", row["half_life"], row["half_life_low"], row["half_life_high"]),
-        ("Half-life", "Line"): row["line_half_life"],
-        ("Linearity", "p"): row["linearity_pvalue"],
-        "Set aside": row["doubt"] or None,
-    }
-
-
-def formats(routes: Routes) -> dict[Any, Format]:
-    """Return the formats of the headings that the tables share."""
-    shared: dict[Any, Format] = {"p": "p", "Half-life": 1, "Rank": 0, "Obs.": 0, "Lags": 0}
-    return shared | dict.fromkeys(_MONEY, routes.decimals)
-
-
-def units(routes: Routes) -> str:
-    """Name the units of a table."""
-    return f"Amounts are in {routes.money}, and half-lives in {routes.model.unit}s."
+__getattr__ = retired_names(__name__)

@@ -1,6 +1,6 @@
 """How the conclusions are worded."""
 
-from oneprice.studies.band_tar.text.opening import answer, findings
+from oneprice.studies.band_tar.text.opening import answer, findings, scope
 from oneprice.studies.band_tar.text.sections import (
     bands,
     costs,
@@ -32,6 +32,7 @@ __all__ = [
     "parity",
     "profits",
     "ranking",
+    "scope",
     "speeds",
     "spikes",
     "warnings",

@@ -1,7 +1,9 @@
 """The first screen: the answer and the findings."""
 
+import numpy as np
 import pandas as pd
 
+from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent, period_name
 from oneprice.studies.band_tar.analysis import Fits, Routes
 from oneprice.studies.band_tar.conclusions import checks, verdict
@@ -16,6 +18,8 @@ _MOST_FINDINGS = 5
 def answer(routes: Routes) -> str:
     """Return the study's answer."""
     found, total = verdict.headline(routes), len(routes)
+    is_rice = routes.sample is not None and routes.sample.is_rice
+    markets = "Philippine rice markets" if is_rice else "markets"
     if not found.linked:
         why = "no price gap can be told from one that wanders for ever"
         if found.returning:
@@ -24,8 +28,8 @@ def answer(routes: Routes) -> str:
                 "significantly more so than between prices of different dates"
             )
         return (
-            f"These markets are not shown to be linked: {why}. The fitted bands and half-lives are "
-            "no evidence of arbitrage."
+            f"These {markets} are not shown to be linked: {why}. The fitted bands and half-lives "
+            "are no evidence of arbitrage."
         )
     linked = len(found.linked)
     which = "These" if linked == total else "Most" if 2 * linked > total else "Some"
@@ -35,11 +39,21 @@ def answer(routes: Routes) -> str:
     typically = "typically " if linked > 1 else ""
     band = f"established {on_routes(found.banded, total)}" if found.banded else "not established"
     return (
-        f"{which} markets are linked: {on_routes(found.linked, total)}, half of {what} {typically}"
-        f"goes in {duration(found.half_life, routes)}. With mismatched dates, gaps vary "
-        f"{number(found.placebo_ratio, 1)} times as widely. A band within which trade does not pay "
-        f"is {band}."
+        f"{which} {markets} are linked: {on_routes(found.linked, total)}, half of {what} "
+        f"{typically}goes in {duration(found.half_life, routes)}. A band within which trade does "
+        f"not pay is {band}."
     )
+
+
+def scope(routes: Routes) -> str:
+    """Name the good, where it is known, and the places and years of the routes' fits."""
+    markets = dict.fromkeys(market for route in routes.values() for market in route.pair)
+    first = min(route.margin.index[0] for route in routes.values()).year
+    last = max(route.margin.index[-1] for route in routes.values()).year
+    where, years = listing(markets, 7), from_to([first, last], form=lambda year, _: str(year))
+    if routes.sample is not None and routes.sample.is_rice:
+        return f"Wholesale rice in the Philippines ({where}), {years}"
+    return f"Prices in {where}, {years}"
 
 
 def findings(
@@ -57,9 +71,12 @@ def placebo(routes: Routes) -> str:
     if not found.returning:
         return ""
     which = "" if len(found.returning) == len(routes) else " whose gap returns"
+    ratio = ""
+    if found.matched:
+        ratio = f"; at other dates, gaps vary {number(found.placebo_ratio, 1)} times as widely"
     return (
-        "Against a placebo that moves one market's prices to other dates, the true dates do "
-        f"significantly better {on_routes(found.matched, len(found.returning))}{which} "
+        "Against a placebo that moves one market's prices in time, the true dates do significantly "
+        f"better {on_routes(found.matched, len(found.returning))}{which}{ratio} "
         "([[table-placebo]])."
     )
 
@@ -69,11 +86,12 @@ def band(routes: Routes) -> str:
     banded, total = verdict.headline(routes).banded, len(routes)
     if len(banded) == 1:
         fit = routes[banded[0]].fit
+        edge, *ends = fit.costs.mean() + np.array([fit.threshold, *fit.threshold_interval])
         where = f"On {banded[0]}, arbitrage" if total > 1 else "Arbitrage"
         return (
-            f"{where} sets in at a price gap of {number(fit.threshold, routes.decimals)} "
+            f"{where} sets in at a price gap of {number(edge, routes.decimals)} "
             f"({routes[banded[0]].unit}; {percent(fit.confidence)} interval "
-            f"{from_to(fit.threshold_interval, routes.decimals)}; [[table-bands]])."
+            f"{from_to(ends, routes.decimals)}; [[table-bands]])."
         )
     if banded:
         sizes = [verdict.threshold_share(routes[name]) for name in banded]

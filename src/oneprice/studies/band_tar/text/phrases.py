@@ -1,12 +1,11 @@
 """How the study writes durations, counts of routes and refusals."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import number
 from oneprice.studies.band_tar.analysis import Routes
-from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.phrases import with_refusals
 
 
@@ -32,8 +31,8 @@ def on_routes(names: Iterable[str], total: int, *, named: bool = False) -> str:
     return f"on {len(chosen)} of the {total} routes{which}"
 
 
-def noted(text: str, *outcomes: Outcomes) -> str:
+def noted(text: str, *outcomes: Mapping) -> str:
     """Add to a table's note why rows are missing."""
-    refused = [(key, why) for some in outcomes for key, why in some.refused.items()]
+    refused = [item for some in outcomes for item in getattr(some, "refused", {}).items()]
     named = ((", ".join(key) if isinstance(key, tuple) else key, why) for key, why in refused)
     return with_refusals(text, [f"{name}: {why}" for name, why in named])

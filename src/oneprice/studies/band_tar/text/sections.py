@@ -2,18 +2,19 @@
 
 import calendar
 from collections import Counter
+from collections.abc import Mapping
 
 import pandas as pd
 
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, date_span, number, p_equals, percent
-from oneprice.studies.band_tar.analysis import SPIKES, Fits, Routes, route_name
+from oneprice.studies.band_tar.analysis import SPIKES, Fits, Routes
 from oneprice.studies.band_tar.conclusions import checks, trade, verdict
 from oneprice.studies.band_tar.sample import Pair, Sample
 from oneprice.studies.band_tar.text.phrases import duration, noted, on_routes
-from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.phrases import from_to
 from oneprice.threshold import RankedPairs
+from oneprice.threshold.pairs import route_name
 from oneprice.threshold.seasons import MONTHS
 
 # The section on the data says these once for all routes.
@@ -28,7 +29,7 @@ _DOUBTS = {
 
 def data(sample: Sample, pairs: list[Pair], ranked: RankedPairs) -> str:
     """Describe the sample, and how the routes came to be chosen."""
-    prices, total = sample.prices, len(ranked.ranking)
+    prices, total = ranked.call.data if ranked.call else sample.prices, len(ranked.ranking)
     money = f"in {sample.base} money" if sample.base else "not deflated"
     chosen = "with the supplier named first"
     if not sample.named:
@@ -106,7 +107,7 @@ def profits(routes: Routes) -> str:
     )
 
 
-def costs(found: trade.ExcessOverCosts, fits: Outcomes, sample: Sample) -> str:
+def costs(found: trade.ExcessOverCosts, fits: Mapping, sample: Sample) -> str:
     """Say where the mean gap exceeds the observed costs, or why they cannot be compared."""
     if found.steady:
         return f"The mean gap exceeds the known costs {on_routes(found.dearer, found.known)}."
@@ -144,7 +145,7 @@ def seasons(found: trade.Seasons) -> str:
     )
 
 
-def long_run(levels: Outcomes, changes: Outcomes, together: Outcomes, routes: Routes) -> str:
+def long_run(levels: Mapping, changes: Mapping, together: Mapping, routes: Routes) -> str:
     """Say what the unit-root and cointegration tests show."""
     margins = {name: route.returns for name, route in routes.items()}
     stable, differenced, cointegrated, returning = (
@@ -160,7 +161,7 @@ def long_run(levels: Outcomes, changes: Outcomes, together: Outcomes, routes: Ro
     )
 
 
-def inside(models: Outcomes, level: float) -> str:
+def inside(models: Mapping, level: float) -> str:
     """Say where the margin is pulled back even inside the band."""
     if not models:
         return noted("An autoregression inside the band could not be fitted.", models)
@@ -172,7 +173,7 @@ def inside(models: Outcomes, level: float) -> str:
     )
 
 
-def parity(fits: Outcomes, routes: Routes) -> str:
+def parity(fits: Mapping, routes: Routes) -> str:
     """Compare the share of periods in which each model finds arbitrage to fail."""
     if not fits:
         return noted("The parity bounds model could not be fitted.", fits)

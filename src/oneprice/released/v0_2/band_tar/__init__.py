@@ -1,0 +1,1 @@
+"""What only the band-tar notebook of release 0.2.0 calls."""
