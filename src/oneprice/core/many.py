@@ -263,7 +263,7 @@ def each(function: Callable[..., Any], inputs: Any, /, **arguments: Any) -> Resu
     found = _computed(_on_each(template, inputs))
     if not isinstance(inputs, Results):
         return found
-    return replace(found, levels=inputs.levels, refused={**found.refused, **inputs.refused})
+    return replace(found, refused={**found.refused, **inputs.refused})
 
 
 def vary(

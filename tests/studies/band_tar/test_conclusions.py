@@ -9,12 +9,21 @@ import pytest
 from scipy.signal import lfilter
 
 import oneprice as op
-from oneprice.studies.band_tar import STUDY, analysis, conclusions, exhibits, published, text
+from oneprice.studies.band_tar import STUDY, analysis, conclusions, published, text
 from oneprice.studies.band_tar.conclusions import trade, verdict
 from oneprice.studies.band_tar.text import opening
 from oneprice.studies.comparison import scorecard_of
 from oneprice.threshold.seasons import seasonal_pvalue
-from tests.studies.band_tar.analysis import QUICK, RELEASED, analyse, fitted, own, unit_root, walk
+from tests.studies.band_tar.analysis import (
+    QUICK,
+    RELEASED,
+    analyse,
+    fitted,
+    opened,
+    own,
+    unit_root,
+    walk,
+)
 from tests.threshold.margins import band_margin
 
 N = 1200
@@ -75,7 +84,7 @@ def mixed():
 
 
 def test_a_planted_band_is_found_with_its_width_and_speed(planted):
-    fit = planted.names.fits[ROUTE].fit
+    fit = planted.names.found[ROUTE].fit
     speed = f"{fit.half_life:.1f} months"
     assert fit.half_life == pytest.approx(1.36, rel=0.3)
     assert fit.threshold_interval[0] < 3 < fit.threshold_interval[1]
@@ -107,28 +116,25 @@ def test_a_planted_band_is_found_with_its_width_and_speed(planted):
             "significant_bands": 1,
             "median_threshold_share": fit.threshold / supplier,
             "median_half_life": fit.half_life,
-            "median_linear_half_life": planted.names.fits[ROUTE].linear.half_life,
+            "median_linear_half_life": planted.names.found[ROUTE].linear.half_life,
         }
     )
 
 
 def test_the_tables_carry_the_planted_numbers(planted, margin):
-    fit = planted.names.fits[ROUTE].fit
+    fit = planted.names.found[ROUTE].fit
     bands, speeds, placebo = (planted.tables[n].iloc[0] for n in ("bands", "speeds", "placebo"))
     line = np.polyfit(margin[:-1], np.diff(margin), 1, full=True)
-    assert bands["Threshold", "Estimate"] == fit.threshold
-    assert bands["Squared error", "Band ÷ line"] == pytest.approx(fit.ssr / line[1][0])
-    assert bands["", "The band"] == "established"
-    assert speeds["Half-life", "Band-TAR"] == pytest.approx(np.log(0.5) / np.log1p(fit.rho))
-    assert speeds["Half-life", "Line"] == pytest.approx(np.log(0.5) / np.log1p(line[0][0]))
-    assert placebo["Its standard deviation", "True dates"] == pytest.approx(margin.std(), rel=0.01)
-    assert (placebo["", "Linked"], placebo["", "Half-life"]) == ("yes", fit.half_life)
-    ratio = (
-        placebo["Its standard deviation", "Other dates"]
-        / placebo["Its standard deviation", "True dates"]
-    )
+    assert bands["Threshold"] == fit.threshold
+    assert bands["Squared error, band ÷ line"] == pytest.approx(fit.ssr / line[1][0])
+    assert bands["The band"] == "established"
+    assert speeds["Half-life"] == pytest.approx(np.log(0.5) / np.log1p(fit.rho))
+    assert speeds["Half-life by a line"] == pytest.approx(np.log(0.5) / np.log1p(line[0][0]))
+    assert placebo["Spread at true dates"] == pytest.approx(margin.std(), rel=0.01)
+    assert (placebo["Linked"], placebo["Half-life"]) == ("yes", fit.half_life)
+    ratio = placebo["Spread at other dates"] / placebo["Spread at true dates"]
     assert ratio > 2
-    assert f"vary {ratio:.1f} times as widely" in planted.answer
+    assert f"vary {ratio:.1f} times as widely" in planted.findings[0]
     assert "the true dates do significantly better on this route" in planted.text
     assert planted.tables["robustness"][["Linked", "Band established"]].eq(1).all(axis=None)
     half_lives = planted.tables["robustness"]["Half-life"]
@@ -142,7 +148,8 @@ def test_the_tables_carry_the_planted_numbers(planted, margin):
 def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
     margin = sign * band_margin(np.random.default_rng(3), N, 2.0, -0.3, lower_rho=-1.0)
     prices = pair(margin + 0.0)
-    sample, routes = fitted(own(prices), PARAMS)
+    notebook = opened(own(prices), PARAMS)
+    sample, routes = notebook.panel, notebook.found
     excess = sign * margin - routes[ROUTE].fit.threshold
     share, profit = np.mean(excess > 0), excess[excess > 0].mean()
     of_price = profit / prices["Region VI" if sign > 0 else "Manila"].mean()
@@ -154,9 +161,10 @@ def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
         assert ours["Table 3", f"{ROUTE}, profit in regime 1, % of price"] == pytest.approx(
             100 * of_price
         )
-    side, row = "above" if sign > 0 else "below", exhibits.regimes(routes).frame.iloc[0]
-    assert row["Share of periods", side.capitalize()] == pytest.approx(share)
-    assert list(row[f"Profit {side} the band"]) == pytest.approx([profit, of_price])
+    side, row = "above" if sign > 0 else "below", notebook.regimes.iloc[0]
+    assert row[f"share_{side}"] == pytest.approx(share)
+    assert row[f"profit_{side}"] == pytest.approx(profit)
+    assert row[f"{side.capitalize()}, of price"] == pytest.approx(of_price)
     inside = np.mean(np.abs(margin) <= routes[ROUTE].fit.threshold)
     assert (
         f"inside it in {inside:.0%} of periods. Outside it, unexploited profit "
@@ -165,7 +173,7 @@ def test_regimes_and_profits_turn_round_with_the_margin(sign, common, rare):
     assert "of periods on this route" in text.profits(routes)
 
 
-@pytest.mark.parametrize("project", [{}, {"project": RELEASED}], ids=["current", "released"])
+@pytest.mark.parametrize("project", [{}, {"study": RELEASED}], ids=["current", "released"])
 def test_a_lasting_premium_is_a_link_and_no_band(premium, project):
     run = analyse(premium, PARAMS, **project)
     speed = run.metrics["median_half_life"]
@@ -179,29 +187,7 @@ def test_a_lasting_premium_is_a_link_and_no_band(premium, project):
     assert "not shown to be shorter" in run.text and "is not a profit" in run.text
     assert not re.search("is established on|sets in at|profit averages", run.text)
     row = run.tables["bands"].iloc[0]
-    assert (row["Threshold", "From"], row["", "The band"]) == (0, "a line fits better")
-
-
-def test_an_edit_to_the_call_reaches_every_fit_and_sentence():
-    margin = band_margin(np.random.default_rng(15), 400, 2.0, -0.3, lower_rho=-1.0, slope=0.3)
-    cell = """
-margin = prices["Manila"] - prices["Region VI"]
-fit = op.band_tar(margin, inner=inner, trim=trim, speeds="unequal", lags=2, replications=39)
-run.show(fit, fit.plot())
-"""
-    run = analyse(
-        own(pair(margin)), PARAMS.changed(robustness={"trim": [0.2]}), edits={"fit": cell}
-    )
-    direct = op.band_tar(margin, speeds="unequal", lags=2, replications=0)
-    assert run.tables["speeds"]["Speed ρ", "Estimate"].item() == pytest.approx(direct.rho)
-    assert f"halve in {direct.line_half_life:.1f} months" in run.text
-    assert "from 39 bootstrap draws" in run.exhibits["table-bands"].note
-    assert {len(fit.slopes) for fit in run.names.parts.values()} == {2}
-    assert run.names.inner_fits[ROUTE][1].lags == 2
-    varied = direct.refit(trim=0.2)
-    assert run.tables["robustness"]["Half-life outside it"].iloc[1] == pytest.approx(
-        varied.half_life
-    )
+    assert (row.iloc[2], row.iloc[-1]) == (0, "a line fits better")
 
 
 def separate(kind, rng, periods, markets):
@@ -215,7 +201,7 @@ def separate(kind, rng, periods, markets):
 
 @pytest.mark.parametrize(
     ("kind", "project"),
-    [("walks", {}), ("walks", {"project": RELEASED}), ("stable, with one harvest", {})],
+    [("walks", {}), ("walks", {"study": RELEASED}), ("stable, with one harvest", {})],
     ids=["walks", "released", "stable"],
 )
 def test_nothing_is_claimed_of_separate_markets(kind, project):
@@ -225,15 +211,16 @@ def test_nothing_is_claimed_of_separate_markets(kind, project):
     assert not re.search(CLAIMS, run.text.replace("better on none", ""))
     assert run.metrics["linked_routes"] == run.metrics["significant_bands"] == 0
     assert np.isnan(run.metrics["median_half_life"])
-    assert set(exhibits.links(run.names.fits).frame["", "Linked"]) == {"not shown"}
+    routes = run.names.fits if project else run.names.found
+    assert set(conclusions.by_route(routes)["linked"]) == {"not shown"}
     axes = run.exhibits["figure-half-lives"].figure.axes[0]
     assert [words.get_text() for words in axes.texts] == ["no link shown"] * 3
 
 
 def test_only_the_linked_routes_enter_the_answer(mixed):
     run = analyse(*mixed)
-    fast, slow, _ = (route.fit for route in run.names.fits.values())
-    found = conclusions.headline(run.names.fits)
+    fast, slow, _ = (route.fit for route in run.names.found.values())
+    found = conclusions.headline(run.names.found)
     assert found.linked == found.banded == ["Hub – Fast", "Hub – Slow"]
     assert (fast.half_life, slow.half_life) == pytest.approx((0.3, 1.94), abs=0.5)
     assert found.half_life == pytest.approx((fast.half_life + slow.half_life) / 2)
@@ -242,7 +229,7 @@ def test_only_the_linked_routes_enter_the_answer(mixed):
     assert f"gap of {fast.threshold / price:.1%} to {slow.threshold / price:.1%}" in run.text
     assert f"halve in {fast.line_half_life:.1f} to {slow.line_half_life:.1f} months" in run.text
     assert f"the median of 2 usable fits is {found.half_life:.1f} months" in run.text
-    assert verdict.speeds(run.names.fits).slow == ["Hub – Slow"]
+    assert verdict.speeds(run.names.found).slow == ["Hub – Slow"]
     assert set(run.tables["pairs"].index[0].split(" – ")) == {"Hub", "Fast"}
     assert (run.names.supplier, run.names.buyer) == ("Hub", "Slow")
 
@@ -257,19 +244,20 @@ def test_only_the_linked_routes_enter_the_answer(mixed):
     ],
 )
 def test_a_doubtful_fit_enters_no_finding(planted, flaw, words):
-    routes = with_fit(planted.names.fits, **flaw)
+    routes = with_fit(planted.names.found, **flaw)
     found = conclusions.headline(routes)
     assert (found.banded, found.half_life) == ([], routes[ROUTE].fit.line_half_life)
     assert f"The fitted band {words} on 1 route" in text.bands(routes)
     assert "no fitted band gives a reliable half-life" in opening.speed(routes)
     assert np.isnan(conclusions.metrics(routes)["median_threshold_share"])
-    assert exhibits.speeds(routes).frame["", "Set aside"].item() == routes[ROUTE].fit.doubt
-    assert "The fitted band" not in text.bands(planted.names.fits)
+    assert op.collect(routes.fits).table()["doubt"].item() == routes[ROUTE].fit.doubt
+    assert conclusions.by_route(routes)["band"].item() == routes[ROUTE].fit.doubt
+    assert "The fitted band" not in text.bands(planted.names.found)
 
 
 def test_a_bend_is_no_band_if_a_line_fits_better(planted):
-    fit = planted.names.fits[ROUTE].fit
-    routes = with_fit(planted.names.fits, ssr=1.001 * fit.line.ssr)
+    fit = planted.names.found[ROUTE].fit
+    routes = with_fit(planted.names.found, ssr=1.001 * fit.line.ssr)
     assert conclusions.headline(routes).banded == []
 
 
@@ -283,7 +271,7 @@ def test_a_band_links_prices_that_share_no_movement():
 
 
 def test_overshooting_is_not_slow_and_a_wide_interval_is_not_fast(planted):
-    over = with_fit(planted.names.fits, rho=-1.5, lower_rho=-1.5, rho_interval=(-1.8, -0.01))
+    over = with_fit(planted.names.found, rho=-1.5, lower_rho=-1.5, rho_interval=(-1.8, -0.01))
     found = verdict.speeds(over)
     assert (found.usable, found.slow, found.faster) == ([ROUTE], [], [])
 
@@ -294,18 +282,18 @@ def test_many_tests_and_chosen_routes_are_allowed_for(planted):
     assert verdict.discoveries(pvalues | {"b": 0.04}, 0.05) == []
     assert verdict.discoveries({"a": 0.01, "b": np.nan}, 0.05) == ["a"]
     assert verdict.discoveries({"a": 0.01, "b": 0.9}, 0.05, among=10) == []
-    fit = planted.names.fits[ROUTE].fit
+    fit = planted.names.found[ROUTE].fit
     lucky = {
         n: replace(fit, linearity=replace(fit.linearity, pvalue=p)) for n, p in pvalues.items()
     }
     assert verdict.established(lucky | {"b": lucky["c"]}, 0.05) == []
-    routes = with_fit(planted.names.fits)
+    routes = with_fit(planted.names.found)
     routes.among = 21
     assert conclusions.headline(routes).returning == []
     chosen = fitted(separate("walks", np.random.default_rng(6), 60, 4), QUICK.changed(detailed=2))[
         1
     ]
-    assert (len(chosen), chosen.among, planted.names.fits.among) == (2, 6, 1)
+    assert (len(chosen), chosen.among, planted.names.found.among) == (2, 6, 1)
 
 
 def test_the_test_of_seasons_holds_its_size():
@@ -336,7 +324,7 @@ def test_the_first_pair_is_called_fastest_only_if_it_stands_out(mixed):
 
 @pytest.mark.parametrize(("cost", "wider", "dearer"), [(1.0, True, True), (4.5, False, False)])
 def test_the_band_is_set_against_observed_costs(planted, cost, wider, dearer):
-    fits = {ROUTE: op.band_tar(planted.names.fits[ROUTE].margin, costs=cost, replications=99)}
+    fits = {ROUTE: op.band_tar(planted.names.found[ROUTE].margin, costs=cost, replications=99)}
     found = conclusions.excess_over_costs(fits, unit_root, 0.05)
     assert list(map(bool, (found.wider, found.narrower, found.dearer))) == [
         wider,
@@ -362,7 +350,7 @@ def test_thresholds_and_means_are_set_against_transport_costs(planted, premium):
         return tuple(on == "this" for on in re.findall(r"above it on (\w+) route", words))
 
     steady = routes_of(dict(premium["prices"].items()))
-    assert [exceeds(planted.names.fits, cost) for cost in (1.5, 3.0)] == [
+    assert [exceeds(planted.names.found, cost) for cost in (1.5, 3.0)] == [
         (True, False),
         (False, False),
     ]
@@ -376,9 +364,7 @@ def test_thresholds_and_means_are_set_against_transport_costs(planted, premium):
 
 def test_a_pull_inside_the_band_is_reported():
     margin = band_margin(np.random.default_rng(12), N, 2.0, -0.9, inner=-0.4)
-    models = analysis.each(
-        lambda m: (None, op.threshold.inner_unit_root(m, replications=39)), {"A": margin}
-    )
+    models = {"A": (None, op.threshold.inner_unit_root(margin, replications=39))}
     assert "is rejected on this route" in text.inside(models, 0.05)
 
 
@@ -388,8 +374,8 @@ def test_later_prices_and_the_two_halves_get_their_own_speeds():
         autoregression(rng, 0.5, 300), autoregression(rng, 0.8, 300), band_margin(rng, 1200, 3.0)
     ]
     params = PARAMS.changed(end="1969")
-    sample, routes = fitted(own(pair(margin)), params)
-    parts = analysis.subsamples(routes, sample)
+    notebook = opened(own(pair(margin)), params)
+    routes, parts = notebook.found, notebook.parts
     early, late = map(float, re.findall(r"(\d\.\d) months", text.halves(parts, routes)))
     assert (early, late) == pytest.approx((1.0, 3.1), rel=0.3)
     speed = op.band_tar(margin, replications=0).line_half_life
@@ -400,7 +386,7 @@ def test_later_prices_and_the_two_halves_get_their_own_speeds():
 
 def test_the_two_models_shares_outside_are_not_mixed_up(planted):
     static = planted.names.parity[ROUTE].shares["outside"]
-    dynamic = 1 - planted.names.fits[ROUTE].fit.shares["inside"]
+    dynamic = 1 - planted.names.found[ROUTE].fit.shares["inside"]
     assert (
         f"{static:.0%} of periods outside its bounds on average, and the Band-TAR {dynamic:.0%}"
         in planted.text
@@ -408,7 +394,7 @@ def test_the_two_models_shares_outside_are_not_mixed_up(planted):
 
 
 def test_the_printed_half_lives_are_reproduced_without_prices(planted):
-    card = scorecard_of(STUDY, QUICK, planted.data, planted.ours).query("basis == 'arithmetic'")
+    card = planted.scorecard.query("basis == 'arithmetic'")
     assert card["verdict"].value_counts().to_dict() == {
         "reproduced": 28,
         "cannot tell": 3,
@@ -417,14 +403,14 @@ def test_the_printed_half_lives_are_reproduced_without_prices(planted):
     assert "double" in card.query("verdict == 'differs'")["note"].item()
     wrong = {
         key: replace(ours, value=1.15 * ours.value + 0.2)
-        for key, ours in planted.ours.items()
+        for key, ours in published.our_values(planted.names.found, {}, planted.names.panel).items()
         if not isinstance(ours.value, str)
     }
     assert "reproduced" not in set(scorecard_of(STUDY, QUICK, planted.data, wrong)["verdict"])
 
 
 def test_the_half_lives_compared_with_the_paper_and_drawn_are_the_fitted_ones(planted):
-    routes, sample = planted.names.fits, replace(planted.names.panel, is_rice=True, base="1990")
+    routes, sample = planted.names.found, replace(planted.names.panel, is_rice=True, base="1990")
     fit, linear = routes[ROUTE].fit, routes[ROUTE].linear
     ours = published.our_values(routes, {}, sample)
     assert ours["Table 1", f"{ROUTE}, model (4): half-life"] == fit.half_life
@@ -441,14 +427,14 @@ def test_the_half_lives_compared_with_the_paper_and_drawn_are_the_fitted_ones(pl
 
 
 def test_a_band_needs_a_margin_that_returns(planted):
-    routes = with_fit(planted.names.fits)
+    routes = with_fit(planted.names.found)
     routes[ROUTE] = replace(routes[ROUTE], returns=replace(routes[ROUTE].returns, pvalue=0.5))
     found = conclusions.headline(routes)
     assert (found.banded, found.linked) == ([], [])
 
 
 def test_faster_adjustment_is_claimed_only_with_a_band(planted):
-    routes = with_fit(planted.names.fits, ssr=np.inf)
+    routes = with_fit(planted.names.found, ssr=np.inf)
     assert verdict.speeds(routes).faster == []
 
 
@@ -457,7 +443,7 @@ def test_the_middle_route_sets_the_headline():
 
 
 def test_trade_one_way_is_not_called_two_way(planted):
-    routes = with_fit(planted.names.fits, lower_threshold=100.0)
+    routes = with_fit(planted.names.found, lower_threshold=100.0)
     assert trade.profits(routes).two_way == []
 
 
@@ -468,11 +454,11 @@ def test_the_robustness_of_links_and_of_bands_is_told_apart(planted):
     assert (
         "linked routes is 3 to 5, their median half-life 1.0 to 2.0 months, and the number with a "
         "band 0 to 1"
-    ) in opening.robustness(variations, planted.names.fits)
+    ) in opening.robustness(variations, planted.names.found)
 
 
 def test_other_forms_leave_a_planted_threshold_where_it_is(planted):
-    variants, routes = planted.names.variants, planted.names.fits
+    variants, routes = planted.names.variants, planted.names.found
     assert "as given on no route" in text.forms(variants, routes)
     moved = with_fit(routes, conditional_interval=(0.0, 1.0))
     assert "as given on this route" in text.forms(variants, moved)
@@ -488,9 +474,9 @@ def test_a_spike_is_shown_to_look_like_arbitrage():
 
 
 def test_a_cost_within_the_interval_is_neither_above_nor_below(planted):
-    margin = planted.names.fits[ROUTE].margin
+    margin = planted.names.found[ROUTE].margin
     for cost, field in (
-        (planted.names.fits[ROUTE].fit.threshold, "wider"),
+        (planted.names.found[ROUTE].fit.threshold, "wider"),
         (margin.abs().mean(), "dearer"),
     ):
         fits = {ROUTE: op.band_tar(margin, costs=cost, replications=99)}

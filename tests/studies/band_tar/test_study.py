@@ -12,7 +12,7 @@ from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import prepare
 from oneprice.studies.band_tar.text import opening
 from oneprice.studies.comparison import scorecard_of
-from tests.studies.band_tar.analysis import QUICK, fitted, own, unit_root
+from tests.studies.band_tar.analysis import QUICK, fitted, opened, own, unit_root
 from tests.threshold.margins import band_margin
 
 N = 1200
@@ -60,6 +60,13 @@ def test_the_rice_spike_and_the_unidentified_threshold_are_reported(rice):
         text.warnings(routes)
     )
     assert np.isnan(routes["Region III – Manila"].fit.half_life)
+
+
+def test_the_first_screen_names_the_good_the_places_and_the_years(rice):
+    assert text.answer(rice[2]).startswith("These Philippine rice markets are linked")
+    scope = text.scope(rice[2])
+    assert scope.startswith("Wholesale rice in the Philippines (") and "Manila" in scope
+    assert scope.endswith("1990 to 2003")
 
 
 def test_the_rice_markets_are_linked_and_a_line_beats_every_band(rice):
@@ -136,7 +143,11 @@ def test_many_markets_give_routes_from_fastest_to_slowest():
     longer = (
         replace(sample, prices=sample.prices.iloc[np.arange(n) % N]) for n in (10**3, 10**5, 10**6)
     )
-    assert [analysis.affordable_draws(one, Parameters()) for one in longer] == [1999, 199, 0]
+    assert [analysis.draws_for_all_pairs(one, dict(Parameters())) for one in longer] == [
+        1999,
+        199,
+        0,
+    ]
 
 
 def test_costs_are_matched_to_their_route_and_deflated_with_the_prices():
@@ -178,9 +189,8 @@ def test_the_calendar_finds_a_planted_season():
 def test_split_samples_find_a_planted_change():
     prices, late = linked(threshold=0.2, rho=-1), linked(threshold=3.0, rho=-1)
     prices["Port"][N // 2 :] = late["Port"][N // 2 :]
-    sample, routes = fitted(own(prices))
-    parts = analysis.subsamples(routes, sample)
-    assert "overlap on no route" in text.halves(parts, routes)
+    notebook = opened(own(prices))
+    assert "overlap on no route" in text.halves(notebook.parts, notebook.found)
 
 
 @pytest.mark.parametrize(
