@@ -78,7 +78,7 @@ def test_an_argument_that_cannot_give_a_verdict_stops_the_notebook(edit, message
 def test_the_comparison_with_the_paper_names_another_model(data_dir):
     rice = load_dataset("philippine-rice", data_dir)
     notebook = opened(rice, QUICK, ("trim=trim", "trim=0.2"))
-    said = notebook.show("paper").text
+    said = notebook.show("compare").text
     assert "another model (Least share in a regime: 0.2)" in said and "same method" not in said
     ours = notebook.run.scorecard.set_index("quantity")["ours"]
     direct = op.band_tar(notebook.margins["Region II – Manila"], trim=0.2, replications=0)
