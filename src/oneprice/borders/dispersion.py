@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
+from oneprice.borders.pair_frames import PairDispersion, remembered_as
 from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError, listing
@@ -16,6 +17,7 @@ from oneprice.core.types import PanelLike
 Measure = Literal["sd", "spread", "cycle"]
 
 
+@remembered_as(PairDispersion)
 def pair_dispersion(
     log_prices: PanelLike,
     locations: pd.DataFrame | None = None,
@@ -55,10 +57,21 @@ def pair_dispersion(
 
     Returns
     -------
-    DataFrame
-        A row for each pair: ``first``, ``second``, ``dispersion``, ``nobs``; with locations also
-        ``distance`` in km, ``border``, and the labels ``countries``, ``blocs`` and ``scope``.
-        Its ``attrs`` keep the ``measure`` and the ``horizon``.
+    PairDispersion
+        A frame with a row for each pair: ``first``, ``second``, ``dispersion``, ``nobs``; with
+        locations also ``distance`` in km, ``border``, and the labels ``countries``, ``blocs`` and
+        ``scope``. Like a result, it has ``arguments`` and ``update``, and `vary` takes it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import oneprice as op
+    >>> log_prices = np.random.default_rng(0).normal(0, 0.01, (500, 3)).cumsum(axis=0)
+    >>> pairs = op.pair_dispersion(log_prices)
+    >>> pairs["dispersion"].round(2).tolist()
+    [0.02, 0.02, 0.02]
+    >>> pairs.update(horizon=8)["dispersion"].round(2).tolist()
+    [0.04, 0.04, 0.04]
     """
     frame = as_log_prices(log_prices)
     pairs, levels = pair_table(frame.columns, locations), frame.to_numpy()

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from oneprice.borders.pairs import SCALE
 from oneprice.borders.regression import Distance, border_regression
 from oneprice.borders.regression_results import (
     BORDER,
@@ -43,12 +44,15 @@ class BorderEffects(Result):
     border, distance : Effect
         The ``size`` and ``pvalue`` of the mean identified border, at equal distance, and of
         doubling the distance. With ``few_places`` the p-value can be too small.
+    nobs : int
+        The pairs in the regressions.
     """
 
     within: float = np.nan
     across: float = np.nan
     border: Effect = Effect()  # noqa: RUF009
     distance: Effect = Effect()  # noqa: RUF009
+    nobs: int = 0
 
     @property
     def ratio(self) -> float:
@@ -67,6 +71,18 @@ class BorderEffects(Result):
         """The two verdicts at the 5% level."""
         effects = {"A border": self.border, "Distance": self.distance}
         return " ".join(_verdict(name, effect) for name, effect in effects.items())
+
+    def _row(self) -> dict[str, Any]:
+        return dict(self.to_frame().iloc[0]) | {"nobs": self.nobs}
+
+    def _formats(self) -> dict[str, int | str]:
+        return dict.fromkeys(["within", "across", "border", "distance"], 5) | {"ratio": 1}
+
+    def _terms(self) -> pd.DataFrame:
+        # The p-values come from two regressions, so no one standard error stands behind them.
+        sizes = {"A border": self.border.size, "Twice the distance": self.distance.size}
+        terms = {f"{name} (× 1,000)": SCALE * size for name, size in sizes.items()}
+        return pd.Series(terms).to_frame("estimate")
 
     def _shown(self) -> pd.DataFrame:
         return four_digits(self.to_frame().set_axis([""]))
@@ -125,6 +141,7 @@ def border_effects(
     return BorderEffects(
         method="What a border and twice the distance add to dispersion",
         names=fit.names,
+        nobs=fit.nobs,
         within=pairs["dispersion"][~pairs[BORDER]].mean(),
         across=pairs["dispersion"][pairs[BORDER]].mean(),
         border=_effect(fitted(distance), BORDER) if len(fit.blocs) else Effect(),

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.places import as_locations
+from oneprice.core.calendars import calendar_of
 from oneprice.core.checks import as_panel
 from oneprice.core.geography import great_circle
 from oneprice.core.types import PanelLike
 
 SCOPES = ("Within a country", "Within a continent", "Between continents")
 ALL_PAIRS, ACROSS = "All pairs", "Across borders"
-MOST_GROUPS = 9
+MOST_GROUPS, LEAST_PAIRS = 9, 6
+# Dispersion is shown in thousandths, as Beck (2003) shows it.
+SCALE = 1000
 # Below so many places squared times periods, looping over the places costs more than the pairs.
 _SMALL = 50_000
 
@@ -20,6 +23,12 @@ _SMALL = 50_000
 def as_log_prices(values: PanelLike) -> pd.DataFrame:
     """Return a panel of floats with two places or more. Gaps are allowed."""
     return as_panel(values, least=0, gaps=True, constant=True)
+
+
+def years_in(index: pd.Index) -> float:
+    """Return the length of one period in years; NaN without dates."""
+    calendar = calendar_of(index)
+    return np.nan if calendar is None else 1 / calendar.per_year
 
 
 def pair_blocks(values: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
@@ -61,6 +70,10 @@ def pair_table(places: pd.Index, locations: pd.DataFrame | None) -> pd.DataFrame
     border = country[first] != country[second]
     scope = border.astype(int) + (continent[first] != continent[second])
     coordinates = table["latitude"].to_numpy(), table["longitude"].to_numpy()
+    distance = great_circle(*coordinates, first, second)
+    if "unplaced" in table:
+        lost = table["unplaced"].to_numpy()
+        distance = np.where(lost[first] | lost[second] | (distance <= 0), np.nan, distance)
     geography = {
         "first_country": pd.Categorical.from_codes(country[first], countries),
         "second_country": pd.Categorical.from_codes(country[second], countries),
@@ -68,7 +81,7 @@ def pair_table(places: pd.Index, locations: pd.DataFrame | None) -> pd.DataFrame
         "blocs": _joined(table["bloc"], first, second),
         "scope": pd.Categorical.from_codes(scope, SCOPES),
         "border": border,
-        "distance": great_circle(*coordinates, first, second),
+        "distance": distance,
     }
     return pd.DataFrame(columns | geography)
 

@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
+from oneprice.borders.pair_frames import PairRoots, remembered_as
+from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table, years_in
 from oneprice.core.checks import check_count
 from oneprice.core.formats import count
 from oneprice.core.half_lives import period_unit
@@ -23,6 +24,7 @@ _GAUSSIAN_WALKS = 999
 _LANES = 256
 
 
+@remembered_as(PairRoots)
 def pair_roots(
     log_prices: PanelLike,
     locations: pd.DataFrame | None = None,
@@ -46,6 +48,7 @@ def pair_roots(
     log_prices, locations
         As for `pair_dispersion`.
     lags : int or {"t-sig", "aic", "bic"}
+        Lagged changes, or the rule that chooses them for each pair.
     max_lags : int, optional
         For a rule.
     step : int
@@ -56,16 +59,18 @@ def pair_roots(
         Unlike a table's ``critical`` value, it holds when volatility changes. Each draw costs
         as much as the estimates, so there are none unless asked for; 19 make an exact 5% test.
     seed : int, Generator or None
+        Of those draws.
 
     Returns
     -------
-    DataFrame
+    PairRoots
         The rows of `pair_dispersion`, with ``root``, its ``t`` ratio, the 5% ``critical`` value,
         ``lags``, ``nobs``, the periods ``missing`` inside the pair's sample, Kendall's
         ``corrected_root`` and its ``half_life`` in steps of ``half_life_unit``; with replications
         also ``pvalue``. No table fits a pair with holes, so its critical value is simulated with
         the same holes: by the bootstrap, or without one from 999 Gaussian walks. The frame's
-        ``attrs`` have ``notes`` that say so, the ``step`` and the ``replications``.
+        ``attrs`` have ``notes`` that say so, the ``step``, its length in ``years`` and the
+        ``replications``. Like a result, it has ``arguments`` and ``update``.
     """
     frame, step = as_log_prices(log_prices), check_count("step", step, 1)
     pairs, seed = pair_table(frame.columns, locations), resolve_seed(seed)
@@ -90,6 +95,7 @@ def pair_roots(
         pairs["pvalue"] = pvalues
     pairs["missing"] = missing
     pairs.attrs = {"step": step, "replications": replications, "notes": _notes(missing)}
+    pairs.attrs["years"] = step * years_in(frame.index)
     return pairs
 
 

@@ -44,7 +44,8 @@ def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
 
     `locations` is indexed by place, or has a column ``place``, and has ``country``, ``latitude``
     and ``longitude``. A missing ``currency`` or ``bloc`` is the country's name; without
-    ``continent`` all share one.
+    ``continent`` all share one. With a column ``unplaced``, the places that it marks have no
+    distances, and nor have two with the same coordinates.
     """
     if hasattr(locations, "to_pandas"):
         locations = locations.to_pandas()
@@ -83,6 +84,8 @@ def as_locations(locations: pd.DataFrame, places: pd.Index) -> pd.DataFrame:
         )
         several = sorted(name for name, count in kinds.items() if count > 1)
         _refuse(several, f"more than one {column}", "Give a country just one")
+    if "unplaced" in table:
+        columns["unplaced"] = table["unplaced"].to_numpy(bool)
     return pd.DataFrame(columns, places)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from oneprice.borders.dyadic import PairFit, either_end, fit_pairs, indicators
+from oneprice.borders.pairs import LEAST_PAIRS
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE, BorderRegression
 from oneprice.core.calls import estimator
 from oneprice.core.checks import check_choice
@@ -15,8 +16,6 @@ from oneprice.core.errors import InputError, listing
 
 Distance = Literal["log", "quadratic"]
 Borders = Literal["none", "one", "each"]
-
-LEAST_PAIRS = 6
 
 
 @estimator
@@ -41,6 +40,7 @@ def border_regression(
     pairs : DataFrame
         From `pair_dispersion` or `pair_roots`, with locations. Rows with NaN are left out.
     response : str
+        The column to explain.
     distance : {"log", "quadratic"}
         The log of kilometres, or thousands of kilometres and their square.
     borders : {"none", "one", "each"}
@@ -49,6 +49,21 @@ def border_regression(
         Further columns, such as "volatility".
     effects : str, optional
         A column whose values get a dummy each, such as the good in a table that stacks several.
+
+    Examples
+    --------
+    Ten towns in two countries, each of which has shocks of its own:
+
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import oneprice as op
+    >>> rng = np.random.default_rng(0)
+    >>> shocks = rng.normal(0, 0.01, (120, 10)) + rng.normal(0, 0.02, (120, 2)).repeat(5, axis=1)
+    >>> places = pd.DataFrame(rng.uniform(0, 9, (10, 2)), columns=["latitude", "longitude"])
+    >>> places["country"] = ["West"] * 5 + ["East"] * 5
+    >>> fit = op.border_regression(op.pair_dispersion(shocks.cumsum(axis=0), places))
+    >>> fit.nobs, bool(fit.estimates.loc["border", "pvalue"] < 0.05)
+    (45, True)
     """
     check_choice("borders", borders, ("none", "one", "each"))
     controls = [controls] if isinstance(controls, str) else list(controls)

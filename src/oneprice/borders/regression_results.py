@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
+import oneprice.borders.tables as tables
 from oneprice.borders.dyadic import PairFit
 from oneprice.borders.significance import FLOOR
 from oneprice.core import formats
@@ -68,8 +69,7 @@ class BorderRegression(Plottable, Result):
     def estimates(self) -> pd.DataFrame:
         """`to_frame`, with the ``error`` that its ``pvalue`` uses."""
         frame = pd.DataFrame(self.to_frame())
-        error = np.fmax(frame["dyadic_error"], np.sqrt(FLOOR) * frame["white_error"])
-        frame.insert(1, "error", error)
+        frame.insert(1, "error", _error(frame))
         return frame
 
     @property
@@ -170,6 +170,38 @@ class BorderRegression(Plottable, Result):
             widths = factor if form == "engel-rogers" else self.mean_distance * (factor - 1)
         return Width(*map(float, widths))
 
+    def table(self) -> pd.DataFrame:
+        """Return the coefficients in thousandths, borders averaged by bloc, with both errors."""
+        return tables.regression(self)
+
+    def widths(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Return a table of `width` in both forms and with both errors, for the narrowest blocs."""
+        return tables.widths(self, confidence)
+
+    def _row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {}
+        own = self.terms[: len(self.terms) - len(self.blocs)]
+        frame = self.to_frame(sorted(own, key=lambda term: term != BORDER))
+        for term, found in frame.assign(error=_error(frame)).iterrows():
+            name = term.replace("ln ", "log ").replace(" ", "_")
+            row |= {name: found["coefficient"], f"{name}_error": found["error"]}
+            row[f"{name}_pvalue"] = found["pvalue"]
+        return row | {"adjusted_r2": self.adjusted_r2, "nobs": self.nobs}
+
+    def _formats(self) -> dict[str, int | str]:
+        others = ("pvalue", "adjusted_r2", "nobs")
+        return {name: 5 for name in self._row() if not name.endswith(others)}
+
+    def _terms(self) -> pd.DataFrame:
+        frame = tables.scaled_terms(self, tested=False)
+        frame = frame.loc[sorted(frame.index, key=lambda term: term not in (BORDER, *self.blocs))]
+        names = [
+            tables.term_name(term) + (" (× 1,000)" if tables.scale_of(self, term) > 1 else "")
+            for term in frame.index
+        ]
+        terms = pd.DataFrame({"estimate": frame["coefficient"], "std_error": _error(frame)})
+        return terms.set_axis(names)
+
     @property
     def conclusion(self) -> str:
         """The fit, what is not identified, and what rests on few places."""
@@ -236,6 +268,11 @@ class BorderRegression(Plottable, Result):
                 tests = list(map(self._test, weights, columns["coefficient"], *both))
             columns["pvalue"], columns["effective_places"] = np.reshape(tests, (-1, 2)).T
         return pd.DataFrame(columns, index)
+
+
+def _error(frame: pd.DataFrame) -> pd.Series:
+    """Return the standard errors that ``pvalue`` uses."""
+    return np.fmax(frame["dyadic_error"], np.sqrt(FLOOR) * frame["white_error"])
 
 
 def four_digits(frame: pd.DataFrame) -> pd.DataFrame:

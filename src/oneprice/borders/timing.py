@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from oneprice.borders.dispersion import Measure, measured, rates_by_place
+from oneprice.borders.over_time import like_for_like
 from oneprice.borders.pairs import as_log_prices, pair_table
 from oneprice.borders.regression_results import four_digits
+from oneprice.borders.tables import LOCAL, ONE_CURRENCY, union_dates
 from oneprice.borders.union import between_members, border_means, check_sides, compared
 from oneprice.core import formats
 from oneprice.core.calendars import calendar_of
@@ -21,7 +23,7 @@ from oneprice.core.errors import InputError
 from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.types import PanelLike
 
-ONE_CURRENCY, LOCAL, RATES = "In one currency", "In local currencies", "Exchange rates alone"
+RATES = "Exchange rates alone"
 _COLUMNS = ["role", "first", "last", "effect", "pvalue", "explained"]
 _LEAST_RATIO = 1e-6
 
@@ -48,7 +50,7 @@ class UnionTiming(Plottable, Result):
         ``local_pvalue``. A date with too few prices has no row.
     yearly : DataFrame
         Mean dispersion by each block's first period. The columns are what was measured, then
-        "union" or "controls".
+        "union" or "controls". Each block is compared with the fullest on the pairs that both have.
     """
 
     start: Any
@@ -80,6 +82,23 @@ class UnionTiming(Plottable, Result):
     def to_frame(self) -> pd.DataFrame:
         """Return `steps`."""
         return self.steps.copy()
+
+    def table(self) -> pd.DataFrame:
+        """Return `steps` as a table for a report, with the effects as proportions."""
+        return union_dates(self)
+
+    def _row(self) -> dict[str, Any]:
+        at_start, turning = self.steps.reindex([self.start]).iloc[0], self.turning_point()
+        return {
+            "start": formats.period_name(self.start),
+            "change": np.expm1(float(at_start["effect"])),
+            "pvalue": float(at_start["pvalue"]),
+            "best_date": "" if turning is None else formats.period_name(turning),
+            "nobs": len(self.periods),
+        }
+
+    def _formats(self) -> dict[str, int | str]:
+        return {"change": "%"}
 
     @property
     def conclusion(self) -> str:
@@ -211,8 +230,15 @@ def _yearly(
     inside = between_members(crossing.iloc[np.unique(codes, return_index=True)[1]], members)
     check_sides(inside, members)
     values = np.reshape([of(levels, least=least)[0] for levels in blocks], (-1, len(pairs)))
-    means = pd.DataFrame(border_means(values.T[crossing.index], codes))
-    return pd.DataFrame({"union": means[inside].mean(), "controls": means[~inside].mean()})
+    values, in_union = values.T[crossing.index], between_members(crossing, members)
+
+    def group(rows: np.ndarray) -> np.ndarray:
+        def over_borders(pairs: np.ndarray) -> np.ndarray:
+            return pd.DataFrame(border_means(pairs, codes[rows])).mean().to_numpy()
+
+        return like_for_like(values[rows], over_borders)
+
+    return pd.DataFrame({"union": group(in_union), "controls": group(~in_union)})
 
 
 def _explained(means: pd.DataFrame, before: np.ndarray) -> float:

@@ -1,16 +1,17 @@
 """The effect of a currency union on its borders, as a difference in differences."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
-from oneprice.borders.dispersion import Measure, measured
-from oneprice.borders.pairs import as_log_prices, pair_table
+import oneprice.borders.tables as tables
+from oneprice.borders.dispersion import Measure, measured, rates_by_place
+from oneprice.borders.pairs import SCALE, as_log_prices, pair_table
 from oneprice.borders.regression_results import four_digits
 from oneprice.core import formats
 from oneprice.core.calls import estimator
@@ -42,11 +43,20 @@ class UnionEffect(Plottable, Result):
         Mean dispersion ``before`` and ``after``, for the "union" and the "controls".
     borders : DataFrame
         The same for each border, with its countries and whether it is in the ``union``.
+    periods : tuple of Index
+        Those before, and those after.
+    confidence : float
+        Of the intervals.
+    local : UnionEffect or None
+        The same in local currencies, if exchange rates were given.
     """
 
     estimates: pd.DataFrame
     means: pd.DataFrame
     borders: pd.DataFrame
+    periods: tuple[pd.Index, pd.Index]
+    confidence: float
+    local: "UnionEffect | None" = None
 
     _plots: ClassVar = {"before_after": "borders.before_after"}
 
@@ -63,6 +73,30 @@ class UnionEffect(Plottable, Result):
     def to_frame(self) -> pd.DataFrame:
         """Return `estimates`."""
         return self.estimates.copy()
+
+    def table(self) -> pd.DataFrame:
+        """Return dispersion before and after by group of borders, and the differences."""
+        return tables.union(self)
+
+    def _row(self) -> dict[str, Any]:
+        logs = self.estimates.loc["log", "dates"]
+        return {
+            "change": self.proportion,
+            "change_low": np.expm1(logs["low"]),
+            "change_high": np.expm1(logs["high"]),
+            "pvalue": logs["pvalue"],
+            **({"change_in_local_currencies": self.local.proportion} if self.local else {}),
+            "nobs": len(self.borders),
+        }
+
+    def _formats(self) -> dict[str, int | str]:
+        return {name: "%" for name in self._row() if name.startswith("change")}
+
+    def _terms(self) -> pd.DataFrame:
+        over_dates = self.estimates.xs("dates", level="over")[["effect", "error", "low", "high"]]
+        rows = [over_dates.loc["log"].to_numpy(), SCALE * over_dates.loc["absolute"].to_numpy()]
+        names = ["Change in log dispersion", "Change in dispersion (× 1,000)"]
+        return pd.DataFrame(rows, names, ["estimate", "std_error", "low", "high"])
 
     def _shown(self) -> pd.DataFrame:
         return four_digits(self.estimates)
@@ -89,6 +123,7 @@ def union_effect(
     smoothing: float = 1600,
     least: int = 10,
     confidence: float = 0.95,
+    log_rates: PanelLike | None = None,
 ) -> UnionEffect:
     r"""Compare the change across members' borders with that across the others (Beck 2003).
 
@@ -104,28 +139,42 @@ def union_effect(
     before, after : DataFrame
         Log prices in one currency, for the two periods.
     locations : DataFrame
+        As for `pair_dispersion`.
     members : collection of str
         The union's countries.
     measure, horizon, smoothing, least
         As for `pair_dispersion`.
     confidence : float
+        Of the intervals.
+    log_rates : DataFrame, optional
+        Each place's log exchange rate by date, to repeat it in local currencies.
     """
     check_between("confidence", confidence, 0.5, 0.9999)
     first, second = (as_log_prices(as_frame(prices, trim=True)) for prices in (before, after))
-    periods = first.to_numpy(), second.reindex(columns=first.columns).to_numpy()
+    second = second.reindex(columns=first.columns)
     of = partial(measured, measure=measure, horizon=horizon, smoothing=smoothing, least=least)
     pairs = pair_table(first.columns, locations)
-    estimates, borders = compared(periods, pairs, members, of, confidence)
-    groups = borders[["before", "after"]].groupby(np.where(borders["union"], "union", "controls"))
-    few = np.isnan(estimates.loc[("absolute", "countries"), "error"])
-    return UnionEffect(
-        method="Difference in differences of dispersion across borders",
-        names=names_of(first),
-        notes=("An interval over countries needs three members and two others.",) if few else (),
-        estimates=estimates,
-        means=groups.mean().loc[["union", "controls"]],
-        borders=borders,
-    )
+
+    def effect_in(*periods: np.ndarray) -> UnionEffect:
+        estimates, borders = compared(periods, pairs, members, of, confidence)
+        sides = np.where(borders["union"], "union", "controls")
+        few = np.isnan(estimates.loc[("absolute", "countries"), "error"])
+        return UnionEffect(
+            method="Difference in differences of dispersion across borders",
+            names=names_of(first),
+            notes=("An interval over countries needs three members and two others.",) * int(few),
+            estimates=estimates,
+            means=borders[["before", "after"]].groupby(sides).mean().loc[["union", "controls"]],
+            borders=borders,
+            periods=(first.index, second.index),
+            confidence=confidence,
+        )
+
+    result = effect_in(first.to_numpy(), second.to_numpy())
+    if log_rates is None:
+        return result
+    local = (side.to_numpy() + rates_by_place(log_rates, side, side) for side in (first, second))
+    return replace(result, local=effect_in(*local))
 
 
 def compared(

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, PercentFormatter
 
-from oneprice.borders.pairs import SCOPES
+from oneprice.borders.pairs import SCALE, SCOPES
 from oneprice.borders.regression_results import BorderRegression
 from oneprice.borders.timing import LOCAL, ONE_CURRENCY, RATES, UnionTiming
 from oneprice.borders.union import UnionEffect
@@ -14,8 +14,6 @@ from oneprice.report import drawing, style
 from oneprice.report.drawing import Caption
 from oneprice.report.plots.time_axis import label_time, places
 
-# Dispersion is shown in thousandths, as Beck (2003) shows it.
-SCALE = 1000
 UNIT = "Movement of the price gap\n(dispersion × 1,000)"
 _MOST_POINTS, _MOST_TERMS = 30_000, 40
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -111,7 +109,8 @@ def years(timing: UnionTiming, axes: Axes) -> Caption:
     return Caption(
         "Dispersion across borders, as the union approached and after",
         "Line charts of dispersion over time, across the union's borders and across the others.",
-        f"Each point uses only its own {timing.block} periods. The line is the union's start.",
+        f"Each point uses only its own {timing.block} periods, and is compared with the others on "
+        "the same pairs of places. The line is the union's start.",
     )
 
 
