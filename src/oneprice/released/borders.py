@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from oneprice import borders
+from oneprice.released.v0_2.borders.exhibits import referee
 from oneprice.studies.borders import analysis, conclusions, exhibits, published, sample, text
-from oneprice.studies.borders.exhibits import referee
 from oneprice.studies.borders.exhibits.common import about
 from oneprice.studies.borders.sample.panel import Panel
 from oneprice.studies.borders.text import opening, sections

@@ -35,6 +35,11 @@ STUDY = Study(
         "the paper's appendices misprint both.",
     ),
     paper_counts={"replications": 5000},
+    paper_calls={
+        "pair_dispersion": {"locations": ..., "log_rates": ..., "sample": ("1991-01", "2002-12")},
+        "border_regression": {},
+        "gap_tests": {"step": 2, "demean": True},
+    },
     own_file_defaults={"demean": False},
     companion_files={"locations": "table", "exchange_rates": "series"},
     least_periods=20,

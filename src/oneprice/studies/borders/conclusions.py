@@ -1,21 +1,27 @@
 """What the study concludes of borders, of a union and of the long run."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from oneprice.borders import UnionEffect, UnionTiming
+from oneprice.borders import GapTests, UnionEffect, UnionTiming, border_sides
 from oneprice.borders.effects import Effect
+from oneprice.borders.pair_frames import in_years
 from oneprice.borders.pairs import ALL_PAIRS
 from oneprice.borders.timing import RATES
-from oneprice.studies.borders.analysis.fits import POOLED, Union
-from oneprice.studies.borders.analysis.long_run import Groups, in_years
+from oneprice.core.errors import InputError
+from oneprice.moved import retired_names
+from oneprice.studies.borders.analysis.headline import Union
+from oneprice.studies.borders.analysis.long_run import turbulent_spell
 from oneprice.studies.borders.analysis.readings import Readings
-from oneprice.studies.borders.sample.panel import Span
+from oneprice.studies.borders.analysis.regressions import POOLED
+from oneprice.studies.borders.sample.panel import Panel, Span
 
-__all__ = ["Conclusions", "of_borders", "of_gaps", "of_goods", "of_union"]
+__all__ = ["Conclusions", "of_borders", "of_cities", "of_goods", "of_long_run", "of_union"]
 
 BorderKind = Literal["unidentified", "none", "undivided", "nominal", "mostly nominal", "real"]
 Cause = Literal["exchange rates", "prices", "unknown"]
@@ -75,13 +81,20 @@ class Goods(NamedTuple):
     tried: int
     pooled: Readings
     blurred: bool
+    by_good: Mapping[str, Readings] = {}
 
 
 def of_goods(found: dict[str, Readings], local_sides: pd.DataFrame) -> Goods:
     """Judge the border good by good."""
     kinds = [of_borders(one).kind for good, one in found.items() if good != POOLED]
     real = kinds.count("real") + kinds.count("mostly nominal")
-    return Goods(real, len(kinds), found[POOLED], bool(sides_differ(local_sides).any()))
+    return Goods(real, len(kinds), found[POOLED], bool(sides_differ(local_sides).any()), found)
+
+
+def of_cities(cities: Panel, total: Mapping[str, Any], local: Mapping[str, Any]) -> Goods:
+    """Judge each good's `border_effects` in one currency and in local ones."""
+    found = {good: Readings(cities, total[good], local[good]) for good in total if good in local}
+    return of_goods(found, border_sides(local[POOLED].call.data, effects="good"))
 
 
 class Change(NamedTuple):
@@ -185,23 +198,40 @@ class Gaps(NamedTuple):
     groups: dict[str, Reversion]
 
 
-def of_gaps(roots: pd.DataFrame, groups: Groups, level: float) -> Gaps:
+def of_long_run(tested: pd.DataFrame, tests: Mapping[str, GapTests], level: float) -> Gaps:
     """Judge the pairs' own tests, and each group that has panel tests."""
+    return judged(tested, tests, level, {name: partial(_again, one) for name, one in tests.items()})
+
+
+def _again(tests: GapTests, block: pd.DataFrame, **changes: bool) -> float:
+    """Return the p-value on the dates of `block`, or one if too little is left to test."""
+    assert tests.call is not None
+    try:
+        gaps = tests.call.data.loc[block.index[0] : block.index[-1]]
+        return tests.update(data=gaps, **changes).pvalue
+    except InputError:
+        return 1.0
+
+
+def judged(
+    tested: pd.DataFrame, tests: Mapping[str, Any], level: float, again: Mapping[str, Callable]
+) -> Gaps:
+    """Return `of_long_run`, given each group's way to a p-value on part of its block."""
     found = {}
-    for name, group in groups.tested.items():
-        if (pvalue := max(test.pvalue for test in group.wild)) > level:
+    for name, group in tests.items():
+        if not (pvalue := max(test.pvalue for test in group.wild)) <= level:
             found[name] = Reversion(False)
             continue
-        spell, calm = group.turbulent_spell()
+        spell, calm = turbulent_spell(group.block)
         failed: dict[Check, bool] = {
-            "demeaning": group.pvalue(group.block, demean=False) > level,
-            "turbulence": spell is not None and group.pvalue(calm) > level,
+            "demeaning": again[name](group.block, demean=False) > level,
+            "turbulence": spell is not None and again[name](calm) > level,
             # All the pairs together are the one test planned; the groups are a search.
-            "many groups": name != ALL_PAIRS and pvalue > level / len(groups.tested),
+            "many groups": name != ALL_PAIRS and pvalue > level / len(tests),
         }
         found[name] = Reversion(True, tuple(check for check in failed if failed[check]), spell)
-    half_life = in_years(roots) if roots["rejects"].mean() >= 0.5 else np.nan
-    return Gaps(int(roots["rejects"].sum()), len(roots), half_life, found)
+    half_life = in_years(tested) if tested["rejects"].mean() >= 0.5 else np.nan
+    return Gaps(int(tested["rejects"].sum()), len(tested), half_life, found)
 
 
 class Conclusions(NamedTuple):
@@ -212,3 +242,6 @@ class Conclusions(NamedTuple):
     gaps: Gaps
     goods: Goods | None = None
     simulated: bool = False
+
+
+__getattr__ = retired_names(__name__)

@@ -1,37 +1,40 @@
 """The paper's numbers beside ours, and where the two disagree. Nothing simulated is compared."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from oneprice.borders import BorderRegression
-from oneprice.borders.pairs import ACROSS, ALL_PAIRS, SCOPES, groups
+from oneprice.borders import BorderRegression, PairDispersion, specifications
+from oneprice.borders.pair_frames import in_years
+from oneprice.borders.pairs import ACROSS, ALL_PAIRS, SCALE, SCOPES, groups
 from oneprice.borders.regression_results import BORDER
+from oneprice.borders.tables import scaled_terms, thousandths
+from oneprice.core.errors import listing
 from oneprice.core.formats import number, p_equals, percent
+from oneprice.core.many import Results
 from oneprice.data.dataset import StudyData
-from oneprice.report.plots.borders import SCALE
+from oneprice.moved import retired_names
 from oneprice.report.scorecard import Ours, OurValues
 from oneprice.studies.borders import STUDY
-from oneprice.studies.borders.analysis.fits import FORMS, Fits
-from oneprice.studies.borders.analysis.long_run import Groups, in_years
+from oneprice.studies.borders.analysis.regressions import FORMS, by_border, form_name, in_forms
 from oneprice.studies.borders.conclusions import UnionVerdict
-from oneprice.studies.borders.exhibits.common import terms, thousandths
-from oneprice.studies.borders.exhibits.referee import dispersion_of_goods
+from oneprice.studies.borders.exhibits.goods import group_means
 from oneprice.studies.borders.sample import goods
-from oneprice.studies.borders.sample.panel import Span, in_words
+from oneprice.studies.borders.sample.panel import Panel, Span, in_words
 from oneprice.unitroot.panel.bias import half_life, kendall_corrected, nickell_corrected
 
-__all__ = ["contrasts", "our_values"]
+__all__ = ["beside_ours"]
 
 # The paper's 11.5 years at six a year, less six lags and a difference.
 PAPER_PER_YEAR, PAPER_NOBS = 6, 62
 # The regions of each country in the paper's table 1.
 _EMU_REGIONS, _NAFTA_REGIONS = np.array([9, 10, 5, 20, 18, 7]), np.array([9, 12])
 _FROM_PRINTED = ", from the printed root"
-_TABLES = dict(zip(FORMS, ("4", "10", "12", "D"), strict=True))
+_TABLES = dict(zip((form_name(*form) for form in FORMS), ("4", "10", "12", "D"), strict=True))
+_LATER, _EURO = pd.Period("1995-01"), pd.Period("1999-01")
 
 Rows = Iterator[tuple[str, str, Any]]
 
@@ -41,14 +44,65 @@ def _printed() -> pd.DataFrame:
     return pd.read_csv(STUDY.published, index_col=["exhibit", "quantity"])
 
 
-def our_values(
-    data: StudyData, fits: Fits, cities: Fits | None, roots: pd.DataFrame, tests: Groups
-) -> OurValues:
-    """Return what the real data identify of the paper's numbers, and its arithmetic redone."""
+class Comparison(NamedTuple):
+    """A paragraph for each of the paper's claims that the prices bear on, and our numbers."""
+
+    paragraphs: list[str]
+    ours: OurValues
+
+
+def beside_ours(
+    data: StudyData,
+    panel: Panel,
+    pairs: PairDispersion,
+    fit: BorderRegression | None,
+    union: UnionVerdict | None,
+    city_pairs: Results | None,
+    city_fits: Results | None,
+    tested: pd.DataFrame,
+    root_fit: BorderRegression | None,
+    tests: Results,
+) -> Comparison:
+    """Repeat the results in the measure and the form of each of the paper's tables."""
+    if data.kind != "real" or not (city_pairs and city_fits):
+        return Comparison([], keyed([]))
+    if city_pairs.arguments["measure"] != "sd":
+        city_pairs = city_pairs.update(measure="sd")
+    in_logs = city_fits.first().update
+    by_good = {g: in_logs(data=p.assign(good=g), distance="log") for g, p in city_pairs.items()}
+    of_roots = specifications(root_fit.update(distance="log")) if root_fit else {}
+    periods, later = by_border(panel, pairs, fit), None
+    if panel.whole.last > _LATER >= panel.whole.first:
+        span = Span(_LATER, panel.whole.last)
+        later = pairs.update(measure="sd", sample=span)
+        periods = {**periods, **by_border(panel, pairs, fit, [span])}  # type: ignore[assignment]
+    numbered = {form: specifications(one) for form, one in in_forms(pairs, fit).items()}
+    rows = [
+        *short_run(next(iter(panel.goods)), later, numbered, periods),
+        *of_goods(by_good, group_means(city_pairs)),
+        *long_run(tested, of_roots, tests),
+    ]
+    claims = paragraphs(union, tested, of_roots.get("(2)"), group_means(city_pairs))
+    return Comparison([_departures(pairs, fit, union), *claims], keyed(rows))
+
+
+def _departures(pairs: PairDispersion, fit: Any, union: UnionVerdict | None) -> str:
+    """Say which of our settings the compared numbers keep, where they are not the paper's."""
+    text, horizon = [], pairs.arguments["horizon"]
+    if pairs.arguments["measure"] != "sd" or (fit and fit.arguments["distance"] != "log"):
+        text.append(
+            "Each of the paper's tables is compared in its own measure and form of distance, "
+            "whichever is used above."
+        )
+    others = [f"changes over {horizon} months, not two"] * (horizon != 2)
+    others += [f"a union from {in_words(union.start)}"] if union and union.start != _EURO else []
+    return " ".join([*text, *([f"Unlike the paper, we use {listing(others)}."] if others else [])])
+
+
+def keyed(rows: Iterable[tuple[str, str, Any]]) -> OurValues:
+    """Return the rows that the paper has a number for, after its arithmetic redone."""
     published = _printed()
-    rows = [*_arithmetic(published), *_kinds_of_good(published)]
-    if data.kind == "real" and cities is not None:
-        rows += [*_short_run(fits), *_by_good(cities), *_long_run(fits, roots, tests)]
+    rows = [*_arithmetic(published), *_kinds_of_good(published), *rows]
     ours = {(f"Table {table}", quantity): value for table, quantity, value in rows}
     return {key: ours[key] for key in published.index[published["sample"] != "none"] if key in ours}
 
@@ -56,7 +110,7 @@ def our_values(
 def _regression(table: str, name: str, fit: BorderRegression | None) -> Rows:
     if fit is None:
         return
-    for term, row in terms(fit, tested=False).to_dict("index").items():
+    for term, row in scaled_terms(fit, tested=False).to_dict("index").items():
         yield table, f"{name}: {term}", row["coefficient"]
         yield table, f"{name}: {term}, t ratio", row["coefficient"] / row["white_error"]
     yield table, f"{name}: adjusted R²", fit.adjusted_r2
@@ -66,44 +120,51 @@ def _regression(table: str, name: str, fit: BorderRegression | None) -> Rows:
             yield table, f"{name}: {'–'.join(ends)}", SCALE * value
 
 
-def _short_run(fits: Fits) -> Rows:
-    panel = fits.panel
-    good, later = next(iter(panel.goods)), Span(pd.Period("1995-01"), panel.whole.last)
-    pairs = fits.by_form.get(FORMS[0], fits).pairs(later)
-    for name, mask in groups(pairs).items():
-        yield "3", f"{good}, {name.lower()}: mean", SCALE * pairs["dispersion"][mask].mean()
-        yield "3", f"{good}, {name.lower()}: s.d.", SCALE * pairs["dispersion"][mask].std()
-    for form in _TABLES.keys() & fits.by_form.keys():
-        one, table = fits.by_form[form], _TABLES[form]
-        for specification, fit in one.specifications.items():
-            yield from _regression(table, f"Specification {specification}", fit)
-        for span in (panel.whole, later, *panel.subperiods):
-            for _, quantity, value in _regression("", f"{good}, {span}", one.by_border(span)):
-                yield from (
-                    (name, quantity, value) for name in ("57ABC" if table == "4" else [table])
-                )
+def _numbered(table: str, fits: Mapping[str, BorderRegression]) -> Rows:
+    for label, fit in fits.items():
+        yield from _regression(table, f"Specification {label.strip('()')}", fit)
 
 
-def _by_good(cities: Fits) -> Rows:
+def short_run(
+    good: str,
+    later: pd.DataFrame | None,
+    numbered: Mapping[str, Mapping[str, BorderRegression]],
+    periods: Mapping[tuple[str, str], BorderRegression | None],
+) -> Rows:
+    """Yield dispersion from 1995, and the regressions by form and by form and period."""
+    if later is not None:
+        pairs = later.dropna(subset="dispersion")
+        for name, mask in groups(pairs).items():
+            yield "3", f"{good}, {name.lower()}: mean", SCALE * pairs["dispersion"][mask].mean()
+            yield "3", f"{good}, {name.lower()}: s.d.", SCALE * pairs["dispersion"][mask].std()
+    for form in _TABLES.keys() & numbered.keys():
+        yield from _numbered(_TABLES[form], numbered[form])
+    for (form, span), fit in periods.items():
+        tables = {"4": "57ABC", "": ""}.get(table := _TABLES.get(form, ""), [table])
+        for _, quantity, value in _regression("", f"{good}, {span}", fit):
+            yield from ((name, quantity, value) for name in tables)
+
+
+def of_goods(fits: Mapping[str, BorderRegression | None], means: pd.DataFrame) -> Rows:
+    """Yield the cities' regressions and mean dispersion, by the paper's categories."""
     for category, (good, *_) in goods.CATEGORIES.items():
-        fit = cities.in_form(*FORMS[0]).by_border(good=good)
-        yield from _regression("6", f"{category}, 1995–2002", fit)
+        yield from _regression("6", f"{category}, 1995–2002", fits.get(good))
     # The cities' one border is within a continent, and the paper's other groups span oceans.
-    means = dispersion_of_goods(cities).xs("Mean", axis=1, level=1)
+    means = means.xs("Mean", axis=1, level=1)
     means = means.rename(columns={ACROSS: SCOPES[1]})[list(SCOPES[:2])]
     for group, values in pd.concat([goods.by_category(means), goods.by_kind(means)]).items():
         yield from (("3", f"{name}, {group.lower()}: mean", mean) for name, mean in values.items())
 
 
-def _long_run(fits: Fits, roots: pd.DataFrame, tests: Groups) -> Rows:
+def long_run(roots: pd.DataFrame, numbered: Mapping[str, Any], tests: Mapping[str, Any]) -> Rows:
+    """Yield the pairs' roots, their regressions, and the panel tests."""
     for name, mask in groups(roots).items():
         for column, kind in (("root", "root"), ("corrected_root", "corrected root")):
             yield "14", f"{name}: {kind}", roots[column][mask].mean()
             yield "14", f"{name}: s.d. of the {kind}", roots[column][mask].std()
             yield "14", f"{name}: half-life of the {kind}", in_years(roots[mask], column)
-    for specification, fit in fits.in_form(*FORMS[0]).numbered(roots, "root").items():
-        yield from _regression("15", f"Specification {specification}", fit)
-    for name, group in tests.tested.items():
+    yield from _numbered("15", numbered)
+    for name, group in tests.items():
         for table, test in zip(("16", "17"), group.resampled, strict=True):
             yield table, f"{name}: t", test.statistic
             yield table, f"{name}: p", test.pvalue
@@ -153,27 +214,26 @@ def _kinds_of_good(published: pd.DataFrame) -> Rows:
             yield "3", f"{kind}, {group}: mean, from the printed categories", mean
 
 
-def contrasts(
-    data: StudyData,
-    fits: Fits,
-    cities: Fits | None,
-    roots: pd.DataFrame,
+def paragraphs(
     union: UnionVerdict | None,
+    roots: pd.DataFrame,
+    root_fit: BorderRegression | None,
+    city_means: pd.DataFrame,
 ) -> list[str]:
-    """Return a paragraph for each of the paper's claims that these prices bear on."""
-    if data.kind != "real" or cities is None:
-        return []
+    """Return a paragraph for each of the paper's claims that these results bear on."""
     printed = _printed()["published"]
     return [
         _timing(union),
         _half_lives(roots, printed["Table 14"]),
-        _border_and_roots(fits, roots, printed["Table 15"]),
-        _tradeables(cities, printed["Table 3"]),
+        _border_and_roots(root_fit, printed["Table 15"]),
+        _tradeables(city_means, printed["Table 3"]),
     ]
 
 
 def _timing(found: UnionVerdict | None) -> str:
     if found is None or found.dated or found.turning is None or found.cause != "exchange rates":
+        return ""
+    if found.name != "EMU" or found.turning >= _EURO:
         return ""
     return (
         "The paper reads the fall in EMU's borders as an abrupt and nominal effect of the euro. "
@@ -201,8 +261,7 @@ def _half_lives(roots: pd.DataFrame, printed: pd.Series) -> str:
     )
 
 
-def _border_and_roots(fits: Fits, roots: pd.DataFrame, printed: pd.Series) -> str:
-    fit = fits.in_form(*FORMS[0]).numbered(roots, "root").get(2)
+def _border_and_roots(fit: BorderRegression | None, printed: pd.Series) -> str:
     if fit is None or np.isnan(fit.coefficients[BORDER]):
         return ""
     ours, theirs = fit.to_frame(BORDER).iloc[0], printed["Specification 2: border"]
@@ -216,11 +275,14 @@ def _border_and_roots(fits: Fits, roots: pd.DataFrame, printed: pd.Series) -> st
     )
 
 
-def _tradeables(cities: Fits, printed: pd.Series) -> str:
-    means = goods.by_kind(dispersion_of_goods(cities))[ACROSS, "Mean"][list(goods.KINDS)]
+def _tradeables(city_means: pd.DataFrame, printed: pd.Series) -> str:
+    means = goods.by_kind(city_means)[ACROSS, "Mean"][list(goods.KINDS)]
     theirs = [printed[f"{kind}, within a continent: mean"] for kind in goods.KINDS]
     return (
         f"Across borders within a continent, the paper's dispersion is {number(theirs[0], 1)} "
         f"for tradeable goods and {number(theirs[1], 1)} for the others. Engel and Rogers's cities "
         f"give {number(means.iloc[0], 1)} and {number(means.iloc[1], 1)}."
     )
+
+
+__getattr__ = retired_names(__name__)

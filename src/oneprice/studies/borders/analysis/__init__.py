@@ -1,11 +1,16 @@
-"""The work that repeats the notebook's calls: by period, by good, by group and on placebos."""
+"""The notebook's results made again: by form, period, good and group, and on placebos."""
 
-from oneprice.studies.borders.analysis.fits import POOLED, Fits, union
-from oneprice.studies.borders.analysis.headline import FORMATS, headline, metrics
-from oneprice.studies.borders.analysis.long_run import groups_tested, parity, tested_pairs
-from oneprice.studies.borders.analysis.readings import readings, readings_by_good, recovery
+from oneprice.moved import retired_names
+from oneprice.studies.borders.analysis.headline import Union, metrics, robustness
+from oneprice.studies.borders.analysis.long_run import gaps_to_bases
+from oneprice.studies.borders.analysis.readings import recovery, with_placebos
+from oneprice.studies.borders.analysis.regressions import POOLED, by_border, in_forms, with_pooled
 
 __all__ = [
-    "FORMATS", "POOLED", "Fits", "groups_tested", "headline", "metrics", "parity", "readings",
-    "readings_by_good", "recovery", "tested_pairs", "union",
+    "POOLED", "Union", "by_border", "gaps_to_bases", "in_forms", "metrics", "recovery",
+    "robustness", "with_placebos", "with_pooled",
 ]  # fmt: skip
+
+# Released notebooks call functions of these names, which the modules would hide.
+del globals()["headline"], globals()["readings"]
+__getattr__ = retired_names(__name__)

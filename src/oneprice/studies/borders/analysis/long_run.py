@@ -1,116 +1,66 @@
-"""Unit roots in a panel's relative prices: pair by pair, and pooled against base places."""
+"""The gaps to base places that the panel tests take, and the spell in which they moved most."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from oneprice.borders import PanelTest, base_gaps
+from oneprice.borders import base_gaps, gap_tests
 from oneprice.borders.pairs import bloc_groups, groups
 from oneprice.core.errors import InputError
-from oneprice.data.dataset import StudyData
+from oneprice.core.many import Results, collect
 from oneprice.data.transforms import balanced_block, select
-from oneprice.studies.borders.analysis.fits import Fits, placed
+from oneprice.moved import retired_names
 from oneprice.studies.borders.sample.panel import Panel, Span
-from oneprice.unitroot.panel.bias import half_life
 
-# Called as ``panel_tests(gaps, bootstrap)``, or with ``demean=False`` too.
-PanelTests = Callable[..., tuple[PanelTest, PanelTest]]
-
-_LEAST_PERIODS, _PAIR_LEVEL = 20, 0.05
+_LEAST_PERIODS = 20
 # A spell is a sixth of the sample, and turbulent if its changes have twice the rest's variance.
 _SPELLS, _TURBULENT = 6, 2
 
 
-def tested_pairs(roots: pd.DataFrame, fits: Fits) -> pd.DataFrame:
-    """Return the rows of `pair_roots` that have a test, with their verdict and dispersion."""
-    rejects = (
-        roots["pvalue"] <= _PAIR_LEVEL if "pvalue" in roots else roots["t"] <= roots["critical"]
-    )
-    short_run = fits.pairs().filter(["dispersion", "volatility"])
-    table = placed(roots, fits.panel).assign(rejects=rejects, **short_run).dropna(subset="root")
-    table.attrs = roots.attrs | {"years": roots.attrs["step"] / fits.panel.per_year}
-    return table
+class GapsToBases(NamedTuple):
+    """Each group's gaps, the places that they are measured from, and those that each leaves out."""
+
+    by_group: Results
+    bases: list[str]
+    dropped: dict[str, list[str]]
 
 
-def in_years(roots: pd.DataFrame, column: str = "corrected_root") -> float:
-    """Return the half-life of the mean root of some tested pairs, in years."""
-    return float(half_life(roots[column].mean())) * roots.attrs["years"]
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Group:
-    """The Levin-Lin and Im-Pesaran-Shin tests of a block of gaps, and the checks on them."""
-
-    block: pd.DataFrame
-    years_a_step: float
-    panel_tests: PanelTests
-    dropped: list[str]
-    wild: tuple[PanelTest, PanelTest]
-
-    @cached_property
-    def resampled(self) -> tuple[PanelTest, PanelTest]:
-        """By the paper's bootstrap."""
-        return self.panel_tests(self.block.reset_index(drop=True), "resample")
-
-    def pvalue(self, block: pd.DataFrame, **changes: bool) -> float:
-        """Return the larger p-value of the wild tests, or one if too little is left to test."""
-        try:
-            tests = self.panel_tests(block.reset_index(drop=True), "wild", **changes)
-        except InputError:
-            return 1.0
-        return max(test.pvalue for test in tests)
-
-    def turbulent_spell(self) -> tuple[Span | None, pd.DataFrame]:
-        """Return the spell in which the gaps moved most, if it stands out, and its longer side."""
-        block, length = self.block, max(len(self.block) // _SPELLS, 1)
-        squares = block.diff().iloc[1:] ** 2
-        movement = (squares / squares.mean()).mean(axis=1).reset_index(drop=True)
-        sums = movement.rolling(length).sum()
-        rest = (movement.sum() - sums.max()) / (len(movement) - length)
-        if sums.max() / length <= _TURBULENT * rest:
-            return None, block
-        last = int(sums.idxmax()) + 1
-        calm = max(block.iloc[last:], block.iloc[: last - length + 1], key=len)
-        return Span(block.index[last - length + 1], block.index[last]), calm
-
-
-@dataclass(frozen=True, repr=False)
-class Groups:
-    """The groups that were tested, why any was not, and the places that gaps are measured from."""
-
-    tested: dict[str, Group]
-    refused: dict[str, str] = field(default_factory=dict)
-    bases: list[str] = field(default_factory=list)
-
-
-def groups_tested(panel: Panel, panel_tests: PanelTests) -> Groups:
-    """Test the gaps to base places, all together and in the paper's groups."""
+def gaps_to_bases(panel: Panel, step: int) -> GapsToBases:
+    """Return all the gaps and the paper's groups of them, as far as every step-th has no hole."""
     named = select(panel.logs, markets=panel.params.bases).columns
     gaps, table, bases = base_gaps(panel.logs, panel.locations, bases=named, horizon=panel.horizon)
-    found = Groups({}, bases=bases)
+    blocks, refused, dropped = {}, {}, {}
     for name, mask in (groups(table) | bloc_groups(table)).items():
         try:
-            block = _largest_block(gaps.loc[:, mask.to_numpy()], panel.step)
-            block = aligned(block) if table.loc[mask, "base"].nunique() > 1 else block
-            dropped = table.loc[mask & ~gaps.columns.isin(block.columns), "place"].tolist()
-            wild = panel_tests(block.reset_index(drop=True), "wild")
-            found.tested[name] = Group(
-                block, panel.step / panel.per_year, panel_tests, dropped, wild
-            )
+            block = _largest_block(gaps.loc[:, mask.to_numpy()], step)
+            turned = aligned(block) if table.loc[mask, "base"].nunique() > 1 else block
+            whole = gaps.loc[block.index[0] : block.index[-1], block.columns]
+            whole = whole * np.sign((turned * block).sum())
+            # Prices that can carry no test are set aside here, so that only a bad argument stops.
+            options = {name: getattr(panel.params, name) for name in ("lags", "max_lags", "demean")}
+            gap_tests(whole, step=step, replications=0, **options)
         except InputError as error:
-            found.refused[name] = str(error)
-    return found
+            refused[name] = str(error)
+        else:
+            blocks[name] = whole
+            dropped[name] = table.loc[mask & ~gaps.columns.isin(block.columns), "place"].tolist()
+    return GapsToBases(replace(collect(blocks, level="group"), refused=refused), bases, dropped)
 
 
-def parity(data: StudyData, panel_tests: PanelTests) -> Groups:
-    """Test the quarterly real exchange rates that come with the stand-in, if they are there."""
-    if (rates := data.tables.get("log_real_rates")) is None:
-        return Groups({})
-    wild = panel_tests(rates.reset_index(drop=True), "wild")
-    return Groups({"Against the dollar": Group(rates, 1 / 4, panel_tests, [], wild)})
+def turbulent_spell(block: pd.DataFrame) -> tuple[Span | None, pd.DataFrame]:
+    """Return the spell in which the gaps moved most, if it stands out, and its longer side."""
+    length = max(len(block) // _SPELLS, 1)
+    squares = block.diff().iloc[1:] ** 2
+    movement = (squares / squares.mean()).mean(axis=1).reset_index(drop=True)
+    sums = movement.rolling(length).sum()
+    rest = (movement.sum() - sums.max()) / (len(movement) - length)
+    if sums.max() / length <= _TURBULENT * rest:
+        return None, block
+    last = int(sums.idxmax()) + 1
+    calm = max(block.iloc[last:], block.iloc[: last - length + 1], key=len)
+    return Span(block.index[last - length + 1], block.index[last]), calm
 
 
 def _largest_block(gaps: pd.DataFrame, step: int) -> pd.DataFrame:
@@ -138,3 +88,6 @@ def aligned(block: pd.DataFrame) -> pd.DataFrame:
     changes = block.diff().iloc[1:]
     loadings = np.linalg.svd(changes - changes.mean(), full_matrices=False)[2][0]
     return block * np.where(loadings < 0, -1, 1)
+
+
+__getattr__ = retired_names(__name__)

@@ -3,22 +3,22 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from oneprice.borders import BorderEffects, border_regression, pair_dispersion
+from oneprice.borders import BorderEffects, PairDispersion, border_regression, pair_dispersion
 from oneprice.borders.effects import Effect
 from oneprice.borders.pairs import pair_table
 from oneprice.borders.regression_results import LN_DISTANCE
 from oneprice.core.simulation import generator
 from oneprice.data.datasets import _simulated_regions as planted
-from oneprice.studies.borders.analysis.fits import POOLED, Fits, can_regress, effects
+from oneprice.moved import retired_names
+from oneprice.studies.borders.analysis.regressions import in_local_currencies, on_other_pairs
 from oneprice.studies.borders.sample.panel import Panel
 
-Reader = Callable[..., BorderEffects]
-
+UNLOCATED = BorderEffects(method="Too few places with locations")
 RECOVERY_DRAWS = 30
 _REGIMES = {"before": ("1995", "1998"), "after": ("1999", "2002")}
 _MOST_PLACEBOS, _PAIRS_IN_ALL_PLACEBOS, _PLACEBO_STREAM = 10, 20_000, 2003
@@ -36,17 +36,25 @@ class Readings(NamedTuple):
     local_placebos: pd.DataFrame = pd.DataFrame()
 
 
-def readings(fits: Fits, border_effects: Reader) -> Readings:
-    """Read the main good, also without seasons and on unrelated random walks."""
-    panel, found = fits.panel, _in_both_currencies(fits, border_effects)
-    if not fits.main:
-        return found
+def with_placebos(panel: Panel, pairs: PairDispersion, effects: BorderEffects | None) -> Readings:
+    """Repeat a call of `border_effects` in local currencies, without seasons and on placebos."""
+    if effects is None:
+        return Readings(panel, UNLOCATED, UNLOCATED)
 
-    def read(logs: pd.DataFrame, **options: Any) -> BorderEffects:
-        return _reading(fits.on(panel.with_logs(logs)), border_effects, **options)
+    def read(logs: pd.DataFrame, tested: bool) -> BorderEffects:
+        others = pairs.update(data=logs.where(panel.logs.notna()), log_rates=None)
+        return unless_blind(panel, on_other_pairs(effects, pairs, others, tested=tested))
 
+    local = in_local_currencies(pairs, effects) or effects
+    found = Readings(panel, unless_blind(panel, effects), unless_blind(panel, local))
+    return checked(found, read)
+
+
+def checked(found: Readings, read: Callable[..., BorderEffects]) -> Readings:
+    """Add what ``read(logs, tested)`` finds without seasons, and on unrelated random walks."""
+    panel = found.panel
     if (adjusted := _without_seasons(panel.local)) is not None:
-        found = found._replace(without_seasons=read(adjusted))
+        found = found._replace(without_seasons=read(adjusted, tested=True))
     walks = _placebo_walks(panel)
     local = total = pd.concat(read(logs, tested=False).to_frame() for logs in walks)
     if panel.log_rates is not None:
@@ -54,24 +62,9 @@ def readings(fits: Fits, border_effects: Reader) -> Readings:
     return found._replace(placebos=total, local_placebos=local)
 
 
-def readings_by_good(fits: Fits, border_effects: Reader) -> dict[str, Readings]:
-    """Read each good, then all of them pooled."""
-    goods = *fits.panel.goods, POOLED
-    return {good: _in_both_currencies(fits, border_effects, good) for good in goods}
-
-
-def _in_both_currencies(fits: Fits, reader: Reader, good: str = "") -> Readings:
-    total = _reading(fits, reader, good)
-    local = total if fits.local is fits else _reading(fits.local, reader, good)
-    return Readings(fits.panel, total, local)
-
-
-def _reading(fits: Fits, reader: Reader, good: str = "", **options: Any) -> BorderEffects:
-    if not can_regress(pairs := fits.pairs(good=good)):
-        return BorderEffects(method="Too few places with locations")
-    found = reader(pairs, **effects(good), **options)
-    # With only pairs across borders, exchange rates that cannot be taken out pass for distance.
-    blind = fits.panel.hides_rates and np.isnan(found.within)
+def unless_blind(panel: Panel, found: BorderEffects) -> BorderEffects:
+    """Drop the effect of distance where exchange rates that cannot be taken out pass for it."""
+    blind = panel.hides_rates and np.isnan(found.within)
     return replace(found, distance=Effect()) if blind else found
 
 
@@ -125,3 +118,6 @@ def recovery(seed: int) -> pd.DataFrame:
         )
         frames[f"{first}–{last}"] = pd.concat([truth.rename("planted"), *found], axis=1)
     return pd.concat(frames, names=["Period", "Term"])
+
+
+__getattr__ = retired_names(__name__)

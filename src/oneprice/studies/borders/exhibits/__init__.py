@@ -1,25 +1,26 @@
-"""The study's tables, and the figures that no single result holds."""
+"""The tables and figures that no single result makes."""
 
+from oneprice.moved import retired_names
+from oneprice.studies.borders.exhibits.common import marked
 from oneprice.studies.borders.exhibits.dispersions import (
+    against_distance,
     coverage,
-    dispersion,
-    over_time,
-    picture,
-    set_aside,
+    in_a_moving_window,
+    the_sample,
 )
-from oneprice.studies.borders.exhibits.effects import real_border, real_by_good, regressions
-from oneprice.studies.borders.exhibits.long_run import (
-    each_pair,
-    panels,
-    parity,
-    root_regressions,
-    roots,
+from oneprice.studies.borders.exhibits.effects import (
+    border_by_border,
+    one_border,
+    planted,
+    real_border,
+    real_by_good,
 )
-from oneprice.studies.borders.exhibits.referee import for_the_referee, planted
-from oneprice.studies.borders.exhibits.unions import before_after, union, union_dates
+from oneprice.studies.borders.exhibits.goods import by_good, dispersion_by_good
 
 __all__ = [
-    "before_after", "coverage", "dispersion", "each_pair", "for_the_referee", "over_time",
-    "panels", "parity", "picture", "planted", "real_border", "real_by_good", "regressions",
-    "root_regressions", "roots", "set_aside", "union", "union_dates",
+    "against_distance", "border_by_border", "by_good", "coverage", "dispersion_by_good",
+    "in_a_moving_window", "marked", "one_border", "planted", "real_border", "real_by_good",
+    "the_sample",
 ]  # fmt: skip
+
+__getattr__ = retired_names(__name__)

@@ -1,28 +1,30 @@
 """The exhibits that describe a panel and its dispersion."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
-from oneprice.borders.pairs import bloc_groups, groups
-from oneprice.borders.timing import LOCAL, ONE_CURRENCY
-from oneprice.core.formats import count, period_name
+from oneprice.borders import BorderRegression, PairDispersion
+from oneprice.borders.over_time import like_for_like
+from oneprice.borders.pairs import SCALE, groups
+from oneprice.borders.tables import LOCAL, ONE_CURRENCY
+from oneprice.core.formats import period_name
+from oneprice.core.frames import from_rows
+from oneprice.moved import retired_names
 from oneprice.report import Figure, Table, plot_each, style
-from oneprice.report.plots.borders import SCALE, UNIT
+from oneprice.report.plots.borders import UNIT
 from oneprice.report.plots.time_axis import label_time, places
-from oneprice.studies.borders.analysis.fits import Fits
+from oneprice.studies.borders.analysis.regressions import in_local_currencies
 from oneprice.studies.borders.exhibits.common import about
 from oneprice.studies.borders.sample.panel import Panel, Span
-from oneprice.studies.frames import from_rows
 from oneprice.studies.sample import screening_report
 
 _MOST_WINDOWS, _LEAST_WINDOWS = 40, 6
-_MEASURES = {
-    "sd": "standard deviation of the log price gap's changes over {}",
-    "spread": "10th to 90th percentile spread of the log price gap's changes over {}",
-    "cycle": "standard deviation of the log price gap's Hodrick-Prescott cycle",
-}
+
+
+def the_sample(panel: Panel) -> list[str | Table]:
+    """Show what the sample has, the suspected errors, and the prices that it leaves out."""
+    return [coverage(panel), *screening_report(panel.spikes, panel.params.spikes, panel.left_out)]
 
 
 def coverage(panel: Panel) -> Table:
@@ -43,46 +45,20 @@ def coverage(panel: Panel) -> Table:
     )
 
 
-def set_aside(panel: Panel) -> list[str | Table]:
-    """Report the suspected errors, and the prices that the sample leaves out."""
-    return screening_report(panel.spikes, panel.params.spikes, panel.left_out)
-
-
-def dispersion(fits: Fits) -> Table:
-    """Tabulate dispersion by group of pairs and by subperiod: the paper's table 3."""
-    panel, whole, rows = fits.panel, fits.pairs(), {}
-    for name, mask in (groups(whole) | bloc_groups(whole)).items():
-        inside = whole[mask]
-        row = rows[name] = {"Pairs": len(inside)}
-        if "distance" in inside:
-            row["Mean km"] = inside["distance"].mean()
-        row["Mean"], row["S.d."] = SCALE * inside["dispersion"].agg(["mean", "std"])
-        for span in panel.subperiods:
-            row[str(span)] = SCALE * fits.pairs(span)["dispersion"].reindex(inside.index).mean()
-    measure = _MEASURES[whole.attrs["measure"]].format(count(whole.attrs["horizon"], "period"))
-    note = f"The {measure}, times 1,000, on the dates that both places have. S.d. is across pairs."
-    if len(rows) > 3:
-        note += " Groups named for continents or blocs hold pairs across borders."
-    if lost := panel.logs.shape[1] * (panel.logs.shape[1] - 1) // 2 - len(whole):
-        note += f" Left out for having too few changes: {count(lost, 'pair')}."
-    return Table(
-        **about(panel, "dispersion"),
-        frame=from_rows(rows, "Pairs of places"),
-        caption=f"Dispersion of relative prices, {panel.whole}",
-        note=note,
-        formats={"Mean km": 0},
-        decimals=2,
-    )
-
-
-def picture(fits: Fits) -> Figure:
+def against_distance(panel: Panel, pairs: PairDispersion, fit: BorderRegression | None) -> Figure:
     """Plot dispersion against distance (the paper's figure 1), or else the prices themselves."""
-    if fits.main and fits.local.main:
-        both = {ONE_CURRENCY: fits.main, LOCAL: fits.local.main}
-        top = fits.pairs()["dispersion"].max()
-        drawn = fits.main.plot() if fits.local is fits else plot_each(both, row_height=2.7, top=top)
-        return Figure.of(drawn, **about(fits.panel, "distance"))
-    logs = fits.panel.logs
+    return first_picture(panel, fit, in_local_currencies(pairs, fit))
+
+
+def first_picture(
+    panel: Panel, fit: BorderRegression | None, local: BorderRegression | None
+) -> Figure:
+    """Return `against_distance`, given the regression in local currencies too."""
+    if fit:
+        both, top = {ONE_CURRENCY: fit, LOCAL: local or fit}, fit.pairs["dispersion"].max()
+        drawn = plot_each(both, row_height=2.7, top=top) if local else fit.plot()
+        return Figure.of(drawn, **about(panel, "distance"))
+    logs = panel.logs
     shown = logs[logs.count().nlargest(len(style.PALETTE)).index]
     gaps = shown.iloc[:, 1:].sub(shown.iloc[:, 0], axis=0)
     which = (
@@ -97,22 +73,40 @@ def picture(fits: Fits) -> Figure:
     )
 
 
-def over_time(fits: Fits) -> Figure | None:
-    """Plot each group's mean dispersion in a moving window."""
-    panel, whole, rows = fits.panel, fits.pairs(), {}
-    index, length, picks = panel.logs.index, max(12 * panel.horizon, 2 * panel.least), groups(whole)
-    for end in range(len(index), length - 1, -max((len(index) - length) // _MOST_WINDOWS, 1)):
-        window = replace(panel.part(Span(index[end - length], index[end - 1])), locations=None)
-        values = SCALE * fits.dispersion(window)["dispersion"][whole.index]
-        rows[index[end - 1]] = {
-            name: values[mask].mean() if 2 * values[mask].count() > mask.sum() else np.nan
-            for name, mask in picks.items()
-        }
-    if len(means := pd.DataFrame(rows).T.sort_index()) < _LEAST_WINDOWS or not means.count().any():
+def in_a_moving_window(panel: Panel, pairs: PairDispersion) -> Figure | None:
+    """Plot each group's mean dispersion in a moving window, like for like."""
+    return rolling(
+        panel, pairs, lambda span: pairs.update(sample=span, locations=None, log_rates=None)
+    )
+
+
+def rolling(
+    panel: Panel, pairs: pd.DataFrame, measured: Callable[[Span], pd.DataFrame]
+) -> Figure | None:
+    """Return `in_a_moving_window`, given how to measure the pairs in a window."""
+    whole, index = pairs.dropna(subset="dispersion"), panel.logs.index
+    length = max(12 * panel.horizon, 2 * panel.least)
+    ends = range(len(index), length - 1, -max((len(index) - length) // _MOST_WINDOWS, 1))
+    windows = [Span(index[end - length], index[end - 1]) for end in reversed(ends)]
+    values = pd.DataFrame(
+        {span.last: measured(span)["dispersion"] for span in windows}, whole.index
+    )
+    lines = {
+        name: SCALE * like_for_like(values[mask].to_numpy(float), least_share=0.5)
+        for name, mask in groups(whole).items()
+    }
+    if (
+        len(means := pd.DataFrame(lines, values.columns)) < _LEAST_WINDOWS
+        or not means.count().any()
+    ):
         return None
-    caption = f"Mean dispersion over the preceding {length} periods"
     return _lines(
-        means, UNIT, name="rolling", caption=caption, note="Blank where most pairs lack prices."
+        means,
+        UNIT,
+        name="rolling",
+        caption=f"Mean dispersion over the preceding {length} periods",
+        note="Each window is compared with the fullest on the pairs that both have, so a place "
+        "that enters or leaves makes no step. Blank where most of those pairs lack prices.",
     )
 
 
@@ -126,3 +120,6 @@ def _lines(frame: pd.DataFrame, unit: str, *, name: str, caption: str, note: str
     return Figure(
         name=name, figure=figure, caption=caption, note=note, alt=f"Line chart. {caption}."
     )
+
+
+__getattr__ = retired_names(__name__)

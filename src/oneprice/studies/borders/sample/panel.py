@@ -4,11 +4,16 @@ from calendar import month_name
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from oneprice.core.formats import date_span, period_name
+from oneprice.borders import PairDispersion
+from oneprice.borders.places import as_locations
+from oneprice.borders.tables import span_name
+from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import period_name
 from oneprice.studies.borders.parameters import Parameters
 
 LEAST_CHANGES = 10
@@ -29,9 +34,7 @@ class Span(NamedTuple):
     last: pd.Period
 
     def __str__(self) -> str:
-        if (self.first - 1).year < self.first.year < self.last.year < (self.last + 1).year:
-            return f"{self.first.year}–{self.last.year}"
-        return date_span(self)
+        return span_name(self)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -78,6 +81,32 @@ class Panel:
         return places.loc[places["bloc"] == self.params.union, "country"].unique().tolist()
 
     @property
+    def periods(self) -> dict[str, Span]:
+        """The subperiods by name."""
+        return {str(span): span for span in self.subperiods}
+
+    @property
+    def has_union(self) -> bool:
+        """Whether there is a union to test. The default one may not apply to the places chosen."""
+        if self.union_start is None or self.locations is None or not self.has_borders:
+            return False
+        if (self.params.union_start, self.params.union) == ("auto", "EMU"):
+            shortest = min(len(prices) for prices in self.before_and_after)
+            has_controls = 2 <= len(self.members) < self.locations["country"].nunique()
+            return has_controls and shortest >= self.least + self.horizon
+        if not self.members:
+            raise InputError(
+                f"No country is in the bloc union={self.params.union}. The locations' blocs are "
+                f"{listing(self.locations['bloc'].unique())}."
+            )
+        return True
+
+    @property
+    def before_and_after(self) -> list[pd.DataFrame]:
+        """The log prices of the subperiods `around_union`."""
+        return [self.logs.loc[span.first : span.last] for span in self.around_union]
+
+    @property
     def around_union(self) -> tuple[Span, ...]:
         """The subperiods just before the union and from its start."""
         at = [span.first for span in self.subperiods].index(self.union_start)
@@ -109,6 +138,46 @@ class Panel:
             return self
         goods = {name: logs + self.log_rates for name, logs in self.goods.items()}
         return replace(self, goods=goods, log_rates=None)
+
+    def following(self, pairs: PairDispersion) -> "Panel":
+        """Return the panel with the prices, places, dates and settings of a call's result."""
+        logs, used = pairs.call.data, pairs.arguments
+        places, rates = used["locations"], used["log_rates"]
+        in_call = {"measure": used["measure"], "horizon": used["horizon"]}
+        in_call |= {"start": period_name(logs.index[0]), "end": period_name(logs.index[-1])}
+        in_call["markets"] = list(map(str, logs.columns))
+        ours = {"measure": self.params.measure, "horizon": self.horizon}
+        ours |= {"start": period_name(self.whole.first), "end": period_name(self.whole.last)}
+        ours["markets"] = list(map(str, self.logs.columns))
+        goods = {name: table.reindex_like(logs) for name, table in self.goods.items()}
+        panel = replace(
+            self,
+            params=self.params.changed(**{k: v for k, v in in_call.items() if v != ours[k]}),
+            goods=goods | {next(iter(goods)): logs},
+            locations=None if places is None else as_locations(places, logs.columns),
+            log_rates=None if rates is None else rates.reindex_like(logs),
+            hides_rates=self.hides_rates or (rates is None and self.log_rates is not None),
+            horizon=used["horizon"],
+            least=used["least"],
+            union_start=self.union_start if self.union_start in logs.index[1:] else None,
+        )
+        return panel._cut_at({span.first for span in self.subperiods})
+
+    def with_union_from(self, start: pd.Period) -> "Panel":
+        """Return the panel with its subperiods cut at another start of the union."""
+        if start not in self.logs.index[1:]:
+            raise InputError(
+                f"A union from {period_name(start)} leaves nothing before it or nothing after: the "
+                f"sample is {self.whole}."
+            )
+        firsts = {span.first for span in self.subperiods} - {self.union_start} | {start}
+        return replace(self, union_start=start)._cut_at(firsts)
+
+    def _cut_at(self, firsts: set[Any]) -> "Panel":
+        index = self.logs.index
+        ends = sorted({0, len(index), *(index.get_loc(at) for at in firsts if at in index)})
+        spans = tuple(Span(index[a], index[b - 1]) for a, b in pairwise(ends))
+        return replace(self, subperiods=spans if len(spans) > 1 else ())
 
     def part(self, span: Span, good: str = "") -> "Panel":
         """Return one good in some periods, without exchange rates."""

@@ -1,19 +1,21 @@
 """How the study words what it concludes."""
 
-from oneprice.studies.borders.text.opening import answer, findings
+from oneprice.moved import retired_names
+from oneprice.studies.borders.text.opening import answer, findings, scope
 from oneprice.studies.borders.text.sections import (
     data,
-    false_alarms,
+    on_long_run,
+    on_one_border,
+    on_regressions,
+    on_walks,
     pair_roots,
-    panel_sample,
     planted,
-    regressions,
-    sides,
     union,
-    width,
 )
 
 __all__ = [
-    "answer", "data", "false_alarms", "findings", "pair_roots", "panel_sample", "planted",
-    "regressions", "sides", "union", "width",
+    "answer", "data", "findings", "on_long_run", "on_one_border", "on_regressions", "on_walks",
+    "pair_roots", "planted", "scope", "union",
 ]  # fmt: skip
+
+__getattr__ = retired_names(__name__)

@@ -4,6 +4,7 @@ import numpy as np
 
 from oneprice.borders.effects import Effect
 from oneprice.borders.pairs import ALL_PAIRS
+from oneprice.borders.tables import thousandths
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, p_equals, percent
 from oneprice.studies.borders.conclusions import (
@@ -14,8 +15,7 @@ from oneprice.studies.borders.conclusions import (
     Goods,
     UnionVerdict,
 )
-from oneprice.studies.borders.exhibits.common import thousandths
-from oneprice.studies.borders.sample.panel import in_words
+from oneprice.studies.borders.sample.panel import Panel, in_words
 
 _MOST_WORDS, _MOST_FINDINGS = 50, 5
 _FEW_PLACES = " So few places make this less sure."
@@ -31,6 +31,15 @@ _OPENINGS = {
 def answer(found: Conclusions) -> str:
     """Give the verdict in plain words."""
     return " ".join(_verdicts(found)[0])
+
+
+def scope(panel: Panel, are_indices: bool) -> str:
+    """Name the kind of prices, the places and the years."""
+    where = listing(panel.logs.columns, 7)
+    if panel.locations is not None and panel.has_borders:
+        countries = listing(panel.locations["country"].unique(), 12)
+        where = f"{count(panel.logs.shape[1], 'place')} in {countries}"
+    return f"{'Consumer price indices' if are_indices else 'Prices'} of {where}, {panel.whole}"
 
 
 def findings(found: Conclusions) -> list[str]:

@@ -1,19 +1,25 @@
 """A paragraph for each section: what its tables do not say for themselves."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from oneprice.borders import UnionTiming
+from oneprice.borders import BorderRegression, UnionTiming, border_sides
 from oneprice.borders.pairs import ALL_PAIRS
 from oneprice.borders.regression_results import BORDER, LN_DISTANCE
+from oneprice.borders.tables import WIDEST, kilometres, span_name, thousandths
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, number, percent
+from oneprice.core.many import Results
 from oneprice.data.dataset import StudyData
-from oneprice.studies.borders.analysis.fits import Fits, Union
-from oneprice.studies.borders.analysis.long_run import Groups
+from oneprice.moved import retired_names
+from oneprice.studies.borders.analysis.headline import Union
+from oneprice.studies.borders.analysis.long_run import GapsToBases
 from oneprice.studies.borders.conclusions import Change, Gaps, sides_differ
-from oneprice.studies.borders.exhibits.common import WIDEST, cite, kilometres, thousandths
-from oneprice.studies.borders.sample.panel import Panel, Span, in_words
+from oneprice.studies.borders.exhibits.common import cite
+from oneprice.studies.borders.sample.panel import Panel, in_words
 from oneprice.studies.borders.text.opening import signed
 
 NATIONAL = "This part uses each country's national price index."
@@ -45,12 +51,17 @@ def data(panel: Panel, source: StudyData) -> str:
     return " ".join(text)
 
 
-def regressions(fits: Fits) -> str:
-    """Say what the paper's specifications can and cannot show on this sample."""
-    panel, pairs, table = fits.panel, fits.pairs(), cite(fits.panel, "regressions")
+def on_regressions(
+    panel: Panel,
+    pairs: pd.DataFrame,
+    numbered: Mapping[str, BorderRegression] | None,
+    each: BorderRegression | None,
+) -> str:
+    """Say what the paper's specifications, and one with a dummy for `each` border, can show."""
+    pairs, table = pairs.dropna(subset="dispersion"), cite(panel, "regressions")
     if panel.locations is None:
         return _NO_LOCATIONS
-    if not fits.main:
+    if not numbered:
         return "A regression with a dummy for each place needs four places or more, so none is run."
     text = []
     if unplaced := int(pairs["distance"].isna().sum()):
@@ -61,7 +72,6 @@ def regressions(fits: Fits) -> str:
             [*text, f"All the places {taken} in one country: there is no border ({table})."]
         )
     text.append(f"The paper's regressions have one dummy for all borders ({table}).")
-    each = fits.by_border()
     known = each.coefficients[each.blocs.index].dropna().index if each else []
     if each is None or len(known) < len(each.blocs):
         which = f"measured only for {listing(known, 4)}" if len(known) else "not identified"
@@ -70,16 +80,16 @@ def regressions(fits: Fits) -> str:
         )
     if panel.hides_rates:
         text.append("Without exchange rates, their part in it cannot be told from that of prices.")
-    return " ".join([*text, *_volatility(fits)])
+    return " ".join([*text, *_volatility(numbered)])
 
 
-def _volatility(fits: Fits) -> list[str]:
-    if 3 not in fits.specifications:
+def _volatility(numbered: Mapping[str, BorderRegression]) -> list[str]:
+    if "(3)" not in numbered or "(2)" not in numbered:
         return []
-    before, after = (fits.specifications[n].coefficients for n in (2, 3))
+    before, after = (numbered[n].coefficients for n in ("(2)", "(3)"))
     if np.isnan(after["volatility"]):
         return ["Exchange-rate volatility cannot be told from the borders themselves."]
-    text, crossing = [], fits.pairs().query(BORDER)
+    text, crossing = [], numbered["(3)"].pairs.query(BORDER)
     if min(crossing["countries"].nunique(), crossing["volatility"].nunique()) >= 3:
         correlation = number(crossing["dispersion"].corr(crossing["volatility"]))
         text.append(
@@ -98,10 +108,17 @@ def _volatility(fits: Fits) -> list[str]:
     return text
 
 
-def width(fits: Fits, good: str = "") -> str:
+def on_one_border(panel: Panel, each: BorderRegression | None) -> list[str]:
+    """Read the width of the narrowest border, and the border whose two sides differ most."""
+    if each is None:
+        return []
+    return [on_width(panel, each), on_sides(panel, each)]
+
+
+def on_width(panel: Panel, fit: BorderRegression) -> str:
     """Give the narrowest border's width, with the wider of its intervals."""
-    fit, table = fits.by_border(good=good), cite(fits.panel, "widths")
-    if fit is None or LN_DISTANCE not in fit.terms:
+    table = cite(panel, "widths")
+    if LN_DISTANCE not in fit.terms:
         return ""
     if (blocs := fit.bloc_coefficients[fit.blocs.unique()].dropna()).empty:
         return ""
@@ -118,13 +135,14 @@ def width(fits: Fits, good: str = "") -> str:
     )
 
 
-def sides(fits: Fits, good: str = "") -> str:
+def on_sides(panel: Panel, fit: BorderRegression) -> str:
     """Read the border whose two sides differ most, if they clearly do."""
-    if (frame := fits.sides(good)).empty or not sides_differ(frame).any():
+    frame = border_sides(fit.pairs, effects=fit.arguments["effects"])
+    if frame.empty or not sides_differ(frame).any():
         return ""
     row = frame.loc[frame["difference"][sides_differ(frame)].abs().idxmax()]
     return (
-        f"No single number is the effect of the {row.name} border ({cite(fits.panel, 'sides')}): "
+        f"No single number is the effect of the {row.name} border ({cite(panel, 'sides')}): "
         f"it adds {thousandths(row['from_first'])} to the dispersion inside {row['first']}, and "
         f"{thousandths(row['from_second'])} to that inside {row['second']}."
     )
@@ -138,13 +156,14 @@ def union(found: Union | None, timing: UnionTiming | None, regions: Panel) -> st
             "period, and borders both inside and outside it."
         )
     panel, (inside, outside) = found.panel, found.effect.means.to_numpy()
-    text = [] if panel is regions else [NATIONAL]
+    text = [] if panel.goods is regions.goods else [NATIONAL]
+    spans = listing(map(span_name, found.effect.periods))
     text.append(
-        f"Between {listing(panel.around_union)}, dispersion across {panel.params.union} borders "
+        f"Between {spans}, dispersion across {panel.params.union} borders "
         f"went from {' to '.join(map(thousandths, inside))} thousandths, and across the others "
         f"from {' to '.join(map(thousandths, outside))} ([[table-union]])."
     )
-    if panel.log_rates is not None:
+    if found.local is not found.effect:
         text.append(f"In local currencies the relative change is {signed(Change.of(found.local))}.")
     settled, change, level = timing.settled_from, Change.of(found.effect), panel.params.level
     dates = settled, timing.turning_point(level, change.logs)
@@ -168,16 +187,27 @@ def pair_roots(found: Gaps) -> str:
     return f"Tested one at a time, {rejecting} reject a unit root at 5% ([[table-roots]]). {speed}."
 
 
-def panel_sample(groups: Groups) -> str:
+def on_long_run(found: Gaps, gaps: GapsToBases, tests: Results) -> list[str]:
+    """Read the pairs' own tests, and say what the panel of all series is made of."""
+    refused = {**gaps.by_group.refused, **tests.refused}
+    return [
+        pair_roots(found),
+        on_panel(tests, refused, gaps.bases, gaps.dropped.get(ALL_PAIRS, [])),
+    ]
+
+
+def on_panel(
+    tests: Mapping[str, Any], refused: Mapping[str, str], bases: list[str], dropped: list[str]
+) -> str:
     """Say what the panel of all series is made of, and what it leaves out."""
-    if (group := groups.tested.get(ALL_PAIRS)) is None:
-        return f"The panel tests were not run on all pairs. {groups.refused[ALL_PAIRS]}"
+    if ALL_PAIRS not in tests:
+        return f"The panel tests were not run on all pairs. {refused[ALL_PAIRS]}"
     text = (
-        f"The panel tests ([[table-panels]]) take prices relative to {listing(groups.bases, 4)}; "
-        f"that of all series covers {Span(*group.block.index[[0, -1]])}."
+        f"The panel tests ([[table-panels]]) take prices relative to {listing(bases, 4)}; "
+        f"that of all series covers {span_name(tests[ALL_PAIRS].block.index)}."
     )
-    if group.dropped:
-        series, places = count(len(group.dropped), "series", "series"), dict.fromkeys(group.dropped)
+    if dropped:
+        series, places = count(len(dropped), "series", "series"), dict.fromkeys(dropped)
         text += f" Left out for holes or for never moving: {series}, of {listing(places)}."
     return text
 
@@ -197,13 +227,16 @@ def planted(recovery: pd.DataFrame) -> str:
     )
 
 
-def false_alarms(groups: Groups, level: float) -> str:
+def on_walks(tests: Mapping[str, Any], level: float) -> str:
     """Count the rejections on the simulated panel, where each is false."""
-    paper = [test for group in groups.tested.values() for test in group.resampled]
-    wild = sum(test.rejects(level) for group in groups.tested.values() for test in group.wild)
+    paper = [test for group in tests.values() for test in group.resampled]
+    wild = sum(test.rejects(level) for group in tests.values() for test in group.wild)
     normal = sum(test.asymptotic_pvalue <= level for test in paper)
     return (
         f"Every simulated series has a unit root. Of {len(paper)} tests on overlapping groups, the "
         f"normal approximation rejects in {normal}, the paper's bootstrap in "
         f"{sum(test.rejects(level) for test in paper)} and the wild one in {wild}."
     )
+
+
+__getattr__ = retired_names(__name__)

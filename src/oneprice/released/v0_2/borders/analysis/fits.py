@@ -1,22 +1,19 @@
 """A panel's dispersion and regressions, by the notebook's own functions. Each is made once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from oneprice.borders import BorderRegression, UnionEffect, border_sides
-from oneprice.borders.pairs import SCOPES, bloc_groups
-from oneprice.borders.regression import LEAST_PAIRS
+from oneprice.borders import BorderRegression, UnionEffect, border_sides, specifications
+from oneprice.borders.pairs import LEAST_PAIRS
 from oneprice.borders.regression_results import LN_DISTANCE
 from oneprice.core.errors import InputError, listing
+from oneprice.studies.borders.analysis.headline import Union
+from oneprice.studies.borders.analysis.regressions import FORMS, POOLED, form_name
 from oneprice.studies.borders.sample.panel import Panel, Span
-
-POOLED = "All goods, pooled"
-# The paper's measures of dispersion and forms of distance.
-FORMS = (("sd", "log"), ("spread", "log"), ("cycle", "log"), ("sd", "quadratic"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +63,7 @@ class Fits:
                 table = self.dispersion(
                     panel.part(span, good) if good or span != panel.whole else panel
                 )
-                self._pairs[key] = placed(table[table["dispersion"].notna()], panel)
+                self._pairs[key] = table[table["dispersion"].notna()]
         return self._pairs[key]
 
     @cached_property
@@ -78,33 +75,28 @@ class Fits:
         return self.regress(pairs, distance, borders="one" if pairs["border"].any() else "none")
 
     @cached_property
-    def specifications(self) -> dict[int, BorderRegression]:
+    def specifications(self) -> Mapping[str, BorderRegression]:
         """The paper's specifications 1 to 4, on the whole sample."""
         return self.numbered(self.pairs())
 
-    def numbered(self, pairs: pd.DataFrame, response: str = "dispersion") -> dict[int, Any]:
+    def numbered(self, pairs: pd.DataFrame, response: str = "dispersion") -> Mapping[str, Any]:
         """Fit the paper's numbered specifications, leaving out one whose new term never varies."""
         if not can_regress(pairs):
             return {}
-        added: dict[int, dict] = {1: {}, 2: {}} if pairs["border"].any() else {1: {}}
-        volatility = {}
-        if "volatility" in pairs and pairs["volatility"].max() > 0:
-            added[3] = volatility = {"volatility": pairs["volatility"]}
-        if all((pairs["scope"] == scope).any() for scope in SCOPES[1:]):
-            added[4] = volatility | {"same continent": pairs["scope"] == SCOPES[1]}
-        inside = {f"within {k}": mask for k, mask in bloc_groups(pairs).items() if "–" not in k}
-        if response == "root" and inside:
-            added[5] = volatility | inside
+        return specifications(self.regress(pairs, self.panel.params.distance, response=response))
+
+    def by_form_and_period(self, spans: Sequence[Span], good: str = "") -> dict[tuple, Any]:
+        """Return `by_border` in each form and span that has a fit."""
         return {
-            number: self.regress(
-                pairs.assign(**terms),
-                self.panel.params.distance,
-                response=response,
-                borders="none" if number == 1 else "one",
-                controls=list(terms),
-            )
-            for number, terms in added.items()
+            (form_name(*form), str(span)): fit
+            for form, one in self.by_form.items()
+            for span in spans
+            if (fit := one.by_border(span, good))
         }
+
+    def by_good(self) -> dict[str, pd.DataFrame]:
+        """Return each good's pairs, in the span that all the goods cover."""
+        return {good: self.pairs(self.panel.spans_of_goods[0], good) for good in self.panel.goods}
 
     def by_border(self, span: Span | None = None, good: str = "") -> BorderRegression | None:
         """Fit a dummy for each border, unless no two countries have pairs of their own."""
@@ -132,26 +124,9 @@ def effects(good: str) -> dict[str, Any]:
     return {"effects": "good"} if good == POOLED else {}
 
 
-def placed(pairs: pd.DataFrame, panel: Panel) -> pd.DataFrame:
-    """Blank the distances that a price file does not give: it may omit a market, or repeat one."""
-    if panel.locations is None or not panel.own_coordinates:
-        return pairs
-    lost = panel.locations.index[panel.locations["unplaced"]]
-    known = ~pairs["first"].isin(lost) & ~pairs["second"].isin(lost) & (pairs["distance"] > 0)
-    return pairs.assign(distance=pairs["distance"].where(known))
-
-
 def can_regress(pairs: pd.DataFrame) -> bool:
     """Say whether there are located pairs enough for a regression."""
     return "distance" in pairs and pairs["distance"].count() >= LEAST_PAIRS
-
-
-class Union(NamedTuple):
-    """A union's effect in one currency, and in local ones."""
-
-    panel: Panel
-    effect: UnionEffect
-    local: UnionEffect
 
 
 def union(panel: Panel, union_effect: Callable[[Panel], UnionEffect]) -> Union | None:
