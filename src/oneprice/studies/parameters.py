@@ -37,6 +37,8 @@ class StudyParameters(Options):
 
     # How a report words a setting: a template for any value, or a phrase for each value as text.
     WORDS: ClassVar[Mapping[str, str | Mapping[str, str]]] = {}
+    # The estimators' argument for a parameter, where it has another name; "" if it is none.
+    ARGUMENTS: ClassVar[Mapping[str, str]] = {}
 
     data: str = Field(description="A data set of the catalogue, or the path of your own price file")
     read: dict[str, Any] = Field(

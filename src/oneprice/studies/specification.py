@@ -54,12 +54,12 @@ def as_code(calls: Sequence[Call]) -> list[str]:
 
 
 def overruled(params: StudyParameters, calls: Sequence[Call]) -> list[str]:
-    """Return the parameters for which some call has an argument of the same name, but not value."""
+    """Return the parameters for which some call has an argument, but with another value."""
     return [
         name
         for name, value in params.plain().items()
-        if name != "replications"
-        and any(name in call.arguments and not same(call.in_force[name], value) for call in calls)
+        if (key := params.ARGUMENTS.get(name, name)) != "replications"
+        and any(key in call.arguments and not same(call.in_force[key], value) for call in calls)
     ]
 
 
@@ -68,11 +68,12 @@ def typed_in_calls(
 ) -> dict[str, Any]:
     """Return the values that a notebook's code spells out for its calls, in place of parameters."""
     values = params.plain()
+    names = {params.ARGUMENTS.get(name, name): name for name in values}
     return {
-        name: value
-        for name, value in literals(sources)
-        if name in values and not same(value, values[name])
-        if any(name in call.arguments and same(call.arguments[name], value) for call in calls)
+        names[key]: value
+        for key, value in literals(sources)
+        if key in names and not same(value, values[names[key]])
+        if any(key in call.arguments and same(call.arguments[key], value) for call in calls)
     }
 
 
