@@ -458,7 +458,7 @@ def test_the_robustness_of_links_and_of_bands_is_told_apart(planted):
 
 
 def test_other_forms_leave_a_planted_threshold_where_it_is(planted):
-    variants, routes = planted.names.variants, planted.names.found
+    variants, routes = planted.names.variants.flat(), planted.names.found
     assert "as given on no route" in text.forms(variants, routes)
     moved = with_fit(routes, conditional_interval=(0.0, 1.0))
     assert "as given on this route" in text.forms(variants, moved)

@@ -27,7 +27,7 @@ def test_other_arguments_reach_every_fit_row_and_sentence():
     assert {len(fit.slopes) for fit in run.names.parts.values()} == {2}
     assert run.names.inner_tests[ROUTE].lags == 2
     assert run.names.ranked.ranking["rho"].item() == pytest.approx(direct.rho)
-    assert run.names.variants[ROUTE, "One more lag"].arguments["lags"] == 3
+    assert run.names.variants[ROUTE]["One more lag"].arguments["lags"] == 3
     assert run.tables["robustness"]["Half-life outside it"].to_dict() == pytest.approx(
         {
             "As reported": direct.half_life,

@@ -12,13 +12,12 @@ from oneprice.borders import base_gaps
 from oneprice.borders.effects import Effect
 from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
-from oneprice.studies.borders import STUDY, analysis, conclusions, exhibits, published, text
+from oneprice.studies.borders import STUDY, conclusions, exhibits, text
 from oneprice.studies.borders.analysis.long_run import aligned
-from oneprice.studies.borders.exhibits.referee import widths
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.sample import goods
 from oneprice.studies.borders.text import opening
-from tests.studies.lazy_notebook import LazyNotebook
+from tests.notebook import Notebook
 
 QUICK = Parameters(replications=39)
 MONTHS = pd.period_range("2005-01", "2016-12", freq="M")
@@ -27,7 +26,7 @@ UNION = {"union": "Crown", "union_start": "2012"}
 
 def analysed(tables, **changes):
     data = StudyData(title="prices.csv", kind="own", tables=tables, origins=())
-    return LazyNotebook(STUDY, data, QUICK.changed(**{"demean": False} | changes))
+    return Notebook(STUDY, data, QUICK.changed(**{"demean": False} | changes))
 
 
 def world(sizes=(8, 8), *, own=0.01, national=0.0, rates=0.0, offset=False, root=1.0):
@@ -145,11 +144,13 @@ def along_a_road(slope):
 def test_a_files_own_coordinates_give_the_effect_of_distance():
     study = analysed(along_a_road(0.004))
     assert "move more between places that are further apart" in answer(study)
-    slope = exhibits.regressions(study.fits).frame.iloc[0]
+    slope = study.fit.table().iloc[0]
     assert slope["Pairs"] == 54
     assert f"distance adds {np.log(2) * slope['Coefficient']:.2f}" in answer(study)
     assert "none for Town 11." in text.data(study.panel, study.run.data)
-    assert "The regressions leave out 12 pairs" in text.regressions(study.fits)
+    assert "The regressions leave out 12 pairs" in text.on_regressions(
+        study.panel, study.pairs, study.numbered, study.each_border
+    )
     assert "do not clearly move more" in answer(analysed(along_a_road(0)))
 
 
@@ -215,7 +216,7 @@ def test_a_made_up_date_is_not_credited_with_a_change_at_another(fake, side):
     assert found.changed and not found.credited
     assert f"narrowed around January 2011, {side} the union began" in answer(study)
     assert "a made-up start in January 2011 gives −" in opening.timing(found)
-    assert ("final level from" in text.union(study.change, study.timing, study.panel)) == (
+    assert ("final level from" in text.union(study.union_found, study.timing, study.panel)) == (
         side == "before"
     )
 
@@ -240,27 +241,29 @@ def test_no_union_is_found_where_nothing_changed():
 
 def test_gaps_close_at_the_planted_speed():
     study = analysed({"prices": world((8,), root=0.7)["prices"]}, max_lags=1)
-    assert study.gaps.groups["All pairs"].closes
+    assert study.long_run.groups["All pairs"].closes
     assert answer(study).startswith("Price gaps close over time")
     assert "28 of 28 pairs" in answer(study)
-    months = float(text.pair_roots(study.gaps).split("half-life of ")[1].removesuffix(" months."))
+    months = float(
+        text.pair_roots(study.long_run).split("half-life of ")[1].removesuffix(" months.")
+    )
     assert months == pytest.approx(np.log(0.5) / np.log(0.7), rel=0.2)
 
 
 def test_walks_whose_shocks_die_down_are_not_said_to_revert():
     own = np.where(MONTHS.year < 2008, 0.05, 0.01)[:, None]
     study = analysed({"prices": world((12,), own=own)["prices"]})
-    roots = study.roots
+    roots = study.roots.tested
     assert roots["rejects"].mean() < 0.15 < (roots["t"] <= roots["critical"]).mean()
     assert "no evidence" in answer(study)
-    assert "no reliable half-life" in text.pair_roots(study.gaps)
+    assert "no reliable half-life" in text.pair_roots(study.long_run)
 
 
 def test_reversion_that_rests_on_one_spell_is_called_fragile():
     prices = world((8,), own=0.002)["prices"]
     prices.iloc[20:40] *= np.exp(0.1 * np.random.default_rng(1).standard_normal((20, 8)))
     study = analysed({"prices": prices}, lags=0)
-    assert study.gaps.groups["All pairs"].fails == ("turbulence",)
+    assert study.long_run.groups["All pairs"].fails == ("turbulence",)
     assert "only fragile evidence" in answer(study)
     assert "not without the turbulence of 2006" in answer(study)
 
@@ -268,19 +271,19 @@ def test_reversion_that_rests_on_one_spell_is_called_fragile():
 def test_gaps_to_a_wandering_base_do_not_close_because_they_are_demeaned():
     prices = world((8,), root=0.3)["prices"].assign(Base=world((1,), own=0.03)["prices"]["Town 0"])
     study = analysed({"prices": prices}, bases=["Base"], demean=True)
-    assert study.gaps.groups["All pairs"].fails == ("demeaning",)
+    assert study.long_run.groups["All pairs"].fails == ("demeaning",)
 
 
 def test_one_group_among_many_must_clear_a_higher_bar():
-    found = analysed(world((3, 3), root=0.3), lags=0).gaps.groups
+    found = analysed(world((3, 3), root=0.3), lags=0).long_run.groups
     assert found["All pairs"].closes and found["Across borders"].fails == ("many groups",)
 
 
 def results(tables):
-    study = analysed(tables, **UNION, demean=True)
-    tests = [t for group in study.groups.tested.values() for t in group.resampled + group.wild]
+    study = analysed(tables, **UNION, demean=True, robustness={})
+    tests = [t for group in study.tests.values() for t in group.resampled + group.wild]
     figures = [
-        *analysis.headline(study.fits, study.change, study.roots).values(),
+        *study.variations.frame.iloc[0],
         *sorted(test.statistic for test in tests),
         *sorted(test.pvalue for test in tests),
     ]
@@ -312,30 +315,28 @@ def real(data_dir):
 
 
 def test_the_real_border_is_small_and_the_euro_came_after_the_fall(real):
-    study = LazyNotebook(STUDY, real, QUICK)
+    study = Notebook(STUDY, real, QUICK)
     found, union = study.readings, study.verdict
     assert border_of(study).kind == "mostly nominal"
     assert (found.total.ratio, found.local.ratio) == pytest.approx((5.6, 1.2), abs=0.05)
     assert (str(union.turning), union.cause, union.credited) == ("1997-01", "exchange rates", False)
     assert study.change.local.proportion == pytest.approx(0.03, abs=0.005)
     assert str(study.timing.settled_from) == "1998-01"
-    assert not any(group.closes for group in study.gaps.groups.values())
+    assert not any(group.closes for group in study.long_run.groups.values())
     assert len(text.answer(study.found).split()) <= 50
     assert all(len(finding.split()) <= 40 for finding in text.findings(study.found))
-    _, half_lives, border, _ = published.contrasts(
-        real, study.fits, study.cities, study.roots, union
-    )
+    *_, half_lives, border, _ = study.paper.paragraphs
     assert "0.8 years, and ours 11.8" in half_lives and "the other sign" in border
-    assert set(widths(study.fits).frame["Width, km"]) == {"over a million"}
+    assert set(study.each_border.widths()["Width, km"]) == {"over a million"}
 
 
 def test_real_exchange_rates_with_placebo_prices_or_a_made_up_union_give_no_claim(real):
     prices = real["prices"]
     walks = np.random.default_rng(0).normal(0, 0.003, prices.shape).cumsum(axis=0)
     fake = replace(real, tables=real.tables | {"prices": 0 * prices + np.exp(walks)})
-    found = border_of(LazyNotebook(STUDY, fake, QUICK))
+    found = border_of(Notebook(STUDY, fake, QUICK))
     assert found.kind == "nominal" and found.readings.total.ratio > 5
-    early = LazyNotebook(STUDY, real, QUICK.changed(union_start="1997-01"))
+    early = Notebook(STUDY, real, QUICK.changed(union_start="1997-01"))
     assert not early.verdict.credited
 
 

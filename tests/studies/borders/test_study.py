@@ -8,12 +8,12 @@ from oneprice.borders import base_gaps, pair_dispersion
 from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.data.datasets import _simulated_regions as simulation
-from oneprice.studies.borders import STUDY, analysis, exhibits, published, text
+from oneprice.studies.borders import STUDY, analysis, text
 from oneprice.studies.borders.analysis.readings import RECOVERY_DRAWS, recovery
 from oneprice.studies.borders.parameters import Parameters
 from oneprice.studies.borders.sample import national_panel, prepare, simulated_panel
 from oneprice.studies.comparison import scorecard_of
-from tests.studies.lazy_notebook import LazyNotebook
+from tests.notebook import Notebook
 
 QUICK = Parameters(replications=39)
 
@@ -25,13 +25,14 @@ def real(data_dir):
 
 @pytest.fixture(scope="module")
 def study(real):
-    return LazyNotebook(STUDY, real, QUICK)
+    return Notebook(STUDY, real, QUICK)
 
 
 def test_national_dispersion_has_the_independently_checked_values(study):
     national = study.national
+    pairs = study.pairs.update(data=national.logs, locations=national.locations, log_rates=None)
     means = [
-        1000 * study.fits.on(national).pairs(span).groupby("blocs")["dispersion"].mean()
+        1000 * pairs.update(sample=span).groupby("blocs", observed=True)["dispersion"].mean()
         for span in national.subperiods
     ]
     checked = {
@@ -41,18 +42,20 @@ def test_national_dispersion_has_the_independently_checked_values(study):
     }
     for bloc, values in checked.items():
         assert [mean[bloc] for mean in means] == pytest.approx(values, abs=0.005)
-    assert "from 18.1 to 5.2 thousandths" in text.union(study.change, study.timing, study.panel)
+    assert "from 18.1 to 5.2 thousandths" in text.union(
+        study.union_found, study.timing, study.panel
+    )
 
 
 def test_engel_and_rogers_pooled_regression_has_the_checked_values(study):
-    fit = study.cities.by_border(good=analysis.POOLED)
+    fit = study.city_fits[analysis.POOLED]
     found = fit.to_frame()[["coefficient", "white_error"]].to_numpy()
     np.testing.assert_allclose(found, [[0.00110, 0.00032], [0.01191, 0.00042]], atol=5e-6)
     assert fit.adjusted_r2 == pytest.approx(0.773, abs=5e-4)
 
 
 def test_every_comparable_number_is_computed_and_every_difference_explained(real, study):
-    ours = published.our_values(real, study.fits, study.cities, study.roots, study.groups)
+    ours = study.paper.ours
     scorecard = scorecard_of(STUDY, QUICK, real, ours)
     comparable = pd.read_csv(STUDY.published)["sample"] != "none"
     assert (scorecard.loc[comparable, "verdict"] != "no data").all()
@@ -103,11 +106,11 @@ def study_of(prices, locations=None, rates=None, **changes):
     given = {"prices": prices, "locations": locations, "exchange_rates": rates}
     tables = {name: table for name, table in given.items() if table is not None}
     data = StudyData(title="prices.csv", kind="own", tables=tables, origins=())
-    return LazyNotebook(STUDY, data, QUICK.changed(demean=False, **changes))
+    return Notebook(STUDY, data, QUICK.changed(demean=False, **changes))
 
 
 def panel_of(*tables, **changes):
-    return study_of(*tables, **changes).panel
+    return study_of(*tables, **changes).loaded
 
 
 def answer(study):
@@ -129,8 +132,10 @@ def test_the_answer_warns_only_where_it_rests_on_few_places():
 def test_prices_alone_get_unit_roots_and_a_word_on_what_is_missing():
     study = study_of(own(root=0.6, freq="W")[0])
     assert answer(study).startswith("Price gaps close over time")
-    assert "--set locations=FILE" in text.regressions(study.fits)
-    assert exhibits.regressions(study.fits) is None
+    assert "--set locations=FILE" in text.on_regressions(
+        study.panel, study.pairs, study.numbered, study.each_border
+    )
+    assert study.fit is study.numbered is None
     assert "Both panel tests reject" in " ".join(text.findings(study.found))
     assert "no evidence" in answer(study_of(own()[0]))
 
@@ -144,7 +149,9 @@ def test_a_planted_union_is_found():
     options = {"converted": True, "union": "Crown", "union_start": "2015"}
     study = study_of(np.exp(changes.cumsum()), locations, **options)
     assert "Crown borders narrowed" in answer(study) and "with the union" in answer(study)
-    assert "not identified" in text.regressions(study.fits)
+    assert "not identified" in text.on_regressions(
+        study.panel, study.pairs, study.numbered, study.each_border
+    )
     with pytest.raises(InputError, match="No country is in the bloc union=Mark"):
         answer(study_of(prices, locations, **options | {"union": "Mark"}))
 
@@ -169,7 +176,7 @@ def test_a_sparse_market_is_left_out_and_needs_no_location():
 def test_each_base_meets_its_own_and_larger_countries():
     prices, locations = own((2, 3))
     study = study_of(prices, locations, converted=True, bases=["town 1", "town 2"])
-    found = base_gaps(study.panel.logs, study.panel.locations, bases=study.groups.bases).pairs
+    found = base_gaps(study.panel.logs, study.panel.locations, bases=study.gaps.bases).pairs
     assert set(found["place"].str[-1] + found["base"].str[-1]) == {
         "01",
         "21",

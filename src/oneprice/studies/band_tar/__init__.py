@@ -45,6 +45,8 @@ STUDY = Study(
             if name != "deflate"
         },
     },
+    in_a_paper=r"Of \result{band-tar}{routes} routes, \result{band-tar}{linked_routes} are linked "
+    r"and \result{band-tar}{significant_bands} have an established band.",
     companion_files={"deflator": "series", "costs": "series", "flows": "series"},
     works_in_levels=True,
     least_periods=30,

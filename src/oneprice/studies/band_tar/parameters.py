@@ -19,6 +19,7 @@ class Parameters(StudyParameters):
         "max_markets": "At most {} markets",
         "detailed": "{} routes",
     }
+    ARGUMENTS: ClassVar = {"costs": ""}
 
     data: str = Field(
         "philippine-rice",

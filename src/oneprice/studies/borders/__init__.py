@@ -41,6 +41,8 @@ STUDY = Study(
         "gap_tests": {"step": 2, "demean": True},
     },
     own_file_defaults={"demean": False},
+    in_a_paper=r"The mean dispersion of relative prices is \result{borders}{mean_dispersion} "
+    r"thousandths.",
     companion_files={"locations": "table", "exchange_rates": "series"},
     least_periods=20,
     least_markets=2,

@@ -23,6 +23,7 @@ class Parameters(StudyParameters):
         "demean": {"True": "Each period's mean subtracted", "False": "Each period's mean left in"},
         "union_start": "A union from {}",
     }
+    ARGUMENTS: ClassVar = {"union_start": "start", "start": "", "locations": ""}
 
     data: str = Field(
         "consumer-prices",

@@ -71,11 +71,12 @@ def beside_ours(
     in_logs = city_fits.first().update
     by_good = {g: in_logs(data=p.assign(good=g), distance="log") for g, p in city_pairs.items()}
     of_roots = specifications(root_fit.update(distance="log")) if root_fit else {}
-    periods, later = by_border(panel, pairs, fit), None
+    spans, later = [panel.whole, *panel.subperiods], None
     if panel.whole.last > _LATER >= panel.whole.first:
-        span = Span(_LATER, panel.whole.last)
-        later = pairs.update(measure="sd", sample=span)
-        periods = {**periods, **by_border(panel, pairs, fit, [span])}  # type: ignore[assignment]
+        spans.append(Span(_LATER, panel.whole.last))
+        later = pairs.update(measure="sd", sample=spans[-1])
+    # As in the paper, each period has all its own pairs: these are not compared with each other.
+    periods = by_border(panel, pairs, fit, spans, like_for_like=False)
     numbered = {form: specifications(one) for form, one in in_forms(pairs, fit).items()}
     rows = [
         *short_run(next(iter(panel.goods)), later, numbered, periods),

@@ -1,8 +1,9 @@
 """The tables that cut across results: seasons, trade flows and robustness."""
 
+from oneprice.core.calls import same
 from oneprice.core.errors import InputError, listing
 from oneprice.core.frames import from_rows
-from oneprice.core.many import Results
+from oneprice.core.many import BASELINE, Results
 from oneprice.moved import retired_names
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar import text
@@ -42,16 +43,23 @@ def trade_flows(routes: Routes, sample: Sample) -> list[str | Table]:
     return [text.flows(routes, sample), *flows(routes, sample)]
 
 
+def _margins(fits: Results) -> list:
+    return [call.data for call in fits.calls]
+
+
 def robustness(routes: Routes, fits: Results, returns: Results, placebos: Results) -> Table:
     """Reach the verdict again under each specification of three grids of `Run.variations`.
 
-    A specification that a grid lacks is one that its calls have already.
+    A specification that leaves the prices alone need not be in the grids of the two tests.
     """
     assert routes.sample is not None
-    grids, rows = (fits, returns, placebos), {}
-    refused = {label: why for grid in grids for label, why in grid.refused.items()}
-    for label in [label for label in fits if label not in refused]:
-        varied, returning, shifted = (grid.get(label, next(iter(grid.values()))) for grid in grids)
+    grids, rows, refused = (fits, returns, placebos), {}, dict(fits.refused)
+    for label in fits:
+        varied, returning, shifted = (grid.get(label, grid[BASELINE]) for grid in grids)
+        lacking = [grid.refused[label] for grid in grids if label in grid.refused]
+        if lacking and not same(_margins(varied), _margins(fits[BASELINE])):
+            refused[label] = lacking[0]
+            continue
         # The benchmark has no part in the verdict.
         unused = dict.fromkeys(varied, next(iter(routes.values())).linear)
         level = fits.changes[label].get("level", routes.level)

@@ -62,11 +62,13 @@ def by_border(
     fit: BorderRegression | None,
     spans: Sequence[Span] = (),
     good: str = "",
+    *,
+    like_for_like: bool = True,
 ) -> Results:
     """Fit a dummy for each border, by form and period, where two countries have pairs of their own.
 
-    The first of `spans` is the whole, by default of the sample. The rest are fitted to the pairs
-    that all of them have.
+    The first of `spans` is the whole, by default of the sample. To be `like_for_like`, the rest are
+    fitted to the pairs that all of them have.
     """
     logs, spans = (
         panel.goods[good] if good else panel.logs,
@@ -77,7 +79,7 @@ def by_border(
         if measure not in tables:
             like = {"locations": panel.locations, "measure": measure, "log_rates": None}
             whole, *parts = (pairs.update(data=logs.loc[a:b], **like) for a, b in spans)
-            tables[measure] = whole, *on_common_pairs(parts)
+            tables[measure] = whole, *(on_common_pairs(parts) if like_for_like else parts)
         for span, table in zip(spans, tables[measure], strict=True):
             if _identifies_a_border(table):
                 terms = {"distance": distance, "borders": "each", "controls": ()}
