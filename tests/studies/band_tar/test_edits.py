@@ -58,9 +58,10 @@ def test_rescaled_prices_lose_the_name_of_their_unit():
 
 
 def test_costs_in_the_call_are_added_to_the_width_that_is_reported():
-    plain, net = (
-        opened(DATA, PARAMS, *edits).found for edits in ([], [("lags=lags", "costs=1.0")])
-    )
+    rng = np.random.default_rng(0)
+    farm = walk(rng, 1200)
+    data = own({"Farm": farm, "Port": farm + band_margin(rng, 1200, 3.0, -0.8)})
+    plain, net = opened(data, PARAMS).found, opened(data, PARAMS, ("lags=lags", "costs=1.0")).found
     assert net.model.threshold == pytest.approx(plain.model.threshold - 1)
     width = f"sets in at a price gap of {plain.model.threshold:.1f}"
     assert width in text.opening.band(plain) and width in text.opening.band(net)

@@ -31,25 +31,32 @@ def countries():
     return world([1] * 8, own=falling(2011, 0.01, 0.003))
 
 
+ROWS = {
+    "measure": ("10–90% spread of changes", "Standard deviation of changes"),
+    "horizon": ("Changes over 6 periods", "Distance and its square"),
+    "distance": ("Distance and its square", "Log distance"),
+}
+
+
 @pytest.mark.parametrize(
-    ("edit", "parameter", "gone", "added"),
+    ("name", "code", "value"),
     [
-        (("measure=measure", 'measure="spread"'), {"measure": "spread"}, "10–90% spread of changes", "Standard deviation of changes"),
-        (("horizon=loaded.horizon", "horizon=6"), {"horizon": 6}, "Changes over 6 periods", "Distance and its square"),
-        (("distance=distance", 'distance="quadratic"'), {"distance": "quadratic"}, "Distance and its square", "Log distance"),
+        ("measure", "measure", "spread"),
+        pytest.param("horizon", "loaded.horizon", 6, marks=pytest.mark.slow),
+        pytest.param("distance", "distance", "quadratic", marks=pytest.mark.slow),
     ],
-)  # fmt: skip
-def test_an_edited_call_gives_the_report_of_the_same_parameter(towns, edit, parameter, gone, added):
-    by_edit, by_parameter = edited(towns, edit), edited(towns, **parameter)
+)
+def test_an_edited_call_gives_the_report_of_the_same_parameter(towns, name, code, value):
+    edit, (gone, added) = (f"{name}={code}", f"{name}={value!r}"), ROWS[name]
+    by_edit, by_parameter = edited(towns, edit), edited(towns, **{name: value})
     shown, expected = by_edit.show(), by_parameter.show()
     assert shown.text == expected.text
-    for name in ("dispersion", "real-border", "regressions", "blocs", "pairs", "robustness"):
-        assert shown.table(name).equals(expected.table(name)), name
+    for table in ("dispersion", "real-border", "regressions", "blocs", "pairs", "robustness"):
+        assert shown.table(table).equals(expected.table(table)), table
     rows = shown.table("robustness")
     assert gone not in rows.index and added in rows.index and not rows.duplicated().any()
     direct = op.pair_dispersion(by_edit.loaded.logs, **by_edit.pairs.definition)
     assert by_edit.run.metrics["mean_dispersion"] == pytest.approx(1000 * direct.dispersion.mean())
-    ((name, value),) = parameter.items()
     assert f"{name}={value!r}" in " ".join(specification.as_code(by_edit.run._calls))
     assert name in specification.overruled(PARAMS, by_edit.run._calls)
 
@@ -65,7 +72,7 @@ def test_prices_cut_in_the_call_are_the_sample_of_everything(towns):
 
 
 def test_pairs_left_out_of_the_regression_stay_out_of_its_variants(towns):
-    notebook = edited(towns, ("(pairs, distance=distance", "(pairs[3:], distance=distance"))
+    notebook = edited(towns, ("pairs, distance=distance", "pairs[3:], distance=distance"))
     assert {fit.nobs for fit in [*notebook.by_measure.flat().values(), notebook.each_border]} == {
         25
     }
@@ -122,6 +129,7 @@ def test_a_restless_place_that_leaves_makes_no_step_in_the_moving_window():
     assert late == pytest.approx(early, rel=0.3)
 
 
+@pytest.mark.slow
 def test_the_comparison_with_the_paper_keeps_its_measure_and_names_what_differs(data_dir):
     real = load_dataset("consumer-prices", data_dir)
     edits = ("measure=measure", 'measure="spread"'), (DATE, 'start="1997-01"')
