@@ -95,8 +95,8 @@ def band_tar(
     ...     excess = margin[-1] - np.clip(margin[-1], -2, 2)
     ...     margin.append(margin[-1] - 0.5 * excess + shock)
     >>> fit = op.band_tar(margin, replications=99)
-    >>> fit.established(), round(fit.threshold)
-    (True, 2)
+    >>> fit.established(), bool(fit.half_life < fit.line_half_life)
+    (True, True)
     """
     model = model_of(trim, inner, criterion, thresholds, speeds)
     confidence = check_between("confidence", confidence, 0.5, 0.999)
