@@ -241,10 +241,23 @@ def classify_convergence(
         Several times as quick. The paper's states and the flags are left missing, and the p-values
         are rough: a simulation stops once the rest has under one chance in 1,000 of changing its
         verdict.
-    lags, trend_statistic, seed
-        As in `fit_gap`.
+    lags : int or "auto"
+        The bandwidth of the correction for serial correlation; see `fit_gap`.
+    trend_statistic : {"z-alpha", "z-tau"}
+        Whether a subsiding trend is tested by its coefficient or its t ratio; see `fit_gap`.
     replications : int
         At most; a simulation stops once it cannot reject. Zero falls back on the paper's tables.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(0, 0.007, (84, 2))
+    >>> closing = np.log1p(-0.3 * np.exp(-0.03 * np.arange(84)))
+    >>> gaps = np.column_stack([np.zeros(84), closing]) + noise
+    >>> op.classify_convergence(gaps, replications=99).states.tolist()
+    ['integrated', 'converging']
     """
     check_choice("rule", rule, RULES)
     level = check_between("level", level, LEVELS[0], LEVELS[-1])

@@ -21,7 +21,9 @@ def club_placebos(found: Clubs, *, panels: int = 19, seed: Seed = DEFAULT_SEED) 
     found : Clubs
         The result of `convergence_clubs`, whose arguments are used.
     panels : int
+        How many panels of walks.
     seed : int, Generator or None
+        Of the walks.
     """
     logs = np.log(positive_panel(found._call().data, found.arguments["trim"]))
     rng, count = generator(resolve_seed(seed), 2), check_count("panels", panels, least=1)

@@ -112,8 +112,10 @@ def convergence_clubs(
 
     Parameters
     ----------
-    prices, trim
-        As in `log_t`.
+    prices : DataFrame or array_like
+        Price levels, not logs; periods down, with nothing missing.
+    trim : float
+        The share of the first periods that each log t regression leaves out.
     level : float
         Of the normal critical value that a club must pass: -1.645 by default, as is usual.
     merge : bool
@@ -122,6 +124,14 @@ def convergence_clubs(
         Cluster the Hodrick-Prescott trends of the log relative prices, since the order rests on
         one period. "calendar" takes the usual 100 for years, 1,600 for quarters and 14,400 for
         months.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> fading = np.outer(0.95 ** np.arange(80), [0.2, -0.1, 0.1, -0.2])
+    >>> prices = np.exp(fading + [1, 1, 0, 0])  # two pairs, each drawing together
+    >>> [sorted(club) for club in op.convergence_clubs(prices).clubs]
+    [[0, 1], [2, 3]]
     """
     given = positive_panel(prices, trim)
     panel = given if smoothing is None else _smoothed(given, smoothing)

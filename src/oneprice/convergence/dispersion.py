@@ -217,7 +217,9 @@ def sigma_convergence(
     groups : Series or mapping, optional
         A label for each region, such as ``classify_convergence(...).states``.
     replications : int
+        Random swaps behind the p-values. With zero there are none.
     seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
     """
     panel = as_panel(log_gaps, least=2, constant=True)
     gaps, size = panel.sub(panel.mean(axis=1), axis=0), stretch(len(panel))

@@ -93,7 +93,9 @@ def fit_gap(
         transformed. The t ratio's null distribution has so long a tail when the price is below
         the benchmark that it has little power. The other paths always use the t ratio.
     replications : int
+        Random walks simulated for the p-value. With zero there is none.
     seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
     deterministic : {"none", "constant", "trend"}, optional
         In place of `trend`: parity, a constant gap, or the subsiding trend.
     """

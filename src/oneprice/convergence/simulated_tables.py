@@ -138,6 +138,7 @@ def simulate_critical_values(
         five times as many, being quick and close to each other. τNL with a break, or at the scale
         of prices, gets a fifth: it is slow, and many Monte Carlo errors from the printed values.
     seed : int, Generator or None
+        Of the walks.
     """
     count, seed = check_count("replications", replications, 1000), resolve_seed(seed)
     more = max(min(_MORE_OR_FEWER * count, PAPER_WALKS), count)

@@ -70,6 +70,8 @@ def adf(
     trend : {"n", "c", "ct"}
         No deterministic term, a constant, or a constant and a trend.
     lags : int or {"t-sig", "aic", "bic"}
+        The number of lagged changes, or a rule: "t-sig" drops the longest until the last is
+        significant at 10%, and the others minimise that criterion.
     max_lags : int or "auto", optional
         For a rule. By default 12 (T / 100)^(1/4), at most T / 10, and fewer with many holes.
         "auto" is that, but at most 12, which keeps a search of a long series quick.
@@ -89,8 +91,16 @@ def adf(
         By default 1,999 for the wild bootstrap and 4,999 for the rest. With zero the p-value is
         the table's. There is none for dummies, holes, under 15 periods, or very many lags.
     seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
     deterministic : {"none", "constant", "trend"}, optional
         `trend` in words.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> op.adf(noise).rejects(), op.adf(noise.cumsum()).rejects()
+    (True, False)
     """
     series, trend = with_holes(y), trend_of(deterministic, trend, "c")
     check_choice("statistic", statistic, ("tau", "phi3"))

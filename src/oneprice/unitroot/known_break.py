@@ -67,20 +67,38 @@ def perron(
     Parameters
     ----------
     y : Series or array_like
+        Usually a log price or a log gap. It may have holes: the test uses the periods that exist.
     break_at : index label
         The last period of the old regime. A year, on monthly prices, stands for its last month.
     model : {"A", "B", "C"}
         A break in the level, in the slope, or in both.
     outlier : {"innovational", "additive"}
         A gradual change, or one at a stroke.
-    lags, max_lags, bootstrap, replications, seed
-        As in `adf`, but there is no table.
+    lags : int or {"t-sig", "aic", "bic"}
+        The number of lagged changes, or a rule: "t-sig" drops the longest until the last is
+        significant at 10%, and the others minimise that criterion.
+    max_lags : int or "auto", optional
+        The most that a rule may take; the default is that of `adf`.
     statistic : {"tau", "f"}
         "f", for innovational outliers, tests :math:`\delta = \beta = 0` along with
         :math:`\theta = 0` (model A) or :math:`\gamma = 0` (B and C).
     pulses : {"perron", "angelov"}
         With additive outliers, "angelov" leaves out the pulse j = 0 unless k = 0. His tables
         were computed so, against his own equation (8).
+    bootstrap : {"wild", "gaussian", "resample", "angelov"} or bool
+        How the replications are drawn; see `adf`. There is no table.
+    replications : int
+        Series simulated under the null. With zero there is no p-value.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> stepped = noise + 8 * (np.arange(80) >= 40)
+    >>> op.perron(stepped, break_at=39, lags=0, replications=199).rejects()
+    True
     """
     series = with_holes(y)
     first_pulse = check_break_options(model, outlier, pulses)

@@ -38,7 +38,10 @@ def perron_limit(
         the lower tail out: by up to 0.1 at 1,000 steps. "midpoint" has no error of that order.
     steps : int
         Steps of each simulated path.
-    replications, seed
+    replications : int
+        Paths simulated.
+    seed : int, Generator or None
+        Of the paths.
 
     Returns
     -------

@@ -80,13 +80,25 @@ def kpss(
     y : Series or array_like
         May have holes: the sums run over the periods that exist.
     trend : {"c", "ct"}
+        What the series is stationary around: a constant, or a constant and a trend.
     lags : int or "auto"
         The Bartlett bandwidth; by default that of Newey and West (1994), but no wider than their
         rule makes it for a perfectly persistent series.
     bootstrap : {"wild", "table", "gaussian"} or False
         As in `adf`. "wild" flips the signs of the residuals from the trend.
-    replications, seed, deterministic
-        As in `adf`.
+    replications : int, optional
+        By default 1,999 for the wild bootstrap. With zero the p-value is the table's.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+    deterministic : {"constant", "trend"}, optional
+        `trend` in words.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> op.kpss(noise.cumsum()).rejects()  # a random walk is not stationary
+    True
     """
     if deterministic is not None:
         check_choice("deterministic", deterministic, ("constant", "trend"))
@@ -130,8 +142,32 @@ def phillips_perron(
 
     Here :math:`\tau`, :math:`\hat\sigma_\rho` and :math:`s` come from the Dickey-Fuller regression
     without lags, whose residuals have variance :math:`\hat\gamma_0` and long-run variance
-    :math:`\hat\lambda^2`. Parameters are those of `kpss`, but `trend` may also be "n" and the
-    automatic bandwidth may reach a third of the sample.
+    :math:`\hat\lambda^2`.
+
+    Parameters
+    ----------
+    y : Series or array_like
+        Usually a log price or a log gap. It may have holes: the test uses the periods that exist.
+    trend : {"n", "c", "ct"}
+        No deterministic term, a constant, or a constant and a trend.
+    lags : int or "auto"
+        The Bartlett bandwidth; by default that of Newey and West (1994), up to a third of the
+        sample.
+    bootstrap : {"wild", "table", "gaussian"} or False
+        Where the p-value comes from; see `adf`.
+    replications : int, optional
+        By default 1,999 for the wild bootstrap. With zero the p-value is the table's.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+    deterministic : {"none", "constant", "trend"}, optional
+        `trend` in words.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> op.phillips_perron(noise).rejects(), op.phillips_perron(noise.cumsum()).rejects()
+    (True, False)
     """
     bandwidth, trend = _bandwidth(lags), trend_of(deterministic, trend, "c")
     series = with_holes(y, least=max(bandwidth + 3, 7))

@@ -35,6 +35,7 @@ def residual_autocorrelation(
     test : UnitRootTest or Fit
         The result of `adf`, `perron` or a search, or any least-squares fit.
     lags : int
+        How many autocorrelations are tested together.
     method : {"breusch-godfrey", "modified-box-pierce", "ljung-box"}
         The F test of the lagged residuals, added to the regressors. Or Hayashi's (2000, p. 147)
         :math:`n \hat\rho' (I - \hat\Phi)^{-1} \hat\rho`, where :math:`\hat\Phi` is the part of the
@@ -44,6 +45,7 @@ def residual_autocorrelation(
         Of the wild bootstrap that gives the Breusch-Godfrey test its p-value, and allows for
         changing volatility. With zero the p-value is from the F distribution.
     seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
     """
     from oneprice.core.distributions import F, chi2
 

@@ -67,20 +67,43 @@ def break_search(
 
     Parameters
     ----------
-    y, model, outlier, lags, max_lags, pulses, replications, seed
-        As in `perron`.
+    y : Series or array_like
+        Usually a log price or a log gap. It may have holes: the test uses the periods that exist.
+    model : {"A", "B", "C"}
+        A break in the level, in the slope, or in both.
+    outlier : {"innovational", "additive"}
+        A gradual change, or one at a stroke.
     criterion : {"min-t", "max-break-t", "min-break-t", "max-abs-break-t", "max-f"}
         The date with the lowest tau; with the highest, lowest or largest t ratio of the break
         (in level for model A, else in slope); or, in model C, the largest F of both shifts.
+    lags : int or {"t-sig", "aic", "bic"}
+        The number of lagged changes, or a rule: "t-sig" drops the longest until the last is
+        significant at 10%, and the others minimise that criterion.
+    max_lags : int or "auto", optional
+        The most that a rule may take; the default is that of `adf`.
     trim : float
         The share of periods at each end that cannot hold a break. Three never do.
     step : int, optional
         Try every step-th date, then every date near the best. By default 1, unless an additive
         search has over 400 dates.
+    pulses : {"perron", "angelov"}
+        Which pulses an additive outlier gets; see `perron`.
     bootstrap : {"wild", "gaussian", "resample"} or bool
         Flip the sign of each change at random; draw Gaussian shocks (or False); or resample the
         residuals of an autoregression in the changes (or True). Only "wild" keeps a search from
         taking a turbulent spell, or one large shock, for a break.
+    replications : int
+        Whole searches simulated under the null. With zero there is no p-value.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> found = op.break_search(noise + 8 * (np.arange(80) >= 40), lags=0, replications=199)
+    >>> found.rejects(), found.best_dates
+    (True, (39,))
     """
     first_pulse = check_break_options(model, outlier, pulses)
     check_choice("criterion", criterion, CRITERIA)
@@ -111,7 +134,35 @@ def zivot_andrews(
     .. math:: \Delta y_t = \mu + \beta t + \theta DU_t + \gamma DT_t + \delta y_{t-1}
               + \sum_{j=1}^k c_j \Delta y_{t-j} + e_t
 
-    A lag rule is applied at each date. Parameters and p-value are those of `break_search`.
+    A lag rule is applied at each date. The p-value is found as in `break_search`.
+
+    Parameters
+    ----------
+    y : Series or array_like
+        Usually a log price or a log gap. It may have holes: the test uses the periods that exist.
+    model : {"A", "B", "C"}
+        A break in the level, in the slope, or in both.
+    lags : int or {"t-sig", "aic", "bic"}
+        The number of lagged changes, or a rule: "t-sig" drops the longest until the last is
+        significant at 10%, and the others minimise that criterion.
+    max_lags : int or "auto", optional
+        The most that a rule may take; the default is that of `adf`.
+    trim : float
+        The share of periods at each end that cannot hold a break. Three never do.
+    bootstrap : {"wild", "gaussian", "resample"} or bool
+        How the replications are drawn; see `break_search`.
+    replications : int
+        Whole searches simulated under the null. With zero there is no p-value.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> found = op.zivot_andrews(noise + 8 * (np.arange(80) >= 40), lags=0, replications=199)
+    >>> found.rejects(), found.breaks
+    (True, (39,))
     """
     check_choice("model", model, SHIFTS)
     series = with_holes(y)
@@ -136,15 +187,38 @@ def lumsdaine_papell(
     """Test for a unit root against two breaks at unknown dates (Lumsdaine and Papell 1997).
 
     The regression of `zivot_andrews` with two sets of dummies, at least two periods apart
-    (Angelov 2006, equation 11). Other parameters and the p-value are those of `break_search`.
+    (Angelov 2006, equation 11). The p-value is found as in `break_search`.
 
     Parameters
     ----------
+    y : Series or array_like
+        Usually a log price or a log gap. It may have holes: the test uses the periods that exist.
     model : {"AA", "CA", "CC"}
         For each break, A shifts the level and C the slope too. In "CA" either may come first,
         and ``.breaks`` gives the C break before the A break.
+    lags : int or {"t-sig", "aic", "bic"}
+        The number of lagged changes, or a rule: "t-sig" drops the longest until the last is
+        significant at 10%, and the others minimise that criterion.
+    max_lags : int or "auto", optional
+        The most that a rule may take; the default is that of `adf`.
+    trim : float
+        The share of periods at each end that cannot hold a break. Three never do.
     step : int, optional
         By default 1 up to 200 dates; beyond that a grid of 60 dates is searched first.
+    bootstrap : {"wild", "gaussian", "resample"} or bool
+        How the replications are drawn; see `break_search`.
+    replications : int
+        Whole searches simulated under the null. With zero there is no p-value.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> noise = np.random.default_rng(0).normal(size=80)
+    >>> twice = noise + 8 * (np.arange(80) >= 25) - 8 * (np.arange(80) >= 55)
+    >>> op.lumsdaine_papell(twice, lags=0, replications=99).best_dates
+    (24, 54)
     """
     check_choice("model", model, ("AA", "CA", "CC"))
     series = with_holes(y)

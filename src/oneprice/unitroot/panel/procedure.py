@@ -76,9 +76,18 @@ def levin_lin(
         Leave each period in place and flip its sign at random, or draw periods with replacement.
         Only "wild" holds its size when volatility changes within the sample.
     replications : int
+        Panels simulated under the null. With zero there is no p-value.
     seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
     deterministic : {"none", "constant", "trend"}, optional
         `trend`, in words.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> gaps = np.random.default_rng(0).normal(size=(60, 4))
+    >>> op.levin_lin(gaps, lags=0, replications=199).rejects()
+    True
     """
     trend = trend_of(deterministic, trend, "c")
     return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[0]
@@ -102,8 +111,36 @@ def im_pesaran_shin(
     .. math:: \bar t = N^{-1} \sum_{i=1}^N t_i
 
     Here :math:`t_i` is the Dickey-Fuller t ratio of series i, which has a root of its own. The
-    mean root is corrected by Kendall's (1954) formula. Arguments and bootstrap are those of
-    `levin_lin`.
+    mean root is corrected by Kendall's (1954) formula. The bootstrap is that of `levin_lin`.
+
+    Parameters
+    ----------
+    panel : DataFrame or array_like
+        Periods down, series across. Each series uses the periods for which all its terms exist.
+    trend : {"n", "c", "ct"}
+        No deterministic term, a constant, or a constant and a trend.
+    lags : int or {"t-sig", "aic", "bic"}
+        Lagged changes. A rule chooses for each series, and again in each replication.
+    max_lags : int, optional
+        The most that a rule may take; the default is that of `adf`.
+    demean : bool
+        First subtract each period's mean across the series. A period that lacks one is left out.
+    bootstrap : {"wild", "resample"}
+        Flip each period's sign at random, or draw periods with replacement; see `levin_lin`.
+    replications : int
+        Panels simulated under the null. With zero there is no p-value.
+    seed : int, Generator or None
+        Of the replications. The same seed gives the same p-value on any number of workers.
+    deterministic : {"none", "constant", "trend"}, optional
+        `trend` in words.
+
+    Examples
+    --------
+    >>> import numpy as np, oneprice as op
+    >>> gaps = np.random.default_rng(0).normal(size=(60, 4))
+    >>> test = op.im_pesaran_shin(gaps, lags=0, replications=199)
+    >>> test.rejects(), len(test.series)
+    (True, 4)
     """
     trend = trend_of(deterministic, trend, "c")
     return _both(panel, trend, lags, max_lags, demean, bootstrap, replications, seed)[1]
