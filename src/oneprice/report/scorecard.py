@@ -113,7 +113,7 @@ def _judge(row: dict[str, str], ours: Ours, absent: str, departure: str) -> dict
     if pd.isna(ours.value):
         return blank | {"note": ours.note or absent or departure or "Not computed in this run."}
     if row["sample"] == "other":
-        return blank | {"ours": ours.value, "verdict": "other data", "note": note}
+        return blank | {"ours": ours.value, "verdict": "other data", "note": departure or note}
     tolerance = float(row["tolerance"] or 0) if ours.tolerance is None else ours.tolerance
     tolerance += STANDARD_ERRORS * ours.error
 

@@ -15,6 +15,7 @@ from oneprice.data.catalogue import load_dataset
 from oneprice.data.dataset import StudyData
 from oneprice.report.plots.convergence.states import albers, area
 from oneprice.report.scorecard import UNEXPLAINED, score
+from oneprice.studies.comparison import comparison_section
 from oneprice.studies.convergence import STUDY, published, text
 from oneprice.studies.convergence.parameters import Parameters
 from oneprice.studies.convergence.sample import prepare
@@ -97,6 +98,24 @@ def test_the_real_regions_have_states_that_their_gaps_bear_out(real):
         100 * table["diverging"].sum() / 79
     )
     assert published.shares(real)["converging"] == 0.44
+
+
+def test_the_comparison_says_when_the_call_is_not_the_one_compared(real):
+    def comparison(*edits):
+        ran = Notebook(
+            STUDY,
+            real,
+            Parameters(),
+            ("prepared.gaps,", "prepared.gaps.iloc[:, :4],"),
+            *edits,
+            tables=None,
+        )
+        ran.show("compare")
+        return comparison_section(STUDY, ran.run.scorecard)[0][0]
+
+    assert "departs" not in comparison()
+    edited = comparison(("level=level", "level=0.05"))
+    assert "departs from the paper's settings: Tests of size 0.05." in edited
 
 
 def test_the_real_clubs_depend_on_the_span(real):

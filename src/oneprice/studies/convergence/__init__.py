@@ -47,7 +47,7 @@ STUDY = Study(
     own_file_defaults={
         "replications": 499,
         "walks": 100,
-        "robustness": {"benchmark": [], "break_window": [], "trend_statistic": []},
+        "robustness": {"level": [0.05], "lags": [0]},
     },
     in_a_paper=r"Of the regions, \result{convergence}{integrated} are integrated with the "
     r"benchmark and \result{convergence}{converging} are converging to it.",

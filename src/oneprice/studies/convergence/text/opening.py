@@ -30,8 +30,8 @@ _TRENDS = {
 
 def scope(result: Classification, sample: Sample, title: str) -> str:
     """Name the prices that were classified, and their years."""
-    places = count(len(result.fits), sample.noun)
-    return f"{title.rstrip('.')}: {places}, {date_span(result.gaps.index)}"
+    places = f": {count(len(result.fits), sample.noun)}" * (f" {len(result.fits)} " not in title)
+    return f"{title.rstrip('.')}{places}, {date_span(result.gaps.index)}"
 
 
 def answer(result: Classification, found: AgainstChance, sample: Sample) -> str:
