@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 import pandas as pd
 
+from oneprice.convergence.estimation import LARGEST_GAP
 from oneprice.convergence.observed import stretch
 from oneprice.convergence.panels import COMMON_BASE, share_a_base
 from oneprice.convergence.steps import NOT_INTEGRATED, STATES
@@ -19,7 +20,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.half_lives import period_unit
 from oneprice.core.inference import Tail, distribution_inference, simulated_inference
 from oneprice.core.least_squares import Fit, ols
-from oneprice.core.results import HypothesisTest, Plottable, Result, names_of, p_of
+from oneprice.core.results import HypothesisTest, Plottable, Result, Violation, names_of, p_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
@@ -246,8 +247,20 @@ def sigma_convergence(
         falls=_change_test(changes, draws, "lower"),
         rises=_change_test(changes, draws, "upper"),
         decisive=list(panel.columns[_decisive(early.to_numpy(), late.to_numpy())]),
-        notes=sample_notes(log_gaps, panel) + ((COMMON_BASE,) if share_a_base(gaps) else ()),
+        notes=sample_notes(log_gaps, panel) + _doubts(gaps),
     )
+
+
+def _doubts(panel: pd.DataFrame) -> tuple[str, ...]:
+    """Say if the data are prices in levels, whose spread moves with inflation, or index numbers."""
+    if (widest := (panel.max(axis=1) - panel.min(axis=1)).max()) > LARGEST_GAP:
+        return (
+            Violation(
+                f"The series lie up to {widest:,.4g} apart, so they are not log prices, and "
+                "inflation alone would change their spread. Pass logs (`log_prices`)."
+            ),
+        )
+    return (COMMON_BASE,) if share_a_base(panel) else ()
 
 
 def _swapped(rng: np.random.Generator, count: int, changes: np.ndarray) -> np.ndarray:
@@ -318,6 +331,6 @@ def beta_convergence(log_gaps: PanelLike) -> BetaConvergence:
         estimates=pd.DataFrame(
             {"coefficient": fit.coefficients, "error": errors}, ["constant", "beta"]
         ),
-        notes=sample_notes(log_gaps, panel) + ((COMMON_BASE,) if share_a_base(panel) else ()),
+        notes=sample_notes(log_gaps, panel) + _doubts(panel),
         **distribution_inference(statistic, Student(fit.df), "lower"),
     )

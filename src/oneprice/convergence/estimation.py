@@ -34,12 +34,13 @@ from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import Seasons
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.types import SeriesLike
+from oneprice.unitroot.doubts import explosion
 
 LEAST_PERIODS = 20
 LEAST_REGIME = 3
 DEFAULT_REPLICATIONS = 999
 # A price ratio of 20,000: beyond it the caller has surely passed prices, or their differences.
-_LARGEST_GAP = 10
+LARGEST_GAP = 10
 _SPIKE = "The path halves or doubles within a period, so it is more a spike than a trend."
 _OUTSIDE = (
     "The path begins far outside the data, so its starting gap means nothing. "
@@ -112,7 +113,8 @@ def fit_gap(
         )
     gap, model = Gap.adjusted(series, seasons, splits), Model(trend, splits, within_data)
     fit = tested(estimate(gap, model, testing), gap, model, testing)
-    return replace(fit, notes=sample_notes(log_gap, series) + fit.notes)
+    growing = explosion(fit.root, fit.nobs) if fit.root - 1 > 2.5 * fit.root_error else ()
+    return replace(fit, notes=sample_notes(log_gap, series) + fit.notes + growing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +143,7 @@ def as_gap(values: Any, bandwidth: int) -> pd.Series:
             f"{describe(series)} has too many gaps: {count(changes, 'pair')} of neighbouring "
             f"periods, and at least {least - 1} are needed. Use a lower frequency."
         )
-    if (largest := np.nanmax(np.abs(numbers))) > _LARGEST_GAP:
+    if (largest := np.nanmax(np.abs(numbers))) > LARGEST_GAP:
         raise InputError(
             f"{describe(series)} reaches {largest:,.4g}, which is no log price gap. "
             "Pass ln(price / benchmark)."
@@ -191,6 +193,8 @@ def estimate(gap: Gap, model: Model, testing: Testing) -> GapFit:
     low, high = np.nanmin(series.to_numpy()), np.nanmax(series.to_numpy())
     if fit[DELTA] < 0 and not low - (high - low) / 2 <= path[0] <= high + (high - low) / 2:
         notes.append(_OUTSIDE)
+    # Swings that grow would pass every test for a unit root.
+    notes += explosion(-1 - estimates["lambda"], nobs)
     return GapFit(
         method=f"Model ({model.number}): {PATHS[model.trend]}{' with a break' if split else ''}",
         names=names_of(series),

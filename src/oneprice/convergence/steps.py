@@ -70,8 +70,9 @@ class Region:
         return Region(unadjusted, self.splits, self.testing, self.level, self.tolerance, shared)
 
     def is_stationary(self, trend: str, with_break: bool) -> bool:
-        """Say whether a unit root is rejected in a model."""
-        return self.test(trend, with_break).rejects(self.level)
+        """Say whether a unit root is rejected in a model, and not for swings that grow."""
+        fit = self.test(trend, with_break)
+        return fit.rejects(self.level) and not fit.violations
 
     def classify(self) -> Verdict:
         """Go through the steps. Without a break window, only steps 2 and 4 remain."""
@@ -161,7 +162,7 @@ class CalibratedRegion(Region):
         closed, that is convergence, though slow deviations hide it from the test in (5).
         """
         verdict = super().classify()
-        if verdict.state != NOT_INTEGRATED or not verdict.fit.rejects(self.level):
+        if verdict.state != NOT_INTEGRATED or not self.is_stationary("n", bool(verdict.fit.breaks)):
             return verdict
         # Left free, the path can hug parity and leave the whole fall to lambda, as (7) does.
         model = replace(self._model("subsiding", bool(verdict.fit.breaks)), subsides=True)

@@ -18,6 +18,7 @@ from oneprice.core.seasons import Terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.types import SeriesLike
 from oneprice.unitroot.design import TRENDS, Design, Deterministic, check_length, trend_terms
+from oneprice.unitroot.doubts import doubts
 from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
@@ -143,7 +144,7 @@ def adf(
         nobs=fit.nobs,
         trend_code=trend,
         names=names_of(series),
-        notes=sample_notes(y, series),
+        notes=sample_notes(y, series) + doubts(series, fit),
         **design.dated(series, fit, chosen),
         **inference,
     )

@@ -206,10 +206,21 @@ def joint_test(tests: Mapping[Any, Any], *, level: float = 0.05) -> JointTest:
     return JointTest(
         method="Unit-root tests, counted as one",
         names=tuple(map(str, by_series)),
-        notes=tuple(refusals(found.flat())),
+        notes=(*refusals(found.flat()), *_doubts(by_series)),
         tests=by_series,
         verdicts=verdicts_of(ranked, level),
         level=level,
+    )
+
+
+def _doubts(tests: Mapping[Any, Mapping[Any, UnitRootTest]]) -> list[str]:
+    """Pass on a broken assumption: as the conclusion for one series, as a note among several."""
+    found = {name: [v for t in own.values() for v in t.violations] for name, own in tests.items()}
+    if len(found) == 1:
+        return next(iter(found.values()))[:1]
+    doubted = [name for name, violations in found.items() if violations]
+    return (
+        [f"The tests mean little for {listing(doubted)}. {found[doubted[0]][0]}"] if doubted else []
     )
 
 

@@ -18,6 +18,7 @@ from oneprice.core.simulation import DEFAULT_SEED, Seed
 from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_terms import CHANGES, OUTLIERS, SHIFTS, STEP, broken_trend
 from oneprice.unitroot.design import Design, check_length, fit_trend
+from oneprice.unitroot.doubts import doubts
 from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, with_holes
 from oneprice.unitroot.null import Null, random_walk, wild_null
 from oneprice.unitroot.pvalues import (
@@ -130,7 +131,7 @@ def perron(
     return BreakTest(
         method=f"Perron{' F' if tested else ''} test ({form})",
         null=f"a unit root, with a break after {fields['breaks'][0]}",
-        notes=sample_notes(y, series),
+        notes=sample_notes(y, series) + doubts(series, fields["regression"]),
         **fields,
         **drawn_inference(fields["statistic"], draws, "upper" if tested else "lower"),
     )

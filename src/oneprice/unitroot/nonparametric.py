@@ -30,6 +30,7 @@ from oneprice.unitroot.design import (
     trend_terms,
 )
 from oneprice.unitroot.dickey_fuller import STATIONARY
+from oneprice.unitroot.doubts import doubts
 from oneprice.unitroot.holes import observed, reach_of, with_holes
 from oneprice.unitroot.null import WildNull, wild_null
 from oneprice.unitroot.pvalues import (
@@ -119,7 +120,7 @@ def kpss(
         lags=int(used),
         nobs=fit.nobs,
         names=names_of(series),
-        notes=sample_notes(y, series),
+        notes=sample_notes(y, series) + doubts(series),
         **inference,
     )
 
@@ -189,7 +190,7 @@ def phillips_perron(
         trend_code=trend,
         **design.dated(series, fit, 0),
         names=names_of(series),
-        notes=sample_notes(y, series),
+        notes=sample_notes(y, series) + doubts(series, fit),
         **inference,
     )
 

@@ -104,7 +104,7 @@ class UnitRootTest(HypothesisTest, Plottable):
 
     def _row(self) -> dict[str, Any]:
         row = super()._row()
-        first = {name: row.pop(name) for name in ("breaks", "lags") if name in row}
+        first: dict[str, Any] = {name: row.pop(name) for name in ("breaks", "lags") if name in row}
         return {**first, "root": self.root, **row}
 
     def _terms(self) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from oneprice.core.types import SeriesLike
 from oneprice.unitroot.break_dates import date_sets
 from oneprice.unitroot.break_terms import SHIFTS
 from oneprice.unitroot.design import Design, check_length, trend_terms
+from oneprice.unitroot.doubts import doubts
 from oneprice.unitroot.holes import MaxLags, affordable_lags, observed, padded, with_holes
 from oneprice.unitroot.known_break import (
     LEAST_REGIME,
@@ -269,7 +270,7 @@ def _search(
     length, path, grid = len(series), padded(series.to_numpy()), plan.grid()
     # Also refuses, by name, a series that no search could test.
     unbroken = Design(length, trend_terms("ct", length), plan.choice, seen=plan.seen)
-    order = unbroken.fit(series)[1]
+    plain, order = unbroken.fit(series)
     scan = plan.scan(path[None], grid)[0]
     best = best_candidate(scan, criterion)
     positions, found = grid[best], scan[:, best]
@@ -296,7 +297,7 @@ def _search(
         profile=_profile(series.index, grid, scan),
         best_dates=best_dates,
         date_sets=sets,
-        notes=(*notes, *sample_notes(y, series)),
+        notes=(*notes, *sample_notes(y, series), *doubts(series, plain)),
         **fields,
         **drawn_inference(fields["statistic"], draws, "lower"),
     )

@@ -16,6 +16,7 @@ from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
 from oneprice.unitroot.design import TRENDS, Deterministic, check_length, trend_terms
+from oneprice.unitroot.doubts import panel_doubts
 from oneprice.unitroot.holes import affordable_lags, padded, reach_of
 from oneprice.unitroot.lanes import LANES
 from oneprice.unitroot.panel.asymptotic import im_pesaran_shin_w, levin_lin_z
@@ -200,7 +201,7 @@ def _both(
         "null": "every series has a unit root",
         "lags": int(orders.max()),
         "nobs": int(fits[ROWS].sum()),
-        "notes": sample_notes(panel, frame),
+        "notes": sample_notes(panel, frame) + panel_doubts(frame, 1 + fits[RHO], orders),
         "names": names_of(frame),
         "series": pd.DataFrame(own, frame.columns),
         "_errors": _errors(fits, trend),
