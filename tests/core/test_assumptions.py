@@ -126,3 +126,8 @@ def test_components_of_levels_are_named_and_those_of_changes_are_not(estimate):
     changes = pd.DataFrame(draw(200, 6) + draw(200, 2).repeat(3, axis=1))
     assert "arise by chance" in estimate(changes.cumsum()).conclusion
     assert not estimate(changes).violations
+
+
+def test_a_printed_result_shows_a_dash_where_it_has_no_number():
+    fit = op.vecm(planted.linked(shocks(), 60), replications=0)
+    assert "NaN" not in repr(fit) + fit._repr_html_()

@@ -15,6 +15,8 @@ from oneprice.core.words import heading, value_in_words
 
 _SHOWN_ROWS = 60
 
+_CELLS: dict[str, Any] = {"float_format": formats.number, "na_rep": formats.MISSING}
+
 
 class _AnyFrame(type):
     # pandas' assert_frame_equal(expected, found) wants `expected` to be of the class of `found`.
@@ -89,15 +91,13 @@ class Summary:
         lines = [self.heading]
         for title, table in self.tables.items():
             lines += ["", title] if title else []
-            lines.append(table.to_string(float_format=formats.number, max_rows=self.most_rows))
+            lines.append(table.to_string(max_rows=self.most_rows, **_CELLS))
         return formats.printable("\n".join([*lines, *self.closing]))
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{escape(self.heading)}</strong></p>"]
         for title, table in self.tables.items():
             parts += [f"<p><em>{escape(title)}</em></p>"] if title else []
-            parts.append(
-                table.to_html(float_format=formats.number, max_rows=self.most_rows, border=0)
-            )
+            parts.append(table.to_html(max_rows=self.most_rows, border=0, **_CELLS))
         parts += [f"<p>{escape(line)}</p>" for line in self.closing]
         return f'<div class="result mathjax_ignore">{"".join(parts)}</div>'
