@@ -71,3 +71,14 @@ def test_bad_input_gets_a_message_and_exit_code_2(tmp_path, oneprice, arguments,
 def test_importing_the_package_and_its_command_loads_nothing_heavy():
     code = "import sys, oneprice.cli; print(*{'numpy', 'nbformat', 'dvc'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.pipeline
+@pytest.mark.slow
+def test_regulated_prices_get_a_report_and_are_no_fault(tmp_path, oneprice):
+    prices = one_market(list("ABCDE"))
+    prices[:] = np.repeat([50, 55, 55, 62, 70, 68, 75, 80], 12)[:, None] + 1.5 * np.arange(5)
+    prices.to_csv(tmp_path / "p.csv")
+    oneprice(tmp_path, "analyze", "p.csv", "-o", "report.html")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "5 places" in report and "Faults in the data" not in report

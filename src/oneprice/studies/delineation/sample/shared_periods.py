@@ -16,6 +16,7 @@ from oneprice.data.transforms import balanced_block
 from oneprice.delineation.preparation import fullest_block, price_gaps, remove_factors
 from oneprice.delineation.verdict.evidence import STATIONARY
 from oneprice.delineation.verdict.links import COPY
+from oneprice.delineation.verdict.lockstep import lockstep_groups
 from oneprice.delineation.verdict.results import Delineation
 from oneprice.delineation.verdict.systems import independent_terms
 from oneprice.delineation.verdict.wording import names
@@ -127,6 +128,9 @@ def common_block(sample: Sample, found: Delineation, params: Parameters) -> Bloc
     """Return up to `detailed` places, with ten periods for each, on the periods that all have."""
     copies = found.pairs.index[found.pairs["reason"] == COPY].get_level_values(1)
     logs = sample.logs.loc[:, found.places["problem"].isna()].drop(columns=copies, errors="ignore")
+    # One place stands for those in lockstep with it, which no joint model can tell apart.
+    followers = [place for group in lockstep_groups(logs.to_numpy()) for place in group[1:]]
+    logs = logs.drop(columns=logs.columns[followers])
     if params.gaps == "longest" and logs.shape[1] >= 2:
         logs = _unbroken_block(logs).reindex(logs.index)
     if logs.shape[1] < 2:

@@ -29,7 +29,10 @@ def _outcome(test: HypothesisTest, level: float, subject: str = "") -> str:
 def joint_sample(block: Block | None, sample: Sample) -> str:
     """Say which places and periods the joint analyses use, if these are not all."""
     if block is None:
-        return "No two places share enough periods for the joint analyses, which are left out."
+        return (
+            "No two places share enough periods for the joint analyses, with moves of their own, "
+            "so these are left out."
+        )
     if block.logs.shape == sample.logs.shape:
         return ""
     absent = [name for name in sample.logs if name not in block.logs]
