@@ -185,7 +185,7 @@ def test_an_array_goes_by_the_rows_as_given_and_is_noted():
 
 def test_results_are_escaped_for_latex():
     frame = pd.DataFrame({"A&B_1": VALUES, "50%": VALUES[::-1] ** 2})
-    assert r"critical\_5\%" in op.adf(VALUES, replications=0).to_latex()
+    assert r"Critical value, 5\%" in op.adf(VALUES, replications=0).to_latex()
     text = error_correction(frame, replications=0).to_latex()
     assert r"50\% $-$ A\&B\_1" in text
 

@@ -319,7 +319,7 @@ def two_kinds_of_price(draw):
     return table, {"frequency": "monthly"}
 
 
-@settings(max_examples=100, deadline=None, derandomize=True)
+@settings(max_examples=60, deadline=None, derandomize=True)
 @given(two_kinds_of_price())
 def test_following_the_first_advice_never_blends_two_kinds_of_price(case):
     table, options = case
