@@ -95,8 +95,11 @@ def in_lockstep(prices: pd.DataFrame) -> bool:
 
 def take_sample(study: Study, data: StudyData, parameters: StudyParameters) -> None:
     """Let a built-in study cut its sample, which raises whatever would stop its notebook."""
-    package = study.parameters.__module__.rpartition(".")[0]
-    if package.startswith("oneprice.studies.") and find_spec(f"{package}.sample"):
+    home = study.parameters.__module__
+    package = home.rpartition(".")[0]
+    if package == "oneprice.studies":  # A study of one module.
+        import_module(home).prepare(data, parameters)
+    elif package.startswith("oneprice.studies.") and find_spec(f"{package}.sample"):
         steps = import_module(f"{package}.sample")
         (getattr(steps, "prepare", None) or steps.main_panel)(data, parameters)
 

@@ -21,6 +21,7 @@ def _as_list(value: Any) -> Any:
     return [_as_text(one) for one in (value if isinstance(value, list | tuple) else [value])]
 
 
+Trusted = Annotated[list[str], BeforeValidator(_as_list)]
 Period = Annotated[
     str, BeforeValidator(_as_text), Field(pattern=r"^(auto|\d{1,4}([-QM/][\d/-]+)?)$")
 ]
@@ -44,7 +45,7 @@ class StudyParameters(Options):
     read: dict[str, Any] = Field(
         {}, description="How to read your own file, such as {where: {commodity: Maize}}"
     )
-    trust: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    trust: Trusted = Field(
         [], description="What the screen for faults must leave as it is: kinds, places, or all"
     )
     seed: int = Field(0, ge=0, description="Seed of every simulation")

@@ -33,7 +33,7 @@ def place_on_calendar(
     """
     counts = np.bincount(dates, minlength=len(stamps))
     used = counts > 0
-    days = np.array([_day(stamp) if stamp else 0 for stamp in stamps], dtype=np.int64)
+    days = np.array([day_of(stamp) if stamp else 0 for stamp in stamps], dtype=np.int64)
     units = np.array([stamp.unit if stamp else "" for stamp in stamps], dtype="U7")
     daily, monthly = units == "D", units == "M"
     if not (frequency or (daily & used).any()) and (monthly & used).sum() >= _LEAST_SPACED_MONTHS:
@@ -73,7 +73,7 @@ def place_on_calendar(
     return index, positions, frequency or ("business-daily" if weekdays else _FREQUENCY[unit])
 
 
-def _day(stamp: Stamp) -> int:
+def day_of(stamp: Stamp) -> int:
     """Return the day, from 1970, that stands for a stamp: a week's last, or else the first."""
     if stamp.unit == "W":
         return date.fromisocalendar(stamp.year, 1, 7).toordinal() + 7 * (stamp.part - 1) - _EPOCH
