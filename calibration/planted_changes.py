@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from calibration.harness import autoregression
+
 NUISANCES = ("plain", "turbulent", "seasonal", "inflation", "entering", "all")
 OWN_SHOCK, COMMON_SHOCK, ROOT = 0.05, 0.05, 0.6
 _BURN_IN = 24
@@ -63,3 +65,50 @@ def panel(shocks, periods, places=12, nuisance="plain", *, scale=1.0, root=ROOT,
 def step(periods, at, before, after):
     """Return `before` up to position `at`, and `after` from then on."""
     return np.where(np.arange(periods) < at, before, after)
+
+
+def staggered_dates(rng, logs, count=4):
+    """Draw places, and for each a date in the middle half of the sample."""
+    periods = rng.integers(len(logs) // 4, 3 * len(logs) // 4, count)
+    return dict(
+        zip(rng.choice(logs.columns, count, replace=False), logs.index[periods], strict=True)
+    )
+
+
+def with_roads(logs, events, fall=0.15, early=0):
+    """Make the reached places dear, and then less so by `fall`, from `early` periods before.
+
+    Return the prices and the true effect: the mean change in the absolute gap of reached pairs.
+    """
+    without = logs + 0.3 * logs.columns.isin(list(events))
+    reached = pd.DataFrame(False, logs.index, logs.columns)
+    for place, date in events.items():
+        reached.loc[date:, place] = True
+    logs = without - fall * reached.astype(float).shift(-early).ffill()
+    first, second = np.triu_indices(logs.shape[1], 1)
+    gaps, gaps_without = (
+        np.abs(one.to_numpy()[:, first] - one.to_numpy()[:, second]) for one in (logs, without)
+    )
+    after = reached.to_numpy()[:, first] | reached.to_numpy()[:, second]
+    return logs, np.nanmean((gaps - gaps_without)[after])
+
+
+def ring_of_routes(rng, logs):
+    """Join each place to the next, with a length and a persistent conflict that do nothing."""
+    conflict = np.abs(autoregression(rng.standard_normal(logs.shape), 0.8))
+    ends = {"from": logs.columns, "to": np.roll(logs.columns, 1)}
+    routes = pd.DataFrame({**ends, "length": rng.uniform(1, 6, logs.shape[1])})
+    table = pd.DataFrame({"date": logs.index}).merge(routes, how="cross")
+    return table.assign(conflict=conflict.ravel())
+
+
+def slowed_by_conflict(shocks, periods, places=12, slowing=0.08):
+    """Return a hub and its spokes, whose gaps' root is 0.5 plus `slowing` times their conflict."""
+    conflict = np.abs(autoregression(shocks.rng.standard_normal((periods, places)), 0.8))
+    roots = np.column_stack([0.5 + slowing * conflict, np.zeros(periods)])
+    logs = panel(shocks, periods, places + 1, root=roots, scale=[[1] * places + [0]])
+    hub = logs.pop(logs.columns[-1])
+    routes = pd.DataFrame({"date": logs.index}).merge(
+        pd.DataFrame({"to": logs.columns}), how="cross"
+    )
+    return logs.assign(Hub=hub), routes.assign(origin="Hub", conflict=conflict.ravel())

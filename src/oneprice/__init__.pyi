@@ -9,8 +9,12 @@ from . import transmission as transmission
 from . import unitroot as unitroot
 from .borders import border_regression as border_regression
 from .borders import pair_dispersion as pair_dispersion
+from .change import adjustment_speed as adjustment_speed
 from .change import bai_perron as bai_perron
+from .change import before_after as before_after
+from .change import event_study as event_study
 from .change import integration_path as integration_path
+from .change import remoteness as remoteness
 from .cointegration import engle_granger as engle_granger
 from .cointegration import johansen as johansen
 from .cointegration import nyblom_harvey as nyblom_harvey

@@ -193,7 +193,19 @@ def draw_more_breaks(
     return draws
 
 
-def draw_responses(rng: np.random.Generator, count: int, process: Process) -> np.ndarray:
-    """Return the responses of `count` replications, a row each."""
+@compiled
+def shift(variables: np.ndarray, weights: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Return the evidence that two regimes' means differ, and then those means."""
+    means = regime_fits(variables, weights, ends)[0]
+    found = np.empty(3)
+    found[0] = (means[1, 0] - means[0, 0]) ** 2 / noise_variance(variables, weights, ends)
+    found[1], found[2] = means[0, 0], means[1, 0]
+    return found
+
+
+def draw_shifts(
+    rng: np.random.Generator, count: int, process: Process, ends: np.ndarray
+) -> np.ndarray:
+    """Return `shift` of `count` replications."""
     all_signs = random_signs(rng, (count, len(process.shocks)))
-    return np.array([series(process, signs)[-1] for signs in all_signs])
+    return np.array([shift(series(process, signs), process.weights, ends) for signs in all_signs])

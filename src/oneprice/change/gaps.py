@@ -67,6 +67,11 @@ class Gaps:
         """The places that are in some pair."""
         return tuple(map(str, self.prices.columns[np.union1d(self.first, self.second)]))
 
+    @property
+    def closable(self) -> bool:
+        """Whether some gap changes from one period to the next often enough to have a speed."""
+        return bool((np.abs(np.diff(self.values)) > 1e-9).sum(axis=1).max() >= LEAST_SHARED)
+
     def only(self, pairs: np.ndarray) -> Self:
         """Keep some pairs."""
         return replace(self, first=self.first[pairs], second=self.second[pairs])

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.special import ndtri
 
 from oneprice.change import closing, spread
-from oneprice.change.bootstrap import draw_responses, process_of
 from oneprice.change.breaks import labels_at
-from oneprice.change.gaps import Gaps, gaps_of, linked, periods_in_a_year, ratio, totals, years_of
+from oneprice.change.gaps import Gaps, gaps_of, linked, periods_in_a_year, totals, years_of
 from oneprice.change.path_result import IntegrationPath
 from oneprice.change.regimes import Regimes, find_regimes
 from oneprice.change.turbulence import common_variance, turbulence_across, whole_spells
@@ -20,7 +19,7 @@ from oneprice.core.checks import check_between, check_count
 from oneprice.core.errors import listing
 from oneprice.core.formats import count
 from oneprice.core.half_lives import period_unit
-from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed, simulate
+from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import PanelLike
 
 # From the starts of the regimes to a measure by period, and each period's weight.
@@ -29,7 +28,7 @@ Measure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 # The search takes time in the square of the length, so longer series are averaged in runs.
 _MOST_POINTS = 800
 _SHORTEST_REGIME = 6
-_SPEED_STREAM, _BAND_STREAM = 100, 200
+_SPEED_STREAM = 100
 
 
 @estimator
@@ -83,7 +82,6 @@ def integration_path(
     if min_segment is None:
         year = min(periods_in_a_year(index), periods // 4)
         min_segment = max(periods // 10, year, _SHORTEST_REGIME)
-    seed = resolve_seed(seed)
     search = partial(
         _search,
         least=check_count("min_segment", min_segment, 3),
@@ -91,7 +89,7 @@ def integration_path(
         level=check_between("level", level, 0, 1),
         confidence=check_between("confidence", confidence, 0, 1),
         replications=check_count("replications", replications),
-        seed=seed,
+        seed=resolve_seed(seed),
     )
     of_spread = search(partial(spread.spread_to_test, gaps))
     moments = closing.moments_of(gaps, of_spread.starts)
@@ -103,7 +101,7 @@ def integration_path(
     steps, places = _spread_changes(gaps, of_spread, levels.spreads)
     lives = closing.speeds_of(moments, of_speed.starts, confidence)
     starts, labels = years_of(index)
-    years = _spread_by_year(gaps, starts, of_spread, confidence, replications, seed)
+    years = _spread_by_year(gaps, starts, confidence)
     years = years.join(closing.speeds_of(moments, starts, confidence).filter(like="half_life"))
     years["places"] = (totals(gaps.prices.notna().to_numpy().T, starts) > 0).sum(axis=0)
     explained = whole_spells(levels.spreads, steps.pop("explained").to_numpy(bool))
@@ -211,31 +209,14 @@ def _spread_changes(
     )
 
 
-def _spread_by_year(
-    gaps: Gaps,
-    starts: np.ndarray,
-    regimes: Regimes,
-    confidence: float,
-    replications: int,
-    seed: int,
-) -> pd.DataFrame:
+def _spread_by_year(gaps: Gaps, starts: np.ndarray, confidence: float) -> pd.DataFrame:
     """Return each year's spread, with the wider of two bands: over time, and across places."""
     levels = spread.levels_of(gaps, starts)
-    errors = spread.errors_across_places(gaps, starts, levels)
-    values, weights = spread.spread_to_test(gaps, regimes.starts)
-    seen = weights > 0
-    if replications:
-        ends = np.cumsum(seen)[regimes.ends - 1]
-        process = process_of(values[seen][None], weights[seen], ends)
-        draws = np.zeros((replications, len(seen)))
-        draws[:, seen] = simulate(
-            draw_responses, process, replications=replications, seed=seed, stream=_BAND_STREAM
-        )
-        # The draws are of square roots, whose relative error is half as large.
-        yearly = totals(draws * weights, starts)
-        errors = np.maximum(errors, ratio(2 * yearly.std(axis=0), yearly.mean(axis=0)))
-    reach = np.exp(ndtri((1 + confidence) / 2) * errors.clip(max=10)) if replications else np.nan
-    spreads = levels.spreads
+    errors = np.maximum(
+        spread.errors_across_places(gaps, starts, levels),
+        spread.errors_over_time(gaps, starts, levels),
+    )
+    spreads, reach = levels.spreads, np.exp(ndtri((1 + confidence) / 2) * errors.clip(max=10))
     return pd.DataFrame(
         {"spread": spreads, "spread_low": spreads / reach, "spread_high": spreads * reach}
     )

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.change.tables import of_path
 from oneprice.change.wording import duration, from_to, gap_text
 from oneprice.core.errors import listing
 from oneprice.core.formats import p_equals, period_name
@@ -76,16 +77,18 @@ class IntegrationPath(Plottable, Result):
         return "apart" if net > 0 else "closer"
 
     @property
+    def steps(self) -> pd.DataFrame:
+        """`changes` and `turbulent` together, in order of time."""
+        steps = pd.concat(
+            [one for one in (self.changes, self.turbulent) if len(one)] or [self.changes]
+        )
+        return steps.iloc[np.argsort(self.spread.index.get_indexer(steps["at"]))]
+
+    @property
     def sentences(self) -> list[str]:
-        """A sentence for each change in the spread, in order of time."""
-        said = {step.at: _change_sentence(step) for step in self.changes.itertuples()}
-        for step in self.turbulent.itertuples():
-            mood = "more turbulent" if step.direction == "apart" else "calmer"
-            said[step.at] = (
-                f"Around {period_name(step.at)} the typical gap "
-                f"{from_to(step.before, step.after)}, but only as all prices became {mood}."
-            )
-        return [said[at] for at in sorted(said, key=self.spread.index.get_loc)]
+        """A sentence for each of the `steps`."""
+        rough = set(self.turbulent["at"])
+        return [_change_sentence(step, step.at in rough) for step in self.steps.itertuples()]
 
     @property
     def speed_sentences(self) -> list[str]:
@@ -97,17 +100,25 @@ class IntegrationPath(Plottable, Result):
         ]
 
     @property
+    def steady(self) -> str:
+        """The sentence for a path without a change."""
+        level = f"The typical gap between two places is {gap_text(self.regimes['spread'].iloc[0])}"
+        if np.isnan(self.pvalue):
+            return f"{level}. No change was tested for."
+        return f"{level}, and no change in it is shown ({p_equals(self.pvalue)})."
+
+    @property
     def conclusion(self) -> str:
         """The changes, or the steady spread."""
-        steady = f"The typical gap between two places is {gap_text(self.regimes['spread'].iloc[0])}"
-        if np.isnan(self.pvalue):
-            return f"{steady}. No change was tested for."
-        none = [f"{steady}, and no change in it is shown ({p_equals(self.pvalue)})."]
-        return " ".join((self.sentences or none) + self.speed_sentences)
+        return " ".join((self.sentences or [self.steady]) + self.speed_sentences)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row a year."""
         return self.years
+
+    def tables(self) -> list[pd.DataFrame]:
+        """Return the changes as tables for a report, with headings in words."""
+        return of_path(self)
 
     def _details(self) -> Mapping[str, pd.DataFrame]:
         tables = {
@@ -132,11 +143,14 @@ class IntegrationPath(Plottable, Result):
         return pd.DataFrame({"estimate": spreads}, index=["Spread at last", "Spread at first"])
 
 
-def _change_sentence(step: Any) -> str:
+def _change_sentence(step: Any, is_turbulence: bool) -> str:
     low, high = period_name(step.low), period_name(step.high)
     interval = "" if low == high else f" ({low} to {high})"
     verb = "came loose" if step.direction == "apart" else "joined"
     who = f": {listing(step.places, 3)} {verb}" if step.places else ""
+    if is_turbulence:
+        mood = "more turbulent" if step.direction == "apart" else "calmer"
+        who = f", but only as all prices became {mood}"
     return (
         f"Around {period_name(step.at)}{interval} the typical gap between two places "
         f"{from_to(step.before, step.after)}{who}."

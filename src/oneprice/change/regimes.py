@@ -80,9 +80,9 @@ def find_regimes(
         if count == most or (not pvalues[-1] <= level if breaks is None else count == breaks):
             break
         ends = _one_more(data, ends, least)
-    # As far on either side as the dates drawn stray on any: their errors are skewed, and which
-    # way is poorly estimated.
-    errors = np.abs(draws[:, 1:] - ends[:-1])
+    # The interval reaches equally far on both sides: a date's errors are skewed, but which way is
+    # poorly estimated. Each date is matched with the nearest of those drawn.
+    errors = np.abs(draws[:, 1:, None] - ends[:-1]).min(axis=1, initial=length)
     reach = np.quantile(errors, confidence, axis=0, method="higher")
     low, high = (np.clip(ends[:-1] + side * reach, 1, length - 1) for side in (-1, 1))
     return Regimes(ends, low, high, tuple(statistics), tuple(pvalues))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import toeplitz
 
 from oneprice.change.gaps import Gaps, column_effects, ratio, solve_contrasts, totals
 from oneprice.core.seasons import deseasonalised, seasonal_terms
@@ -15,6 +16,7 @@ from oneprice.core.seasons import deseasonalised, seasonal_terms
 # Beyond this many places a period's spread is no surer, since it also moves for all at once.
 _FULL_WEIGHT = 10
 _STEPS = 50
+_HIGHEST_ROOT = 0.9
 # A place is named if its gaps changed by a third more than the middle place's, and by three
 # standard deviations: those among the places, and those that its number of periods would give.
 _LEAST_EXCESS = np.log(4 / 3)
@@ -74,6 +76,26 @@ def errors_across_places(gaps: Gaps, starts: np.ndarray, levels: Levels) -> np.n
     information = np.diag(levels.expected.sum(axis=0)) - levels.expected.T @ shares
     scores = gaps.by_place(totals(gaps.sizes, starts) - levels.expected)
     return np.sqrt((solve_contrasts(information, scores.T) ** 2).sum(axis=1))
+
+
+def errors_over_time(gaps: Gaps, starts: np.ndarray, levels: Levels) -> np.ndarray:
+    """Return the standard error of each span's log spread, from how it moves within spans.
+
+    The moves are taken for one first-order autoregression, whose root and variance are corrected
+    for the means taken out.
+    """
+    by_period = spread_by_period(gaps, levels.sizes)
+    seen, lengths = ~np.isnan(by_period), np.diff(starts, append=len(by_period))
+    weights = np.clip(gaps.places_seen - 1.0, 1, _FULL_WEIGHT) * seen
+    moves = np.nan_to_num(by_period / np.repeat(levels.spreads, lengths) - 1) * np.sqrt(weights)
+    follows = seen[1:] & seen[:-1] & ~np.isin(np.arange(1, len(seen)), starts)
+    last, now, counts = moves[:-1][follows], moves[1:][follows], totals(seen, starts)
+    root, usual = last @ now / (last @ last + 1e-300), np.median(counts[counts > 0])
+    root = np.clip((root * usual + 1) / max(usual - 2, 1), 0, _HIGHEST_ROOT)
+    # The variance of a mean of so many periods, over that of one.
+    shares = np.array([toeplitz(root ** np.arange(max(n, 1))).mean() for n in counts])
+    variance = moves @ moves / max(counts @ (1 - shares), 1)
+    return np.sqrt(variance * ratio(shares * counts, totals(weights, starts)))
 
 
 def places_across(gaps: Gaps, start: int, at: int, end: int) -> pd.DataFrame:
