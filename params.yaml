@@ -338,3 +338,44 @@ transmission:
     horizon: [1]
     end: ["2008-06"]
     start: ["2009-07"]
+
+change:
+  # A data set of the catalogue, or the path of your own price file
+  data: "somalia-cereals"
+  # A date to compare before and after; auto for none
+  at: "auto"
+  # A file of places and the dates at which something reached them
+  events: ""
+  # Periods before an event in which a place may already respond
+  anticipation: 0
+  # A file of routes: two places, perhaps a date, and numbers about them
+  routes: ""
+  # The place from which remoteness is measured; empty for all the others
+  hub: ""
+  # The places to study; [] for all
+  markets: []
+  # First period; auto for the first with a price
+  start: "auto"
+  # Last period; auto for the last with a price
+  end: "auto"
+  # Keep isolated spikes that look like errors, or treat them as missing
+  spikes: "keep"
+  # The fewest periods between changes; null for a tenth of the sample
+  min_segment: null
+  # The most changes to look for
+  max_breaks: 5
+  # Size of the tests
+  level: 0.05
+  # Draws for each bootstrap and permutation
+  replications: 999
+  # How to read your own file, such as {where: {commodity: Maize}}
+  read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: ["copies"]
+  # Seed of every simulation
+  seed: 0
+  # Other values to try, one parameter at a time, for the headline result
+  robustness:
+    min_segment: [24]
+    max_breaks: [1]
+    start: ["2012-01"]

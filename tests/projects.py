@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 REPOSITORY = Path(__file__).parents[1]
-STUDIES = ["convergence", "breaks", "borders", "band-tar", "delineation", "transmission"]
+STUDIES = ["convergence", "breaks", "borders", "band-tar", "delineation", "transmission", "change"]
 
 
 def environment(**extra):
