@@ -55,7 +55,9 @@ def rank(fit: results.JohansenFit, block: Block) -> str:
     ]
     if fit.rank == places:
         text.append("A full rank makes the prices stationary, which says nothing of markets.")
-    return " ".join([*text, *fit.notes])
+    # A violation ends with advice on which function to call, which is not for a report.
+    notes = [f"{n.rpartition('. ')[0]}." if n in fit.violations else n for n in fit.notes]
+    return " ".join([*text, *notes])
 
 
 def residuals(autocorrelation: HypothesisTest, level: float) -> str:
