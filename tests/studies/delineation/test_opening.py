@@ -75,15 +75,25 @@ def test_the_findings_give_the_planted_gap_and_speed_and_an_empty_placebo(ragged
     assert max(len(text.split()) for text in findings(ragged)) <= 40
 
 
+def test_a_placebo_of_a_test_without_power_is_kept_off_the_first_screen(ragged):
+    pooled = replace(ragged.found, pairs=ragged.found.pairs.assign(linked=False))
+    assert not finding(ragged, "placebo", pooled)
+    told = ragged.sections.markets(pooled, ragged.prepared)[-1]
+    assert told.endswith("run backwards in time, against 0% within a market.")
+    assert not ragged.sections.markets(ragged.found, ragged.prepared)[-1]
+    failing = replace(pooled, placebo=pooled.placebo.assign(linked=True))
+    assert "links 25 of 25 pairs" in finding(ragged, "placebo", failing)
+
+
 def test_the_answer_names_the_market_the_place_cut_off_and_the_dearest(country):
     said = answer(country)
     assert said.startswith(
-        "12 of the 13 places form one market, with A1, A2 and A3. Island is cut off. A5 is dearest,"
+        "12 of the 13 places form one market, including A1, A2 and A3. Island is cut off. A5 is dearest,"
     )
     assert numbers(said)[2] == pytest.approx(40, abs=2)
     premiums = finding(country, "Against the median place")
     assert re.search(r"higher by (39|40|41)% in A5, and lower by (19|20|21)% in A6", premiums)
-    assert "it is lowest for Island at 0." in finding(country, "On a scale")
+    assert "Lowest: Island at 0." in finding(country, "out of 1")
     assert opening(country).scope == "Maize, Retail: 13 places, 2000-01 to 2019-12"
     assert country.members.frame["Count"].to_dict() == {"Market 1": 12, "Cut off": 1}
 
@@ -101,7 +111,7 @@ def test_the_pictures_mark_what_the_answer_names(country):
 def test_equal_places_get_no_weak_tie_and_no_premium():
     equal = analysed(own(markets([6], 300, seed=7) - 0.1 * np.arange(6)), PARAMS)
     assert answer(equal) == "All 6 places form one market. A shared cost could explain the links."
-    assert "none is under" in finding(equal, "On a scale")
+    assert "none is under" in finding(equal, "out of 1")
     assert not finding(equal, "Against the median place")
 
 

@@ -45,10 +45,8 @@ STUDY = Study(
     in_a_paper=r"Of the \result{delineation}{places} places, \result{delineation}{largest_market} "
     r"are in the largest market, and \result{delineation}{cut_off} are cut off.",
     paper_counts={"replications": 4999},
-    own_file_defaults={
-        "robustness": Parameters.defaults()["robustness"]
-        | {"gaps": ["close"], "spikes": ["keep"], "other_goods": ["ignore"]}
-    },
+    # Each window or specification is a whole grouping, which takes seconds on a national file.
+    own_file_defaults={"windows": 3, "robustness": {"level": [0.01], "other_goods": ["ignore"]}},
     companion_files={
         "deflator": "series",
         "exchange_rates": "series",

@@ -89,6 +89,11 @@ class Support:
         return self.placebo.rate > _HIGH_PLACEBO
 
     @property
+    def placebo_tells(self) -> bool:
+        """Whether the placebo is evidence: it is none if its test misses most true links too."""
+        return self.placebo_fails or not self.linked.rate < 0.5
+
+    @property
     def doubts(self) -> list[str]:
         """What speaks against the grouping, gravest first. A test without power does not."""
         present = {

@@ -13,7 +13,7 @@ from oneprice.studies.delineation import conclusions, exhibits, text
 from oneprice.studies.delineation.analysis import Direction
 from oneprice.studies.delineation.parameters import Parameters
 from oneprice.studies.delineation.sample import Block, Sample
-from oneprice.studies.delineation.text.opening import scope, stability
+from oneprice.studies.delineation.text.opening import placebo, scope, stability
 from oneprice.studies.phrases import from_to
 
 __all__ = ["data", "evidence", "leads", "markets", "opening", "repeats", "robustness"]
@@ -53,7 +53,20 @@ def markets(found: Delineation, sample: Sample) -> list[Any]:
         *(places, apart, joins, leaders),
         changes and f"In detail: {changes}",
         f"{text.verdicts(found, figure='')} {text.leaders(found)}".strip(),
+        _powerless_placebo(found, sample),
     ]
+
+
+def _powerless_placebo(found: Delineation, sample: Sample) -> str:
+    support = conclusions.support(found, sample)
+    return (
+        ""
+        if support.placebo_tells
+        else (
+            "Few pairs have prices enough to show a link on their own, so the markets rest on the "
+            f"evidence of their places together. {placebo(support, sample)}"
+        ).strip()
+    )
 
 
 def repeats(found: Delineation) -> list[Any]:

@@ -1,6 +1,7 @@
 """The first screen: who is one market, who is not, where it is dear, and what casts doubt."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable
 
 from oneprice.core.errors import listing
@@ -65,10 +66,15 @@ def _grouping(found: Delineation, support: Support) -> list[str]:
         return [f"{text}."]
     if len(shared) == 1:
         forms = [f"{text}: {names(shared[0])}."] if inside <= _FEW_PLACES else []
-        return [*forms, *(f"{text}, with {names(shared[0][:n])}." for n in (3, 2)), f"{text}."]
+        return [*forms, *(f"{text}, including {names(shared[0][:n])}." for n in (3, 2)), f"{text}."]
     forms = [f"{text}: {whole}."] if _words(whole.replace("+", "")) <= _NAMING_WORDS else []
     for markets, named in ((_MOST_MARKETS, 2), (_MOST_MARKETS, 1), (2, 1), (1, 1)):
-        parts = [f"{len(market)} with {names(market[:named])}" for market in shared[:markets]]
+        parts = [
+            f"{len(market)} including {names(market[:named])}"
+            if len(market) > named
+            else names(market)
+            for market in shared[:markets]
+        ]
         chiefly = ", chiefly" if len(shared) > markets else ":"
         forms.append(f"{text}{chiefly} {'; '.join(parts)}.")
     return [*forms, f"{text}."]
@@ -180,16 +186,16 @@ def _ties(found: Delineation) -> str:
     if len(ties) < 3:
         return ""
     median = number(ties["tie"].median(), 2)
-    text = f"On a scale of 0 to 1, the median place's tie to the rest is {median}"
+    text = f"The median place's tie to the rest is {median} out of 1"
     if not (weakest := _weakest(found)):
         return f"{text}, and none is under {number(ties['tie'].min(), 2)}."
     each = [
         f"{place} at {number(row.tie, 2)} ({number(row.tie_low, 2)} to {number(row.tie_high, 2)})"
         for place, row in ties.loc[weakest[:3]].iterrows()
     ]
-    none = "" if found.cut_off else " No place is shown to be cut off."
+    none = "" if found.cut_off else " No place is clearly cut off."
     return _finding(
-        *(f"{text}; it is lowest for {listing(each[:most])}.{none}" for most in (3, 2, 1)),
+        *(f"{text}. Lowest: {listing(each[:most])}.{none}" for most in (3, 2, 1)),
         f"{text}.",
     )
 
@@ -244,6 +250,20 @@ def _lockstep(found: Delineation) -> str:
     return _finding(*named[: len(named) == 1], f"Prices in {places} places {meaning}")
 
 
+def placebo(support: Support, sample: Sample) -> str:
+    """Say how often the test of a pair links unrelated prices, and how often those in a market."""
+    if not (tried := support.placebo).total:
+        return ""
+    what = "a price run backwards in time" if sample.other_goods is None else "an unrelated good"
+    within = f", against {percent(support.linked.rate)} within a market" * bool(
+        support.linked.total
+    )
+    return (
+        f"As a placebo, the test links {tried.hits} of {count(tried.total, 'pair')} of a place and "
+        f"{what}{within}."
+    )
+
+
 def _other_causes(found: Delineation, support: Support, sample: Sample) -> str:
     """Say what was done about inflation, and what the placebo shows."""
     inflation = ""
@@ -260,15 +280,8 @@ def _other_causes(found: Delineation, support: Support, sample: Sample) -> str:
             f"The prices rose together by {percent(math.expm1(found.shared_rise))}, and are not "
             "deflated."
         )
-    if not (placebo := support.placebo).total:
-        return inflation
-    what = "a price run backwards in time" if sample.other_goods is None else "an unrelated good"
-    text = (
-        f"{inflation} As a placebo, the test links {placebo.hits} of "
-        f"{count(placebo.total, 'pair')} of a place and {what}"
-    ).strip()
-    within = f", against {percent(support.linked.rate)} within a market"
-    return _finding(f"{text}{within * bool(support.linked.total)}.", f"{text}.")
+    both = f"{inflation} {placebo(support, sample) * support.placebo_tells}".strip()
+    return _finding(both, re.sub(r", against .*", ".", both))
 
 
 def stability(found: Delineation) -> str:
