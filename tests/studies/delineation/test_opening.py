@@ -88,7 +88,8 @@ def test_a_placebo_of_a_test_without_power_is_kept_off_the_first_screen(ragged):
 def test_the_answer_names_the_market_the_place_cut_off_and_the_dearest(country):
     said = answer(country)
     assert said.startswith(
-        "12 of the 13 places form one market, including A1, A2 and A3. Island is cut off. A5 is dearest,"
+        "12 of the 13 places form one market, including A1, A2 and A3. Island is cut off. "
+        "A5 is dearest,"
     )
     assert numbers(said)[2] == pytest.approx(40, abs=2)
     premiums = finding(country, "Against the median place")
@@ -106,6 +107,16 @@ def test_the_pictures_mark_what_the_answer_names(country):
     assert ties.get_yticklabels()[0].get_text() == "Island"
     names = [name.get_text() for name in shown.figure("premiums").figure.axes[0].texts]
     assert re.fullmatch(r"A5 \+(39|40|41)%", names[1])
+
+
+def test_many_places_in_one_market_open_with_a_map_of_their_premiums():
+    logs = markets([17], 120, seed=8)
+    where = pd.DataFrame({"latitude": np.arange(17) % 4, "longitude": 30 + np.arange(17) // 4})
+    notebook = analysed(own(logs, coordinates=where.set_axis(logs.columns)), PARAMS)
+    opening_figure = notebook.show("pictures").figure("overview")
+    assert opening_figure.caption == "The premiums, and the 16 weakest ties to the others"
+    shares = opening_figure.figure.axes[0].collections[-1].get_array()
+    np.testing.assert_allclose(np.sort(np.log1p(shares)), np.linspace(-0.8, 0.8, 17), atol=0.07)
 
 
 def test_equal_places_get_no_weak_tie_and_no_premium():
@@ -145,7 +156,7 @@ def test_windows_that_only_miss_links_raise_no_doubt_and_a_split_is_told(ragged)
     assert opening(ragged, weak).sentences == opening(ragged).sentences
     told = ragged.sections.repeats(weak)[0]
     assert "0 of 5 rolling windows" in told
-    assert "keep together 0% to 100% of the pairs that share a market, which is no evidence" in told
+    assert "keep together 0% to 100% of the pairs that share a market. A window" in told
     assert "5 of 5 rolling windows" in ragged.sections.repeats(found)[0]
 
     split = {

@@ -33,7 +33,8 @@ class Delineation(Result, Plottable):
     - "map": the places by market, and their links. Option: ``coordinates``, a frame of
       ``latitude`` and ``longitude`` in degrees, indexed by place.
     - "ties": each place's tie with its interval, weakest first. Option: ``most``, how many.
-    - "overview": the map beside the weakest ties. Option: ``coordinates``.
+    - "overview": the map beside the weakest ties. Options: ``coordinates``; ``by``, "market" or
+      "premium".
     - "premiums": a map of the premiums. Option: ``coordinates``.
     - "matrix": the verdict on each pair.
     - "stability": where each place goes on rolling windows, and with other lags.

@@ -42,7 +42,7 @@ def label_points(
 class _Placer(Artist):
     """Moves the names just before they are drawn, when the size of the axes is known at last."""
 
-    zorder = 3
+    zorder = 5.5
 
     def __init__(self, names: list[Annotation], points: np.ndarray, marker_size: float) -> None:
         super().__init__()
@@ -76,4 +76,4 @@ class _Placer(Artist):
 
 
 def _line(renderer: Any, start: np.ndarray, end: np.ndarray) -> None:
-    Line2D(*np.transpose([start, end]), c=style.GREY, lw=0.5).draw(renderer)
+    Line2D(*np.transpose([start, end]), c=style.BLACK, lw=0.4).draw(renderer)

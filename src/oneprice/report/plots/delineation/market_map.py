@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import FuncNorm
 
+from oneprice.core.checks import check_choice
 from oneprice.core.errors import InputError
 from oneprice.core.formats import number, percent
 from oneprice.delineation.verdict.results import Delineation
@@ -112,7 +113,12 @@ def signed(share: float) -> str:
     return f"{'+' if share >= 0.005 else ''}{percent(share)}"
 
 
-def premiums(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
+def premiums(
+    found: Delineation,
+    axes: Axes,
+    coordinates: pd.DataFrame | None = None,
+    shapes: tuple[float, float] = (1.5, 2.0),
+) -> Caption:
     """Plot on a map how far each place's price usually lies above the median place's."""
     logs = _measured(found, "premium")["premium"]
     ends = logs.sort_values().index
@@ -129,6 +135,7 @@ def premiums(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = 
         },
         label="Against the median place",
         ticks=signed,
+        shapes=shapes,
         cmap="RdBu_r",
         norm=FuncNorm((np.log1p, np.expm1), np.expm1(-reach), np.expm1(reach)),
     )
@@ -166,17 +173,21 @@ def ties(found: Delineation, axes: Axes, most: int = 60) -> Caption:
     )
 
 
-def overview(found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None) -> Caption:
-    """Plot the map of the markets beside the weakest ties."""
+def overview(
+    found: Delineation, axes: Axes, coordinates: pd.DataFrame | None = None, by: str = "market"
+) -> Caption:
+    """Plot the map of the markets, or of the premiums, beside the weakest ties."""
+    maps = {"market": market_map, "premium": premiums}
+    check_choice("by", by, maps)
     if found.ties["tie"].count() < 3:
-        return market_map(found, axes, coordinates)
+        return maps[by](found, axes, coordinates)
     left, right = split(axes, 1, 2)[0]
     left.get_gridspec().set_width_ratios([2.5, 1])
-    on_map = market_map(found, left, coordinates, shapes=(1.1, 1.35))
+    on_map = maps[by](found, left, coordinates, shapes=(1.0, 1.35))
     weakest = ties(found, right, _MOST_TIES)
     set_height(left, 4.3)
     return Caption(
-        caption=f"The markets, and {weakest.caption[0].lower()}{weakest.caption[1:]}",
+        caption=f"The {by}s, and {weakest.caption[0].lower()}{weakest.caption[1:]}",
         note=f"{weakest.note} {on_map.note}",
         alt=f"{on_map.alt} {weakest.alt}",
     )

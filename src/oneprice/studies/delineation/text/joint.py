@@ -41,6 +41,8 @@ def joint_sample(block: Block | None, sample: Sample) -> str:
         f"{date_span(block.dates)} that {block.logs.shape[1]} places share, taken as consecutive: "
         f"{percent(block.logs.size / sample.logs.count().sum())} of the prices."
     )
+    if len(absent) > block.logs.shape[1]:
+        return f"{text} These places are {listing(block.logs, 12)}."
     return f"{text} They leave out {listing(absent)}." if absent else text
 
 

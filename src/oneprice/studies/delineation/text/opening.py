@@ -299,8 +299,8 @@ def stability(found: Delineation) -> str:
         return text
     kept = from_to((one.kept.rate for one in repeats.values()), 0, percent)
     return (
-        f"{text} They keep together {kept} of the pairs that share a market, which is no evidence "
-        "against the rest: a window has half the prices to show a link with."
+        f"{text} They keep together {kept} of the pairs that share a market. A window has half the "
+        "prices, so a link that it misses is no evidence of a split."
     )
 
 
