@@ -11,6 +11,7 @@ from calibration.harness import autoregression
 
 _BURN_IN = 100
 Flaw = Callable[[pd.DataFrame, np.random.Generator], pd.DataFrame]
+Trade = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +28,17 @@ class Design:
         How many times as volatile the trends are in the first quarter of the sample.
     band : float
         If set, a place wanders freely, and is stopped only at this distance from its market.
+    trade : callable, optional
+        Sets a market's prices from its trend, in place of the AR(1)s.
+    regions : int
+        The markets lie by turns in so many regions, each with a `common` walk of its own.
+    split : bool
+        All the markets have one trend until halfway.
     inflation : bool
         Add a price level that drifts up, which `deflated` passes as a factor.
-    least_right, least_separate : float
-        The shares of right partitions, and of false pairs shown separate, that must be reached.
+    least_right, least_same, least_separate : float
+        The shares of right partitions, of true pairs found and of false pairs shown separate that
+        must be reached.
     misleading : bool
         No price test can tell these markets apart, so false links are not held against the rule.
     """
@@ -46,12 +54,22 @@ class Design:
     common: float = 0.0
     turbulence: float = 1.0
     band: float = 0.0
+    trade: Trade | None = None
+    regions: int = 1
+    split: bool = False
     inflation: bool = False
     deflated: bool = False
     flaws: tuple[Flaw, ...] = field(default=())
     least_right: float = 0.0
+    least_same: float = 0.0
     least_separate: float = 0.0
     misleading: bool = False
+
+    @property
+    def samples(self):
+        """How many to draw: more where a common cost could mislead, fewer where each is large."""
+        hard, large = self.common or self.split, sum(self.sizes) > 10 or self.periods > 500
+        return (50 if hard else 25) * (1 if large else 2)
 
     @property
     def markets(self):
@@ -64,11 +82,18 @@ class Design:
         length, places = self.periods + _BURN_IN, sum(self.sizes)
         scale = np.where(np.arange(length) < _BURN_IN + self.periods // 4, self.turbulence, 1)
         steps = rng.normal(0, self.trend, (length, len(self.sizes))) * scale[:, None]
+        if self.split:
+            steps[: _BURN_IN + self.periods // 2] = steps[: _BURN_IN + self.periods // 2, :1]
         trends = autoregression(steps, self.trend_root)
-        trends += rng.normal(0, self.common, (length, 1)).cumsum(axis=0)
+        costs = rng.normal(0, self.common, (length, self.regions)).cumsum(axis=0)
+        trends += costs[:, np.arange(len(self.sizes)) % self.regions]
         shocks = rng.normal(0, self.noise, (length, places))
         own = _within(shocks, self.band) if self.band else autoregression(shocks, self.root)
-        logs = (np.repeat(trends, self.sizes, axis=1) + own)[_BURN_IN:] + rng.normal(4, 0.1, places)
+        logs = np.repeat(trends, self.sizes, axis=1) + own
+        if self.trade:
+            parts = np.split(shocks, np.cumsum(self.sizes)[:-1], axis=1)
+            logs = np.hstack([*map(self.trade, trends.T, parts)])
+        logs = logs[_BURN_IN:] + rng.normal(4, 0.1, places)
         dates = pd.date_range("2005-01-01", periods=self.periods, freq=_RULES[self.frequency])
         names = [name for market in self.markets for name in market]
         prices = pd.DataFrame(logs, dates.to_period(self.frequency), names)
@@ -88,6 +113,43 @@ def _within(shocks, band):
     for t in range(1, len(own)):
         own[t] = np.clip(own[t - 1] + shocks[t], -band, band)
     return own
+
+
+def spatial_equilibrium(trend, shocks, cost=0.08):
+    """Trade through a hub at a cost: a place imports after a bad harvest, and exports after a good.
+
+    Excess demand is linear in the price, and the hub's price clears it.
+    """
+    autarky = autoregression(shocks, 0.85)
+    low, high = autarky.min(axis=1, keepdims=True), autarky.max(axis=1, keepdims=True)
+    for _ in range(30):
+        hub = (low + high) / 2
+        prices = np.clip(autarky, hub - cost, hub + cost)
+        short = (autarky - prices).sum(axis=1, keepdims=True) > 0
+        low, high = np.where(short, hub, low), np.where(short, high, hub)
+    return trend[:, None] + prices
+
+
+def road_from_a_port(trend, shocks, speed=0.25):
+    """Let the first town have the trend, and each next one close a quarter of its gap a month."""
+    towns = [trend]
+    for own in shocks.T[1:]:
+        behind = np.append(0.0, towns[-1][:-1])
+        towns.append(autoregression(speed * behind + own, 1 - speed))
+    return np.column_stack(towns)
+
+
+def road_of_gaps(trend, shocks, root=0.85):
+    """Let each town's price be that of the one before, plus an AR(1)."""
+    return trend[:, None] + autoregression(shocks, root).cumsum(axis=1)
+
+
+def road_both_ways(trend, shocks, speed=0.3):
+    """Let each town have its own lasting shocks, and be pulled by the town on either side."""
+    prices = shocks.copy()
+    for t in range(1, len(prices)):
+        prices[t] += prices[t - 1] + speed * np.diff(np.pad(prices[t - 1], 1, mode="edge"), 2)
+    return prices + trend[:, None]
 
 
 def missing(share):
@@ -142,6 +204,17 @@ def sticky(prices, rng):
     ).ffill()
 
 
+def retail(prices, rng):
+    """Let a price change in a fifth of the periods, and round it to a tenth of its size."""
+    stale = (rng.random(prices.shape) > 0.2) & (np.arange(len(prices)) > 0)[:, None]
+    return prices.round(1).mask(stale).ffill()
+
+
+def mismeasured(prices, rng):
+    """Add errors of measurement of 0.12."""
+    return prices + rng.normal(0, 0.12, prices.shape)
+
+
 def noisy(prices, rng):
     """Add errors of measurement with heavy tails."""
     return prices + 0.02 * rng.standard_t(3, prices.shape)
@@ -150,6 +223,9 @@ def noisy(prices, rng):
 _WEEKLY = {"frequency": "W", "periods": 520, "trend": 0.03, "noise": 0.02, "root": 0.9}
 _DAILY = {"frequency": "D", "periods": 1250, "trend": 0.012, "noise": 0.008, "root": 0.97}
 _REAL = {"trend_root": 0.7, "inflation": True}
+_WIDE = {"sizes": (8,) * 3, "common": 0.06}
+_APART = {"sizes": (1,) * 6, "common": 0.06}
+_REGIONS = {"regions": 3, "common": 0.06, "trend": 0.03, "noise": 0.02}
 DESIGNS = [
     Design(name="No flaw", least_right=0.9, least_separate=0.6),
     Design(name="5% missing", flaws=(missing(0.05),), least_right=0.9),
@@ -192,4 +268,77 @@ DESIGNS = [
     ),
     Design(name="520 weeks, root 0.9, 10% missing", **_WEEKLY, flaws=(missing(0.1),)),
     Design(name="1,250 working days, root 0.97, holidays", **_DAILY, flaws=(holidays,)),
+    *(
+        Design(name=f"Three markets of 8, {n} months", sizes=(8,) * 3, periods=n, least_same=0.85)
+        for n in (36, 48, 72)
+    ),
+    Design(
+        name="A spatial equilibrium with reversing flows",
+        sizes=(4, 4),
+        trend=0.04,
+        noise=0.08,
+        trade=spatial_equilibrium,
+        least_same=0.88,
+    ),
+    Design(name="Eight towns on a slow road from a port", sizes=(8,), trade=road_from_a_port),
+    Design(
+        name="Eight towns on a road, each gap to the next with a half-life of 4.3 months",
+        sizes=(8,),
+        trade=road_of_gaps,
+        least_same=0.8,
+    ),
+    Design(
+        name="Eight towns on a road, trading both ways",
+        sizes=(8,),
+        trend=0.02,
+        trade=road_both_ways,
+        least_same=0.8,
+    ),
+    Design(
+        name="Retail prices, changed in a fifth of months and rounded to a tenth",
+        flaws=(retail,),
+        least_same=0.6,
+    ),
+    Design(name="Three markets of 8, 36 months, and a common walk", **_WIDE, periods=36),
+    Design(name="Three markets of 8, 72 months, and a common walk", **_WIDE, periods=72),
+    Design(name="Errors of 0.12, and a common walk", common=0.06, flaws=(mismeasured,)),
+    Design(
+        name="Errors of 0.12, and six separate places with a common walk",
+        **_APART,
+        flaws=(mismeasured,),
+    ),
+    Design(
+        name="A turbulent start, and six separate places with a common walk", **_APART, turbulence=4
+    ),
+    Design(name="12 separate places that share 3 regional costs", **_REGIONS, sizes=(1,) * 12),
+    Design(name="24 such places, 48 months", **_REGIONS, sizes=(1,) * 24, periods=48),
+    Design(
+        name="24 unrelated steady prices, 48 months", sizes=(1,) * 24, periods=48, trend_root=0.6
+    ),
+    Design(name="One market that split in two halfway", split=True),
+    Design(name="One market that lost a place halfway", sizes=(5, 1), split=True),
+]
+TIE_DESIGNS = [
+    Design(name="One market of 12, 18 months", sizes=(12,), periods=18),
+    Design(
+        name="One market of 12, 60 months, 30% missing",
+        sizes=(12,),
+        periods=60,
+        flaws=(missing(0.3),),
+    ),
+    Design(name="A market of 8 and two places apart, 36 months", sizes=(8, 1, 1), periods=36),
+    Design(
+        name="The same over 120 months, with seasons",
+        sizes=(8, 1, 1),
+        periods=120,
+        flaws=(seasonal,),
+    ),
+    Design(
+        name="Weak ties, heavy-tailed errors, 48 months",
+        sizes=(10,),
+        periods=48,
+        trend=0.02,
+        flaws=(noisy,),
+    ),
+    Design(name="Sticky prices, 60 months", sizes=(8,), periods=60, flaws=(sticky,)),
 ]

@@ -30,6 +30,7 @@ def test_a_common_input_is_no_link():
     rng = np.random.default_rng(1)
     cost = rng.standard_normal(300).cumsum()
     prices = cost[:, None] + autoregression(rng.standard_normal((300, 3)), 0.5)
+    prices, cost = prices / 20, cost / 20
     assert len(op.delineate(prices, **QUICK).markets) == 1
     assert op.delineate(prices, factors=cost, **QUICK).tally["separate"] == 3
 
@@ -96,7 +97,7 @@ def test_a_price_that_leads_only_with_too_few_lags_is_no_leader():
         gap, earlier = prices[t - 1] @ [1, -1], prices[t - 2] @ [1, -1]
         # The first price's two responses cancel in a VAR of order one.
         prices[t] = prices[t - 1] + [0.12 * gap - 0.4 * earlier, 0.7 * gap] + shocks[t]
-    found = op.delineate(prices, order=1, seasons=None, **QUICK)
+    found = op.delineate(prices / 20, order=1, seasons=None, **QUICK)
     assert found.places["leads_at_first"].tolist() == [True, False]
     assert found.leaders == [None]
 

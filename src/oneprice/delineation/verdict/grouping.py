@@ -26,6 +26,15 @@ def together(groups: Groups) -> np.ndarray:
     return numbers[first] == numbers[second]
 
 
+def connected(links: pd.Series, count: int) -> np.ndarray:
+    """Say for each pair whether a chain of `links` leads from one place to the other."""
+    from scipy.sparse.csgraph import connected_components
+
+    numbers = connected_components(square(links, count), directed=False)[1]
+    first, second = np.triu_indices(count, 1)
+    return numbers[first] == numbers[second]
+
+
 def unanimous(branches: list[tuple[int, ...]], agreed: pd.Series, count: int) -> Groups:
     """Return the largest of a tree's `branches`, smallest first, whose pairs are all `agreed`."""
     matrix = square(agreed, count) + np.eye(count)

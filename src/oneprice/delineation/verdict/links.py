@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from oneprice.core.compiled import compiled
 from oneprice.core.half_lives import half_life
-from oneprice.core.lags import LagChoice, lag_choice
+from oneprice.core.lags import LagChoice, Lags, lag_choice
 from oneprice.core.multiple_tests import Adjustment, adjusted
 from oneprice.delineation.verdict.dependence import lasting_correlation, shared_surprises
 from oneprice.delineation.verdict.flips import judge_gap, root_interval
@@ -22,6 +24,7 @@ _MOST_OF_LEVEL = 0.4
 # A single place's own noise is not averaged away, and makes a wandering gap seem to revert.
 _LONE_PENALTY = 2
 _LEAST_MEMORIES = 10
+_ROUNDING = 64 * float(np.finfo(float).eps)
 
 
 class Link(NamedTuple):
@@ -85,19 +88,34 @@ class Standard:
 
         In a long sample the tests alone would link any two prices that the business cycle moves.
         """
-        correlation = np.maximum(evidence.correlation, evidence.lasting_correlation)
-        too_slow = (evidence.half_life > self.horizon) | (evidence.slow_pvalue <= self.level)
-        return (correlation >= WEAK_CORRELATION) & np.logical_not(too_slow)
+        return _is_close(evidence) & np.logical_not(evidence.half_life > self.horizon)
+
+    def is_dependent(self, evidence: Any) -> Any:
+        """Say whether a `Link`, or each row of a table, shows prices that share much movement."""
+        return _is_close(evidence) & (evidence.dependence_pvalue <= self.level)
+
+    def is_slow(self, evidence: Any) -> Any:
+        """Say whether a `Link`, or each row of a table, shows a half-life beyond the horizon."""
+        return (evidence.slow_pvalue <= self.level) & (evidence.half_life > self.horizon)
 
     def adjusted(self, pvalues: pd.Series) -> pd.Series:
         """Adjust a family of p-values for their number, passing over any that is missing."""
         return adjusted(pvalues, self.adjustment)
 
 
+def _is_close(evidence: Any) -> Any:
+    return np.maximum(evidence.correlation, evidence.lasting_correlation) >= WEAK_CORRELATION
+
+
 def link_lags(sample: Sample, length: int) -> LagChoice:
     """Return the lags of a link's regression: by default by BIC, up to 4 (T / 100)^(1/4)."""
-    most = int(4 * (length / 100) ** 0.25) if sample.max_lags is None else sample.max_lags
-    rule, most = lag_choice("bic" if sample.lags == "auto" else sample.lags, most, length)
+    return _link_lags(sample.lags, sample.max_lags, length)
+
+
+@lru_cache(maxsize=1024)
+def _link_lags(lags: Lags | Literal["auto"], max_lags: int | None, length: int) -> LagChoice:
+    most = int(4 * (length / 100) ** 0.25) if max_lags is None else max_lags
+    rule, most = lag_choice("bic" if lags == "auto" else lags, most, length)
     return LagChoice(rule, min(most, length // 5))
 
 
@@ -113,7 +131,7 @@ def link(
 ) -> tuple[Link, np.ndarray]:
     """Return the evidence on two prices, both of single places if `lone`, and their gap."""
     rows, gap = tested_gap(sample, first, second)
-    if problem := _problem(first.values[rows], second.values[rows]):
+    if problem := _problem(first.values, second.values, rows):
         return Link(len(rows), problem), gap
     span = slice(rows[0] + 1, rows[-1] + 1)
     surprises = first.surprises[span], second.surprises[span]
@@ -131,7 +149,7 @@ def link(
         nobs=len(rows),
         start=rows[0],
         end=rows[-1],
-        mean_gap=gap.mean(),
+        mean_gap=gap.sum() / len(gap),
         pvalue=max(min(reversion * (_LONE_PENALTY if lone else 1), 1.0), dependence),
         reversion_pvalue=reversion,
         dependence_pvalue=dependence,
@@ -146,13 +164,24 @@ def link(
     return found, gap
 
 
-def _problem(first: np.ndarray, second: np.ndarray) -> str:
-    if len(first) < LEAST_PERIODS:
-        return f"{len(first)} usable periods, and {LEAST_PERIODS} are needed"
-    rounding = 64 * np.finfo(float).eps * max(np.abs(first).max(), np.abs(second).max())
-    if min(np.ptp(first), np.ptp(second)) <= rounding:
+@compiled(_nrt=False)
+def _ranges(first: np.ndarray, second: np.ndarray, rows: np.ndarray) -> tuple[float, float, float]:
+    """Return how far the stiller of two prices strays from its start, their gap, and their size."""
+    one = other = gap = size = 0.0
+    for row in rows:
+        a, b = first[row] - first[rows[0]], second[row] - second[rows[0]]
+        one, other, gap = max(one, abs(a)), max(other, abs(b)), max(gap, abs(a - b))
+        size = max(size, abs(first[row]), abs(second[row]))
+    return min(one, other), gap, size
+
+
+def _problem(first: np.ndarray, second: np.ndarray, rows: np.ndarray) -> str:
+    if len(rows) < LEAST_PERIODS:
+        return f"{len(rows)} usable periods, and {LEAST_PERIODS} are needed"
+    moves, gap, size = _ranges(first, second, rows)
+    if moves <= _ROUNDING * size:
         return "a price does not move"
-    return COPY if np.ptp(first - second) <= rounding else ""
+    return COPY if gap <= _ROUNDING * size else ""
 
 
 def net_of_shift(found: Link, rows: np.ndarray, gap: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from oneprice.core.errors import listing
 from oneprice.core.formats import count, percent
 from oneprice.core.samples import FEW_OBSERVATIONS, short_sample_notes
-from oneprice.delineation.verdict.pairs import MANY_PAIRS
+from oneprice.delineation.verdict.pairs import MANY_PAIRS, TABULATED_UNCHECKED
 from oneprice.delineation.verdict.results import LIMITS, Delineation
 from oneprice.delineation.verdict.sample import Gaps
 from oneprice.delineation.verdict.systems import MOST_OF_A_SIZE
@@ -37,8 +37,15 @@ def sample_warnings(found: Delineation, gaps: Gaps) -> Iterator[str]:
         )
 
 
-def evidence_warnings(found: Delineation) -> Iterator[str]:
+def evidence_warnings(found: Delineation, checks: bool) -> Iterator[str]:
     """Say what else could explain the links, and what speaks against the grouping."""
+    if found.lockstep:
+        groups = "; ".join(listing(group, 4) for group in found.lockstep[:3])
+        yield (
+            f"Prices move in lockstep in {groups}{' and elsewhere' * (len(found.lockstep) > 3)}. "
+            "Such places count as one market, but prices that are regulated, or copied from one "
+            "source, do so with no trade between them."
+        )
     if not math.isnan(found.shared_rise):
         yield (
             f"Inflation or a common cost could explain the links: the prices rose together by "
@@ -51,8 +58,8 @@ def evidence_warnings(found: Delineation) -> Iterator[str]:
         )
     if chains := len(found.contradictions):
         yield f"Unlinked, yet chained through a third place: {count(chains, 'pair')}."
-    if len(found.pairs) > MANY_PAIRS:
-        yield f"ADF and KPSS are shown for the {MANY_PAIRS:,} tightest pairs; no verdict uses them."
+    if len(found.pairs) > (most := MANY_PAIRS if checks else TABULATED_UNCHECKED):
+        yield f"ADF and KPSS are shown for the {most:,} tightest pairs; no verdict uses them."
     if (found.subsystems["possible"] > MOST_OF_A_SIZE).any():
         yield f"Subsystems were too many to enumerate, so {MOST_OF_A_SIZE} of a size were sampled."
     yield LIMITS

@@ -22,9 +22,8 @@ from oneprice.core.types import PanelLike
 from oneprice.delineation.verdict import evidence, grouping, tables
 from oneprice.delineation.verdict.bands import bands
 from oneprice.delineation.verdict.common_causes import placebo_pairs, shared_rise
-from oneprice.delineation.verdict.lockstep import lockstep_groups
 from oneprice.delineation.verdict.notes import evidence_warnings, sample_warnings
-from oneprice.delineation.verdict.pairs import SAME, judged_pairs
+from oneprice.delineation.verdict.pairs import MANY_PAIRS, SAME, TABULATED_UNCHECKED, judged_pairs
 from oneprice.delineation.verdict.preparation import (
     Prepared,
     Spikes,
@@ -134,14 +133,14 @@ def delineate(
     )
     tree = grow_tree(sample, standard)
 
-    systems = Systems(sample, standard.level, replications, standard.seed, order)
+    systems = Systems(sample, standard.level, replications, standard.seed, order, thorough=checks)
     found = _delineation(tree, given, systems, windows if checks else None)
     if placebo is not None:
         others = _unrelated(placebo, frame)
         found = replace(found, placebo=placebo_pairs(tree, frame.columns, others))
     for shortness in short_sample_notes(found.pairs["nobs"].max()):
         warnings.warn(shortness, stacklevel=2)
-    notes = (*sample_warnings(found, gaps), *given.notes, *evidence_warnings(found))
+    notes = (*sample_warnings(found, gaps), *given.notes, *evidence_warnings(found, checks))
     return replace(found, notes=notes)
 
 
@@ -158,7 +157,7 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
     sample, standard, groups = systems.sample, tree.evidence.standard, tree.groups
     frame = given.frame
     names, size = frame.columns, frame.shape[1]
-    pairs = judged_pairs(tree)
+    pairs = judged_pairs(tree, TABULATED_UNCHECKED if windows is None else MANY_PAIRS)
     closest = tables.closest_pairs(tree, pairs)
     partners = closest[~closest["outside"] & ~closest.index.duplicated()]
     pairs["band"] = bands(sample, standard, partners, systems.replications)
@@ -175,9 +174,10 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
     ranks["places"] = [tuple(names[list(subset)]) for subset in ranks["places"]]
     chains = [names[list(chain)] for chain in grouping.contradictions(pairs, size)]
     strict = grouping.unanimous(
-        [join.members for join in tree.links], pairs["verdict"] == SAME, size
+        [join.sides.members for join in tree.links], pairs["verdict"] == SAME, size
     )
     leaders = {places.at[i, "market"]: names[i] for i in places.index[places["leads"]]}
+    joins = tables.join_table(tree, frame)
     unexplained = tree.links and not sample.factors.shape[1]
     return Delineation(
         method="Market delineation",
@@ -188,7 +188,7 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
             for members in sorted(strict, key=lambda group: places.at[group[0], "market"])
         ],
         leaders=[leaders.get(number) for number in range(1, len(groups) + 1)],
-        joins=tables.join_table(tree, frame),
+        joins=joins,
         pairs=tables.pair_table(pairs, frame),
         places=places.drop(columns="leads").set_axis(names),
         contradictions=pd.DataFrame(map(list, chains), columns=["first", "second", "via"]),
@@ -203,7 +203,7 @@ def _delineation(tree: Tree, given: Prepared, systems: Systems, windows: int | N
         shared_rise=shared_rise(sample.values[:, tree.counted]) if unexplained else np.nan,
         placebo=pd.DataFrame(),
         max_gap=standard.max_gap,
-        ties=tables.named_ties(tree, frame),
-        lockstep=[names[sorted(group)].tolist() for group in lockstep_groups(sample.values)],
-        changes=pd.DataFrame(columns=["first", "second", "direction", "at"]),
+        ties=tables.named_ties(tree, frame, joins),
+        lockstep=[names[sorted(group)].tolist() for group in tree.lockstep],
+        changes=tables.change_table(tree, frame),
     )

@@ -8,8 +8,8 @@ import numpy as np
 
 from oneprice.core.compiled import compiled
 from oneprice.core.lags import Lags
-from oneprice.core.least_squares import cholesky, cross_products
-from oneprice.core.seasons import deseasonalised
+from oneprice.core.least_squares import cross_products
+from oneprice.core.seasons import SEASONAL_LEVEL
 from oneprice.delineation.verdict.dependence import surprises
 
 Gaps = Literal["all", "longest", "close"]
@@ -17,7 +17,8 @@ Gaps = Literal["all", "longest", "close"]
 LEAST_PERIODS = 15
 _ALIGNMENTS = 60
 _PRICES_A_WAVE = 20
-_LEAST_SEASONAL_F = 1.3
+_SETTLING = 12
+_NO_SEASON = 1e-8
 
 
 class Price(NamedTuple):
@@ -81,10 +82,14 @@ class Sample:
 
     def adjusted(self, values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Return a series less its seasonal pattern, if it clearly has one."""
-        # The test's decomposition would be most of a pair's cost, and few gaps come near its level.
-        if _seasonal_f(values, self.seasonals, rows) < _LEAST_SEASONAL_F:
+        from scipy.special import fdtrc
+
+        terms = self.seasonals.shape[1]
+        if not terms or len(rows) < 2 * (terms + 1):
             return values
-        return deseasonalised(values, self.seasonal(rows))
+        pattern, rank, ratio = _seasonal_fit(values, self.seasonals, rows)
+        clear = fdtrc(rank, len(rows) - rank - 2, ratio) <= SEASONAL_LEVEL
+        return values - pattern if clear else values
 
     def price(self, values: np.ndarray) -> Price:
         """Return a series of log prices with its surprises."""
@@ -100,20 +105,45 @@ class Sample:
         return [self.price(values) for values in self.values.T]
 
     @cached_property
+    def shared(self) -> np.ndarray:
+        """The number of periods that each pair shares."""
+        seen = (~np.isnan(self.values)).astype(float)
+        return seen.T @ seen
+
+    @cached_property
     def variances(self) -> np.ndarray:
         """The variance of each pair's gap; NaN where they share too few periods."""
-        seen = (~np.isnan(self.values)).astype(float)
-        values = np.nan_to_num(self.values)
-        values = (values - values.sum(axis=0) / seen.sum(axis=0).clip(1)) * seen
-        counts, sums, squares = seen.T @ seen, values.T @ seen, (values**2).T @ seen
-        counts[counts < LEAST_PERIODS] = np.nan
-        means = (sums - sums.T) / counts
-        return ((squares + squares.T - 2 * values.T @ values) / counts - means**2).clip(0)
+        return gap_variances(self.values)
+
+    @cached_property
+    def change_variances(self) -> np.ndarray:
+        """The variance of the changes in each pair's gap."""
+        return gap_variances(np.diff(self.values, axis=0))
+
+    @cached_property
+    def distances(self) -> np.ndarray:
+        """The `variances`, raised where the periods are few, since a gap has then had no time."""
+        return self.variances * (1 + _SETTLING / self.shared.clip(1)) ** 2
+
+
+def gap_variances(values: np.ndarray) -> np.ndarray:
+    """Return the variance of the gap between each two columns; NaN if they share too few rows."""
+    seen, values = (~np.isnan(values)).astype(float), np.nan_to_num(values)
+    values = (values - values.sum(axis=0) / seen.sum(axis=0).clip(1)) * seen
+    counts, sums, squares = seen.T @ seen, values.T @ seen, (values**2).T @ seen
+    counts[counts < LEAST_PERIODS] = np.nan
+    means = (sums - sums.T) / counts
+    return ((squares + squares.T - 2 * values.T @ values) / counts - means**2).clip(0)
 
 
 @compiled
-def _seasonal_f(values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray) -> float:
-    """Return about the F statistic of the seasons in a series' changes; infinite if in doubt."""
+def _seasonal_fit(
+    values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray
+) -> tuple[np.ndarray, int, float]:
+    """Return a series' seasonal pattern, its rank and its F ratio, as `core.seasons` has them.
+
+    That function's decomposition would be most of a pair's cost.
+    """
     terms, count = seasonals.shape[1], len(rows) - 1
     changes, gram = np.ones((terms + 2, count)), np.empty((terms + 2, terms + 2))
     for i in range(count):
@@ -121,12 +151,24 @@ def _seasonal_f(values: np.ndarray, seasonals: np.ndarray, rows: np.ndarray) -> 
             changes[j + 1, i] = seasonals[rows[i + 1], j] - seasonals[rows[i], j]
         changes[terms + 1, i] = values[i + 1] - values[i]
     cross_products(changes, 0, count, gram)
-    if not cholesky(gram, terms + 2):
-        return np.inf
-    explained = 0.0
+    last, rank = terms + 1, -1
+    total = gram[last, last] - gram[last, 0] ** 2 / count
+    for j in range(last):
+        # A season that is always missing adds nothing.
+        if gram[j, j] <= _NO_SEASON:
+            continue
+        rank += 1
+        for row in range(last + 1):
+            if row != j:
+                share = gram[row, j] / gram[j, j]
+                for column in range(j, last + 1):
+                    gram[row, column] -= share * gram[j, column]
+    pattern = np.zeros(count + 1)
     for j in range(terms):
-        explained += gram[terms + 1, j + 1] ** 2
-    return explained / max(terms, 1) / gram[terms + 1, terms + 1] ** 2 * (count - terms - 1)
+        if gram[j + 1, j + 1] > _NO_SEASON:
+            for i in range(count + 1):
+                pattern[i] += seasonals[rows[i], j] * gram[j + 1, last] / gram[j + 1, j + 1]
+    return pattern, rank, (total / gram[last, last] - 1) * (count - rank - 1) / rank
 
 
 def price_levels(values: np.ndarray) -> np.ndarray:

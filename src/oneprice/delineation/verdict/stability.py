@@ -1,7 +1,6 @@
 """The grouping again, on rolling windows and with other lags."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,29 +10,32 @@ from oneprice.core.lags import Lags
 from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.verdict.grouping import Groups, membership, together
-from oneprice.delineation.verdict.links import Standard
-from oneprice.delineation.verdict.sample import Sample
 from oneprice.delineation.verdict.tree import Tree, grow_tree
 
 _LAGS: tuple[Lags, ...] = (0, 1, 4, "aic", "bic", "t-sig")
 
 
-def _variations(sample: Sample, index: pd.Index, windows: int) -> Iterator[tuple[str, str, Sample]]:
-    length = len(index)
+def _variations(
+    tree: Tree, index: pd.Index, windows: int
+) -> Iterator[tuple[str, str, slice | Lags]]:
+    length, used = len(index), tree.evidence.sample.lags
     width = max(length // 2, FEW_OBSERVATIONS)
     # Counted back from the end, so that a single window is the latest.
     starts = np.linspace(length - width, 0, windows if width < length else 0)
     for start in np.unique(starts.round().astype(int)):
         span = f"{period_name(index[start])} to {period_name(index[start + width - 1])}"
-        yield "window", span, sample.window(slice(start, start + width))
+        yield "window", span, slice(start, start + width)
     for lags in _LAGS:
-        if lags != ("bic" if sample.lags == "auto" else sample.lags):
-            yield "lags", str(lags), replace(sample, lags=lags)
+        if lags != ("bic" if used == "auto" else used):
+            yield "lags", str(lags), lags
 
 
-def _regrouped(sample: Sample, standard: Standard) -> tuple[Groups, np.ndarray]:
-    """Return the grouping, and which places had the prices to be grouped."""
-    tree = grow_tree(sample, standard)
+def _regrouped(tree: Tree, change: slice | Lags) -> tuple[Groups, np.ndarray]:
+    """Return the grouping on a window or with other lags, and which places could be grouped."""
+    if isinstance(change, slice):
+        tree = grow_tree(tree.evidence.sample.window(change), tree.evidence.standard)
+    else:
+        tree = tree.with_lags(change)
     return tree.groups, tree.counted
 
 
@@ -41,8 +43,8 @@ def regroupings(
     tree: Tree, labels: pd.DataFrame, windows: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each variation's agreement with the tree's markets, and each place's market in it."""
-    variations = list(_variations(tree.evidence.sample, labels.index, windows))
-    tasks = [(varied, tree.evidence.standard) for _, _, varied in variations]
+    variations = list(_variations(tree, labels.index, windows))
+    tasks = [(tree, varied) for _, _, varied in variations]
     summary, members, reported = {}, {}, together(tree.groups)
     found = run_tasks(_regrouped, tasks, "Regrouping")
     for (kind, name, _), (groups, counted) in zip(variations, found, strict=True):

@@ -35,13 +35,17 @@ _PLAINLY_ADJUSTS = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Systems:
-    """Small VARs with a constant, drawn from a sample with its missing periods closed up."""
+    """Small VARs with a constant, drawn from a sample with its missing periods closed up.
+
+    Unless `thorough`, the search of a large market ends once it is plain that none leads it.
+    """
 
     sample: Sample
     level: float
     replications: int
     seed: int
     order: Order
+    thorough: bool = True
 
     def models(self, values: np.ndarray, rows: np.ndarray, quick: bool = False) -> Iterator[Model]:
         """Yield the VAR of the chosen order, then those of the other orders worth trying.
@@ -106,9 +110,15 @@ def adjustment_pvalues(systems: Systems, market: list[int], orders: int) -> list
     values, rows = systems.sample.values[:, market], systems.sample.rows(*market)
     if len(market) <= min(_LARGEST_SYSTEM, len(rows) // _PERIODS_A_PRICE):
         return list(_ignoring_pvalues(systems, values, list(range(len(market))), orders))
-    others = (common_price(np.delete(values, i, axis=1)) for i in range(len(market)))
-    pairs = map(np.column_stack, zip(values.T, others, strict=True))
-    return [_ignoring_pvalues(systems, pair, [0], orders)[0] for pair in pairs]
+    found, still = [np.full(1, np.nan) for _ in market], 0
+    # The shortest prices are the least able to show that they adjust.
+    for i in np.argsort(np.isnan(values).sum(axis=0), kind="stable")[::-1]:
+        pair = np.column_stack([values[:, i], common_price(np.delete(values, i, axis=1))])
+        found[i] = _ignoring_pvalues(systems, pair, [0], orders)[0]
+        still += not found[i].max() <= systems.level
+        if still > 1 and not systems.thorough and len(market) > _LARGEST_SYSTEM:
+            break
+    return found
 
 
 def leadership(systems: Systems, groups: Groups) -> pd.DataFrame:

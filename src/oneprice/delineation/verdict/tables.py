@@ -5,9 +5,10 @@ import pandas as pd
 
 from oneprice.core.workers import run_tasks
 from oneprice.delineation.verdict.evidence import order_of_integration
+from oneprice.delineation.verdict.forest import Sides
 from oneprice.delineation.verdict.grouping import membership, together
-from oneprice.delineation.verdict.links import half_life_interval
-from oneprice.delineation.verdict.pairs import LINKED, THROUGH_OTHERS
+from oneprice.delineation.verdict.links import Link, half_life_interval
+from oneprice.delineation.verdict.pairs import LINKED, LOOSE, LOOSE_INSIDE, THROUGH_OTHERS
 from oneprice.delineation.verdict.ties import (
     CUT_OFF,
     IN_A_MARKET,
@@ -17,8 +18,8 @@ from oneprice.delineation.verdict.ties import (
     WEAK_TIE,
     tie_table,
 )
-from oneprice.delineation.verdict.tree import Tree
-from oneprice.delineation.verdict.wording import band_words, shift_words, when
+from oneprice.delineation.verdict.tree import Join, Tree
+from oneprice.delineation.verdict.wording import band_words, shift_words, size_words, when
 
 _ORDER_COLUMNS = ["order", "nobs", "adf", "adf_pvalue", "kpss", "kpss_pvalue", "changes_pvalue"]
 _JOIN_COLUMNS = [
@@ -41,23 +42,41 @@ def _periods(rows: pd.Series, index: pd.Index) -> pd.Series:
     return rows.map(dict(zip(used, index[used], strict=True)))
 
 
+def _named(sides: Sides, labels: pd.DataFrame) -> dict[str, list]:
+    return {side: labels.columns[list(group)].tolist() for side, group in sides._asdict().items()}
+
+
+def change_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each split and each late join, those of the most places first."""
+    rows = [
+        _named(change.sides, labels)
+        | {"direction": change.direction, "at": labels.index[change.at]}
+        for change in sorted(tree.changes, key=lambda change: -len(change.sides.first))
+    ]
+    return pd.DataFrame(rows, columns=["first", "second", "direction", "at"])
+
+
 def join_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each join of the tree, with the interval of its half-life."""
     evidence, joins = tree.evidence, tree.joins
-    standard, links = evidence.standard, [evidence.link(*join[:2]) for join in joins]
+    standard, links = evidence.standard, [evidence.link(join.sides) for join in joins]
     tasks = [
-        (evidence.sample, standard, evidence.price(join.first), evidence.price(join.second), found)
+        (evidence.sample, standard, *map(evidence.price, join.sides), found)
         for join, found in zip(joins, links, strict=True)
     ]
+
+    def is_loose(join: Join, found: Link) -> bool:
+        tied = join.tied or standard.is_dependent(found)
+        return not join.linked and join.spread > standard.max_gap and tied
+
     rows = [
         found._asdict()
+        | _named(join.sides, labels)
         | {
-            "first": labels.columns[list(join.first)].tolist(),
-            "second": labels.columns[list(join.second)].tolist(),
-            "spread": join.spread if np.isfinite(join.spread) else np.nan,
-            "pvalue": np.minimum(found.pvalue * standard.level / tree.cutoff, 1),
+            "spread": join.spread,
+            "pvalue": tree.doubt(join),
             "linked": join.linked,
-            "loose": not join.linked and evidence.holds(*join[:2], tree.cutoff),
+            "loose": is_loose(join, found),
             "half_life_low": low,
             "half_life_high": high,
         }
@@ -103,15 +122,18 @@ def place_table(
     )
 
 
-def named_ties(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
+def named_ties(tree: Tree, labels: pd.DataFrame, joins: pd.DataFrame) -> pd.DataFrame:
     """Return the ties, weakest first, with each place's market and its standing in words."""
     ties = tie_table(tree.evidence.sample, tree.evidence.standard)
     markets = membership(tree.groups)
     shared = (np.bincount(markets)[markets] > 1)[ties.index]
-    wide = ties["spread"] > tree.evidence.standard.max_gap
+    loose = joins.loc[joins["loose"], ["first", "second"]].to_numpy().ravel()
+    linked_widely = ~np.isnan(tree.doubts[ties.index]).all(axis=1)
+    linked_widely |= labels.columns[ties.index].isin([side[0] for side in loose if len(side) == 1])
+    wide = (ties["spread"] > tree.evidence.standard.max_gap) & (ties["tie_low"] > 0)
     standing = np.select(
-        [shared, ties["tie_high"] < WEAK_TIE, wide & (ties["tie_low"] > 0), ties["tie_low"] > 0],
-        [IN_A_MARKET, CUT_OFF, LOOSELY_TIED, PARTLY_TIED],
+        [shared, linked_widely, ties["tie_high"] < WEAK_TIE, wide, ties["tie_low"] > 0],
+        [IN_A_MARKET, LOOSELY_TIED, CUT_OFF, LOOSELY_TIED, PARTLY_TIED],
         UNCLEAR_TIE,
     )
     ties = ties.assign(market=markets[ties.index], standing=standing)
@@ -127,6 +149,8 @@ def pair_table(pairs: pd.DataFrame, labels: pd.DataFrame) -> pd.DataFrame:
         reasons[i] += f"; the gap {shift_words(pairs['shift'].iat[i], date)}"
     for i in np.flatnonzero(linked & pairs["band"].notna()):
         reasons[i] += f"; the gap {band_words(pairs['band'].iat[i])}"
+    for i in np.flatnonzero(pairs["reason"].isin([LOOSE, LOOSE_INSIDE])):
+        reasons[i] += f", with a typical gap of {size_words(pairs['spread'].iat[i])}"
     periods = {name: _periods(pairs[name], labels.index) for name in ("start", "end", "shift_at")}
     names = [labels.columns[pairs.index.get_level_values(side)] for side in (0, 1)]
     index = pd.MultiIndex.from_arrays(names, names=["first", "second"])

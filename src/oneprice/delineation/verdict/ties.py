@@ -63,7 +63,10 @@ def _fisher_score(changes: np.ndarray, terms: int, span: int) -> tuple[float, fl
 
 
 def _shrunk(scores: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """Pull each score towards the mean, the more the less sure it is (empirical Bayes)."""
+    """Pull each score towards the mean, the more the less sure it is (empirical Bayes).
+
+    None moves by more than its standard error, as in Efron and Morris's limited translation.
+    """
     known = ~np.isnan(scores)
     if known.sum() < 3:
         return scores
@@ -73,7 +76,8 @@ def _shrunk(scores: np.ndarray, variances: np.ndarray) -> np.ndarray:
         mean = np.average(scores[known], weights=weights)
         excess = (scores[known] - mean) ** 2 - variances[known]
         variety = max(np.average(excess, weights=weights**2), _LEAST_VARIETY**2)
-    return mean + (scores - mean) * variety / (variety + variances)
+    pull, errors = (mean - scores) * variances / (variety + variances), np.sqrt(variances)
+    return scores + np.clip(pull, -errors, errors)
 
 
 def tie_table(sample: Sample, standard: Standard) -> pd.DataFrame:
@@ -98,7 +102,9 @@ def tie_table(sample: Sample, standard: Standard) -> pd.DataFrame:
         score = _fisher_score(changes, terms, span)
         rows[place] = (*score, gap.mean() - usual, gap.std(), timed.half_life, len(gap))
     columns = ["score", "variance", *COLUMNS[3:]]
-    table = pd.DataFrame(list(rows.values()), list(rows), columns, float).astype({"nobs": int})
+    table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), int), columns, float).astype(
+        {"nobs": int}
+    )
     scores, variances = table["score"].to_numpy(), table["variance"].to_numpy()
     tie, margin = _shrunk(scores, variances), ndtri(1 - standard.level / 2) * np.sqrt(variances)
     # The interval is the place's own: a shrunken one would miss just the places that stand out.

@@ -1,224 +1,173 @@
-"""From places to markets: groups join, tightest first, where their mean prices are linked."""
+"""The tree of all places: linked groups first, tightest first, and cut at the widest gap."""
 
-import heapq
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from oneprice.core.lags import Lags
 from oneprice.core.samples import FEW_OBSERVATIONS
-from oneprice.delineation.verdict.evidence import proportion
+from oneprice.delineation.verdict.changes import Change, changes
+from oneprice.delineation.verdict.forest import Forest, Members, Sides
+from oneprice.delineation.verdict.group_prices import QUOTED, Evidence
 from oneprice.delineation.verdict.grouping import Groups
-from oneprice.delineation.verdict.links import Link, Standard, link
-from oneprice.delineation.verdict.sample import Price, Sample
+from oneprice.delineation.verdict.growth import grow
+from oneprice.delineation.verdict.links import Standard
+from oneprice.delineation.verdict.lockstep import lockstep_groups
+from oneprice.delineation.verdict.sample import Sample, gap_variances
+from oneprice.delineation.verdict.weighing import Scales, Weight
 
-Members = tuple[int, ...]
-
-# A group is tried with so many of its nearest, and with those that its parts were tried with.
-_NEAREST = 8
+# A gap is judged net of its shift only if the shift is what makes it wide.
+_MOSTLY = 0.75
 
 
 class Join(NamedTuple):
-    """Two groups, the smaller first, and the typical gap between a place of each."""
+    """Two groups and their typical gap. If `tied` within the widest gap, they are `linked`."""
 
-    first: Members
-    second: Members
+    sides: Sides
     spread: float
+    tied: bool
     linked: bool
-
-    @property
-    def members(self) -> Members:
-        """The group that they make."""
-        return tuple(sorted(self.first + self.second))
-
-
-@dataclass(eq=False)
-class Evidence:
-    """The prices of groups and the tests between them, each computed once."""
-
-    sample: Sample
-    standard: Standard
-    _prices: dict[Members, Price] = field(default_factory=dict)
-    _links: dict[tuple[Members, Members], tuple[Link, float]] = field(default_factory=dict)
-
-    def price(self, group: Members) -> Price:
-        """Return the price of a place, or of a group that has been formed."""
-        return self.sample.prices[group[0]] if len(group) == 1 else self._prices[group]
-
-    def link(self, first: Members, second: Members) -> Link:
-        """Test two groups' mean prices against each other."""
-        return self._tested(first, second)[0]
-
-    def holds(self, first: Members, second: Members, cutoff: float) -> bool:
-        """Say whether two groups are linked at `cutoff`."""
-        found = self.link(first, second)
-        return found.pvalue <= cutoff and bool(self.standard.is_material(found))
-
-    def _tested(self, first: Members, second: Members) -> tuple[Link, float]:
-        """Return the link, and the first price's change for a unit change in the second."""
-        if (first, second) not in self._links:
-            prices, standard, slope = (self.price(first), self.price(second)), self.standard, 1.0
-            found = link(self.sample, standard, *prices, lone=len(first + second) == 2)[0]
-            if standard.proportional and found.dependence_pvalue <= standard.level:
-                ratio, pvalue = proportion(self.sample, *prices, standard.seed)
-                # Doubled, as the better of two tests is taken.
-                if (
-                    ratio > 0
-                    and (pvalue := np.maximum(2 * pvalue, found.dependence_pvalue)) < found.pvalue
-                ):
-                    unknown: Any = dict.fromkeys(("half_life", "shift", "shift_at"), np.nan)
-                    found = found._replace(pvalue=pvalue, slow_pvalue=1.0, **unknown)
-                    slope = ratio
-            self._links[first, second] = found, slope
-        return self._links[first, second]
-
-    def form(self, join: Join) -> None:
-        """Give a join's group its price: the mean of the two, with their lasting gap taken out."""
-        if join.members in self._prices:
-            return
-        found, slope = self._tested(join.first, join.second)
-        first, second = self.price(join.first).values, self.price(join.second).values
-        # The smaller group is brought to the larger; equals meet halfway.
-        share = 0.5 if len(join.first) == len(join.second) else 1.0
-        first, second = first / slope**share, second * slope ** (1 - share)
-        gap = first - second
-        lasting = np.zeros(len(gap))
-        late = np.arange(len(gap)) >= found.shift_at
-        for part in (late, ~late):
-            if (seen := part & ~np.isnan(gap)).any():
-                lasting[part] = gap[seen].mean()
-        aligned = np.stack([first - share * lasting, second + (1 - share) * lasting])
-        quoted = np.stack([self._quoted(join.first), self._quoted(join.second)])
-        total = quoted.sum(axis=0)
-        mean = np.nansum(aligned * quoted, axis=0) / np.where(total > 0, total, np.nan)
-        self._prices[join.members] = self.sample.price(mean)
-
-    def _quoted(self, group: Members) -> np.ndarray:
-        return np.count_nonzero(~np.isnan(self.sample.values[:, list(group)]), axis=1)
-
-
-class _Forest:
-    """Groups so far, each under its first place, with the mean variance of the gaps between."""
-
-    def __init__(self, variances: np.ndarray, places: list[int]) -> None:
-        self.groups: dict[int, Members] = {place: (place,) for place in places}
-        self.sums, self.counts = np.nan_to_num(variances), (~np.isnan(variances)).astype(float)
-
-    def spreads(self, at: int, others: list[int]) -> np.ndarray:
-        """Return the typical gaps from one group to others; infinite with no shared periods."""
-        counts = self.counts[at, others]
-        return np.where(counts > 0, np.sqrt(self.sums[at, others] / counts.clip(1)), np.inf)
-
-    def nearest(self, at: int, count: int) -> list[int]:
-        others = [other for other in self.groups if other != at]
-        return [others[i] for i in np.argsort(self.spreads(at, others), kind="stable")[:count]]
-
-    def candidates(self, at: int, others: list[int], linked: bool) -> list[tuple[float, Join]]:
-        pairs = (
-            sorted([self.groups[at], self.groups[o]], key=lambda g: (len(g), g)) for o in others
-        )
-        joins = zip(pairs, self.spreads(at, others).tolist(), strict=True)
-        return [(spread, Join(pair[0], pair[1], spread, linked)) for pair, spread in joins]
-
-    def is_open(self, join: Join) -> bool:
-        return all(self.groups.get(group[0]) == group for group in (join.first, join.second))
-
-    def merge(self, join: Join) -> tuple[int, int]:
-        """Join two groups, and return the key that stays and the one that goes."""
-        kept, gone = sorted((join.first[0], join.second[0]))
-        for matrix in (self.sums, self.counts):
-            matrix[kept] += matrix[gone]
-            matrix[:, kept] += matrix[:, gone]
-        self.groups[kept] = join.members
-        del self.groups[gone]
-        return kept, gone
-
-
-def _grow(forest: _Forest, evidence: Evidence, cutoff: float | None) -> list[Join]:
-    """Make each join that is linked at `cutoff`, tightest first; with none, make every join."""
-    near: dict[int, set[int]] = {at: set() for at in forest.groups}
-    waiting: list[tuple[float, Join]] = []
-
-    def propose(at: int) -> None:
-        near[at] = (near[at] | set(forest.nearest(at, _NEAREST))) & forest.groups.keys() - {at}
-        for other in near[at]:
-            near[other].add(at)
-        for candidate in forest.candidates(at, sorted(near[at]), linked=cutoff is not None):
-            heapq.heappush(waiting, candidate)
-
-    for at in forest.groups:
-        propose(at)
-    joins = []
-    while waiting:
-        join = heapq.heappop(waiting)[1]
-        if forest.is_open(join) and (
-            cutoff is None
-            or (join.spread <= evidence.standard.max_gap and evidence.holds(*join[:2], cutoff))
-        ):
-            evidence.form(join)
-            kept, gone = forest.merge(join)
-            near[kept] |= near.pop(gone)
-            propose(kept)
-            joins.append(join)
-    return joins
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """The linked joins, and the cutoff that their p-values had to reach."""
+    """The places that could be tested, and the joins that tie them, however wide their gaps."""
 
-    evidence: Evidence
+    scales: Scales
     places: list[int]
-    links: list[Join]
-    cutoff: float
+    ties: dict[Sides, Weight]
+    lockstep: Groups
 
-    def _forest(self) -> _Forest:
-        forest = _Forest(self.evidence.sample.variances, self.places)
-        for join in self.links:
-            forest.merge(join)
+    @property
+    def evidence(self) -> Evidence:
+        """The prices of the groups, and the tests between them."""
+        return self.scales.evidence
+
+    @cached_property
+    def doubts(self) -> np.ndarray:
+        """For each pair of places, the doubt about the join that tied them; NaN if none did."""
+        doubts = np.full(self.evidence.sample.variances.shape, np.nan)
+        for (first, second), weight in self.ties.items():
+            doubts[np.ix_(first, second)] = doubts[np.ix_(second, first)] = weight.doubt
+        for head, *copies in self.lockstep:
+            doubts[copies], doubts[:, copies] = doubts[head], doubts[:, [head]]
+            doubts[np.ix_([head, *copies], [head, *copies])] = 0.0
+        return doubts
+
+    @cached_property
+    def cutoff(self) -> float:
+        """The p-value at which a pair of places is linked on its own."""
+        pairs = max(len(self.places) * (len(self.places) - 1) // 2, 1)
+        return self.evidence.standard.cutoff(int(np.triu(~np.isnan(self.doubts), 1).sum()), pairs)
+
+    @cached_property
+    def net_variances(self) -> np.ndarray:
+        """The variances of the gaps, net of large shifts and of any proportion that was allowed."""
+        evidence, sample = self.evidence, self.evidence.sample
+        values = sample.values.copy()
+        for sides, weight in self.ties.items():
+            first, second = (evidence.group(members).means[QUOTED] for members in sides)
+            gap = first / weight.slope - second
+            lasting, seen = evidence.lasting_gap(sides, gap), ~np.isnan(gap)
+            values[:, list(sides.first)] /= weight.slope
+            if seen.any() and lasting[seen].var() > _MOSTLY * gap[seen].var():
+                values[:, list(sides.first)] -= lasting[:, None]
+        return np.fmin(gap_variances(values), sample.variances)
+
+    @cached_property
+    def _inner_joins(self) -> list[Join]:
+        """The joins within each group of tied places, by average linkage."""
+        variances, joins = self.evidence.sample.variances, []
+        tied = ~np.isnan(self.doubts) | np.eye(len(variances), dtype=bool)
+        too_wide: set[Members] = set()
+        for members in sorted(
+            {tuple(np.flatnonzero(tied[place]).tolist()) for place in self.places}
+        ):
+            for sides in Forest(variances, members).merge_all() if len(members) > 1 else []:
+                width = sides.spread(self.net_variances)
+                if width > self.evidence.standard.max_gap or too_wide & set(sides):
+                    too_wide.add(sides.members)
+                joins.append(
+                    Join(sides, sides.spread(variances), True, sides.members not in too_wide)
+                )
+        return joins
+
+    def _forest(self, joins: list[Join]) -> Forest:
+        forest = Forest(self.evidence.sample.variances, self.places)
+        for join in joins:
+            forest.merge(join.sides)
         return forest
+
+    @property
+    def links(self) -> list[Join]:
+        """The joins within markets, none before its parts."""
+        return [join for join in self._inner_joins if join.linked]
 
     @cached_property
     def groups(self) -> Groups:
         """The markets, and each place that could not be tested on its own."""
         untested = set(range(len(self.evidence.sample.variances))) - set(self.places)
-        groups = [*map(list, self._forest().groups.values()), *([place] for place in untested)]
+        markets = self._forest(self.links).groups.values()
+        groups = [*map(list, markets), *([place] for place in untested)]
         # Places without a market come last, so that the markets are numbered without a break.
         return sorted(groups, key=lambda group: (not self.counted[group[0]], group))
 
     @cached_property
     def counted(self) -> np.ndarray:
-        """Say for each place whether it is linked, or has prices enough to stand alone."""
+        """Say for each place whether it is tied to another, or has prices enough to stand alone."""
         sample = self.evidence.sample
         seen = ~np.isnan(sample.values[:, self.places])
         compared = (seen & (seen.sum(axis=1, keepdims=True) > 1)).sum(axis=0)
-        counted = np.zeros(sample.values.shape[1], dtype=bool)
-        counted[self.places] = compared >= FEW_OBSERVATIONS
-        counted[[place for join in self.links for place in join.members]] = True
+        counted = ~np.isnan(self.doubts).all(axis=0)
+        counted[self.places] |= compared >= FEW_OBSERVATIONS
         return counted
 
     @cached_property
     def joins(self) -> list[Join]:
         """Every join down to one group: tightest first, but none before its parts."""
-        joins = self.links + _grow(self._forest(), self.evidence, None)
+        variances, outer = self.evidence.sample.variances, self._forest(self._inner_joins)
+        joins = self._inner_joins + [
+            Join(sides, sides.spread(variances), False, False) for sides in outer.merge_all()
+        ]
         heights: dict[Members, float] = {}
         for join in joins:
-            parts = (heights.get(group, 0.0) for group in (join.first, join.second))
-            heights[join.members] = max(join.spread, *parts)
-        return sorted(joins, key=lambda join: heights[join.members])
+            self.evidence.form(join.sides)
+            parts = (heights.get(group, 0.0) for group in join.sides)
+            heights[join.sides.members] = max(np.nan_to_num(join.spread, nan=np.inf), *parts)
+        return sorted(joins, key=lambda join: heights[join.sides.members])
+
+    def doubt(self, join: Join) -> float:
+        """Return the doubt about a join; within tied places, that of the weakest tie across it."""
+        if join.tied:
+            return float(self.doubts[np.ix_(*join.sides)].max())
+        return self.scales.doubt(join.sides)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        """Splits between each group of tied places and its nearest, and late joins in markets."""
+        together = [join.sides for join in self.joins if join.linked]
+        return list(changes(self.scales, self._forest(self._inner_joins).neighbours(1), together))
+
+    def with_lags(self, lags: Lags) -> "Tree":
+        """Grow the tree again with other lags."""
+        evidence, pooled = self.evidence.with_lags(lags), self.scales.pooled.with_lags(lags)
+        return _grown(evidence, pooled, self.places, self.lockstep)
+
+
+def _grown(evidence: Evidence, pooled: Evidence, places: list[int], lockstep: Groups) -> Tree:
+    # Prices in lockstep are one piece of evidence, so the fullest of them stands for all.
+    copies = {place for group in lockstep for place in group[1:]}
+    ties, scales = grow(evidence, pooled, [place for place in places if place not in copies])
+    return Tree(scales, places, ties, lockstep)
 
 
 def grow_tree(sample: Sample, standard: Standard) -> Tree:
-    """Group the places, lowering the cutoff until the grouping that it gives would set it."""
+    """Group the places that have a random part, and share enough periods with another."""
     shared = ~np.isnan(sample.variances) & ~np.eye(len(sample.variances), dtype=bool)
     random = np.array([not np.isnan(price.surprises).all() for price in sample.prices])
-    places = np.flatnonzero(random & (shared & random).any(axis=1)).tolist()
-    pairs = max(len(places) * (len(places) - 1) // 2, 1)
-    evidence, cutoff = Evidence(sample, standard), standard.cutoff(pairs, pairs)
-    while True:
-        links = _grow(_Forest(sample.variances, places), evidence, cutoff)
-        due = standard.cutoff(sum(len(join.first) * len(join.second) for join in links), pairs)
-        if due >= cutoff:
-            return Tree(evidence, places, links, cutoff)
-        cutoff = due
+    usable, lockstep = random & (shared & random).any(axis=1), lockstep_groups(sample.values)
+    usable[[place for group in lockstep for place in group]] = True
+    evidence, pooled = Evidence(sample, standard), Evidence(sample, standard)
+    return _grown(evidence, pooled, np.flatnonzero(usable).tolist(), lockstep)
