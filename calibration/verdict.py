@@ -32,7 +32,7 @@ PLANTED = f"""\
 How often `delineate` is right with its default rule, in percent of simulated samples or of their
 pairs, from `python -m calibration.verdict`. Unless a row says otherwise there are two markets of
 three places over 180 months. Each market is a random walk (s.d. 0.06), and each place adds an AR(1)
-(root 0.7, s.d. 0.04). `calibration/planted_markets.py` has the designs. A true pair shares a market.
+(root 0.7, s.d. 0.04). `calibration/planted_markets.py` has them. A true pair shares a market.
 
 The two kinds of wrong verdict are held to {MOST_WRONG:.0%}, except under inflation with no
 deflator, where the prices do move together and the result warns of it. A figure that misses its
