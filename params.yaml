@@ -298,6 +298,10 @@ transmission:
   source: ""
   # Which series, if the source's file has several
   source_column: ""
+  # A lasting move in the source, such as 20% or -0.1
+  shock: 0.2
+  # Periods after the move at which to measure it
+  horizons: [1, 3, 6, 12]
   # The places to study; [] for all
   markets: []
   # First period; auto for the first with a price
@@ -312,13 +316,13 @@ transmission:
   deterministic: "restricted-trend"
   # Seasonal terms: those of the calendar, or null for none
   seasons: "calendar"
-  # Lagged changes in each model
+  # Lagged changes in the long-run models
   lags: 2
   # Rises and falls are compared up to so many periods on
   horizon: 3
   # Expected share of false findings among the places
   level: 0.05
-  # The most places to study; those with most prices are kept
+  # The most places for the long-run model; those with most prices
   max_markets: 40
   # Draws for each bootstrap; the checks take a fifth as many
   replications: 999

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from oneprice.data.dataset import StudyData
 from oneprice.studies.transmission import STUDY
-from tests.studies.lazy_notebook import LazyNotebook
+from tests.notebook import Notebook
 
 PARAMS = STUDY.parameters(**STUDY.own_file_defaults, source="Port", replications=199)
 MONTHS = pd.period_range("1980-01", periods=480, freq="M")
@@ -40,8 +40,10 @@ def test_what_was_planted_is_found_and_little_else(flaw):
     mistakes = 0
     for rng in map(np.random.default_rng, range(3)):
         data = StudyData(title="", kind="own", tables={"prices": prices(flaw, rng)}, origins=())
-        study = LazyNotebook(STUDY, data, PARAMS)
-        found, shares = study.found, study.places["share"][list(FOLLOWERS)]
+        study = Notebook(STUDY, data, PARAMS)
+        found, shares = study.found.verdict, study.found.places["share"][list(FOLLOWERS)]
+        arrived = study.passed.share[12][list(FOLLOWERS)]
+        assert arrived.tolist() == pytest.approx([1, 0.5, 1], abs=0.25)
         assert shares.tolist() == pytest.approx([1, 0.5, 1], abs=0.1)
         assert "Half" in found.partial and "Rocket" in found.rises_first
         mistakes += len({*found.linked} ^ {*FOLLOWERS})
@@ -57,12 +59,13 @@ def test_a_tax_is_dated_and_not_taken_for_more_or_less_than_complete_pass_throug
         taxed, at = prices("holes", rng)[["Port", "Even", "Half"]], rng.integers(96, 384)
         taxed.iloc[at:, 1:] *= 1.1
         data = StudyData(title="", kind="own", tables={"prices": taxed}, origins=())
-        study = LazyNotebook(STUDY, data, PARAMS.changed(replications=99))
+        study = Notebook(STUDY, data, PARAMS.changed(replications=99))
         misled += study.linear["Even"].complete.rejects()
-        still_misled += "Even" in study.found.partial + study.found.amplified
-        half_found += "Half" in study.found.partial
-        if "Even" in study.found.stepped:
-            even = study.places.loc["Even"]
+        found = study.found.verdict
+        still_misled += "Even" in found.partial + found.amplified
+        half_found += "Half" in found.partial
+        if "Even" in found.stepped:
+            even = study.found.places.loc["Even"]
             assert even["lower"] < 1 < even["upper"]
             misdated.append(abs(MONTHS.get_loc(even["margin_step"]) - at))
     # A test of the right size is wrong four times or more in under 2% of such runs.

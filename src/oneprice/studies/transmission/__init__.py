@@ -5,16 +5,16 @@ from pathlib import Path
 from oneprice.studies.definition import Study
 from oneprice.studies.transmission.parameters import Parameters
 
-__all__ = ["STUDY", "analysis", "conclusions", "exhibits", "published", "sample", "text"]
+__all__ = ["STUDY", "checks", "published", "sample", "sections"]
 
 STUDY = Study(
     name="transmission",
     title="Price transmission",
-    question="How much of a move in a source price arrives, and do rises arrive sooner than falls?",
+    question="If a source price moves, who is hit and when, and which places lead?",
     notebook="06_price_transmission.ipynb",
     parameters=Parameters,
     paper="Hansen and Seo (2002)",
-    method="Johansen (1991), and Borenstein, Cameron and Gilbert (1997)",
+    method="Johansen (1991), Borenstein, Cameron and Gilbert (1997), and Diebold and Yilmaz (2012)",
     references=(
         "Hansen, B. E. and B. Seo (2002). Testing for two-regime threshold cointegration in vector "
         "error-correction models. Journal of Econometrics 110, 293-318.",
@@ -32,6 +32,9 @@ STUDY = Study(
         "horizon": 6,
         "robustness": {"deterministic": ["constant"], "seasons": [None], "lags": [3]},
     },
+    paper_calls={"hansen_seo": {"lags": ..., "beta": ..., "trim": 0.05, "grid": 300}},
+    in_a_paper=r"By the last horizon a share of \result{transmission}{share} of a lasting move has "
+    r"arrived, between \result{transmission}{share_low} and \result{transmission}{share_high}.",
     companion_files={"source": "series or name"},
     least_periods=30,
 )

@@ -1,40 +1,27 @@
-"""What the fits show, place by place and as a whole."""
+"""What the long-run fits show, place by place and as a whole."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from oneprice.core.multiple_tests import adjusted
+from oneprice.moved import retired_names
 from oneprice.transmission import VECM, AsymmetricAdjustment, AsymmetricECM
 
-if TYPE_CHECKING:
-    from oneprice.delineation import Delineation
-
-__all__ = ["by_place", "headline", "leader", "metrics", "placebo", "two_speeds", "verdict"]
+__all__ = ["by_place", "headline", "metrics", "placebo", "two_speeds", "verdict"]
 
 # Rises and falls count as alike if at no step they can differ by this share of the pass-through.
 _NARROW = 0.2
 _CLEAREST = ("step", "lead", "lead_lower", "lead_upper")
-
-
-@dataclass(frozen=True)
-class Leader:
-    """The place that serves as the source, and whether the verdict shows that it leads."""
-
-    name: str
-    shown: bool
-
-
-def leader(found: "Delineation") -> Leader:
-    """Return the largest market's leader or, failing one, its place that seems to adjust least."""
-    market, name = max(zip(found.markets, found.leaders, strict=True), key=lambda one: len(one[0]))
-    if name is not None:
-        return Leader(str(name), shown=True)
-    members = found.places.loc[market] if len(market) > 1 else found.places
-    ranked = members.sort_values(["adjustment_pvalue", "present"], ascending=False)
-    return Leader(str(ranked.index[0]), shown=False)
+_NO_PLACES = pd.DataFrame(
+    columns=[
+        *("link_pvalue", "complete_pvalue", "lead_pvalue", "margin_step", "share", "half_time"),
+        *("mean_lead", "mean_lead_upper", "widest", "lead"),
+    ],
+    dtype=float,
+).assign(moves_with=False, feedback=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +66,7 @@ def by_place(
         for place, fit in best.items()
         if place in uneven
     }
-    table = pd.DataFrame.from_dict(rows, orient="index")
+    table = pd.DataFrame.from_dict(rows, orient="index") if rows else _NO_PLACES.copy()
     for name in ("link_pvalue", "complete_pvalue", "lead_pvalue"):
         table[name] = adjusted(table[name])
     return table.assign(
@@ -211,3 +198,6 @@ def metrics(found: Verdict, check: Placebo) -> dict[str, Any]:
     counted = {name: len(getattr(found, name)) for name in ("linked", "rises_first", "falls_first")}
     typical = {"pass_through": found.share, "half_time": found.half_time, "lead": found.lead}
     return counted | typical | {"placebo_failed": check.failed}
+
+
+__getattr__ = retired_names(__name__)

@@ -5,52 +5,35 @@ from collections.abc import Hashable, Mapping
 import pandas as pd
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from oneprice.core.formats import MISSING, count, number
+from oneprice.core.formats import MISSING, count, number, percent
+from oneprice.moved import retired_names
 from oneprice.report import Figure, Table, style
 from oneprice.report.exhibits import Format
 from oneprice.report.plots import time_axis
 from oneprice.studies.frames import titled
-from oneprice.studies.outcomes import Outcomes
-from oneprice.studies.sample import Spikes, spikes_report
 from oneprice.studies.transmission.conclusions import Placebo
-from oneprice.studies.transmission.sample import Prices
 from oneprice.transmission import AsymmetricECM
+from oneprice.transmission.shocks.results import with_interval
 
-__all__ = ["FORMATS", "paths", "placebo", "places", "prices", "screening", "speeds"]
+__all__ = ["FORMATS", "paths", "placebo", "places", "speeds"]
 
 FORMATS: dict[Hashable, Format] = {"Pass-through": 2, "Mean lead of a rise": 2}
 
 
-def prices(sample: Prices) -> Figure:
-    """Draw the places and their source."""
+def price_lines(places: pd.DataFrame, source: pd.Series, logs: bool) -> Figure:
+    """Draw the places and their source, given in levels."""
     figure, axes = style.canvas(height=3)
-    index, places, source = sample.places.index, sample.places, pd.Series(sample.source)
-    if sample.logs:  # The units may differ.
+    index = places.index
+    if logs:  # The units may differ.
         places, source = 100 * places / places.mean(), 100 * source / source.mean()
     lines = axes.plot(time_axis.places(index), places, color=style.SKY, linewidth=0.8)
-    lines[0].set_label("Each place" if len(lines) > 1 else style.label(sample.places.columns[0]))
+    lines[0].set_label("Each place" if len(lines) > 1 else style.label(places.columns[0]))
     axes.plot(time_axis.places(index), source, color=style.BLACK, label=style.label(source.name))
     time_axis.label_time(axes, index)
-    axes.set_ylabel("Percent of each price's mean" if sample.logs else "Price")
+    axes.set_ylabel("Percent of each price's mean" if logs else "Price")
     style.legend_below(figure)
     alt = "Lines of each place's price over time, and a darker one for the source."
     return Figure(name="prices", figure=figure, caption="The prices and their source", alt=alt)
-
-
-def screening(sample: Prices, rule: Spikes, *fits: Outcomes) -> list[str | Table]:
-    """Say which prices were screened out, and which places are missing from the results."""
-    refused = {place: why for found in reversed(fits) for place, why in found.refused.items()}
-    reasons = pd.Series(sample.left_out | refused, name="Why", dtype=object)
-    shown = spikes_report(sample.spikes, rule, "place")
-    if reasons.empty:
-        return shown
-    frame = reasons.rename_axis("Place").to_frame()
-    table = Table(name="left-out", frame=frame, caption="Places left out, and why", folded=True)
-    return [
-        *shown,
-        f"The results leave out {count(len(frame), 'place')} ([[table-left-out]]).",
-        table,
-    ]
 
 
 def paths(fits: Mapping[str, AsymmetricECM], linked: list[str]) -> Figure:
@@ -77,7 +60,8 @@ def paths(fits: Mapping[str, AsymmetricECM], linked: list[str]) -> Figure:
         name="paths",
         figure=figure,
         caption="How much of a rise, and of a fall, has arrived",
-        note=f"The mean over {which}. Shading is the typical place's 95% interval.",
+        note=f"The mean over {which}. Shading is the typical place's "
+        f"{percent(chosen[0].confidence)} interval.",
         alt="Lines of the share of a rise and of a fall that has been passed on, period by period.",
     )
 
@@ -86,7 +70,7 @@ def _range(lower: pd.Series, upper: pd.Series) -> pd.Series:
     return lower.combine(upper, lambda low, high: f"{number(low, 2)} to {number(high, 2)}")
 
 
-def places(found: pd.DataFrame, unit: str) -> Table:
+def places(found: pd.DataFrame, unit: str, confidence: float = 0.95) -> Table:
     """Tabulate each place's link, pass-through, speed and asymmetry."""
     linked = found[found["linked"]]
     columns = {
@@ -105,11 +89,11 @@ def places(found: pd.DataFrame, unit: str) -> Table:
     return Table(
         name="places",
         frame=frame.fillna({column: MISSING for column in frame if column[1] == "Interval"}),
-        caption="How much arrives at each place, how fast, and whether rises come first",
+        caption="The long-run model: how much arrives in the end, and whether rises come first",
         note="The p-values are of no link, of complete pass-through and of no lead, adjusted for "
-        "the number of places. The 95% intervals are each place's own. The lead is given when "
-        f"it is clearest, and zero is within the {unit} of the move. Estimates are shown "
-        "only where there is a link and a pass-through clearly above zero.",
+        f"the number of places. The {percent(confidence)} intervals are each place's own. The lead "
+        f"is given when it is clearest, and zero is within the {unit} of the move. Estimates are "
+        "shown only where there is a link and a pass-through clearly above zero.",
         formats={"p": "p", "Share": 2, unit.capitalize(): 0, "Half after": 1},
     )
 
@@ -130,10 +114,38 @@ def speeds(found: pd.DataFrame) -> Table:
 
 def placebo(check: Placebo, unit: str) -> Table:
     """Tabulate what the tests find when there is nothing to find."""
-    headings = {"linked": "Places linked", "uneven": "Places with a lead, linked or not"}
+    headings = {
+        "reached": "Places reached",
+        "linked": "Places linked",
+        "uneven": "Places with a lead, linked or not",
+    }
     return Table(
         name="placebo",
         frame=check.counts.rename(columns=headings).rename_axis(f"Shift in {unit}s"),
         caption="The same tests, with the source's changes shifted in time",
         note="The placebo fails if most shifts give a finding of one kind.",
     )
+
+
+def robustness(variations: pd.DataFrame, after: str) -> Table:
+    """Tabulate both opinions under each specification."""
+    shares = variations[["Share arrived", "Low", "High"]]
+    mean = [MISSING if pd.isna(row[0]) else with_interval(*row) for row in shares.to_numpy()]
+    frame = variations.drop(columns=shares.columns)
+    frame.insert(0, f"Mean share {after}", mean)
+    note = (
+        "Each row changes one thing from the first. The other columns are from the long-run model: "
+        "counts of places, and their median estimates. A dash marks an estimate that the change "
+        "does not bear on, or that could not be made."
+    )
+    refused = [f"Not run ({label}): {why}" for label, why in variations.attrs["refused"].items()]
+    return Table(
+        name="robustness",
+        frame=frame,
+        caption="The estimates under other specifications",
+        note=" ".join([note, *refused]),
+        formats={**dict.fromkeys(frame.columns[1:], 0), **FORMATS},
+    )
+
+
+__getattr__ = retired_names(__name__)

@@ -1,5 +1,6 @@
 """The places, and the source that they are set against."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,78 +9,80 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.matching import matched
 from oneprice.data.dataset import StudyData
 from oneprice.data.transforms import log_prices, periods_per_year, select
+from oneprice.moved import retired_names
 from oneprice.studies.sample import bounds, screened
-from oneprice.studies.transmission.conclusions import Leader
 from oneprice.studies.transmission.parameters import Parameters
 
-__all__ = ["prepare"]
+__all__ = ["choose"]
 
-_LEAST_CHANGES = 29
+# The long-run model needs so many price changes that a place shares with its source.
+LEAST_CHANGES = 29
+_MOST_IN_A_NETWORK = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
-    """The sample, in levels.
+class Sample:
+    """The prices of a study.
 
     Attributes
     ----------
-    source : Series or None
-        None until one is named, or found among the places.
-    left_out : dict
-        The reason, by place.
-    subject : str
-        What the report calls the places' prices.
+    levels : DataFrame
+        The places, and last any source that the parameters or the data name.
+    source : str
+        Its name; empty if there is none.
+    spikes : DataFrame
+        The prices that look like errors.
+    coordinates : DataFrame or None
+    subject, title : str
+        What the report calls the places' prices, and the data.
     """
 
-    places: pd.DataFrame
-    source: pd.Series | None
+    levels: pd.DataFrame
+    source: str
     logs: bool
     spikes: pd.DataFrame
-    left_out: dict[str, str]
-    subject: str = "Prices"
+    coordinates: pd.DataFrame | None
+    subject: str
+    title: str
 
     @property
-    def pairs(self) -> dict[str, pd.DataFrame]:
-        """Each place beside the source, as the models take them."""
-        both = pd.concat([self.places, self.source], axis=1)
-        both = log_prices(both) if self.logs else both
-        return {place: both.iloc[:, [i, -1]] for i, place in enumerate(self.places)}
+    def prices(self) -> pd.DataFrame:
+        """The prices as the models take them: in logs, if so chosen."""
+        return log_prices(self.levels) if self.logs else self.levels
+
+    def fullest(self, source: Hashable) -> pd.DataFrame:
+        """Return the levels of a source and the places with most prices: twelve in all at most."""
+        counts = self.levels.count()
+        ranked = counts.where(counts.index != source, len(self.levels) + 1)
+        return self.levels.loc[:, counts.index.isin(ranked.nlargest(_MOST_IN_A_NETWORK).index)]
 
 
-def prepare(data: StudyData, params: Parameters, leader: Leader | None = None) -> Prices:
-    """Return the sample; `leader` is the source if neither the parameters nor the data name one."""
-    prices, source = _with_source(data, params, leader.name if leader else "")
+def choose(data: StudyData, params: Parameters) -> Sample:
+    """Return the sample that the parameters describe."""
+    prices, source = with_source(data, params, "")
     start, end = bounds(params)
-    places = select(prices, markets=params.markets or None, start=start, end=end)
-    if source is None:
-        if places.shape[1] < 2:
-            raise InputError("One series has nothing to follow. Name a file as its source.")
-        return Prices(places, None, params.logs, pd.DataFrame(), {})
-    places = places.drop(columns=source.name, errors="ignore")
-    both, spikes = screened(places.join(source), params.spikes)
-    places, source = both.iloc[:, :-1], both.iloc[:, -1]
-    shared = places.diff().mul(source.diff(), axis=0).count()
-    enough = shared[shared >= _LEAST_CHANGES]
-    if enough.empty:
-        raise InputError(
-            f"No place shares {_LEAST_CHANGES} price changes with its source, {source.name}. "
-            "Choose another source, or a longer sample."
-        )
-    kept = places.columns.isin(enough.nlargest(params.max_markets).index)
-    left_out = {
-        place: "Others have more prices."
-        if place in enough
-        else "Too few prices beside the source's."
-        for place in places.columns[~kept]
-    }
+    levels = select(prices, markets=params.markets or None, start=start, end=end)
+    if source is not None:
+        levels = levels.drop(columns=source.name, errors="ignore").join(source)
+    if levels.shape[1] < 2:
+        raise InputError("One series has nothing to follow. Name a file as its source.")
+    levels, spikes = screened(levels, params.spikes)
     at_the_pump = data.kind == "real" and params.data == Parameters.defaults()["data"]
-    subject = "Pump prices" if at_the_pump else "Prices"
-    return Prices(places.loc[:, kept], source, params.logs, spikes, left_out, subject)
+    return Sample(
+        levels=levels,
+        source="" if source is None else source.name,
+        logs=params.logs,
+        spikes=spikes,
+        coordinates=data.tables.get("coordinates"),
+        subject="Pump prices" if at_the_pump else "Prices",
+        title=data.title,
+    )
 
 
-def _with_source(
+def with_source(
     data: StudyData, params: Parameters, leader: str
 ) -> tuple[pd.DataFrame, pd.Series | None]:
+    """Return the prices and their source: the one named, the data set's own, or `leader`."""
     prices = data["prices"]
     if "source" in data:
         return _from_a_file(prices, data["source"], params.source_column)
@@ -112,3 +115,6 @@ def _averaged(table: pd.DataFrame, like: pd.PeriodIndex) -> pd.DataFrame:
     periods = table.index.asfreq("D", "end").asfreq(like.freq)
     whole = pd.period_range(periods[0], periods[-1], name=table.index.name)
     return table.groupby(periods).mean().reindex(whole)
+
+
+__getattr__ = retired_names(__name__)

@@ -13,7 +13,7 @@ from oneprice.core.errors import InputError, listing
 from oneprice.core.formats import count, number, period_name
 from oneprice.core.half_lives import period_unit
 from oneprice.core.least_squares import ols
-from oneprice.core.results import Plottable, Result, names_of
+from oneprice.core.results import Plottable, Result, Violation, names_of
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
 from oneprice.core.types import PanelLike
 from oneprice.transmission.leaders.grouped import GroupedRows, with_givers
@@ -300,5 +300,5 @@ def _doubts(panel: pd.DataFrame, rows: Rows, tables: np.ndarray) -> tuple[str, .
     with np.errstate(invalid="ignore"):
         roots = (now * before).sum(axis=0) / ((now != 0) * before**2).sum(axis=0)
     if np.median(np.nan_to_num(roots)) > _PERSISTENT - 5 / len(panel):
-        notes.append("These series look like prices in levels. Pass their changes, from .diff().")
+        notes.append(Violation("These series look like prices in levels. Pass their changes."))
     return tuple(notes)

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 import pandas as pd
 
+from oneprice.core.assumptions import inflated
 from oneprice.core.calls import estimator
 from oneprice.core.checks import as_frame, as_panel, check_between, check_count
 from oneprice.core.errors import InputError, listing
@@ -115,7 +116,7 @@ def pass_through(
         unit=period_unit(places.index),
         logs=bool(logs),
         _last_ratios=fitted.rdiv(moving, axis=0).ffill().iloc[-1],
-        notes=_notes(places, moving, sizes, source),
+        notes=_notes(places, moving, sizes, source) + inflated({moving.name: moving}),
         _paths=fit.estimates @ ramps.T,
         _draws=drawn.reshape(-1, *fit.estimates.shape) @ ramps.T,
     )
@@ -131,7 +132,9 @@ def _horizons(horizons: Iterable[int]) -> tuple[int, ...]:
 def _places_and_source(
     prices: PanelLike, source: Hashable | SeriesLike
 ) -> tuple[pd.DataFrame, pd.Series]:
-    places = as_panel(prices, least=0, least_series=1, gaps=True, constant=True)
+    places = as_panel(
+        as_frame(prices, trim=True), least=0, least_series=1, gaps=True, constant=True
+    )
     if isinstance(source, Hashable):
         name = places.columns[position_of(places.columns, source, "source")]
         places, moving = places.drop(columns=[name]), places[name]
@@ -140,6 +143,8 @@ def _places_and_source(
             raise InputError("The source must be one series. Pass one column, or a column's name.")
         moving = matched(source, places.index, "the source", gaps=True, given=prices).iloc[:, 0]
         moving = moving.rename(moving.name if isinstance(moving.name, str) else "the source")
+        if moving.name in places:
+            moving = moving.rename(f"{moving.name} (source)")
     as_panel(moving, least=_LEAST_SOURCE_PRICES, least_series=1, gaps=True)
     if places.shape[1] == 0:
         raise InputError(f"There is no place besides the source, {moving.name}. Add a column.")
