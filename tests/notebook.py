@@ -1,16 +1,19 @@
-"""A study's own notebook as the code under test, in this process and without drawing a report."""
+"""A study's own notebook as the code under test, in this process, or in a real kernel."""
 
 import ast
 import symtable
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
 from matplotlib import pyplot
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 
 from oneprice.report.exhibits import Figure, Table, as_exhibit
 from oneprice.studies.comparison import scorecard_of
 from oneprice.studies.run import Run
-from tests.projects import REPOSITORY
+from tests.projects import REPOSITORY, environment
 
 
 class Shown(list):
@@ -111,3 +114,33 @@ class Notebook(dict):
         if name not in self and name not in self._setter:
             raise AttributeError(name)
         return self[name]
+
+
+def edit_notebook(path, *edits, after=None):
+    """Replace pieces of a stored notebook's code, and add cells `after` those with some text."""
+    notebook = nbformat.read(path, as_version=4)
+    for old, new in edits:
+        cells = [cell for cell in notebook.cells if cell.cell_type == "code" and old in cell.source]
+        assert cells, old
+        for cell in cells:
+            cell.source = cell.source.replace(old, new)
+    for text, source in (after or {}).items():
+        place = next(at for at, cell in enumerate(notebook.cells) if text in cell.source)
+        notebook.cells.insert(place + 1, nbformat.v4.new_code_cell(source))
+    nbformat.write(notebook, path)
+
+
+def run_all(path, until=None):
+    """Run a stored notebook in a real kernel, as JupyterLab does, and return its code cells.
+
+    It stops at the first error, or after the cell that has the text `until`.
+    """
+    notebook = nbformat.read(path, as_version=4)
+    if until:
+        del notebook.cells[
+            next(at for at, c in enumerate(notebook.cells) if until in c.source) + 1 :
+        ]
+    client = NotebookClient(notebook, resources={"metadata": {"path": str(path.parent)}})
+    with suppress(CellExecutionError):
+        client.execute(env=environment())
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and cell.execution_count]
