@@ -88,7 +88,7 @@ def test_what_is_edited_in_jupyterlab_is_what_the_report_has(breaks, tmp_path, o
     assert "&lt;Axes" not in report
 
     footer = report.partition("<footer>")[2]
-    assert all("lags=3" in call for call in summary["calls"])
+    assert sum("lags=3" in call for call in summary["calls"]) == 3
     assert "perron(break_at='1979'" in " ".join(summary["calls"])
     assert "t-sig" not in footer
     rows = pd.read_csv(root / "reports/tables/breaks/robustness.csv", index_col=0)
