@@ -92,3 +92,10 @@ def test_a_restless_country_that_enters_late_makes_no_step_in_the_years():
     yearly = op.borders.union_timing(logs, PLACES, ["W", "X"], "2005-01").yearly
     controls = yearly["In one currency", "controls"]
     assert controls[:"2004"].mean() == pytest.approx(controls["2005":].mean(), rel=0.3)
+
+
+def test_prices_that_are_not_logs_are_pointed_out():
+    levels = op.pair_dispersion(100 * np.exp(LOGS), PLACES)
+    assert "take logs first" in levels.table().attrs["note"]
+    assert "take logs first" in op.borders.border_effects(levels).notes[0]
+    assert op.border_regression(PAIRS).notes == ()

@@ -11,10 +11,14 @@ from oneprice.borders.pair_frames import PairDispersion, remembered_as
 from oneprice.borders.pairs import as_log_prices, pair_blocks, pair_table
 from oneprice.core.checks import check_between, check_choice, check_count
 from oneprice.core.errors import InputError, listing
+from oneprice.core.formats import number
 from oneprice.core.matching import matched
 from oneprice.core.types import PanelLike
 
 Measure = Literal["sd", "spread", "cycle"]
+
+# The log of a price of ten million million.
+_LARGEST_LOG = 30
 
 
 @remembered_as(PairDispersion)
@@ -82,6 +86,11 @@ def pair_dispersion(
         # What is left between two currencies tied to a third is rounding error.
         pairs["volatility"] = volatility.round(13)
     pairs.attrs = {"measure": measure, "horizon": horizon}
+    if (typical := frame.abs().median().median()) > _LARGEST_LOG:
+        pairs.attrs["notes"] = [
+            f"The prices are typically {number(typical, 0)}, which looks like levels and not logs. "
+            "Dispersion in levels grows with the price: take logs first."
+        ]
     return pairs
 
 

@@ -141,6 +141,7 @@ def border_effects(
     return BorderEffects(
         method="What a border and twice the distance add to dispersion",
         names=fit.names,
+        notes=fit.notes,
         nobs=fit.nobs,
         within=pairs["dispersion"][~pairs[BORDER]].mean(),
         across=pairs["dispersion"][pairs[BORDER]].mean(),

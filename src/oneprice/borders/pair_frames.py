@@ -145,6 +145,7 @@ def dispersion_table(
     places = len(pairs["first"].cat.categories)
     if lost := places * (places - 1) // 2 - len(whole):
         note += f" Left out for having too few changes: {count(lost, 'pair')}."
+    note = " ".join([note, *pairs.attrs.get("notes", ())])
     caption = ", ".join(filter(None, ["Dispersion of relative prices", span]))
     return captioned(
         from_rows(rows, "Pairs of places"), "dispersion", caption, note, {"Mean km": 0}

@@ -78,6 +78,7 @@ def border_regression(
     return BorderRegression(
         method=f"Regression of {response} on distance and borders, with a dummy for each place",
         names=tuple(map(str, places.tolist())),
+        notes=tuple(pairs.attrs.get("notes", ())) if response == "dispersion" else (),
         terms=(*columns, *blocs.index.tolist()),
         blocs=blocs,
         fit=fit,

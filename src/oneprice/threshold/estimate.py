@@ -16,6 +16,7 @@ from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import SeriesLike
 from oneprice.threshold import doubts, intervals
+from oneprice.threshold.assumptions import growth, notes_on
 from oneprice.threshold.hypotheses import (
     DEFAULT_REPLICATIONS,
     full_adjustment_of,
@@ -149,7 +150,8 @@ def band_tar(
         regression=fit.regression,
         **_intervals(fit, draws, confidence, linearity.rejects(round(1 - confidence, 12))),
     )
-    notes = *_doubts(result), *_warnings(fit, series), *sample_notes(margin, series, costs=costs)
+    notes = *_doubts(result), *_warnings(fit, series), *notes_on(growth(series))
+    notes += sample_notes(margin, series, costs=costs)
     return replace(result, notes=notes)
 
 

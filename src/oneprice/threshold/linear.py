@@ -17,6 +17,7 @@ from oneprice.core.least_squares import ols
 from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.types import PanelLike
+from oneprice.threshold.assumptions import RESIDUAL, Flaw, flaw_of, growth, notes_on, qualified
 from oneprice.threshold.doubts import stable_half_life
 from oneprice.threshold.hypotheses import straight_line
 from oneprice.threshold.specification import sample_of
@@ -58,6 +59,7 @@ class LinearAdjustment(Result, Plottable, HasSpeed):
     deviations: pd.Series
     fitted: pd.Series
     residuals: pd.Series
+    _flaw: Flaw | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """Return one row of estimates."""
@@ -87,7 +89,8 @@ class LinearAdjustment(Result, Plottable, HasSpeed):
             return "The prices show no tendency to return to their long-run line."
         if np.isnan(self.half_life):
             return "The fit is explosive, so it has no half-life."
-        return f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
+        speed = f"Half of a deviation is gone in {number(self.half_life, 1)} {self.unit}s."
+        return qualified(speed, self._flaw)
 
 
 @estimator
@@ -119,10 +122,13 @@ def linear_adjustment(prices: PanelLike, *, lags: int = 0) -> LinearAdjustment:
     columns = {"speed": sample.lagged, **sample.lagged_changes()}
     fit = ols(sample.change, np.column_stack(list(columns.values())), list(columns))
     dates = deviations.index[sample.rows]
+    # The line spreads the errors of the last periods over all, which hides their growth.
+    flaw = growth(panel.iloc[:, 1] - panel.iloc[:, 0]) or flaw_of(deviations, lags, RESIDUAL)
     return LinearAdjustment(
         method="Linear error correction, first price on second",
         names=names_of(panel),
-        notes=sample_notes(prices, panel),
+        notes=notes_on(flaw) + sample_notes(prices, panel),
+        _flaw=flaw,
         intercept=float(line.coefficients[0]),
         slope=float(line.coefficients[1]),
         rho=float(fit.coefficients[0]),

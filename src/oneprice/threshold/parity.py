@@ -13,6 +13,7 @@ from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.simulation import DEFAULT_SEED, Seed, resolve_seed
 from oneprice.core.types import SeriesLike
+from oneprice.threshold.assumptions import Flaw, flaw_of, notes_on, qualified
 from oneprice.threshold.parity_likelihood import (
     LEAST_SIGMA,
     climb,
@@ -66,6 +67,7 @@ class ParityBounds(Result, Plottable):
     estimates: pd.DataFrame
     fitted: pd.Series
     residuals: pd.Series
+    _flaw: Flaw | None = None
 
     @property
     def outside_range(self) -> tuple[float, float]:
@@ -105,9 +107,10 @@ class ParityBounds(Result, Plottable):
     @property
     def conclusion(self) -> str:
         """How often arbitrage is efficient."""
-        return (
+        return qualified(
             f"With a transfer cost of {number(self.cost)}, the margin is at or inside the parity "
-            f"bounds in {percent(1 - self.shares['outside'])} of periods."
+            f"bounds in {percent(1 - self.shares['outside'])} of periods.",
+            self._flaw,
         )
 
 
@@ -165,10 +168,13 @@ def parity_bounds(
     ]
     errors = standard_errors(best, x) * np.repeat([spread, 1.0], [4, 3])
     residuals = (sizes - cost).rename("residual")
+    # Costs that wander take the margin with them, so only what they leave must return.
+    flaw = flaw_of(series if costs is None else sizes.reindex(series.index))
     return ParityBounds(
         method="Parity bounds model",
         names=names_of(series),
-        notes=_warnings(maxima, best) + sample_notes(margin, series, costs=costs),
+        notes=_warnings(maxima, best) + sample_notes(margin, series, costs=costs) + notes_on(flaw),
+        _flaw=flaw,
         cost=cost,
         shares=pd.Series(shares_of(best), index=PARITY_REGIMES, name="share"),
         sigmas=pd.Series(sigmas, index=PARITY_REGIMES, name="sigma"),

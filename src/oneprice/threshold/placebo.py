@@ -16,6 +16,7 @@ from oneprice.core.results import Plottable, Result, names_of
 from oneprice.core.samples import sample_notes
 from oneprice.core.seasons import seasonal_terms
 from oneprice.core.types import PanelLike
+from oneprice.threshold.assumptions import Flaw, flaw_of, notes_on, qualified
 from oneprice.threshold.specification import LEAST_CHANGES
 from oneprice.threshold.wording import decimals_for, formats_by_word
 
@@ -48,6 +49,7 @@ class ShiftPlacebo(Result, Plottable):
     pvalue: float
     spreads: pd.Series
     nobs: int
+    _flaw: Flaw | None = None
 
     @property
     def ratio(self) -> float:
@@ -75,9 +77,10 @@ class ShiftPlacebo(Result, Plottable):
     def conclusion(self) -> str:
         """Whether the true dates do better, at the 5% level."""
         better = "do" if self.pvalue <= 0.05 else "do not do"
-        return (
+        return qualified(
             f"At other dates the gap typically varies {number(self.ratio, 1)} times as widely. The "
-            f"true dates {better} significantly better at the 5% level ({p_equals(self.pvalue)})."
+            f"true dates {better} significantly better at the 5% level ({p_equals(self.pvalue)}).",
+            self._flaw if self.pvalue <= 0.05 else None,
         )
 
 
@@ -121,10 +124,12 @@ def shift_placebo(prices: PanelLike) -> ShiftPlacebo:
     variances = squares[used] / pairs[used] - (total[used] / pairs[used]) ** 2
     spreads = np.sqrt(np.maximum(variances, 1e-14 * variances.max()))
     pvalue = np.mean(spreads <= spreads[0] * (1 + 1e-9))
+    flaw = flaw_of(panel.iloc[:, 1] - panel.iloc[:, 0])
     return ShiftPlacebo(
         method="Placebo of shifted dates",
         names=names_of(panel),
-        notes=sample_notes(prices, panel),
+        notes=notes_on(flaw) + sample_notes(prices, panel),
+        _flaw=flaw,
         spread=float(spreads[0]),
         shifted_spread=float(np.median(spreads)),
         pvalue=float(pvalue),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oneprice.core.formats import number, percent
 from oneprice.core.results import p_of
+from oneprice.threshold.assumptions import WANDERS, growth, qualified, wanders
 
 # In each function, `fit` is a `results.BandTar`, whose module imports this one.
 
@@ -75,13 +76,16 @@ def conclusion(fit: Any) -> str:
     if math.isinf(fit.half_life):
         speed = f"{side} it, it shows no tendency to return."
     if math.isnan(fit.half_life):
-        flaw = "explosive" if fit.explosive else "not identified"
-        speed = f"The fit is {flaw}, so it has no half-life."
+        fault = "explosive" if fit.explosive else "not identified"
+        speed = f"The fit is {fault}, so it has no half-life."
     inside = f"The margin lies inside {band} in {percent(fit.shares['inside'])} of periods."
     line = ""
     if not fit.established() and math.isfinite(fit.line_half_life):
         line = f" With no band, the half-life is {number(fit.line_half_life, 1)} {fit.unit}s."
-    return f"{inside} {speed} {standing(fit)}{line}"
+    # Inside a wide band the margin does wander, so a line's t ratio cannot speak against one.
+    adrift = WANDERS if not fit.established() and wanders(fit.line) else None
+    flaw = growth(fit.margin) or (adrift if line or math.isfinite(fit.half_life) else None)
+    return qualified(f"{inside} {speed} {standing(fit)}{line}", flaw)
 
 
 def standing(fit: Any) -> str:
