@@ -76,7 +76,7 @@ class BorderEffects(Result):
         return dict(self.to_frame().iloc[0]) | {"nobs": self.nobs}
 
     def _formats(self) -> dict[str, int | str]:
-        return dict.fromkeys(["within", "across", "border", "distance"], 5) | {"ratio": 1}
+        return {"within": 5, "across": 5, "ratio": 1, "border": 5, "distance": 5}
 
     def _terms(self) -> pd.DataFrame:
         # The p-values come from two regressions, so no one standard error stands behind them.

@@ -52,7 +52,7 @@ def _inner_models(fits: Routes, params: Any) -> Outcomes:
     return each(inside, fits.fits)
 
 
-def _pretests(fits: Routes, sample: Any, params: Any) -> tuple[Outcomes, ...]:
+def _pretests(fits: Routes, sample: Any, params: Any) -> tuple:
     test = partial(_unit_root, params=params)
     draws = {"replications": params.replications, "seed": params.seed}
     prices = {m: sample.prices[m] for route in fits.values() for m in route.pair}

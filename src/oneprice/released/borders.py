@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from oneprice import borders
+from oneprice.released.v0_2.borders.analysis.headline import headline
+from oneprice.released.v0_2.borders.analysis.readings import readings
 from oneprice.released.v0_2.borders.exhibits import referee
 from oneprice.studies.borders import analysis, conclusions, exhibits, published, sample, text
 from oneprice.studies.borders.exhibits.common import about
@@ -74,7 +76,7 @@ def _gaps(panel: Panel) -> conclusions.Gaps:
 @lru_cache(maxsize=4)
 def _borders(panel: Panel) -> conclusions.Borders:
     effects = partial(borders.border_effects, distance=panel.params.distance)
-    return conclusions.of_borders(analysis.readings(_fits(panel), effects))
+    return conclusions.of_borders(readings(_fits(panel), effects))
 
 
 def _effects(panel: Panel) -> str:
@@ -100,7 +102,7 @@ def _answer(panel: Panel, national: Panel, *, simulated: bool = False) -> str:
 
 
 def _figures(panel: Panel, national: Panel) -> dict[str, float]:
-    return analysis.headline(_fits(panel), analysis.union(national, _union_effect), _roots(panel))
+    return headline(_fits(panel), analysis.union(national, _union_effect), _roots(panel))
 
 
 def _headline(data: Any, params: Any) -> dict[str, float]:

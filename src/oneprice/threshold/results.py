@@ -288,7 +288,8 @@ class BandTar(Result, Plottable, HasSpeed):
 
     def _formats(self) -> dict[str, int | str]:
         money = decimals_for(self.margin.abs().mean())
-        kinds = {"threshold": money, "mean": money, "profit": money, "half_life": 1, "share": "%"}
+        kinds: dict[str, int | str] = {"half_life": 1, "share": "%"}
+        kinds |= dict.fromkeys(["threshold", "mean", "profit"], money)
         return formats_by_word([*self._row(), *self._further(), "speed_error"], kinds)
 
     def _terms(self) -> pd.DataFrame:

@@ -128,7 +128,7 @@ def side_by_side(routes: Routes, sample: Sample) -> list[str | Figure | Table]:
     if not (names and sample.base == "1990" and _comparable(routes, sample)):
         return []
     calls = calls_of([routes.model])
-    changed = listing(departures(Parameters(), calls, STUDY.paper_calls))
+    changed = listing(departures(Parameters.model_construct(), calls, STUDY.paper_calls))
     method = f"another model ({changed})" if changed else "the same method"
     figure, panels = style.canvas(1, 2, height=1.1 + 0.25 * len(names), sharey=True)
     labels = {"threshold": "Threshold, 1990 pesos per kg", "speed": "Speed of adjustment ρ"}

@@ -146,7 +146,7 @@ class Panel:
         in_call = {"measure": used["measure"], "horizon": used["horizon"]}
         in_call |= {"start": period_name(logs.index[0]), "end": period_name(logs.index[-1])}
         in_call["markets"] = list(map(str, logs.columns))
-        ours = {"measure": self.params.measure, "horizon": self.horizon}
+        ours: dict[str, Any] = {"measure": self.params.measure, "horizon": self.horizon}
         ours |= {"start": period_name(self.whole.first), "end": period_name(self.whole.last)}
         ours["markets"] = list(map(str, self.logs.columns))
         goods = {name: table.reindex_like(logs) for name, table in self.goods.items()}
