@@ -207,3 +207,15 @@ def test_many_faults_fit_in_one_finding():
     kinds = ["units", "currencies", "filler", "copies", "steps", "spikes"]
     many = [fault(kind, f"A long name {n}", others=("B",)) for kind in kinds for n in range(9)]
     assert all(len(finding(many[:n]).split()) <= 38 for n in range(len(many) + 1))
+
+
+def test_days_of_scarcity_or_glut_are_no_change_of_unit_but_a_lasting_jump_is():
+    rng = np.random.default_rng(0)
+    logs = planted.market(rng, 6, 1000)
+    for start in [*range(40, 960, 60), 996]:
+        days, places = rng.integers(2, 9), rng.choice([1, 3, 6])
+        logs[start : start + days, :places] += rng.choice([-5, -3, 2.5, 4.5])
+    prices = pd.DataFrame(np.exp(logs), pd.period_range("2020-01-01", periods=1000, freq="D"))
+    assert op.screen_prices(prices, spikes="keep").prices.equals(prices)
+    cents = prices.mul(np.where(np.arange(1000) < 490, 100, 1), axis=0)
+    pd.testing.assert_frame_equal(op.screen_prices(cents, spikes="keep").prices, prices)

@@ -121,3 +121,11 @@ def test_inspect_names_the_faults_and_prints_no_missing_neighbour(tmp_path):
     text = " ".join(inspect_file(tmp_path / "prices.csv", {}).split())
     assert "factor of 1,000 from 2009-03 to 2009-05 (late in Town 1 and Town 3)" in text
     assert "the last price, after" in text and " nan" not in text
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_catalogues_prices_reach_a_study_unchanged(name, data_dir, tmp_path, monkeypatch):
+    monkeypatch.setenv("ONEPRICE_DATA_DIR", str(data_dir))
+    parameters = Project(tmp_path).parameters(name)
+    data = study_data(Project(tmp_path).study(name), parameters, tmp_path)
+    assert (data.kind, data.faults) == ("real", ())

@@ -7,7 +7,7 @@ substitute for a test. Series may have holes.
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from oneprice.core.least_squares import ols
 from oneprice.core.results import Violation
 
 Violations = tuple[Violation, ...]
-Series = Mapping[str, np.ndarray] | pd.DataFrame
+Series: TypeAlias = Mapping[str, np.ndarray] | pd.DataFrame
 
 _LEAST_ROWS = 15
 # A random walk's T(1 − ρ) is below this in 95% of samples (Fuller 1976).

@@ -79,7 +79,7 @@ class Panel:
             "places": self.named(places),
             "first": period_name(self.index[rows.min()]),
             "last": period_name(self.index[rows.max()]),
-            "prices": int(np.isfinite(self.values[np.ix_(rows, places)]).sum()),
+            "prices": int(np.isfinite(self.values[rows][:, places]).sum()),
         }
         return Fault(kind=kind, action=action, **(known | details))  # type: ignore[arg-type]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from oneprice.data.faults.record import Fault, Panel, common_path, medians
 
@@ -34,9 +35,10 @@ def changes_of_unit(panel: Panel, factors: Sequence[float] = ()) -> list[Fault]:
     A change that is like one of `factors`, found in other prices, is taken to be the same.
     """
     faults, original = [], panel.values.copy()
+    month = panel.per_year // 12
     for _ in range(_MOST_CONVERSIONS):
         logs = panel.logs
-        jumps = [jump for place in range(logs.shape[1]) for jump in _jumps(logs, place)]
+        jumps = [jump for place in range(logs.shape[1]) for jump in _jumps(logs, place, month)]
         shared = [group for group in _groups(jumps, panel) if _is_shared(group, logs)]
         if not (change := next((g for g in shared if _is_of_unit(g, logs, panel.per_year)), None)):
             break
@@ -56,14 +58,28 @@ def changes_of_unit(panel: Panel, factors: Sequence[float] = ()) -> list[Fault]:
     return faults
 
 
-def _jumps(logs: np.ndarray, place: int) -> Iterator[_Jump]:
+def _candidates(series: np.ndarray, month: int) -> list[int]:
+    """Return the large moves that shift the median of a month's prices, or of three."""
+    moves, span = np.diff(series), max(month, _HELD)
+    at = np.flatnonzero(np.abs(moves) >= _NOTABLE)
+    # The price of power can collapse for a few days at the very end of a file.
+    at = at[(at >= month - 1) & (at <= len(moves) - month)]
+    padded = np.pad(series, span, constant_values=np.nan)
+    levels = sliding_window_view(padded, span)
+    shifts = medians(levels[at + span + 1], axis=1) - medians(levels[at + 1], axis=1)
+    around = sliding_window_view(np.pad(np.abs(moves), _WINDOW, "reflect"), 2 * _WINDOW + 1)
+    is_large = np.abs(moves[at]) >= np.minimum(3 * medians(around[at], axis=1), _VAST)
+    return at[is_large & (shifts / moves[at] >= 0.5)].tolist()
+
+
+def _jumps(logs: np.ndarray, place: int, month: int) -> Iterator[_Jump]:
     """Yield the jumps, net of inflation, that dwarf a price's other moves and are not undone."""
     rows = np.flatnonzero(np.isfinite(logs[:, place]))
     series = logs[rows, place]
     moves, periods = np.diff(series), np.diff(rows)
     if len(moves) < 2 * _HELD:
         return
-    for at in np.flatnonzero(np.abs(moves) >= _NOTABLE):
+    for at in _candidates(series, month):
         near = np.r_[max(at - _WINDOW, 0) : at, at + 1 : min(at + 1 + _WINDOW, len(moves))]
         inflation = max(float(np.median(moves[near] / periods[near])), 0)
         net = moves - inflation * periods
@@ -152,7 +168,7 @@ def _convert(panel: Panel, group: list[_Jump], known: Sequence[float]) -> Fault:
     usual_row = int(np.quantile(rows, 0.5, method="lower"))
     converted = 0
     for place in range(logs.shape[1]):
-        old_rows = _in_old_unit(logs[:, place] - path, size, int(rows.min()))
+        old_rows = _in_old_unit(logs[:, place] - path, size, int(rows.min()), int(rows.max()))
         if len(old_rows) and (panel.trusts("units") or not panel.trusts("units", place)):
             panel.values[old_rows, place] *= factor
             changed.append(place)
@@ -170,7 +186,7 @@ def _convert(panel: Panel, group: list[_Jump], known: Sequence[float]) -> Fault:
     )
 
 
-def _in_old_unit(gaps: np.ndarray, size: float, first: int) -> np.ndarray:
+def _in_old_unit(gaps: np.ndarray, size: float, first: int, last: int) -> np.ndarray:
     """Return the rows in the old unit, given a place's gaps to a path in the new one."""
     rows = np.flatnonzero(np.isfinite(gaps))
     earlier, later = rows[rows < first], rows[rows >= first]
@@ -183,9 +199,11 @@ def _in_old_unit(gaps: np.ndarray, size: float, first: int) -> np.ndarray:
     distances = gaps[later] - premium
     jumps = np.abs(np.abs(np.diff(distances)) - abs(size)) <= _ALIKE * abs(size)
     stretches = np.split(np.arange(len(later)), np.flatnonzero(jumps) + 1)
+    # A place may slip back into the old unit for a while, but not long after the change.
     still_old = [
         later[stretch]
         for stretch in stretches
+        if stretch[0] == 0 or later[stretch[0]] <= last + _WINDOW
         if abs(np.median(distances[stretch[:_WINDOW]]) + size) <= _ALIKE * abs(size)
     ]
     return np.concatenate([earlier, *still_old])

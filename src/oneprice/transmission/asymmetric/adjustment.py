@@ -173,9 +173,8 @@ def _relation(model: Model) -> Fit:
 def _instability(model: Model, gap: np.ndarray, regression: Fit) -> assumptions.Violations:
     """Say if the gap grows: on the whole, or clearly so on one side of a threshold in its level."""
     whole = assumptions.reversion(np.where(model.sample.seen, gap, np.nan), model.lags).speed
-    clear = regression.t_ratios[:2] > _CLEARLY
-    sides = [] if model.momentum else regression.coefficients[:2][clear]
-    return assumptions.explosive(1 + max([whole, *sides]))
+    clear = (regression.t_ratios[:2] > _CLEARLY) & (not model.momentum)
+    return assumptions.explosive(1 + max([whole, *regression.coefficients[:2][clear]]))
 
 
 def _is_mostly_delay(model: Model) -> bool:
