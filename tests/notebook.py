@@ -44,6 +44,9 @@ class _QuietRun(Run):
         kept = (item for item in items if item is not None and not _is_blank(item))
         self.shown += [item if isinstance(item, str) else as_exhibit(item) for item in kept]
 
+    def explore(self, coordinates, layers):
+        self.layers = layers
+
     def look(self, *items):
         pass
 

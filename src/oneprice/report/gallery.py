@@ -10,12 +10,15 @@ from html import escape
 from itertools import count
 from pathlib import Path
 
+import pandas as pd
+
 from oneprice.core.files import replacing, write_text
 from oneprice.report import style, tables
 from oneprice.report.exhibits import Exhibit, Figure, Table, embedded_png
 from oneprice.report.fonts import fit_fonts
 from oneprice.report.latex import to_latex
 from oneprice.report.numbering import REFERENCE, named_for_now, numbered
+from oneprice.report.workbook import MEDIA_TYPE, workbook
 
 _DOTS_PER_INCH = 170
 
@@ -47,6 +50,7 @@ class Gallery:
         self.study = study
         self.entries: dict[str, dict[str, str]] = {}
         self.html: dict[str, str] = {}
+        self._frames: dict[str, pd.DataFrame] = {}
         self._folded: set[str] = set()
         self._first_to_lack: dict[str, str] = {}
         self._saves_files = not os.environ.get("ONEPRICE_REPORT_ONLY")
@@ -71,6 +75,7 @@ class Gallery:
         else:
             assert isinstance(exhibit, Table)
             content, download = self._save_table(exhibit, caption)
+            self._frames[anchor] = exhibit.frame
         number = f'<strong data-number="{anchor}">{self.entries[anchor]["number"]}</strong>'
         note = f'<p class="note">{self.linked(remark)}</p>' if remark else ""
         source = f"<details><summary>Source</summary>Made by {escape(exhibit.code)}</details>"
@@ -87,6 +92,21 @@ class Gallery:
         taken = self.entries.keys() - replaceable
         endings = ("" if copy == 1 else f"-{copy}" for copy in count(1))
         return exhibit.name + next(e for e in endings if anchor_of(exhibit) + e not in taken)
+
+    def workbook_link(self) -> str:
+        """Return a link that downloads all the tables as one workbook; nothing if there is none."""
+        anchors = sorted(self._frames, key=self.in_appendix)
+        sheets = [
+            (self.entries[anchor]["number"], self.entries[anchor]["caption"], self._frames[anchor])
+            for anchor in anchors
+        ]
+        if not sheets:
+            return ""
+        address = f"data:{MEDIA_TYPE};base64,{base64.b64encode(workbook(sheets)).decode()}"
+        name = escape(f"{self.study or 'report'}-tables.xlsx")
+        return (
+            f'<a class="workbook" download="{name}" href="{address}">All the tables, for Excel</a>'
+        )
 
     def in_appendix(self, anchor: str) -> bool:
         """Say whether an exhibit belongs in the appendix."""

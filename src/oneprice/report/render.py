@@ -29,6 +29,12 @@ def render_report(notebook: NotebookNode, summary: Mapping[str, Any]) -> str:
     )
     exporter.environment.autoescape = True
     script = (TEMPLATES / "page.js").read_text(encoding="utf-8")
+    if any(
+        placing(one).get("explores") for cell in notebook.cells for one in cell.get("outputs", ())
+    ):
+        from oneprice.report.explorer import explorer_script
+
+        script += explorer_script()
     # Not among the resources, which nbconvert copies before the headings have filled the contents.
     exporter.environment.globals.update(
         contents=prose.contents,

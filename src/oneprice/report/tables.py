@@ -46,10 +46,15 @@ def to_html(table: Table) -> str:
 
 def to_csv(frame: pd.DataFrame) -> str:
     """Return a frame as CSV, to ten digits, with no cell that a spreadsheet would run."""
-    flat, _ = _with_stubs(frame)
-    names = [_defused(": ".join(filter(None, _levels(column)))) for column in flat.columns]
+    names, flat = flattened(frame)
     cells = flat.astype(object).map(_csv_cell)
-    return cells.to_csv(index=False, header=names, lineterminator="\n")
+    return cells.to_csv(index=False, header=list(map(_defused, names)), lineterminator="\n")
+
+
+def flattened(frame: pd.DataFrame) -> tuple[list[str], pd.DataFrame]:
+    """Return one heading for each column, and the frame with its row labels as columns."""
+    flat, _ = _with_stubs(frame)
+    return [": ".join(filter(None, _levels(column))) for column in flat.columns], flat
 
 
 def _csv_cell(value: Any) -> str:

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from html import escape
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 from IPython import get_ipython
@@ -34,6 +34,9 @@ from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
 from oneprice.studies.robustness import Headline, in_words, vary
 from oneprice.studies.screening import screen_report
+
+if TYPE_CHECKING:
+    from oneprice.report.explorer import Layer
 
 _MOST_FINDINGS = 5
 
@@ -125,6 +128,31 @@ class Run:
         """Return the exhibits from an earlier run of the present cell, as happens by hand."""
         cell, count = _cell_under_way()
         return {name for name, (by, at) in self._shown_by.items() if by == cell and at != count}
+
+    def explore(self, coordinates: pd.DataFrame | None, layers: "Mapping[str, Layer]") -> None:
+        """Put a map in the report on which a reader can choose a good and look up a place.
+
+        It needs scripts, so show a figure too. Without coordinates there is no map.
+
+        Parameters
+        ----------
+        coordinates : DataFrame
+            ``latitude`` and ``longitude`` in degrees, by place.
+        layers : mapping
+            For each good: its ``ties`` as `delineate` gives them, its prices in levels, and its
+            markets. The first may be over all goods, with None for the prices and the markets.
+        """
+        from oneprice.report.explorer import explorer_html
+
+        label = "Simulated data" if self.data.simulated else self._gallery.data_label
+        try:
+            html = explorer_html(coordinates, layers, label)
+        except InputError:
+            return
+        if self._watched:
+            _show_html("<p>The report has a map to explore here.</p>")
+        else:
+            _show_html(html, explores=True)
 
     def show_sources(self) -> None:
         """Show where the data come from, what the reader set aside and what the screen found."""
@@ -246,6 +274,7 @@ class Run:
         source = "" if self.data.title.rstrip(".") in scope else f"Data: {self.data.title}."
         about = escape(" ".join([source, *self.data.left_out]).strip())
         about = " ".join([*map(self._gallery.linked, displaced), about])
+        about += "" if self._watched else f" {self._gallery.workbook_link()}"
         _show_html(
             f'<div class="mathjax_ignore"><p class="scope">{escape(scope)}</p>'
             f'<p class="answer">{escape(answer)}</p>{opening}'

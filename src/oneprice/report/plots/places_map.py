@@ -77,7 +77,7 @@ def places_map(
     grouped = [place for places in groups.values() for place in places]
     valued = pd.Series(dtype=float) if values is None else values.drop(grouped, errors="ignore")
     places = pd.Index([*grouped, *valued.index], tupleize_cols=False)
-    points = _points(located(coordinates, places))
+    points = points_of(located(coordinates, places))
     set_height(axes, _HEIGHT_INCHES)
     draw_land(axes, Frame.around(points["x"], points["y"], shapes))
 
@@ -156,7 +156,7 @@ def draw_land(axes: Axes, frame: Frame) -> None:
     axes.text(0.03, 0.045, f"{km:,g} km", size=7, va="bottom", transform=axes.transAxes)
 
 
-def _points(coordinates: pd.DataFrame) -> pd.DataFrame:
+def points_of(coordinates: pd.DataFrame) -> pd.DataFrame:
     """Return x and y in degrees, with series from one place set a little apart."""
     east, north = together(coordinates["longitude"]), coordinates["latitude"].astype(float)
     extent = max(np.ptp(east), np.ptp(north), 1.0)
