@@ -148,6 +148,13 @@ def test_an_unproven_boundary_is_said_to_be_so():
     assert "But no pair is shown to be separate" in answer(slow)
 
 
+def test_markets_that_are_only_not_joined_are_not_passed_off_as_separate(ragged):
+    verdicts = ragged.found.pairs["verdict"].replace("separate", "too little data")
+    verdicts["A1", "B1"] = "separate"
+    unsure = replace(ragged.found, pairs=ragged.found.pairs.assign(verdict=verdicts))
+    assert "But these markets are not clearly separate." in answer(ragged, unsure)
+
+
 def test_windows_that_only_miss_links_raise_no_doubt_and_a_split_is_told(ragged):
     found = ragged.found
     alone = found.memberships.copy()

@@ -46,7 +46,7 @@ STUDY = Study(
     r"are in the largest market, and \result{delineation}{cut_off} are cut off.",
     paper_counts={"replications": 4999},
     # Each window or specification is a whole grouping, which takes seconds on a national file.
-    own_file_defaults={"windows": 3, "robustness": {"level": [0.01], "other_goods": ["ignore"]}},
+    own_file_defaults={"windows": 2, "robustness": {"level": [0.01], "other_goods": ["ignore"]}},
     companion_files={
         "deflator": "series",
         "exchange_rates": "series",

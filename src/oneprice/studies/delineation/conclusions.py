@@ -60,6 +60,8 @@ class Support:
     separate, linked, conflicting : Share
         Pairs in different markets that are shown separate; pairs within one that are linked, and
         those whose tests conflict.
+    between : Share
+        As `separate`, for pairs of places that each share a market with others.
     any_apart : bool
         Some place is shown to be cut off or only loosely tied.
     placebo : Share
@@ -76,6 +78,7 @@ class Support:
     separate: Share
     linked: Share
     conflicting: Share
+    between: Share
     any_apart: bool
     placebo: Share
     left_out: Share
@@ -96,9 +99,11 @@ class Support:
     @property
     def doubts(self) -> list[str]:
         """What speaks against the grouping, gravest first. A test without power does not."""
+        none_separate = self.separate.rate == 0 and not self.any_apart
         present = {
             "short": self.longest < FEW_OBSERVATIONS,
-            "none separate": self.separate.rate == 0 and not self.any_apart,
+            "none separate": none_separate,
+            "few separate": self.between.rate < 0.5 and not none_separate,
             self.objection: bool(self.objection),
             "conflicts": self.conflicting.rate > _MANY_CONFLICTS,
         }
@@ -116,6 +121,8 @@ def support(found: Delineation, sample: Sample, objection: str = "") -> Support:
     first, second = (market[found.pairs.index.get_level_values(side)].to_numpy() for side in (0, 1))
     inside, across = found.pairs[first == second], found.pairs[np.abs(first - second) > 0]
     separate, placebo = Share.of(across["verdict"] == SEPARATE), found.placebo.get("linked", [])
+    shared = list(found.shared_markets)
+    between = found.pairs[(first != second) & np.isin(first, shared) & np.isin(second, shared)]
     indexed = takes_out_inflation(found)
     rose = not (math.isnan(found.shared_rise) or indexed)
     # A cause that ties every price would leave no pair separate.
@@ -128,6 +135,7 @@ def support(found: Delineation, sample: Sample, objection: str = "") -> Support:
         separate=separate,
         linked=Share.of(inside["linked"]),
         conflicting=Share.of(inside["verdict"] == CONFLICTING),
+        between=Share.of(between["verdict"] == SEPARATE),
         any_apart=bool(found.alone.keys() & {CUT_OFF, LOOSELY_TIED}),
         placebo=Share.of(placebo),
         left_out=Share(len(found.uncounted) + dropped, len(found.places) + dropped),

@@ -144,7 +144,7 @@ def joins(found: Delineation) -> Table | None:
     lives = f"Half-life ({found.unit}s)"
     headings: dict[str, Any] = {"first": "These", "second": "Join these", "spread": "Typical gap"}
     headings |= {"half_life": (lives, "Estimate"), "half_life_low": (lives, "From")}
-    headings |= {"half_life_high": (lives, "To"), "pvalue": "Link p", "linked": "One market"}
+    headings |= {"half_life_high": (lives, "To"), "pvalue": "Doubt", "linked": "One market"}
     if frame["shift"].notna().any():
         dates = dict(zip(found.periods, when(found.periods), strict=True))
         frame["shift"] = [
@@ -156,11 +156,12 @@ def joins(found: Delineation) -> Table | None:
         name="joins",
         frame=titled(frame, headings, "Join"),
         caption="How the places join, tightest first",
-        note="The typical gap is between a place of each group. The half-life, its interval and "
-        "the test are for the gap between the groups' mean prices. A link also needs a half-life "
-        f"within {count(round(found.horizon), found.unit)}, and a correlation of "
-        f"{WEAK_CORRELATION} or more.",
-        formats={"Typical gap": ".1%", lives: _half_life, "Link p": "p"},
+        note="The typical gap is between a place of each group; the half-life and its interval are "
+        "of the gap between the groups' mean prices. The doubt, that this gap wanders or that "
+        f"neither price follows the other, is read against {found.level:g}. One market also needs "
+        f"a typical gap within {percent(found.max_gap)}, and a correlation of {WEAK_CORRELATION} "
+        "or more.",
+        formats={"Typical gap": ".1%", lives: _half_life, "Doubt": "p"},
         folded=True,
     )
 

@@ -17,6 +17,7 @@ from oneprice.studies.phrases import from_to
 DOUBTS = {
     "short": "only {0.longest} observations are too few for a firm answer",
     "none separate": "no pair is shown to be separate",
+    "few separate": "these markets are not clearly separate",
     NO_TREND: "gaps have a trend, which Haldrup reads as separate markets",
     ONE_TO_ONE: "prices do not move exactly one for one",
     "conflicts": "the tests conflict for {0.conflicting.hits:,} of the pairs within a market",
