@@ -72,6 +72,8 @@ def members(found: Delineation, sample: Sample) -> Table:
         for name, meaning in _STANDINGS.items()
         if name in found.alone
     ]
+    if max(found.shared_markets, default=0) > len(found.shared_markets):
+        meanings.append("The markets' numbers skip those of places that stand alone.")
     return Table(
         name="members",
         frame=pd.DataFrame(rows.values(), pd.Index(rows, name="Group"), ["Count", "Tie", "Places"]),
