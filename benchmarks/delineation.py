@@ -50,6 +50,12 @@ def measure():
     fifty = markets([20, 10, 10, 5, 3, 1, 1], 200, seed=0)
     task = "Delineating 50 places of 200 periods, with every check"
     yield Budget(task, seconds(lambda: op.delineate(fifty), **by_the_clock), "s", most=10)
+    design = Design(name="", sizes=(40, 10, 5), periods=120, flaws=(ragged, missing(0.3)))
+    national = design.draw(generator(0))[0]
+    unchecked = seconds(lambda: op.delineate(national, checks=False, replications=0))
+    yield Budget(
+        "Delineating 55 ragged places of 120 periods, unchecked, in CPU time", unchecked, "s"
+    )
     long = markets([3, 2], 20_000, seed=0).reset_index(drop=True)
     task = "Delineating 5 places of 20,000 periods, with every check"
     yield Budget(task, seconds(lambda: op.delineate(long), **by_the_clock), "s")

@@ -138,9 +138,10 @@ def test_a_bad_series_does_not_sink_the_rest(prices):
     assert set(found.evidence["late"]) == {"", "too little data"}
 
 
-def test_a_copied_price_is_no_evidence(prices):
+def test_a_copied_price_is_one_market_with_its_original(prices):
     found = op.delineate(prices[["A1"]].assign(copy=prices["A1"] + 1))
     assert "copy of the other" in found.pairs["reason"].item()
+    assert (found.pairs["verdict"].item(), found.markets) == ("same market", [["A1", "copy"]])
 
 
 def test_every_price_counts_unless_the_longest_stretch_is_asked_for(prices):

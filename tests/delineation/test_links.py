@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from oneprice.delineation.verdict import flips, gap
+from oneprice.core.seasons import deseasonalised
+from oneprice.delineation.verdict import flips, gap, likelihood
 from oneprice.delineation.verdict.dependence import shared_surprises
-from oneprice.delineation.verdict.sample import common_price
+from oneprice.delineation.verdict.sample import Sample, common_price
 from tests.planted import autoregression
 
 
@@ -73,3 +74,30 @@ def test_a_missing_price_does_not_move_the_common_one():
     trend = rng.standard_normal(60).cumsum()
     prices = np.where(rng.random((60, 3)) < [0, 0.4, 0.4], np.nan, trend[:, None] + [0, 5, 10])
     assert common_price(prices) == pytest.approx(trend + 5, abs=1e-4)
+
+
+@pytest.mark.parametrize(("root", "noise", "fast_root"), [(0.8, 0, 0), (0.9, 2, 0), (0.95, 3, 0.6)])
+def test_the_filter_gives_statsmodels_generalised_least_squares(root, noise, fast_root):
+    values, times = holed_gap(0.8, 70, 0.3, seed=1)
+    lags = np.abs(times[:, None] - times)
+    covariance = root**lags / (1 - root**2) + noise * float(fast_root) ** lags
+    columns = np.stack([np.ones(len(times)), times / 70, values])
+    shapes = np.array([likelihood.Shape(root, noise, fast_root)])
+    halves, grams = likelihood.whitened(columns, times, np.ones(len(times)), shapes)
+    peer = sm.GLS(values, columns[:2].T, covariance).fit()
+    term_halves, net = likelihood.integrated(grams, 2)
+    assert 2 * halves.item() == pytest.approx(np.linalg.slogdet(covariance)[1])
+    assert net.item() == pytest.approx(peer.ssr)
+    assert -2 * term_halves.item() == pytest.approx(
+        np.linalg.slogdet(peer.normalized_cov_params)[1]
+    )
+
+
+@pytest.mark.parametrize("height", [0, 3])
+@pytest.mark.parametrize("closed", [[], [0], [6, 7]])
+def test_a_gaps_season_is_that_of_the_core_even_with_months_always_missing(height, closed):
+    months = np.arange(120) % 12
+    rows, terms = np.flatnonzero(~np.isin(months, closed)), np.eye(12)[months, 1:] - 1 / 12
+    values = (holed_gap(0.5, 120, 0, seed=2)[0] + height * np.sin(months))[rows]
+    ours = Sample(values, terms, terms[:, :0], "all", "auto", None).adjusted(values, rows)
+    assert np.diff(ours) == pytest.approx(np.diff(deseasonalised(values, terms[rows])))

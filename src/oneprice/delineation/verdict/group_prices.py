@@ -47,6 +47,7 @@ class Gap(NamedTuple):
     values: np.ndarray
     rows: np.ndarray
     fit: GapFit
+    averaging: float
 
 
 @dataclass(eq=False)
@@ -106,7 +107,7 @@ class Evidence:
             return None
         averaging = np.mean(1 / one.counts[FRESH, rows] + 1 / other.counts[FILLED, rows])
         fit = fit_gap(gap, self.sample.times(rows), gap_shapes(horizon), horizon, averaging)
-        return Gap(gap, rows, fit)
+        return Gap(gap, rows, fit, averaging)
 
     def following(self, sides: Sides) -> Following:
         """Weigh the smaller group's following the larger; for equals, the mean of both ways."""

@@ -138,13 +138,12 @@ def judged_pairs(tree: Tree, most_tabulated: int = MANY_PAIRS) -> pd.DataFrame:
         (inside & adrift, CONFLICTING, f"in one market, but {UNRELATED}"),
         (inside & linked, SAME, LINKED),
         (inside, SAME, THROUGH_OTHERS),
-        (split & ~slow, CONFLICTING, "once in one market, which has split"),
         (wide & (linked | tied), SEPARATE, LOOSE),
         (linked, CONFLICTING, "linked, but their markets are not"),
         (tied, CONFLICTING, "close, but their markets are only loosely tied"),
         (proportional, CONFLICTING, "cointegrated, but not one for one"),
         (slow & within_a_band, CONFLICTING, f"{SLOW}, but a wide band could explain it"),
-        (slow & chained & ~split, CONFLICTING, f"{SLOW}, but a chain of links joins them"),
+        (slow & chained, CONFLICTING, f"{SLOW}, but a chain of links joins them"),
         (wide & standard.is_dependent(table) & ~chained, SEPARATE, LOOSE),
         (slow, SEPARATE, SLOW),
         (unrelated & chained, CONFLICTING, f"{UNRELATED}, but a chain of links joins them"),
@@ -162,5 +161,6 @@ def judged_pairs(tree: Tree, most_tabulated: int = MANY_PAIRS) -> pd.DataFrame:
     table["verdict"] = np.select(conditions, verdicts, TOO_LITTLE)
     reasons = tuple(np.asarray(reason, dtype=object) for reason in reasons)
     table["reason"] = np.select(conditions, reasons, "neither a link nor its absence is shown")
+    table.loc[split, "reason"] += "; they were once in one market"
     table.loc[~(linked | inside), ["shift", "shift_at"]] = np.nan
     return table[COLUMNS]

@@ -64,15 +64,17 @@ def delineate(
 ) -> Delineation:
     r"""Group places, or products in places, into markets (after Haldrup 2003).
 
-    Two prices are linked when their gap :math:`d` has :math:`\rho < 1` in
+    The gap :math:`d` between two prices passes if :math:`\rho < 1` in
 
     .. math:: d_{t+\Delta} - \mu_{t+\Delta} = \rho^\Delta (d_t - \mu_t) + u_{t+\Delta}
 
-    where the mean :math:`\mu` may shift once, and they share surprises beyond seasons and common
-    factors. Both must be significant, the half-life within the horizon, and the correlation 0.25
-    or more. Groups join, tightest first, where their mean prices are linked. Places in different
-    groups are separate only if their gap's half-life is shown to exceed the horizon, or their
-    surprises to be all but unrelated.
+    where the mean :math:`\mu` may shift once, and the prices may be seen with errors. Groups join,
+    tightest first, where the gap between their mean prices passes at the end of the sample, and one
+    price follows the other beyond trends, seasons and common factors. Both are judged by
+    likelihoods, and gaps of like size lend each other strength, so that many short series can show
+    a market that no two of them do. Each pair is also tested on its own. Places in different groups
+    are separate only if they are loosely tied, or their gap's half-life is shown to exceed the
+    horizon, or their surprises to be all but unrelated.
 
     Parameters
     ----------
@@ -87,7 +89,7 @@ def delineate(
         In periods. By default a year, and at least 4; without dates, a fifteenth of the sample,
         and at least 12.
     lags : int or {"auto", "t-sig", "aic", "bic"}
-        "auto" is BIC for links, and AIC for the ADF tests that are shown beside them.
+        "auto" is BIC for the tests of a pair, and AIC for the ADF tests that are shown beside them.
     max_lags : int, optional
     level : float
     adjustment : {"fdr", "holm", "none"}
@@ -106,6 +108,7 @@ def delineate(
         Of the VARs behind leaders and subsystems, as in `johansen`.
     checks : bool
         Regroup on rolling windows and with other lags, and check the ranks of subsystems.
+        Without checks, a wide panel also gets fewer of the tests that decide nothing.
     windows : int
         How many rolling windows, each of half the sample.
     replications : int

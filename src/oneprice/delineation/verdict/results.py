@@ -49,8 +49,9 @@ class Delineation(Result, Plottable):
         The tree, tightest first, down to one group. A row joins the lists ``first`` and ``second``.
         ``spread`` is the typical gap between a place of each: its standard deviation, in logs. The
         rest is about their mean prices: ``half_life`` in periods, from ``half_life_low`` to
-        ``half_life_high``; the adjusted ``pvalue`` of no link; whether they are ``linked``, and so
-        share a market; and any ``shift`` of the first against the second, from ``shift_at`` on.
+        ``half_life_high``; the doubt about a link, ``pvalue``, to be read against `level`; whether
+        they are ``linked``, and so share a market; and any ``shift`` of the first against the
+        second, from ``shift_at`` on.
     strict_markets : list of lists of names
         The narrower groups in which every pair's verdict is "same market".
     leaders : list
@@ -92,9 +93,9 @@ class Delineation(Result, Plottable):
         the horizon, net of seasons and factors, and shrunk towards that of the other places;
         ``tie_low`` and ``tie_high`` bound it. ``premium`` is the place's level over that of the
         median place and ``spread`` its typical gap, both in logs; ``half_life`` is the gap's.
-        ``standing`` is "in a market"; or for a place alone, "cut off" (a tie shown to be under
-        0.4), "loosely tied" (shown to be positive, with a gap beyond `max_gap`), "partly tied"
-        (with a narrower gap) or "unclear".
+        ``standing`` is "in a market"; or for a place alone, "loosely tied" (across a gap beyond
+        `max_gap`), "cut off" (a tie shown to be under the median one, taken between 0.25 and 0.4),
+        "partly tied" (a tie shown to be positive) or "unclear".
     lockstep : list of lists of names
         Places whose prices are copies of each other, or change together as regulated ones do.
     changes : DataFrame

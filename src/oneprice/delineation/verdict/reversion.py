@@ -187,6 +187,13 @@ class Pool:
         logs = np.reshape(logs, (len(fits), typical.size))
         return cls(near, typical, logs, *np.reshape([(f.size, f.width) for f in fits], (-1, 2)).T)
 
+    def is_ordinary(self, fit: GapFit) -> bool:
+        """Say whether a gap is no larger than the places' own gaps would leave after averaging."""
+        if not len(self.sizes):
+            return False
+        excess = fit.size - np.median(self.sizes), fit.width - np.median(self.widths)
+        return bool(excess[0] <= _LIKE_SIZES[0] and excess[1] <= _LIKE_WIDTHS[0])
+
     def prior(self, fit: GapFit, independence: np.ndarray) -> np.ndarray:
         """Return the weights of a gap's shapes, given the pooled gaps of about its size."""
         likeness = np.interp(np.abs(fit.size - self.sizes), _LIKE_SIZES, [1, 0])

@@ -7,7 +7,7 @@ from oneprice.core.workers import run_tasks
 from oneprice.delineation.verdict.evidence import order_of_integration
 from oneprice.delineation.verdict.forest import Sides
 from oneprice.delineation.verdict.grouping import membership, together
-from oneprice.delineation.verdict.links import Link, half_life_interval
+from oneprice.delineation.verdict.links import WEAK_CORRELATION, Link, half_life_interval
 from oneprice.delineation.verdict.pairs import LINKED, LOOSE, LOOSE_INSIDE, THROUGH_OTHERS
 from oneprice.delineation.verdict.ties import (
     CUT_OFF,
@@ -65,8 +65,10 @@ def join_table(tree: Tree, labels: pd.DataFrame) -> pd.DataFrame:
         for join, found in zip(joins, links, strict=True)
     ]
 
+    markets = set(map(tuple, tree.groups))
+
     def is_loose(join: Join, found: Link) -> bool:
-        tied = join.tied or standard.is_dependent(found)
+        tied = join.tied or (markets >= set(join.sides) and standard.is_dependent(found))
         return not join.linked and join.spread > standard.max_gap and tied
 
     rows = [
@@ -131,8 +133,10 @@ def named_ties(tree: Tree, labels: pd.DataFrame, joins: pd.DataFrame) -> pd.Data
     linked_widely = ~np.isnan(tree.doubts[ties.index]).all(axis=1)
     linked_widely |= labels.columns[ties.index].isin([side[0] for side in loose if len(side) == 1])
     wide = (ties["spread"] > tree.evidence.standard.max_gap) & (ties["tie_low"] > 0)
+    # Where few prices have much in common, a weak tie sets no place apart.
+    weak = np.clip(np.nan_to_num(ties["tie"].median()), WEAK_CORRELATION, WEAK_TIE)
     standing = np.select(
-        [shared, linked_widely, ties["tie_high"] < WEAK_TIE, wide, ties["tie_low"] > 0],
+        [shared, linked_widely, ties["tie_high"] < weak, wide, ties["tie_low"] > 0],
         [IN_A_MARKET, LOOSELY_TIED, CUT_OFF, LOOSELY_TIED, PARTLY_TIED],
         UNCLEAR_TIE,
     )

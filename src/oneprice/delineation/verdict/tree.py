@@ -11,7 +11,7 @@ from oneprice.core.samples import FEW_OBSERVATIONS
 from oneprice.delineation.verdict.changes import Change, changes
 from oneprice.delineation.verdict.forest import Forest, Members, Sides
 from oneprice.delineation.verdict.group_prices import QUOTED, Evidence
-from oneprice.delineation.verdict.grouping import Groups
+from oneprice.delineation.verdict.grouping import Groups, membership
 from oneprice.delineation.verdict.growth import grow
 from oneprice.delineation.verdict.links import Standard
 from oneprice.delineation.verdict.lockstep import lockstep_groups
@@ -147,8 +147,9 @@ class Tree:
     @cached_property
     def changes(self) -> list[Change]:
         """Splits between each group of tied places and its nearest, and late joins in markets."""
-        together = [join.sides for join in self.joins if join.linked]
-        return list(changes(self.scales, self._forest(self._inner_joins).neighbours(1), together))
+        markets = membership(self.groups)
+        ties = {s: w for s, w in self.ties.items() if np.ptp(markets[list(s.members)]) == 0}
+        return list(changes(self.scales, self._forest(self._inner_joins).neighbours(1), ties))
 
     def with_lags(self, lags: Lags) -> "Tree":
         """Grow the tree again with other lags."""

@@ -8,33 +8,37 @@ import numpy as np
 
 from oneprice.delineation.verdict.evidence import proportion
 from oneprice.delineation.verdict.forest import Forest, Sides
-from oneprice.delineation.verdict.group_prices import Evidence
+from oneprice.delineation.verdict.group_prices import Evidence, Gap
 from oneprice.delineation.verdict.links import WEAK_CORRELATION
 from oneprice.delineation.verdict.reversion import (
     JOINED,
     PASSING,
     SPLIT,
     WANDERING,
+    GapFit,
     Pool,
     Shapes,
+    fit_gap,
     gap_shapes,
 )
 from oneprice.delineation.verdict.sample import LEAST_PERIODS
 
 # A mistake about a single place makes few false pairs, so it may be so many times as likely.
+# The same goes for two groups that differ no more than their own places would make them.
 _LONE_ALLOWANCE = 3.0
 # The Bayes factor for following, times the level, that a group with no rivals needs.
 _LEAST_FOLLOWING = 0.135
-_UNDECIDED, _STRICTER = 0.5, 0.4
+_UNDECIDED, _STRICTER, _MAY_HAVE_JOINED = 0.5, 0.4, 0.05
 _EDGE = 1.7
 _SURE_MARGINS = (5.0, 50.0)
 
 
 class Weight(NamedTuple):
-    """The doubt about a join, to be read against the level, and the ratio of the prices' moves."""
+    """The doubt about a join, the ratio of the prices' moves, and whether it holds only of late."""
 
     doubt: float
     slope: float = 1.0
+    late: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +71,18 @@ class Scales:
     def _shapes(self) -> Shapes:
         return gap_shapes(self.evidence.standard.horizon)
 
+    def prior(self, sides: Sides, fit: GapFit) -> np.ndarray:
+        """Return the weights of the shapes of two groups' gap, given the other gaps."""
+        pool, marks = self._pool
+        first, second = (marks[:, :, list(members)].mean(axis=2) for members in sides)
+        # A pooled gap that parts the same places is this one over again.
+        return pool.prior(fit, 1 - first[0] * second[1] - first[1] * second[0])
+
     def _chances(self, sides: Sides, pooled: bool = True) -> np.ndarray:
         """Return the chance that a gap has each shape; NaN if it cannot be tested."""
         if (gap := self.evidence.gap(sides)) is None:
             return np.full(len(self._shapes.kinds), np.nan)
-        prior = gap.fit.prior
-        if pooled:
-            pool, marks = self._pool
-            first, second = (marks[:, :, list(members)].mean(axis=2) for members in sides)
-            # A pooled gap that parts the same places is this one over again.
-            prior = pool.prior(gap.fit, 1 - first[0] * second[1] - first[1] * second[0])
-        chances = prior * gap.fit.likelihoods
+        chances = (self.prior(sides, gap.fit) if pooled else gap.fit.prior) * gap.fit.likelihoods
         return chances / chances.sum()
 
     def kinds(self, sides: Sides, pooled: bool = True) -> np.ndarray:
@@ -101,8 +106,10 @@ class Scales:
         return float(np.clip(np.maximum(self._unsteadiness(sides), self.independence(sides)), 0, 1))
 
     def _unsteadiness(self, sides: Sides) -> float:
-        lone = len(sides.first) == 1 and self.evidence.standard.adjustment != "holm"
-        return self.wandering(sides) / (_LONE_ALLOWANCE if lone else 1)
+        gap = self.evidence.gap(sides)
+        slight = len(sides.first) == 1 or (gap is not None and self._pool[0].is_ordinary(gap.fit))
+        allowed = slight and self.evidence.standard.adjustment != "holm"
+        return self.wandering(sides) / (_LONE_ALLOWANCE if allowed else 1)
 
     def plain_link(self, sides: Sides) -> Weight | None:
         """Return the weight of a link that the likelihoods show."""
@@ -121,6 +128,7 @@ class Scales:
         return (
             self.plain_link(sides)
             or self._link_by_lags(sides)
+            or self._link_of_late(sides)
             or self._link_at_the_edge(sides)
             or self._link_in_proportion(sides)
         )
@@ -147,6 +155,26 @@ class Scales:
         found = self.evidence.link(sides)
         doubt = max(found.pvalue / _STRICTER, self.independence(sides))
         return Weight(doubt) if doubt <= standard.level and standard.is_material(found) else None
+
+    def kinds_in(self, sides: Sides, gap: Gap, part: slice) -> np.ndarray:
+        """Return the chance of each kind for a part of a gap; NaN if it cannot be tested."""
+        values, horizon = gap.values[part], self.evidence.standard.horizon
+        if len(values) < LEAST_PERIODS or not np.ptp(values):
+            return np.full(4, np.nan)
+        times = self.evidence.sample.times(gap.rows[part])
+        fit = fit_gap(values, times, self._shapes, horizon, gap.averaging)
+        chances = self.prior(sides, fit) * fit.likelihoods
+        return np.bincount(self._shapes.kinds, chances / chances.sum())
+
+    def _link_of_late(self, sides: Sides) -> Weight | None:
+        """Link two groups whose gap wandered at first, if it clearly passes in its later half."""
+        gap, kinds = self.evidence.gap(sides), self.kinds(sides, pooled=False)
+        if gap is None or not kinds[JOINED] > max(_MAY_HAVE_JOINED, kinds[PASSING]):
+            return None
+        late = self.kinds_in(sides, gap, slice(len(gap.rows) // 2, None))
+        doubt = np.maximum((1 - late[PASSING]) / _STRICTER, self.independence(sides))
+        close = self.evidence.following(sides).correlation >= WEAK_CORRELATION
+        return Weight(doubt, late=True) if close and doubt <= self.evidence.standard.level else None
 
     def _link_at_the_edge(self, sides: Sides) -> Weight | None:
         """Link two groups by their closest places, if these are much closer than the others.
