@@ -101,7 +101,8 @@ def _facts(row: pd.Series, unit: str) -> list[str]:
         facts.append(str(known["standing"]))
     if "premium" in known:
         side = "dearer" if known["premium"] > 0 else "cheaper"
-        facts.append(f"{formats.percent(abs(math.expm1(known['premium'])))} {side} than is usual")
+        size = formats.percent(abs(math.expm1(known["premium"])))
+        facts.append(f"{size} {side} than the median place")
     if "spread" in known:
         facts.append(f"typical gap {formats.percent(known['spread'])}")
     if math.isfinite(known.get("half_life", math.inf)):

@@ -24,10 +24,13 @@
       width, height: width / map.shape, padding: 0, autosize: "none", background: map.sea,
       signals: [{ name: "chosen", value: null }],
       data: [{ name: "ground", values: map.ground.filter((part) => part.path) }, { name: "places" }],
-      scales: [{ name: "tie", type: "linear", domain: [0, 1], range: { scheme: "cividis" } }],
+      scales: [{
+        name: "tie", type: "linear", domain: { data: "places", field: "tie" }, zero: false, nice: true,
+        range: { scheme: "redyellowblue" },
+      }],
       legends: [{
         fill: "tie", title: "Tie", type: "gradient", direction: "horizontal", orient: "bottom-left",
-        gradientLength: 80, gradientThickness: 8, values: [0, 0.5, 1], offset: 6,
+        gradientLength: 90, gradientThickness: 8, tickCount: 3, offset: 6,
       }],
       marks: [
         {
@@ -43,7 +46,7 @@
             x: scaled("x"), y: scaled("y"), description: { field: "name" }, cursor: { value: "pointer" },
             size: { signal: "datum.name === chosen ? 260 : 110" },
             fill: [{ test: "datum.tie === null", value: "white" }, { scale: "tie", field: "tie" }],
-            stroke: { signal: "datum.name === chosen ? '#D55E00' : '#222222'" },
+            stroke: { signal: "datum.name === chosen ? 'black' : '#444444'" },
             strokeWidth: { signal: "datum.name === chosen ? 3 : 0.6" },
           } },
         },
