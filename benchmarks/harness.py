@@ -119,12 +119,20 @@ def r_call(package, call, count):
     return None if probe.returncode else _peer("Rscript", [], script)
 
 
-def _peer(program, options, script):
+def r_once(package, call):
+    """As `r_call`, for a call so slow that once is enough."""
+    if r_call(package, "NULL", 1) is None:
+        return None
+    script = _R_TIMER.format(package=package, call=call, count=1).replace("invisible(once())", "")
+    return _peer("Rscript", [], script, repeats=1)
+
+
+def _peer(program, options, script, repeats=3):
     if not shutil.which(program):
         return None
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "script.inp").write_text(script, encoding="utf-8")
-        return min(_results([program, *options, str(path)], folder)[0] for _ in range(3))
+        return min(_results([program, *options, str(path)], folder)[0] for _ in range(repeats))
 
 
 def in_fresh_process(code):

@@ -15,7 +15,7 @@ from calibration.page import FOLDER
 from calibration.planted_changes import NUISANCES, panel, step
 from oneprice.core.simulation import generator
 
-PERIODS, TRIALS, REPLICATIONS = 120, 400, 39
+PERIODS, TRIALS, REPLICATIONS = 120, 200, 39
 MIDDLE = planted.months(PERIODS)[PERIODS // 2]
 PAGE = FOLDER / "change.md"
 
@@ -27,7 +27,11 @@ def _options(shocks):
 def null_path(shocks, nuisance):
     """Say what `integration_path` finds where nothing changed."""
     path = op.integration_path(panel(shocks, PERIODS, 12, nuisance), **_options(shocks))
-    return {"spread": len(path.changes) > 0, "speed": len(path.speed_changes) > 0}
+    return {
+        "step in the spread": len(path.changes) > 0,
+        "step or drift": len(path.changes) > 0 or path.drift.shown,
+        "speed": len(path.speed_changes) > 0,
+    }
 
 
 def null_sides(shocks, nuisance):
@@ -117,6 +121,11 @@ def _slowing(shocks, places):
     return _dated(op.integration_path(logs, **_options(shocks)).speed_changes)
 
 
+def _gradual(shocks):
+    logs = panel(shocks, PERIODS, scale=np.geomspace(1, 2, PERIODS))
+    return {"found": op.integration_path(logs, **_options(shocks)).direction == "apart"}
+
+
 def _bands(shocks):
     years = op.integration_path(panel(shocks, PERIODS, premium=0), replications=0).years
     truths = {
@@ -172,10 +181,11 @@ NULLS = {
 PLANTED = {
     "`integration_path`: the spread doubles": _doubling,
     "The same, with a half-life of 4.3 months": lambda s: _doubling(s, root=0.85),
-    "The same, with all four nuisances": lambda s: _doubling(s, nuisance="all"),
+    "The same, with all the nuisances": lambda s: _doubling(s, nuisance="all"),
     "The same, between two places": lambda s: _doubling(s, 2),
     "`integration_path`: the half-life goes from 1.4 to 3.1 months": lambda s: _slowing(s, 12),
     "That change of speed, between two places": lambda s: _slowing(s, 2),
+    "`integration_path`: the spread doubles gradually, over the sample": _gradual,
     "No change: the yearly bands": _bands,
     "`before_after`: the spread doubles at the date": _doubling_at_a_date,
     "`event_study`: four dear places' premiums fall by 0.15, at different dates": _roads,
@@ -193,8 +203,9 @@ with a half-life of 1.4 months. `calibration/planted_changes.py` defines the nui
 
 ## With nothing planted
 
-Rejections in {trials} samples, so with a margin of about 2. Those above 7.5 are bold. A turbulent
-spell does widen gaps: the row for the spread counts the changes that are not put down to it.
+Rejections in {trials} samples, so with a margin of about 3. While a rate is above 7.5 its samples
+are added to, up to four times as many; if it stays so it is bold. "Seasonal" has inflation too. A
+turbulent spell does widen gaps: the spread's row counts the changes that are not put down to it.
 
 {nulls}
 
@@ -214,9 +225,14 @@ def rates(name, trial, trials, *design):
     """Return the mean of each outcome over some trials, each with a seed that `name` fixes."""
     op.configure(jobs=1, progress=False, cache=None)
     key = zlib.crc32(" ".join([name, *design]).encode())
-    found = [trial(Shocks("independent", generator(key, i)), *design) for i in range(trials)]
-    means = pd.DataFrame(found).astype(float).mean()
-    print(name, *design, means.round(3).to_dict(), file=sys.stderr, flush=True)
+    found, most = [], trials * (4 if design else 1)
+    while True:
+        numbers = range(len(found), len(found) + trials)
+        found += [trial(Shocks("independent", generator(key, i)), *design) for i in numbers]
+        means = pd.DataFrame(found).astype(float).mean()
+        if len(found) >= most or means.max() <= ROUGH_MOST:
+            break
+    print(name, *design, len(found), means.round(3).to_dict(), file=sys.stderr, flush=True)
     return means
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from calibration.harness import autoregression
 
-NUISANCES = ("plain", "turbulent", "seasonal", "inflation", "entering", "all")
+NUISANCES = ("plain", "turbulent", "seasonal", "entering", "all")
 OWN_SHOCK, COMMON_SHOCK, ROOT = 0.05, 0.05, 0.6
 _BURN_IN = 24
 
@@ -23,8 +23,8 @@ def panel(shocks, periods, places=12, nuisance="plain", *, scale=1.0, root=ROOT,
     shocks : calibration.harness.Shocks
     nuisance : str
         "turbulent": every shock is three times as large for a fifth of the sample, at a random
-        date. "seasonal": each place has a harvest cycle of its own. "inflation": 3% a month from
-        a random date. "entering": half of the places, with gaps three times as wide and slower
+        date. "seasonal": each place has a harvest cycle of its own, and inflation is 3% a month
+        from a random date. "entering": half of the places, with gaps three times as wide and slower
         to close, enter late; a quarter leave early, and a tenth of prices are missing. "all".
     scale, root : float or array
         By period, or by period and place: a factor on the gaps, and their persistence.
@@ -48,12 +48,11 @@ def panel(shocks, periods, places=12, nuisance="plain", *, scale=1.0, root=ROOT,
         gaps[t] = gap = roots[t] * gap + OWN_SHOCK * drawn[t, 1:]
     gaps = (gaps + premium * rng.standard_normal(places)) * np.where(late, 3, 1)
     logs = gaps * np.transpose(np.atleast_2d(np.transpose(scale)))
-    logs += COMMON_SHOCK * drawn[:, :1].cumsum(axis=0)
+    logs += 2 + COMMON_SHOCK * drawn[:, :1].cumsum(axis=0)
     if has("seasonal"):
         logs += rng.uniform(0, 0.15, places) * np.sin(
             np.pi * (time + rng.integers(4, size=places)) / 6
         )
-    if has("inflation"):
         logs += 0.03 * np.maximum(time - rng.integers(periods), 0)
     if has("entering"):
         logs[(time < rng.integers(periods // 4, 3 * periods // 4)) & late] = np.nan

@@ -111,6 +111,12 @@ ESTIMATORS = {
     "delineate": lambda t: (
         op.delineate(t("logs"), factors=t("cost", other=True), checks=False, replications=0).pairs
     ),
+    "bai_perron": lambda t: op.bai_perron(t("gap"), t("cost", other=True), **FEW),
+    "integration_path": lambda t: op.integration_path(t("logs"), **FEW),
+    "before_after": lambda t: op.before_after(t("logs"), "2002-06", **FEW),
+    "event_study": lambda t: op.event_study(t("logs"), {"A1": "2002-06"}, **FEW),
+    "adjustment_speed": lambda t: op.adjustment_speed(t("logs"), coordinates=PLACES),
+    "remoteness": lambda t: op.remoteness(t("logs"), PLACES),
     "log_prices": lambda t: op.log_prices(t("cents")),
     "deflate": lambda t: op.deflate(t("cents"), t("cost", other=True), base=2001),
     "select": lambda t: data.select(t("cents"), start="2001-03", end=2003).astype(float),
@@ -177,7 +183,16 @@ def expected(name):
 
 
 def test_every_public_function_is_tried_or_takes_no_prices():
-    packages = (unitroot, convergence, threshold, borders, delineation, transmission, data)
+    packages = (
+        unitroot,
+        convergence,
+        threshold,
+        borders,
+        delineation,
+        transmission,
+        data,
+        op.change,
+    )
     public = {n for p in packages for n in p.__all__ if inspect.isfunction(getattr(p, n))}
     assert public - WITHOUT_PRICES <= set(ESTIMATORS)
 

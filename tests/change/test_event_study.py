@@ -36,7 +36,7 @@ def test_a_staggered_effect_is_recovered_and_a_placebo_has_none(shocks, holes):
     assert study.effect == pytest.approx(truth, rel=0.25)
     assert study.path["effect"].loc[-30:-1].abs().max() < abs(truth) / 2
     assert study.conclusion.startswith(
-        "After the event the typical gap between P1, P4, P7 and 1 more and other places narrowed"
+        "After the event the typical gap of P1, P4, P7 and 1 more to other places narrowed"
     )
     assert study.plot().lines
     assert study.update(data=plain).conclusion.startswith("No effect is shown")

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,6 +7,7 @@ import statsmodels.api as sm
 
 import oneprice as op
 from calibration.planted_changes import months, panel, step
+from oneprice.change.drift import Drift
 from oneprice.change.gaps import gaps_of
 from oneprice.change.spread import levels_of
 from oneprice.change.turbulence import whole_spells
@@ -25,6 +28,17 @@ def test_a_change_in_the_spread_is_found_sized_and_dated(shocks, after, directio
     assert change.low <= pd.Period("2015-01") <= change.high
     assert change.after / change.before == pytest.approx(after, rel=0.2)
     assert change.places == ()
+
+
+def test_a_gradual_change_has_a_direction_and_is_worded_as_such(shocks):
+    path = op.integration_path(panel(shocks, 120, scale=np.geomspace(3, 1, 120)), **FEW)
+    assert path.direction == "closer"
+    assert path.drift.pvalue <= 0.05
+    assert path.drift.first / path.drift.last == pytest.approx(3, rel=0.25)
+    gradual = replace(path, drift=Drift(np.log(1.3), np.log(1.1), 0.01, True))
+    assert gradual.steady == (
+        "The typical gap between two places gradually narrowed from 30% to 10% (p = 0.010)."
+    )
 
 
 def test_the_spread_of_a_full_panel_is_the_mean_absolute_gap(shocks):

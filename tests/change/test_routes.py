@@ -74,7 +74,8 @@ def test_bad_routes_are_refused(shocks, routes, message):
 
 
 def test_a_place_dearer_than_its_distance_explains_is_named_though_it_enters_late(shocks):
-    logs = panel(shocks, 120, 8, "inflation", premium=0) + 0.1 * np.arange(8)
+    logs = panel(shocks, 120, 8, "plain", premium=0) + 0.1 * np.arange(8)
+    logs = logs.add(0.03 * np.arange(120), axis=0)
     fit = op.remoteness(logs, LINE, hub="P1")
     assert fit.dearer == []
     assert fit.slope == pytest.approx(0.1 / 1.112, abs=0.005)
@@ -92,3 +93,10 @@ def test_indices_and_too_few_coordinates_are_refused(shocks):
         op.remoteness(logs - logs.iloc[0], LINE)
     with pytest.raises(op.InputError, match="At least 4 places"):
         op.remoteness(logs, LINE[:3])
+
+
+def test_prices_in_a_fixed_ratio_have_no_speed_and_no_effect(shocks):
+    logs = pd.DataFrame(panel(shocks, 60, 1).to_numpy() + 0.1 * np.arange(5))
+    with pytest.raises(op.InputError, match="hardly ever move"):
+        op.adjustment_speed(logs)
+    assert op.event_study(logs, {0: 30}, replications=19).pvalue == 1

@@ -55,7 +55,7 @@ def test_events_lead_and_the_whole_notebook_keeps_to_the_form():
     events = pd.DataFrame({"Market": [name.lower() for name in ROADS], "Opened": ROADS.values()})
     book = notebook(with_roads(planted(), ROADS, fall=0.25)[0], tables={"events": events})
     shown = book.show()
-    assert book.run.answer.startswith("After the event the typical gap between P1, P4 and P7")
+    assert book.run.answer.startswith("After the event the typical gap of P1, P4 and P7")
     assert shown.table("effects").iloc[0]["Direction"] == "closer"
     assert len(book.run.answer.split()) <= 50
     assert max(len(finding.split()) for finding in book.run.findings) <= 40

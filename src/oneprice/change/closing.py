@@ -40,18 +40,19 @@ def moments_of(gaps: Gaps, starts: np.ndarray) -> Moments:
         last -= usable * (last.sum(axis=1, keepdims=True) / counts)
         falls -= usable * (falls.sum(axis=1, keepdims=True) / counts)
         moves = (falls * falls).sum(axis=1, keepdims=True) / counts
-        scale = ratio(1.0, np.where(moves > 1e-16, moves, 0.0))
+        scale = ratio(np.ones(1), np.where(moves > 1e-16, moves, 0.0))
         product, square = last * falls * scale, last * last * scale
         if not (total := square.sum()) > 0:
             continue
         by_pair, speed = product.sum(axis=1, keepdims=True), product.sum() / total
-        explained = ratio(by_pair**2, square.sum(axis=1, keepdims=True))
+        variation = square.sum(axis=1, keepdims=True)
+        explained = ratio(by_pair**2, variation)
         shocks = (counts - explained) * (scale > 0) / np.maximum(counts - 2, 1)
         for _ in range(5):
             root = np.clip(1 - speed, -_HIGHEST_ROOT, _HIGHEST_ROOT)
             excess = shocks / (1 - root) * (1 - (1 - root**counts) / (counts * (1 - root)))
             speed = (by_pair.sum() - excess.sum()) / total
-        products[:, start + 1 : end] = product - usable * (excess / counts)
+        products[:, start + 1 : end] = product - square * ratio(excess, variation)
         squares[:, start + 1 : end] = square
     return Moments(products, squares)
 

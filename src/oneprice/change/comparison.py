@@ -303,7 +303,7 @@ def _explained_by_steps(values: np.ndarray, weights: np.ndarray, position: int) 
     values = np.nan_to_num(values)
     values = values - np.average(values, weights=weights)
     sums, share = (np.cumsum(one) - one for one in (weights * values, weights / weights.sum()))
-    seen = np.cumsum(weights > 0) - (weights > 0)
+    seen: np.ndarray = np.cumsum(weights > 0) - (weights > 0)
     inside = (weights > 0) & (np.minimum(seen, seen[-1] + 1 - seen) >= max(_TRIM * seen[-1], 3))
     inside[position] = True
     with np.errstate(all="ignore"):

@@ -93,13 +93,14 @@ class EventStudy(Plottable, Result):
         after, low, high = (
             max(self.gap_before + one, 0) for one in (self.effect, self.low, self.high)
         )
+        interval = f" ({gap_text(low)} to {gap_text(high)}; {p_equals(self.pvalue)})"
         moved = (
-            f"the typical gap between {listing(self.events.index, 3)} and other places "
-            f"{from_to(self.gap_before, after)}, net of changes elsewhere"
+            f"the typical gap of {listing(self.events.index, 3)} to other places "
+            f"{from_to(self.gap_before, after)}{'' if np.isnan(low) else interval}, net of changes "
+            "elsewhere"
         )
         if np.isnan(self.pvalue):
             return f"After the event {moved}. This was not tested."
-        moved += f" ({gap_text(low)} to {gap_text(high)}; {p_equals(self.pvalue)})"
         trend = f"it was already {'widening' if self.trend > 0 else 'narrowing'}"
         if self.pvalue > self.arguments["level"]:
             return f"No effect is shown: {moved}{f', and {trend}' * self.trends_differ}."
@@ -243,7 +244,9 @@ def event_study(
         trends_differ=differ,
         path=path.dropna(subset="effect"),
         gap_before=float(gaps.sizes[reached][before[reached]].mean()),
-        events=pd.Series(index[dates[is_reached]], gaps.prices.columns[is_reached], name="at"),
+        events=pd.Series(
+            index[dates[is_reached]].tolist(), gaps.prices.columns[is_reached], name="at"
+        ),
         pairs=int(reached.sum()),
         control_pairs=int((~reached).sum()),
         draws=ratios[:, 0],
@@ -267,10 +270,10 @@ def _reached(prices: pd.DataFrame, events: Any) -> tuple[Gaps, np.ndarray, list[
         raise InputError("None of the events has a date. Give one for each place that was reached.")
     gaps = gaps_of(prices)
     used = np.union1d(gaps.first, gaps.second)
-    ends = (np.searchsorted(used, end) for end in (gaps.first, gaps.second))
+    first, second = (np.searchsorted(used, end) for end in (gaps.first, gaps.second))
     if len(lost := prices.columns[np.setdiff1d(np.flatnonzero(dates < NEVER), used)]):
         notes.append(f"There are too few prices to study the event at {listing(lost)}.")
-    return Gaps(prices.iloc[:, used], *ends, gaps.notes), dates[used], notes
+    return Gaps(prices.iloc[:, used], first, second, gaps.notes), dates[used], notes
 
 
 def _less_periods(gaps: Gaps) -> np.ndarray:

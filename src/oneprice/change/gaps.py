@@ -39,7 +39,8 @@ class Gaps:
     def values(self) -> np.ndarray:
         """A row a pair and a column a period; NaN where either price is missing."""
         by_place = np.ascontiguousarray(self.prices.to_numpy().T)
-        return by_place[self.first] - by_place[self.second]
+        # Rounded, so that prices in a fixed ratio have a gap that is exactly constant.
+        return (by_place[self.first] - by_place[self.second]).round(10)
 
     @cached_property
     def seen(self) -> np.ndarray:
@@ -116,12 +117,20 @@ def gaps_of(log_prices: PanelLike, most_pairs: int = MOST_PAIRS) -> Gaps:
         notes.append(f"Of {count(len(first), 'pair')}, {most_pairs:,} evenly spread are used.")
         kept = _spread_evenly(first, second, prices.columns, most_pairs)
         first, second = first[kept], second[kept]
-    if looks_like_indices(prices):
+    if are_indices(prices):
         notes.append(
             "These look like indices with a common base, whose gaps are zero in the base period "
             "by construction. Changes in their spread say little about markets."
         )
     return Gaps(prices, first, second, tuple(notes))
+
+
+def are_indices(prices: pd.DataFrame) -> bool:
+    """Say whether log prices share a base. Each must pass through it, which is quick to see."""
+    lowest, highest = prices.max().min() + 1e-3, prices.min().max() - 1e-3
+    return any(highest <= base <= lowest for base in (0, np.log(100))) and looks_like_indices(
+        prices
+    )
 
 
 def _spread_evenly(first: np.ndarray, second: np.ndarray, names: pd.Index, most: int) -> np.ndarray:

@@ -10,6 +10,7 @@ from scipy.special import stdtr, stdtrit
 
 from oneprice.change.gaps import (
     LEAST_SHARED,
+    are_indices,
     checked_logs,
     column_effects,
     linked,
@@ -27,7 +28,7 @@ from oneprice.core.formats import number, p_equals
 from oneprice.core.geography import great_circle
 from oneprice.core.least_squares import ols
 from oneprice.core.results import Plottable, Result
-from oneprice.core.samples import looks_like_indices, position_of
+from oneprice.core.samples import position_of
 from oneprice.core.types import PanelLike
 
 _LEAST_PLACES = 4
@@ -192,7 +193,7 @@ def remoteness(
 def _located(
     prices: pd.DataFrame, points: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame, tuple[str, ...]]:
-    if looks_like_indices(prices):
+    if are_indices(prices):
         raise InputError(
             "These are indices with a common base, so no place is dearer. Give prices."
         )

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from oneprice.change import closing, spread
 from oneprice.change.breaks import labels_at
+from oneprice.change.drift import drift_of
 from oneprice.change.gaps import Gaps, gaps_of, linked, periods_in_a_year, totals, years_of
 from oneprice.change.path_result import IntegrationPath
 from oneprice.change.regimes import Regimes, find_regimes
@@ -48,7 +49,8 @@ def integration_path(
 
     The spread :math:`s_t` is the mean absolute log gap between two places. Each pair has a size
     of its own, so places that enter or leave make no change. Breaks in the spread, and in the
-    pooled speed at which gaps close, are found as by `bai_perron`.
+    pooled speed at which gaps close, are found as by `bai_perron`. Failing a break, a gradual
+    drift in the spread is tested for.
 
     Parameters
     ----------
@@ -82,6 +84,7 @@ def integration_path(
     if min_segment is None:
         year = min(periods_in_a_year(index), periods // 4)
         min_segment = max(periods // 10, year, _SHORTEST_REGIME)
+    seed = resolve_seed(seed)
     search = partial(
         _search,
         least=check_count("min_segment", min_segment, 3),
@@ -89,7 +92,7 @@ def integration_path(
         level=check_between("level", level, 0, 1),
         confidence=check_between("confidence", confidence, 0, 1),
         replications=check_count("replications", replications),
-        seed=resolve_seed(seed),
+        seed=seed,
     )
     of_spread = search(partial(spread.spread_to_test, gaps))
     moments = closing.moments_of(gaps, of_spread.starts)
@@ -104,17 +107,19 @@ def integration_path(
     years = _spread_by_year(gaps, starts, confidence)
     years = years.join(closing.speeds_of(moments, starts, confidence).filter(like="half_life"))
     years["places"] = (totals(gaps.prices.notna().to_numpy().T, starts) > 0).sum(axis=0)
+    drift = drift_of(gaps, starts, min_segment, max_breaks, level, replications, seed)
     explained = whole_spells(levels.spreads, steps.pop("explained").to_numpy(bool))
     return IntegrationPath(
         method="The path of integration",
         names=gaps.names,
         notes=tuple(notes),
-        years=years.set_axis(labels)[totals(gaps.seen.any(axis=0), starts) > 0],
+        years=years.set_axis(labels)[totals(gaps.seen.sum(axis=0), starts) > 0],
         changes=steps[~explained].reset_index(drop=True),
         turbulent=steps[explained].reset_index(drop=True),
         speed_changes=_changes(
             index, of_speed, lives["half_life"].to_numpy(), -lives["speed"].to_numpy()
         ),
+        drift=drift._replace(shown=drift.shown and steps.empty),
         places=places,
         regimes=pd.DataFrame(
             {

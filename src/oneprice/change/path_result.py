@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from oneprice.change.drift import Drift
 from oneprice.change.tables import of_path
 from oneprice.change.wording import duration, from_to, gap_text
 from oneprice.core.errors import listing
@@ -35,6 +36,9 @@ class IntegrationPath(Plottable, Result):
     speed_changes : DataFrame
         The dates at which gaps began to close faster ("closer") or more slowly ("apart"), with
         the half-life ``before`` and ``after``.
+    drift : tuple
+        The spread at ``first`` and at ``last`` on a constant rate of change, its ``pvalue``, and
+        whether it is ``shown``: significant, with no step found, and not due to turbulence.
     places : DataFrame
         By date of change and place, its mean gap to the others ``before`` and ``after``.
     regimes : DataFrame
@@ -51,6 +55,7 @@ class IntegrationPath(Plottable, Result):
     changes: pd.DataFrame
     turbulent: pd.DataFrame
     speed_changes: pd.DataFrame
+    drift: Drift
     places: pd.DataFrame
     regimes: pd.DataFrame
     spread: pd.Series
@@ -66,7 +71,9 @@ class IntegrationPath(Plottable, Result):
 
     @property
     def direction(self) -> str:
-        """The net result of `changes`: "closer", "apart", or "unclear" if none or they cancel."""
+        """The net result of `changes` or `drift`: "closer", "apart", or else "unclear"."""
+        if self.drift.shown:
+            return "apart" if self.drift.last > self.drift.first else "closer"
         ends = self.regimes["spread"].to_numpy()[[0, -1]]
         net, whole = (
             np.log(self.changes["after"] / self.changes["before"]).sum(),
@@ -75,6 +82,12 @@ class IntegrationPath(Plottable, Result):
         if min(abs(net), abs(whole)) < np.log(_CANCELLED) or net * whole < 0:
             return "unclear"
         return "apart" if net > 0 else "closer"
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The spread at first and at last, by the drift if one is shown and else by the regimes."""
+        first, last = self.drift[:2] if self.drift.shown else self.regimes["spread"].iloc[[0, -1]]
+        return float(first), float(last)
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -101,7 +114,12 @@ class IntegrationPath(Plottable, Result):
 
     @property
     def steady(self) -> str:
-        """The sentence for a path without a change."""
+        """The sentence for a path without a step."""
+        if self.drift.shown:
+            return (
+                f"The typical gap between two places gradually {from_to(*self.ends)} "
+                f"({p_equals(self.drift.pvalue)})."
+            )
         level = f"The typical gap between two places is {gap_text(self.regimes['spread'].iloc[0])}"
         if np.isnan(self.pvalue):
             return f"{level}. No change was tested for."
@@ -131,15 +149,15 @@ class IntegrationPath(Plottable, Result):
     def _row(self) -> dict[str, Any]:
         steps = (f"{period_name(one.at)} ({one.direction})" for one in self.changes.itertuples())
         return {
-            "spread_at_first": self.regimes["spread"].iloc[0],
-            "spread_at_last": self.regimes["spread"].iloc[-1],
-            "changes": ", ".join(steps) or "none",
+            "spread_at_first": self.ends[0],
+            "spread_at_last": self.ends[1],
+            "changes": ", ".join(steps) or ("gradual" if self.drift.shown else "none"),
             "pvalue": self.pvalue,
             "nobs": self.nobs,
         }
 
     def _terms(self) -> pd.DataFrame:
-        spreads = self.regimes["spread"].to_numpy()[[-1, 0]]
+        spreads = self.ends[::-1]
         return pd.DataFrame({"estimate": spreads}, index=["Spread at last", "Spread at first"])
 
 

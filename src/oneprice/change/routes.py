@@ -36,7 +36,7 @@ def routes_of(prices: pd.DataFrame, routes: object, coordinates: pd.DataFrame | 
         return found
     gaps = found.gaps
     points = checked_coordinates(coordinates).reindex(gaps.prices.columns).to_numpy()
-    hundreds = great_circle(*points.T, gaps.first, gaps.second) / 100
+    hundreds = great_circle(points[:, 0], points[:, 1], gaps.first, gaps.second) / 100
     return found._replace(
         attributes=found.attributes | {DISTANCE: hundreds[:, None] + 0 * found.listed}
     )
@@ -87,7 +87,7 @@ def _listed(prices: pd.DataFrame, table: pd.DataFrame) -> Routes:
         attributes[str(name)] = cells
     unused = [name for name in words if name not in ends]
     notes = (f"Not used, as they are not numbers: {listing(unused)}.",) * bool(unused)
-    return Routes(Gaps(prices, *codes[firsts].T, notes), listed, attributes)
+    return Routes(Gaps(prices, codes[firsts, 0], codes[firsts, 1], notes), listed, attributes)
 
 
 def _holds_dates(column: pd.Series) -> bool:
@@ -106,7 +106,8 @@ def _periods(table: pd.DataFrame, when: object, index: pd.Index) -> tuple[np.nda
         covered = [np.arange(len(index))] * len(table)
     else:
         codes, labels = pd.factorize(table[when], use_na_sentinel=False)
-        named = [rows_named(index, label) for label in labels]
+        own = {str(label): np.array([row]) for row, label in enumerate(index)}
+        named = [own[str(one)] if str(one) in own else rows_named(index, one) for one in labels]
         covered = [named[code] for code in codes]
     if not any(map(len, covered)):
         raise InputError(

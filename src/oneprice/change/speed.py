@@ -215,6 +215,8 @@ def adjustment_speed(
     found = routes_of(checked_logs(log_prices), routes, coordinates)
     gaps = found.gaps
     sample, attributes, notes = _sample(found, bandwidth)
+    if not gaps.closable:
+        raise InputError("These gaps hardly ever move, so they have no speed. Check the prices.")
     route, period = sample.route, sample.period
     last = gaps.values[route, period - 1]
     values = np.column_stack(

@@ -124,7 +124,7 @@ def summary(design: Design, dates: np.ndarray) -> np.ndarray:
 
 
 def _long_run(residuals: np.ndarray) -> float:
-    squares = residuals @ residuals + 1e-24
+    squares = residuals @ residuals + 1e-12
     root = min(max(residuals[1:] @ residuals[:-1] / squares, 0), _HIGHEST_ROOT)
     return squares / len(residuals) * (1 + root) / (1 - root)
 

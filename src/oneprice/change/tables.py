@@ -8,7 +8,7 @@ import pandas as pd
 
 from oneprice.change.wording import gap_text
 from oneprice.core.formats import MISSING, number, percent, period_name
-from oneprice.core.summary import TidyFrame
+from oneprice.core.frames import captioned
 
 if TYPE_CHECKING:
     from oneprice.change import AdjustmentSpeed, BeforeAfter, IntegrationPath
@@ -18,13 +18,12 @@ _MOST_PLACES = 10
 
 def _table(
     columns: Mapping[str, Any], name: str, caption: str, note: str = "", **formats: Any
-) -> TidyFrame:
+) -> pd.DataFrame:
     """Make a table; `formats` go by the start of a heading."""
-    frame = TidyFrame({heading: list(values) for heading, values in columns.items()})
-    by_heading = {one: how for one in frame for key, how in formats.items() if one.startswith(key)}
+    frame = pd.DataFrame({heading: list(values) for heading, values in columns.items()})
     frame = frame.set_index(frame.columns[0])
-    frame.attrs = {"name": name, "caption": caption, "note": note, "formats": by_heading}
-    return frame
+    by_heading = {one: how for one in frame for key, how in formats.items() if one.startswith(key)}
+    return captioned(frame, name, caption, note, dict.fromkeys(frame, 3) | by_heading)
 
 
 def _dates(changes: pd.DataFrame) -> dict[str, Any]:
@@ -58,7 +57,7 @@ def of_path(path: "IntegrationPath") -> list[pd.DataFrame]:
         }
         caption = f"Changes in the half-life of gaps, in {path.unit}s"
         tables.append(_table(columns, "speed-changes", caption, Half=1))
-    return list(tables)
+    return tables
 
 
 def of_sides(found: "BeforeAfter") -> list[pd.DataFrame]:

@@ -39,7 +39,7 @@ def _load(paths: Mapping[str, Path]) -> Tables:
             "road_length_100km": pairs["Distance_km"].astype(float) / 100,
         }
     )
-    tables = {}
+    tables: Tables = {}
     for crop, commodity in _CROPS.items():
         own = routes[pairs["Crop"] == crop].reset_index(drop=True)
         rows = quotes[quotes["Commodity"] == commodity].astype({"Market": str})
@@ -67,7 +67,12 @@ def _stand_in() -> Tables:
     rng, months = np.random.default_rng(0), pd.period_range("2009-01", "2019-12", freq="M")
     towns = [f"Town {letter}" for letter in "ABCDEFGHI"]
     points = np.vstack([[2.0, 45.0], rng.uniform([0, 41], [9, 46], (len(towns), 2))])
-    hundreds = great_circle(*points.T, np.zeros(len(towns), int), np.arange(1, len(points))) / 100
+    hundreds = (
+        great_circle(
+            points[:, 0], points[:, 1], np.zeros(len(towns), int), np.arange(1, len(points))
+        )
+        / 100
+    )
     unrest, gaps = np.zeros((2, len(months), len(towns)))
     for t in range(1, len(months)):
         unrest[t] = 0.7 * unrest[t - 1] + rng.standard_normal(len(towns))

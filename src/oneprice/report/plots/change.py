@@ -218,7 +218,7 @@ def remoteness(fit: Remoteness, axes: Axes) -> Caption:
     )
 
 
-def _percent(share: float, _: int) -> str:
+def _percent(share: float, _: float) -> str:
     return f"{round(100 * share, 6):zg}%".replace("-", "−")
 
 

@@ -273,7 +273,7 @@ class Findings:
             for direction, verb in (("apart", "widened"), ("closer", "narrowed"))
             if len(dates := steps["at"][steps["direction"] == direction])
         ]
-        first, last = path.regimes["spread"].iloc[[0, -1]]
+        first, last = path.ends
         rough = listing(map(period_name, path.turbulent["at"])) if len(path.changes) else "this"
         why = f" Turbulence in all prices accounts for {rough}." * bool(len(path.turbulent))
         return (
@@ -283,9 +283,9 @@ class Findings:
 
     def _doubt(self) -> str:
         """Name the specifications that disagree on whether the spread changed."""
-        changed = not self.path.changes.empty
+        changed = _has_changed(self.path)
         others = self.variations.items() if self.variations else ()
-        differing = [name for name, one in others if one.changes.empty == changed]
+        differing = [name for name, one in others if _has_changed(one) != changed]
         if not differing:
             return ""
         settings = listing(name[0].lower() + name[1:] for name in differing)
@@ -294,10 +294,9 @@ class Findings:
     @property
     def metrics(self) -> dict[str, Any]:
         """The headline numbers."""
-        spreads = self.path.regimes["spread"]
-        found = {
-            "spread_at_first": spreads.iloc[0],
-            "spread_at_last": spreads.iloc[-1],
+        found: dict[str, Any] = {
+            "spread_at_first": self.path.ends[0],
+            "spread_at_last": self.path.ends[1],
             "changes": len(self.path.changes),
             "p_no_change": self.path.pvalue,
         }
@@ -309,3 +308,7 @@ class Findings:
             slowing = self.speed.coefficients["estimate"][list(self.speed.placebos)]
             found |= {"half_life": self.speed.half_life, **slowing.add_prefix("slowing_by_")}
         return found
+
+
+def _has_changed(path: IntegrationPath) -> bool:
+    return path.drift.shown or not path.changes.empty
