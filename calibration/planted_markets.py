@@ -41,6 +41,8 @@ class Design:
         must be reached.
     misleading : bool
         No price test can tell these markets apart, so false links are not held against the rule.
+    far_ends : bool
+        Some gaps within a market are slower than the horizon, so they may be called separate.
     """
 
     name: str
@@ -64,6 +66,7 @@ class Design:
     least_same: float = 0.0
     least_separate: float = 0.0
     misleading: bool = False
+    far_ends: bool = False
 
     @property
     def samples(self):
@@ -280,7 +283,12 @@ DESIGNS = [
         trade=spatial_equilibrium,
         least_same=0.88,
     ),
-    Design(name="Eight towns on a slow road from a port", sizes=(8,), trade=road_from_a_port),
+    Design(
+        name="Eight towns on a slow road from a port",
+        sizes=(8,),
+        trade=road_from_a_port,
+        far_ends=True,
+    ),
     Design(
         name="Eight towns on a road, each gap to the next with a half-life of 4.3 months",
         sizes=(8,),

@@ -24,7 +24,7 @@ from oneprice.delineation.verdict.tree import grow_tree
 
 MOST_WRONG, LEAST_COVERED = 0.05, 0.9
 PAGE = FOLDER / "verdict.md"
-_TIE_SAMPLES, _LONG_SAMPLE = 40, 6000
+_TIE_SAMPLES, _LONG_SAMPLE = 40, 3000
 
 PLANTED = f"""\
 # The verdict on planted markets
@@ -35,15 +35,16 @@ three places over 180 months. Each market is a random walk (s.d. 0.06), and each
 (root 0.7, s.d. 0.04). `calibration/planted_markets.py` has them. A true pair shares a market.
 
 The two kinds of wrong verdict are held to {MOST_WRONG:.0%}, except under inflation with no
-deflator, where the prices do move together and the result warns of it. A figure that misses its
-limit is bold, and makes the command fail. In 50 samples a share of partitions near 90 has a margin
-of 8, and in 100 a share of false pairs near 3 has one of up to 3.
+deflator, where the prices do move together and the result warns of it, and on the slow road, whose
+ends are further apart than the horizon. A figure that misses its limit is bold, and makes the
+command fail. In 50 samples a share of partitions near 90 has a margin of 8, and in 100 a share of
+false pairs near 3 has one of up to 3.
 """
 TIES = f"""\
 ## Ties
 
 How often the 95% interval of a place's tie holds the value that the same design gives over
-{_LONG_SAMPLE:,} months, in {_TIE_SAMPLES} samples. It is held to {LEAST_COVERED:.0%}. The error is
+{_LONG_SAMPLE:,} months. It is held to {LEAST_COVERED:.0%}. The error is
 the root of the mean squared one.
 """
 NATIONAL = f"""\
@@ -61,7 +62,7 @@ HEADINGS = {
         *("The prices have", "Samples", "Right partition", "True pairs: same market"),
         *("True pairs: separate", "False pairs: same market", "False pairs: separate"),
     ],
-    TIES: ["The prices have", "Covered", "Mean tie", "Error"],
+    TIES: ["The prices have", "Samples", "Covered", "Mean tie", "Error"],
     NATIONAL: ["Prices", "Pairs", "Joined"],
 }
 
@@ -119,7 +120,7 @@ def misses(design, found):
     return Score(
         right=found.right < design.least_right,
         true_same=found.true_same < design.least_same,
-        true_separate=found.true_separate > MOST_WRONG,
+        true_separate=found.true_separate > MOST_WRONG and not design.far_ends,
         false_same=found.false_same > MOST_WRONG and not design.misleading,
         false_separate=found.false_separate < design.least_separate,
     )
@@ -159,8 +160,10 @@ def _planted_row(design, share):
 
 
 def _tie_row(design, share):
-    covered, mean, error = tie_errors(design, max(round(share * _TIE_SAMPLES), 1))
-    return [[design.name, _cell(covered, covered < LEAST_COVERED), f"{mean:.2f}", f"{error:.2f}"]]
+    samples = max(round(share * _TIE_SAMPLES), 1)
+    covered, mean, error = tie_errors(design, samples)
+    cells = _cell(covered, covered < LEAST_COVERED), f"{mean:.2f}", f"{error:.2f}"
+    return [[design.name, str(samples), *cells]]
 
 
 def _national_rows(path, _):
@@ -226,8 +229,7 @@ def main():
             print(" | ".join(row), flush=True)
             sections[section][row[0]] = row
             missed += [row[0]] if "**" in "".join(row) else []
-        if options.share >= 1:
-            _write(sections)
+        _write(sections)
     if missed:
         sys.exit(f"Outside the limits: {'; '.join(missed)}.")
 

@@ -78,10 +78,17 @@ class Forest:
 
     def merge_all(self) -> list[Sides]:
         """Join the two nearest groups until one is left, and return the joins."""
-        joins = []
+        joins, keys, distances = [], np.array(list(self.groups), int), self._distances()[1]
         while len(self.groups) > 1:
-            groups, distances = self._distances()
-            i, j = divmod(int(distances.argmin()), len(groups))
-            joins.append(Sides.of(groups[i], groups[j if i != j else 1]))
+            i, j = divmod(int(distances.argmin()), len(keys))
+            # Groups that share no periods come last, in any order.
+            pair = (keys[i], keys[j]) if i != j else list(self.groups)[:2]
+            joins.append(Sides.of(*(self.groups[key] for key in pair)))
             self.merge(joins[-1])
+            kept, others = min(pair), (self._homes[keys] == keys) & (keys != min(pair))
+            counts = self._counts[kept, keys] * others
+            means = np.where(counts > 0, self._sums[kept, keys] / counts.clip(1), np.inf)
+            for key, row in ((kept, means), (max(pair), np.inf)):
+                at = int(np.argmax(keys == key))
+                distances[at], distances[:, at] = row, row
         return joins

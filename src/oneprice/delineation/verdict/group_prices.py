@@ -83,8 +83,8 @@ class Evidence:
     def link(self, sides: Sides) -> Link:
         """Put two groups' mean prices to the tests of a pair."""
         if sides not in self._links:
-            prices, lone = map(self.price, sides), len(sides.members) == 2
-            self._links[sides] = link(self.sample, self.standard, *prices, lone=lone)[0]  # type: ignore[misc]
+            (first, second), lone = map(self.price, sides), len(sides.members) == 2
+            self._links[sides] = link(self.sample, self.standard, first, second, lone)[0]
         return self._links[sides]
 
     def gap(self, sides: Sides) -> Gap | None:

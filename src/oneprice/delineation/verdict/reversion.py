@@ -158,7 +158,10 @@ class Pool:
     near : ndarray
         For each typical shape, the weights of the shapes near it.
     logs : ndarray
-        For each gap, its log likelihood under each share and typical shape.
+        For each gap, its log likelihood under each share and typical shape, whose log prior is
+        `typical`.
+    sizes, widths : ndarray
+        Of each gap, as in `GapFit`.
     """
 
     near: np.ndarray
@@ -184,8 +187,8 @@ class Pool:
             for f in fits
         ]
         typical = np.log(np.outer(list(_ALIKE.values()), shapes.weights[steady]))
-        logs = np.reshape(logs, (len(fits), typical.size))
-        return cls(near, typical, logs, *np.reshape([(f.size, f.width) for f in fits], (-1, 2)).T)
+        sizes, widths = np.reshape([(f.size, f.width) for f in fits], (-1, 2)).T
+        return cls(near, typical, np.reshape(logs, (len(fits), typical.size)), sizes, widths)
 
     def is_ordinary(self, fit: GapFit) -> bool:
         """Say whether a gap is no larger than the places' own gaps would leave after averaging."""

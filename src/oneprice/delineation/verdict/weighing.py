@@ -96,7 +96,7 @@ class Scales:
     def independence(self, sides: Sides) -> float:
         """Return the doubt that one price follows the other, given the others that it might."""
         shared = self.evidence.sample.shared[np.ix_(sides.members, self.places)]
-        others = max(np.count_nonzero(shared.max(axis=0) >= LEAST_PERIODS) - len(sides.first), 1)
+        others = max(int((shared.max(axis=0) >= LEAST_PERIODS).sum()) - len(sides.first), 1)
         rivals = {"fdr": others / len(sides.second), "holm": others * (others + 1) / 2, "none": 1}
         odds = np.exp(min(-self.evidence.following(sides).evidence, 50))
         return _LEAST_FOLLOWING * max(rivals[self.evidence.standard.adjustment], 1) * odds
