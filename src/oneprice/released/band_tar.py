@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 import oneprice as op
+from oneprice.released.v0_2.outcomes import Outcomes, each
 from oneprice.studies.band_tar import analysis, conclusions, exhibits, published, text
 from oneprice.studies.band_tar.analysis import Routes
 from oneprice.studies.band_tar.sample import prepare
 from oneprice.studies.band_tar.text import opening
-from oneprice.studies.outcomes import Outcomes, each
 
 _MODEL = ("inner", "criterion", "trim", "lags", "confidence", "replications", "seed")
 

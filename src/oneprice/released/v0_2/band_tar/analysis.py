@@ -6,6 +6,7 @@ from typing import Any
 
 from oneprice.core.errors import InputError
 from oneprice.data.dataset import StudyData
+from oneprice.released.v0_2.outcomes import each
 from oneprice.studies.band_tar.analysis import (
     THRESHOLDS,
     Fits,
@@ -18,7 +19,6 @@ from oneprice.studies.band_tar.analysis import (
 )
 from oneprice.studies.band_tar.parameters import Parameters
 from oneprice.studies.band_tar.sample import Pair, Sample, prepare
-from oneprice.studies.outcomes import each
 from oneprice.threshold import BandTar
 
 # The search over two thresholds takes time in the square of the length.

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from oneprice.core.formats import count
+from oneprice.released.v0_2.outcomes import Outcomes
 from oneprice.released.v0_2.transmission.sample import Prices
 from oneprice.report import Figure, Table
-from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.sample import Spikes, spikes_report
 from oneprice.studies.transmission.exhibits import price_lines
 

@@ -5,13 +5,13 @@ from typing import Any
 from oneprice.core.formats import date_span
 from oneprice.core.results import HypothesisTest
 from oneprice.released.v0_2.band_tar.exhibits.layout import fit_columns, formats, units
+from oneprice.released.v0_2.outcomes import Outcomes
 from oneprice.report.exhibits import Table
 from oneprice.studies.band_tar.analysis import Fits, Routes
 from oneprice.studies.band_tar.exhibits.layout import frame_of
 from oneprice.studies.band_tar.sample import Sample
 from oneprice.studies.band_tar.text.phrases import noted
 from oneprice.studies.frames import Rows
-from oneprice.studies.outcomes import Outcomes
 from oneprice.studies.sample import Spikes, screening_report
 from oneprice.threshold.pairs import RankedPairs, numbers_of, route_name
 

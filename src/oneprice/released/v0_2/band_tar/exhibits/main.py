@@ -2,13 +2,13 @@
 
 from oneprice.core.formats import percent
 from oneprice.released.v0_2.band_tar.exhibits.layout import formats, units
+from oneprice.released.v0_2.outcomes import Outcomes
 from oneprice.report.exhibits import Format, Table
 from oneprice.studies.band_tar.analysis import Routes
 from oneprice.studies.band_tar.conclusions import headline, trade
 from oneprice.studies.band_tar.exhibits.layout import frame_of, with_interval
 from oneprice.studies.band_tar.text.phrases import noted
 from oneprice.studies.frames import Rows
-from oneprice.studies.outcomes import Outcomes
 from oneprice.threshold.results import BandTar
 
 # A table with more words and numbers than this goes to the appendix.
