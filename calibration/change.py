@@ -3,6 +3,7 @@
 import argparse
 import sys
 import zlib
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from joblib import Parallel, delayed
 import oneprice as op
 from calibration import planted_changes as planted
 from calibration.harness import LEVEL, ROUGH_MOST, Shocks, autoregression
-from calibration.page import FOLDER
+from calibration.page import FOLDER, UNMEASURED
 from calibration.planted_changes import NUISANCES, panel, step
 from oneprice.core.simulation import generator
 
@@ -203,9 +204,9 @@ with a half-life of 1.4 months. `calibration/planted_changes.py` defines the nui
 
 ## With nothing planted
 
-Rejections in {trials} samples, so with a margin of about 3. While a rate is above 7.5 its samples
-are added to, up to four times as many; if it stays so it is bold. "Seasonal" has inflation too. A
-turbulent spell does widen gaps: the spread's row counts the changes that are not put down to it.
+Rejections, with the number of samples in parentheses; a dash is not measured. The margin is about 7
+with 40 samples, and 3 with 200. Rates above 7.5 are bold. "Seasonal" has inflation too. A turbulent
+spell does widen gaps: the spread's rows count the changes that are not put down to it.
 
 {nulls}
 
@@ -215,58 +216,56 @@ turbulent spell does widen gaps: the spread's row counts the changes that are no
 
 ## With a change planted
 
-In {half} samples, with the change at the middle unless said.
+The change is at the middle, unless said.
 
 {planted}
 """
 
 
-def rates(name, trial, trials, *design):
-    """Return the mean of each outcome over some trials, each with a seed that `name` fixes."""
+def outcomes(name, trial, trials, *design):
+    """Return a row for each trial, whose seed `name` and `design` fix."""
     op.configure(jobs=1, progress=False, cache=None)
     key = zlib.crc32(" ".join([name, *design]).encode())
-    found, most = [], trials * (4 if design else 1)
-    while True:
-        numbers = range(len(found), len(found) + trials)
-        found += [trial(Shocks("independent", generator(key, i)), *design) for i in numbers]
-        means = pd.DataFrame(found).astype(float).mean()
-        if len(found) >= most or means.max() <= ROUGH_MOST:
-            break
-    print(name, *design, len(found), means.round(3).to_dict(), file=sys.stderr, flush=True)
-    return means
+    rows = [trial(Shocks("independent", generator(key, i)), *design) for i in range(trials)]
+    found = pd.DataFrame(rows).astype(float)
+    print(name, *design, found.mean().round(3).to_dict(), file=sys.stderr, flush=True)
+    return found
 
 
 def _table(headings, rows):
     return "\n".join(f"| {' | '.join(row)} |" for row in [headings, ["---"] * len(headings), *rows])
 
 
-def _size(share):
-    return f"**{100 * share:.1f}**" if share > ROUGH_MOST else f"{100 * share:.1f}"
+def _size(found, outcome):
+    if outcome not in found:
+        return UNMEASURED
+    share = found[outcome].mean()
+    text = f"**{100 * share:.1f}**" if share > ROUGH_MOST else f"{100 * share:.1f}"
+    return f"{text} ({found[outcome].count()})"
 
 
-def page(found, trials):
-    """Return the page, given the rates by name and design."""
+def page(found):
+    """Return the page, given the outcomes by name and design."""
+    found = defaultdict(pd.DataFrame, found)
     nulls = [
-        [f"{name}: {outcome}", *(_size(found[name, one][outcome]) for one in NUISANCES)]
+        [f"{name}: {outcome}", *(_size(found[name, one], outcome) for one in NUISANCES)]
         for name in NULLS
-        for outcome in found[name, NUISANCES[0]].index
+        for outcome in dict.fromkeys(what for one in NUISANCES for what in found[name, one])
     ]
-    results = [
-        [name, "; ".join(f"{what} {100 * share:.0f}" for what, share in found[name,].items())]
-        for name in PLANTED
-    ]
-    series = [[name.capitalize(), _size(found["series", name].item())] for name in SERIES]
+    results = []
+    for name in PLANTED:
+        rates = (f"{what} {100 * share:.0f}" for what, share in found[name,].mean().items())
+        results.append([name, str(len(found[name,])), "; ".join(rates) or UNMEASURED])
+    series = [[name.capitalize(), _size(found["series", name], "")] for name in SERIES]
     return TEXT.format(
-        trials=trials,
-        half=trials // 2,
         nulls=_table(["Test", *map(str.capitalize, NUISANCES)], nulls),
         series=_table(["Series", "A break is found"], series),
-        planted=_table(["Design", "Result"], results),
+        planted=_table(["Design", "Samples", "Result"], results),
     )
 
 
 def tasks(trials):
-    """Return the arguments of `rates` for every cell of the page."""
+    """Return the arguments of `outcomes` for every cell of the page."""
     return [
         *((name, trial, trials, one) for name, trial in NULLS.items() for one in NUISANCES),
         *(("series", null_series, trials, name) for name in SERIES),
@@ -275,17 +274,17 @@ def tasks(trials):
 
 
 def main():
-    """Print the rates; a whole run also writes the page."""
+    """Print the rates; a run of every design also writes the page."""
     parser = argparse.ArgumentParser(prog="python -m calibration.change", description=__doc__)
     parser.add_argument("--only", default="", help="only the designs with this in their name")
     parser.add_argument("--trials", type=int, default=TRIALS)
     parser.add_argument("--jobs", type=int, default=op.configure().jobs or -1)
     options = parser.parse_args()
     chosen = [task for task in tasks(options.trials) if options.only in task[0]]
-    found = Parallel(options.jobs)(delayed(rates)(*task) for task in chosen)
-    if not options.only and options.trials == TRIALS:
+    found = Parallel(options.jobs)(delayed(outcomes)(*task) for task in chosen)
+    if not options.only:
         keys = [(name, *design) for name, _, _, *design in chosen]
-        PAGE.write_text(page(dict(zip(keys, found, strict=True)), TRIALS), encoding="utf-8")
+        PAGE.write_text(page(dict(zip(keys, found, strict=True))), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -76,7 +76,8 @@ def test_the_stand_in_gives_back_what_was_planted_in_it(tmp_path):
     book = Notebook(STUDY, data, Parameters(replications=99))
     assert data.simulated
     assert book.path.changes["places"].tolist() == [("Town I",)]
-    assert book.speed.coefficients["estimate"]["conflict"] > 0
+    row = book.speed.coefficients.loc["conflict"]
+    assert 0 < row["low"] < 0.12 < row["high"]
 
 
 def test_somalias_conflict_and_the_parting_of_gas_and_oil(data_dir, tmp_path):

@@ -63,7 +63,7 @@ def _by_month(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stand_in() -> Tables:
-    """Simulate a port and nine towns. Conflict slows each road, and one town is cut off in 2016."""
+    """Simulate a port and nine towns. Conflict slows roads; a town without one parts in 2016."""
     rng, months = np.random.default_rng(0), pd.period_range("2009-01", "2019-12", freq="M")
     towns = [f"Town {letter}" for letter in "ABCDEFGHI"]
     points = np.vstack([[2.0, 45.0], rng.uniform([0, 41], [9, 46], (len(towns), 2))])
@@ -86,7 +86,7 @@ def _stand_in() -> Tables:
     places = pd.Index(["Port", *towns], name="place")
     return {
         "prices": pd.DataFrame(np.exp(logs), months.rename("period"), list(places)),
-        "routes": routes.assign(conflict=np.abs(unrest).ravel()),
+        "routes": routes.assign(conflict=np.abs(unrest).ravel())[routes["to"] != towns[-1]],
         "coordinates": pd.DataFrame(points, places, ["latitude", "longitude"]),
     }
 
