@@ -1,9 +1,13 @@
-"""A replication of the impulse responses, and of Hansen and Seo's test."""
+"""Impulse responses, Hansen and Seo's test, connectedness, pass-through and the watch list."""
+
+from functools import partial
 
 import numpy as np
 
 import oneprice as op
 from benchmarks.harness import Budget, Race, r_call, seconds
+from calibration.harness import Shocks
+from calibration.planted_shocks import followers
 from oneprice.core.simulation import generator
 
 VARS_RUNS = 50
@@ -44,6 +48,42 @@ def numpy_sup_lm(prices, signs=1.0):
     return best
 
 
+def statsmodels_totals(changes, window):
+    """Return total connectedness in each window, by a loop over statsmodels' VAR."""
+    from statsmodels.tsa.api import VAR
+
+    totals = []
+    for first in range(len(changes) - window + 1):
+        fit = VAR(changes[first : first + window]).fit(2)
+        parts = ((fit.ma_rep(9) @ fit.sigma_u) ** 2).sum(axis=0) / np.diag(fit.sigma_u)
+        totals.append(100 - 100 * np.mean(np.diag(parts) / parts.sum(axis=1)))
+    return totals
+
+
+def shocks_and_leaders():
+    """Yield the rows of connectedness, pass-through and the watch list."""
+    for series, periods, window in ((19, 299, 200), (4, 1199, 200)):
+        changes = np.diff(market(periods + 1, series), axis=0)
+        ours = partial(op.connectedness, changes, window=window)
+        theirs = partial(statsmodels_totals, changes, window)
+        np.testing.assert_allclose(ours().total, theirs())
+        yield Race(
+            f"Rolling connectedness, {series} series, {periods - window + 1:,} windows of {window}",
+            seconds(ours),
+            "a loop over statsmodels' VAR",
+            seconds(theirs, repeats=2),
+            target=20,
+        )
+    prices = followers(Shocks("independent", generator(0)), 240, 100)[0]
+    yield Budget(
+        "pass_through, 100 places, 240 months, 15% missing, 999 replications",
+        seconds(lambda: op.pass_through(prices, "Source").low, repeats=2),
+        "s",
+        most=5,
+    )
+    yield Budget("watch_list, the same prices", seconds(lambda: op.watch_list(prices)), "s", most=1)
+
+
 def measure():
     """Yield this package's rows."""
     four, pair, vars_call = market(693, 4), market(482, 2), r_call("vars", VARS, 1)
@@ -67,6 +107,7 @@ def measure():
         seconds(lambda: numpy_sup_lm(pair, signs)),
         target=100,
     )
+    yield from shocks_and_leaders()
     calls = {
         "vecm": lambda: op.vecm(pair),
         "asymmetric_adjustment, searched": lambda: op.asymmetric_adjustment(pair),

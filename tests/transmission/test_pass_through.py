@@ -5,8 +5,7 @@ import pytest
 import oneprice as op
 from calibration.harness import Shocks
 from calibration.planted_shocks import followers
-from oneprice.transmission.shocks.design import INFLATION_ROOT
-from oneprice.transmission.shocks.own_moves import _whiten
+from oneprice.transmission.shocks.own_moves import INFLATION_ROOT, _whiten
 
 FEW = {"replications": 199}
 

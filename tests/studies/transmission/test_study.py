@@ -83,6 +83,7 @@ def test_the_findings_name_the_place_and_carry_their_doubts(planted):
     found = planted.found.verdict
     assert "a long-run link for 4 of 6 places" in (said := wording.second_opinion(found, False))
     assert "adjusts" not in said
+    assert wording.second_opinion(found, False, FAILED).endswith("Its placebo fails, however.")
     said = wording.asymmetry(found, NO_VARIATIONS, PASSED)
     assert said == "Rises arrive sooner in Rocket, and falls in Anchor."
     assert "within the month" in wording.lead_of_a_rise(found, "month")
@@ -130,9 +131,9 @@ def test_the_headline_is_what_the_table_and_both_pictures_show():
     rises = shown.table("shock")["After 12 months"].str.split("%").str[0].astype(float)
     assert rises.sort_index().tolist() == pytest.approx(100 * (1.2 ** truth[:, -1] - 1), abs=4)
     least, most = (f"{rises.iloc[i]:.0f}% in {rises.index[i]}" for i in (-1, 0))
-    assert answer.endswith(f"A 20% rise then changes them by between {least} and {most}.")
+    assert answer.endswith(f"A 20% rise then changes prices by between {least} and {most}.")
     curve = [text.get_text() for text in shown.figure("arrival").figure.axes[0].texts]
-    assert f"on average {curve[0]} after 1 month and {curve[-1]} (" in answer
+    assert f"the average place takes on {curve[0]} after 1 month and {curve[-1]} (" in answer
     dots = shown.figure("map").figure.axes[0].collections[-1].get_array()
     assert round(100 * dots.max()) == rises.max()
 
@@ -149,7 +150,7 @@ def test_an_edited_call_reaches_everything_after_it():
     edits += (("op.vecm, pairs, lags=lags", "op.vecm, pairs, confidence=0.9, lags=3"),)
     study = judged(towns(150, A={}, B={}), PARAMS.changed(robustness={"lags": [0]}), *edits)
     shown = study.show()
-    assert study.run.answer.startswith("A lasting move in B reaches prices")
+    assert study.run.answer.startswith("Of a lasting move in B, the average")
     assert "after 2 months" in study.run.answer
     assert list(shown.table("places").index) == ["A", "Port"]
     assert "The 90% intervals" in shown.exhibit("places").note
@@ -162,7 +163,7 @@ def test_prices_too_ragged_for_the_long_run_model_still_get_an_answer():
     logs, _ = followers(shocks(), 60, shares=(1, 1), speeds=(0.8, 0.9), missing=0.3, shared=0)
     study = judged(np.exp(logs), IN_LOGS.changed(source="Source", robustness={"seasons": [None]}))
     assert len(study.show().table("shock")) == 8
-    assert study.run.answer.startswith("A lasting move in Source reaches prices")
+    assert study.run.answer.startswith("Of a lasting move in Source, the average")
     assert "No place has prices enough for a second opinion" in " ".join(study.run.findings)
 
 
@@ -212,7 +213,7 @@ def test_the_longest_answer_and_findings_keep_to_their_limits(planted, logs):
     assert len(wording.answer(fit, -0.2, "Pump prices", FAILED).split()) <= 50
     watch = replace(planted.watch, table=planted.watch.table.set_axis(names[:7]))
     findings = [wording.reach(replace(fit, logs=logs))]
-    findings += [wording.watch(replace(watch, leaders=tuple(names[:n]))) for n in (0, 3)]
+    findings += [wording.watch(replace(watch, leaders=tuple(names[:n])), names[0]) for n in (0, 3)]
     findings += [wording.checked(pd.DataFrame({"Share arrived": [1, 2, 3]}), FAILED)]
     lists = dict.fromkeys(["partial", "amplified", "rises_first", "falls_first", "feedback"], names)
     few = [dict.fromkeys(lists, names[:number]) for number in (1, 2)]

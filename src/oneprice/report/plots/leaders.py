@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from oneprice.core.errors import InputError
 from oneprice.core.formats import percent
@@ -133,11 +133,15 @@ def watch(fit: WatchList, axes: Axes) -> Caption:
     gains = table["gain"].sort_values(ascending=False)
     rows = _rows(axes, gains.index, "Fall in the other places' squared forecast errors")
     listed = gains.index.isin(fit.leaders)
-    kinds = (listed, style.VERMILION, "Moves first: watch"), (~listed, style.GREY, "Other places")
+    kinds = (
+        (listed, style.VERMILION, "Moves first: watch"),
+        (~listed, style.GREY, "Other places" * bool(fit.leaders)),
+    )
     for chosen, colour, label in kinds:
         if chosen.any():
             axes.barh(rows[chosen], gains[chosen], 0.65, color=colour, label=label)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(lambda x, _: f"{round(100 * x, 2):zg}%".replace("-", "−"))
     some = f" The {len(table)} most useful of {len(fit.table)} places are shown."
     return Caption(
         "Which places foretell the others",

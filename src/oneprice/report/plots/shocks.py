@@ -97,7 +97,7 @@ def on_a_map(
     ends = [place for pair in zip(found.index, found.index[::-1], strict=True) for place in pair]
     named = {place: f"{short_name(place)} {percent(values[place])}" for place in ends[:24]}
     has_source = coordinates is not None and fit.source in coordinates.index
-    low, high = min(values.min(), 0), max(values.max(), 0, shock or 0)
+    low, high = min(values.min(), 0), max(values.max(), 0)
     drawn = places_map(
         axes,
         coordinates,

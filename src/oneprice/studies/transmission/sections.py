@@ -18,7 +18,7 @@ from oneprice.transmission import PassThrough, WatchList
 
 __all__ = ["checks", "conclusion", "data", "long_run", "shock", "two_speeds", "watch_table"]
 
-_MOST_PANELS = 6
+_MOST_PANELS, _MOST_ROWS = 6, 20
 
 
 def data(fit: PassThrough, watch: WatchList, chosen: Sample, rule: Spikes) -> list[Any]:
@@ -56,10 +56,19 @@ def shock(fit: PassThrough, size: float, chosen: Sample) -> list[Any]:
     )
     caption = "The share of a lasting move that has arrived, place by place"
     shares = Table(name="shares", frame=fit.table(), caption=caption, folded=True)
+    tables = [table, shares]
+    if len(table.frame) > _MOST_ROWS:
+        table.folded, half = True, _MOST_ROWS // 2
+        ends = Table(
+            name="shock-ends",
+            frame=pd.concat([table.frame.head(half), table.frame.tail(half)]),
+            caption=f"The {half} places that a {wording.move(size)} moves most, and least",
+            note=f"The appendix has all {len(table.frame)}.",
+        )
+        tables.insert(0, ends)
     if _has_map(fit, chosen):
-        return [table, fit.plot(kind="map", coordinates=chosen.coordinates, shock=size), shares]
-    ranking = Figure.of(fit.plot(kind="places", shock=size), name="ranking", folded=True)
-    return [table, shares, ranking]
+        return [*tables, fit.plot(kind="map", coordinates=chosen.coordinates, shock=size)]
+    return [*tables, Figure.of(fit.plot(kind="places", shock=size), name="ranking", folded=True)]
 
 
 def watch_table(watch: WatchList) -> Table:
@@ -94,10 +103,13 @@ def long_run(found: LongRun, fit: PassThrough) -> list[Any]:
         ]
     if not verdict.total:
         return left_out
+    table = exhibits.places(found.places, fit.unit, linear.first().confidence)
+    table.folded = not verdict.linked or verdict.total > _MOST_ROWS
     some = {place: uneven[place] for place in [*verdict.linked, *verdict.unlinked][:_MOST_PANELS]}
     caption = "Rises and falls, place by place (at most six)"
     return [
-        exhibits.places(found.places, fit.unit, linear.first().confidence),
+        table,
+        None if verdict.linked else "No place passes this test ([[table-places]]).",
         wording.unlinked(verdict),
         wording.steps(verdict, found.places),
         *left_out,
@@ -140,8 +152,8 @@ def conclusion(
     said = [
         wording.answer(fit, size, chosen.subject, check),
         wording.reach(fit),
-        wording.watch(watch),
-        wording.second_opinion(found.verdict, fit.logs),
+        wording.watch(watch, fit.source if wording.source(fit, watch, chosen.source) else ""),
+        wording.second_opinion(found.verdict, fit.logs, check),
         wording.asymmetry(found.verdict, variations, check),
         wording.checked(variations, check),
     ]

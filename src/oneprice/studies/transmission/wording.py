@@ -136,15 +136,16 @@ def answer(fit: PassThrough, shock: float, subject: str, check: Placebo) -> str:
     ends = (rises * shock).idxmin(), (rises * shock).idxmax()
     least, most = (f"{percent(rises[place])} in {short(place)}" for place in ends)
     where = f"between {least} and {most}" if len(rises) > 1 else most
+    whom = "the average place" if len(rises) > 1 else short(rises.index[0])
     doubt = " A placebo fails." * _fails(check, "reached")
     return (
-        f"A lasting move in {source} reaches {subject.lower()}:{typical} {sooner}{arrived} "
-        f"{fit.after(last)}. A {move(shock)} then changes them by {where}.{doubt}"
+        f"Of a lasting move in {source}, {whom} takes on {sooner}{arrived} {fit.after(last)}. A "
+        f"{move(shock)} then changes {subject.lower()} by {where}.{doubt}"
     )
 
 
-def _fails(check: Placebo, *kinds: str) -> bool:
-    return Placebo(check.counts[list(kinds)]).failed
+def _fails(check: Placebo, kind: str) -> bool:
+    return Placebo(check.counts[[kind]]).failed
 
 
 def reach(fit: PassThrough) -> str:
@@ -165,30 +166,29 @@ def reach(fit: PassThrough) -> str:
     return f"{found} ([[table-shock]]).{size}"
 
 
-def watch(found: WatchList) -> str:
-    """Say whom to watch."""
+def watch(found: WatchList, stand_in: str = "") -> str:
+    """Say whom to watch. `stand_in` is a source that was taken for want of a leader."""
     errors = f"squared errors in forecasting the others a {found.unit} ahead"
     if found.leaders:
         they = "moves first, and cuts" if len(found.leaders) == 1 else "move first, and cut"
-        who = listing(map(short, found.leaders), 3)
-        return (
-            f"Watch {who}, which {they} the {errors} by {percent(found.gain)} ([[figure-watch]])."
-        )
+        who, gain = listing(map(short, found.leaders), 3), percent(found.gain)
+        return f"Watch {who}, which {they} the {errors} by {gain} ([[figure-watch]])."
     if found.helps:
+        serves = ", so it serves as the source" * bool(stand_in)
         return (
-            f"No place is shown to move first, so none is listed to watch. {short(found.best)} "
-            f"foretells most, cutting the {errors} by {percent(found.table['gain'][found.best])} "
-            "([[figure-watch]])."
+            f"No place is shown to move first. {short(found.best)} foretells most{serves}: it cuts "
+            f"the {errors} by {percent(found.table['gain'][found.best])} ([[figure-watch]])."
         )
+    serves = f" {short(stand_in)}, with most prices, serves as the source." * bool(stand_in)
     if found.table["gain"].isna().all():
-        return "There are too few prices in a row to say which place to watch."
+        return f"There are too few prices in a row to say which place to watch.{serves}"
     return (
-        "There is no place to watch: none foretells the others' prices better than their own past "
-        "does ([[figure-watch]])."
+        "There is no place to watch: none is shown to foretell the others' prices better than "
+        f"their own past does ([[figure-watch]]).{serves}"
     )
 
 
-def second_opinion(found: Verdict, logs: bool) -> str:
+def second_opinion(found: Verdict, logs: bool, check: Placebo | None = None) -> str:
     """Say what the long-run model finds."""
     if not found.total:
         return "No place has prices enough for a second opinion from the long-run model."
@@ -203,6 +203,7 @@ def second_opinion(found: Verdict, logs: bool) -> str:
         size = f"nowhere clearly other than {full}"
         size += ", allowing for a step in the margin" * bool(found.stepped)
     back = f" The source itself adjusts to {named(found.feedback, 1)}." * bool(found.feedback)
+    back = " Its placebo fails, however." if check and _fails(check, "linked") else back
     return f"{tied}, with pass-through {size} ([[table-places]]).{back}"
 
 
@@ -212,7 +213,7 @@ def asymmetry(found: Verdict, variations: pd.DataFrame, check: Placebo) -> str |
         return None
     doubt = ""
     if found.rises_first or found.falls_first:
-        if _fails(check, "linked", "uneven"):
+        if _fails(check, "uneven"):
             doubt = " A placebo finds as much, however."
         elif is_fragile(found, variations.dropna(subset="Linked")):
             doubt = " Most other specifications find no asymmetry."
@@ -221,10 +222,11 @@ def asymmetry(found: Verdict, variations: pd.DataFrame, check: Placebo) -> str |
 
 def checked(variations: pd.DataFrame, check: Placebo) -> str:
     """Say how far the answer moves with the specification, and whether the placebo passes."""
-    tries, found = len(check.counts), int((check.counts > 0).any(axis=1).sum())
+    tries, found = len(check.counts), int((check.counts["reached"] > 0).sum())
     said = (
-        f"The placebo {'fails' if check.failed else 'passes'}: with the source shifted in time, "
-        f"{found or 'none'} of {tries} tries find{'s' * (found < 2)} anything ([[table-placebo]])."
+        f"The placebo {'fails' if _fails(check, 'reached') else 'passes'}: shifted in time, the "
+        f"source seems to reach some place in {found or 'none'} of {tries} tries "
+        "([[table-placebo]])."
     )
     if len(shares := variations["Share arrived"].iloc[1:].dropna()):
         ends = " to ".join(dict.fromkeys(percent(end) for end in (shares.min(), shares.max())))

@@ -112,7 +112,7 @@ class Connectedness(Plottable, Result):
         verb = "give more than they receive" if len(givers) > 1 else "gives more than it receives"
         return (
             f"On average {found} ({100 * self.confidence:g}% interval {ends}). "
-            f"{listing(givers) or 'None'} clearly {verb}."
+            f"{listing(givers) or 'No series'} clearly {verb}."
         )
 
 

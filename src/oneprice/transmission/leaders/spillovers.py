@@ -6,9 +6,9 @@ import numpy as np
 
 from oneprice.cointegration.var.responses import Dynamics, impulse_responses
 from oneprice.core.compiled import compiled
-from oneprice.core.least_squares import back_solve, cholesky
+from oneprice.core.least_squares import cholesky, cross_products
 
-_CELLS_A_BATCH = 100_000
+_CELLS_A_BATCH = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,8 @@ class Rows:
     def rolling(self, length: int, weights: np.ndarray | None = None) -> np.ndarray:
         """Return a table for every run of `length` rows."""
         values = self.values if weights is None else np.sqrt(weights)[:, None] * self.values
-        size = max(_CELLS_A_BATCH // values.shape[1] ** 2, 1)
+        values = np.ascontiguousarray(values)
+        size = int(np.clip(_CELLS_A_BATCH // values.shape[1] ** 2, 1, length))
         firsts = range(0, len(values) - length + 1, size)
         batches = (_moving(values[first : first + size + length - 1], length) for first in firsts)
         return np.concatenate([self._tables(products) for products in batches])
@@ -53,10 +54,24 @@ class Rows:
         return tables
 
 
+@compiled(fastmath={"contract"})
 def _moving(values: np.ndarray, length: int) -> np.ndarray:
-    """Return the cross-products of every run of `length` rows."""
-    runs = np.lib.stride_tricks.sliding_window_view(values, length, axis=0)
-    return np.asarray(runs @ runs.mT)
+    """Return the cross-products of every run of `length` rows, each from the one before."""
+    size = values.shape[1]
+    products = np.empty((len(values) - length + 1, size, size))
+    cross_products(np.ascontiguousarray(values[:length].T), 0, length, products[0])
+    for run in range(1, len(products)):
+        enters, leaves = values[run + length - 1], values[run - 1]
+        for i in range(size):
+            before, after, gained, lost = (
+                products[run - 1, i],
+                products[run, i],
+                enters[i],
+                leaves[i],
+            )
+            for j in range(size):
+                after[j] = before[j] + gained * enters[j] - lost * leaves[j]
+    return products
 
 
 @compiled
@@ -65,18 +80,28 @@ def _solved(products: np.ndarray, series: int) -> tuple[np.ndarray, np.ndarray]:
     samples, size = products.shape[:2]
     regressors = size - series
     slopes = np.zeros((samples, (regressors - 1) // series, series, series))
-    roots, row = np.zeros((samples, series, series)), np.empty(regressors)
+    roots = np.zeros((samples, series, series))
+    found, solved = np.empty((regressors, series)), np.empty(series)
     for s in range(samples):
         factor = products[s]
         if not cholesky(factor, size):
             roots[s, 0, 0] = np.nan
             continue
+        # Back-substitution for all the equations at once, which run innermost.
+        for j in range(regressors):
+            for i in range(series):
+                found[j, i] = factor[regressors + i, j]
+        for j in range(regressors - 1, 0, -1):
+            for i in range(series):
+                solved[i] = found[j, i] / factor[j, j]
+            for k in range(1, j):
+                weight, row = factor[j, k], found[k]
+                for i in range(series):
+                    row[i] -= weight * solved[i]
+            lag, giver = divmod(j - 1, series)
+            for i in range(series):
+                slopes[s, lag, i, giver] = solved[i]
         for i in range(series):
-            for j in range(regressors):
-                row[j] = factor[regressors + i, j]
-            back_solve(factor, regressors, row)
-            for j in range(regressors - 1):
-                slopes[s, j // series, i, j % series] = row[1 + j]
             for j in range(i + 1):
                 roots[s, i, j] = factor[regressors + i, regressors + j]
     return slopes, roots

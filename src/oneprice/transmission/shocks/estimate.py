@@ -48,7 +48,8 @@ def pass_through(
     mixed as its likelihood favours (Harvey 1989), so the prices need not be cointegrated. Each
     place's path is drawn towards the others' as far as they agree, by empirical Bayes (Morris
     1983). The intervals come from a wild bootstrap that keeps shared shocks shared, and allow for
-    that shrinkage. Whatever moves the source and a place together counts as passed through.
+    that shrinkage. Whatever moves the source and a place together counts as passed through:
+    where inflation swings widely, deflate the prices or give an index as `exog`.
 
     Parameters
     ----------

@@ -12,7 +12,9 @@ import numpy as np
 
 from oneprice.core.compiled import compiled
 from oneprice.core.least_squares import cholesky, cross_products
-from oneprice.transmission.shocks.design import INFLATION_ROOT, Design
+from oneprice.transmission.shocks.design import Design
+
+INFLATION_ROOT = 0.97
 
 # Rows of (walk, gap, noise, inflation, the gap's root): the first four are variances of shocks.
 _MIXES = np.array(
@@ -31,7 +33,7 @@ _MIXES[:, :4] /= (_MIXES[:, :4] @ [1, 1, 2, 4])[:, None]
 _ODDS = np.where(_MIXES[:, 1] == 0, 9, 1)
 
 # In those units: a flat prior, and loose ones that let a short sample carry all the terms.
-_FLAT, _SEASONAL_PRECISION, _INFLATION_PRECISION, _SOURCE_PRECISION = 1e-8, 0.005, 0.1, 0.002
+_FLAT, _SEASONAL_PRECISION, _SOURCE_PRECISION = 1e-8, 0.005, 0.002
 _LEAST_DF = 8
 
 
@@ -59,14 +61,13 @@ class Evidence(NamedTuple):
 
 def evidence_of(price: np.ndarray, design: Design) -> Evidence:
     """Fit a price, NaN where it cannot be used."""
-    periods, others = np.flatnonzero(~np.isnan(price)), design.free + design.seasonal + 1
+    periods, others = np.flatnonzero(~np.isnan(price)), design.free + design.seasonal
     variables = np.column_stack([design.columns[periods], price[periods]])
     # The filter starts from the first row, which takes the place of a constant.
     variables, steps = variables[1:] - variables[0], np.diff(periods)
     ramps, rows = design.ramps.shape[1], len(steps)
-    of_source = design.source_sd**2 * np.array([_INFLATION_PRECISION, _SOURCE_PRECISION])
-    precisions = (_FLAT, _SEASONAL_PRECISION, *of_source, 0)
-    prior = np.repeat(precisions, (design.free, design.seasonal, 1, ramps, 1))
+    precisions = (_FLAT, _SEASONAL_PRECISION, _SOURCE_PRECISION * design.source_sd**2, 0)
+    prior = np.repeat(precisions, (design.free, design.seasonal, ramps, 1))
     likelihoods, variances = _likelihoods(variables, steps, _MIXES, prior, design.free)
     weights = _ODDS * np.exp(likelihoods - likelihoods.max())
     # The posterior mean keeps some of a walk wherever one is possible, which widens the intervals.
