@@ -4,7 +4,7 @@ import pytest
 
 import oneprice as op
 from calibration.harness import Shocks
-from calibration.planted_shocks import followers
+from calibration.planted_shocks import followers, network
 from oneprice.transmission.shocks.own_moves import INFLATION_ROOT, _whiten
 
 FEW = {"replications": 199}
@@ -45,6 +45,15 @@ def test_an_unrelated_source_gives_zero_despite_shared_seasons_and_inflation():
     assert sum(bool(fit.reached) for fit in fits) <= 3
 
 
+def test_a_source_that_follows_its_market_still_passes_on_all_of_a_move():
+    prices = network(Shocks("independent", np.random.default_rng(0)), 1500, "equals")
+    fit = op.pass_through(prices, "P0", **FEW)
+    assert fit.feedback
+    assert "also follows the places" in fit.notes[0]
+    assert fit.average["share"][12] == pytest.approx(1, abs=0.15)
+    assert not op.pass_through(planted(1500)[0], "Source", replications=0).feedback
+
+
 def test_a_price_index_takes_out_a_burst_of_inflation():
     prices, _ = planted(shares=(0, 0))
     index = pd.Series(np.random.default_rng(1).normal(0, 0.1, 200).cumsum(), prices.index)
@@ -65,7 +74,8 @@ def test_a_short_place_borrows_from_the_rest_and_an_exception_is_left_alone():
 
 def test_a_price_set_by_formula_is_found_exactly():
     source = planted(missing=0)[0]["Source"]
-    fit = op.pass_through(0.7 * source.shift(2).rename("Town"), source, [1, 2, 12], **FEW)
+    prices = source.to_frame().assign(Town=0.7 * source.shift(2))
+    fit = op.pass_through(prices, "Source", [1, 2, 12], **FEW)
     assert fit.share.loc["Town"].tolist() == pytest.approx([0, 0.7, 0.7], abs=0.01)
 
 

@@ -137,7 +137,8 @@ def answer(fit: PassThrough, shock: float, subject: str, check: Placebo) -> str:
     least, most = (f"{percent(rises[place])} in {short(place)}" for place in ends)
     where = f"between {least} and {most}" if len(rises) > 1 else most
     whom = "the average place" if len(rises) > 1 else short(rises.index[0])
-    doubt = " A placebo fails." * _fails(check, "reached")
+    doubt = " The source follows them too." * fit.feedback
+    doubt = " A placebo fails." if _fails(check, "reached") else doubt
     return (
         f"Of a lasting move in {source}, {whom} takes on {sooner}{arrived} {fit.after(last)}. A "
         f"{move(shock)} then changes {subject.lower()} by {where}.{doubt}"

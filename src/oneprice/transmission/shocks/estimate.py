@@ -16,14 +16,19 @@ from oneprice.core.regressors import as_matrix, factor_terms
 from oneprice.core.samples import position_of
 from oneprice.core.seasons import Seasons, seasonal_terms
 from oneprice.core.simulation import DEFAULT_SEED, Seed, simulate
+from oneprice.core.tables import to_frame
 from oneprice.core.types import PanelLike, SeriesLike
 from oneprice.transmission.shocks import pooling
-from oneprice.transmission.shocks.design import design_of
+from oneprice.transmission.shocks.design import design_of, follows
 from oneprice.transmission.shocks.own_moves import evidence_of
 from oneprice.transmission.shocks.results import PassThrough
 
 _LEAST_PRICES, _LEAST_SOURCE_PRICES = 8, 18
 _ROUNDING = 1e-9
+_FEEDBACK = (
+    "The source also follows the places, so the shares include what they moved in the six periods "
+    "before it did, and do not show that it is the cause."
+)
 
 
 @estimator
@@ -97,7 +102,8 @@ def pass_through(
     spread = np.nanstd(others, axis=0)
     free = np.column_stack([np.arange(len(places)) / len(places), others / spread])
     seasonal = as_matrix(seasonal_terms(places.index, seasons), len(places))
-    design = design_of(moving.to_numpy(), steps[-1], free, seasonal)
+    feedback = follows(moving.to_numpy(), fitted.to_numpy(), seasonal)
+    design = design_of(moving.to_numpy(), steps[-1], free, seasonal, feedback)
     evidence = [evidence_of(price, design) for price in fitted.to_numpy().T]
     # Pass-through can hardly be far above the size of the places' moves over the source's.
     unit = float(sizes.median())
@@ -115,9 +121,12 @@ def pass_through(
         left_out=tuple(places.columns[sizes.isna().to_numpy()]),
         confidence=confidence,
         unit=period_unit(places.index),
+        feedback=feedback,
         logs=bool(logs),
         _last_ratios=fitted.rdiv(moving, axis=0).ffill().iloc[-1],
-        notes=_notes(places, moving, sizes, source) + inflated({moving.name: moving}),
+        notes=_notes(places, moving, sizes, source)
+        + (_FEEDBACK,) * feedback
+        + inflated({moving.name: moving}),
         _paths=fit.estimates @ ramps.T,
         _draws=drawn.reshape(-1, *fit.estimates.shape) @ ramps.T,
     )
@@ -140,7 +149,7 @@ def _places_and_source(
         name = places.columns[position_of(places.columns, source, "source")]
         places, moving = places.drop(columns=[name]), places[name]
     else:
-        if as_frame(source).shape[1] != 1:
+        if to_frame(source).shape[1] != 1:
             raise InputError("The source must be one series. Pass one column, or a column's name.")
         moving = matched(source, places.index, "the source", gaps=True, given=prices).iloc[:, 0]
         moving = moving.rename(moving.name if isinstance(moving.name, str) else "the source")

@@ -40,6 +40,8 @@ class PassThrough(Plottable, Result):
     confidence : float
     unit : str
         One step, such as "month".
+    feedback : bool
+        Whether the source clearly follows the places. The shares then count from before its move.
     logs : bool
         Whether `rise` takes the prices to be in logs.
     """
@@ -52,6 +54,7 @@ class PassThrough(Plottable, Result):
     left_out: tuple[Hashable, ...]
     confidence: float
     unit: str
+    feedback: bool
     logs: bool
     _last_ratios: pd.Series
     _paths: np.ndarray
