@@ -24,7 +24,7 @@ from oneprice.report.plots.delineation.market_map import signed
 from oneprice.studies.delineation.sample import Sample
 from oneprice.studies.frames import titled
 
-_UNFOLDED_ROWS, _MOST_PAIRS = 30, 2000
+_UNFOLDED_ROWS, _MOST_PAIRS = 30, 300
 _TIE = (
     "A place's tie is how closely its price changes follow those of all the others, from 0 (not at "
     "all) to 1 (exactly)."
