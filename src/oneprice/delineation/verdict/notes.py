@@ -53,7 +53,7 @@ def evidence_warnings(found: Delineation, checks: bool) -> Iterator[str]:
         )
     if len(found.placebo):
         yield (
-            f"The same test links {percent(found.placebo['linked'].mean())} of "
+            f"The test of a single pair links {percent(found.placebo['linked'].mean())} of "
             f"{count(len(found.placebo), 'placebo pair')} with an unrelated good."
         )
     if chains := len(found.contradictions):

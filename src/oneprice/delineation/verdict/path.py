@@ -103,7 +103,7 @@ def delineate(
     spikes : {"mask", "keep"}
         Whether to leave out what `oneprice.data.find_spikes` takes for a typing error.
     placebo : DataFrame, optional
-        Log prices of unrelated goods, to see how often the same test links them to these.
+        Log prices of unrelated goods, to see how often the tests of a pair link them to these.
     order : int or {"lm", "aic", "bic"}
         Of the VARs behind leaders and subsystems, as in `johansen`.
     checks : bool
