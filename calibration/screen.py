@@ -242,7 +242,7 @@ In a change of unit, a third of the places are up to three months late.
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=100)
     page = text(parser.parse_args().trials)
     (FOLDER / "screen.md").write_text(page, encoding="utf-8")
     print(page)

@@ -69,7 +69,9 @@ def _candidates(series: np.ndarray, month: int) -> list[int]:
     shifts = medians(levels[at + span + 1], axis=1) - medians(levels[at + 1], axis=1)
     around = sliding_window_view(np.pad(np.abs(moves), _WINDOW, "reflect"), 2 * _WINDOW + 1)
     is_large = np.abs(moves[at]) >= np.minimum(3 * medians(around[at], axis=1), _VAST)
-    return at[is_large & (shifts / moves[at] >= 0.5)].tolist()
+    # Three months of hyperinflation can make up for most of the zeros that were struck off.
+    least = np.where((moves[at] <= -_VAST) & (month <= 1), -np.inf, 0.5)
+    return at[is_large & (shifts / moves[at] >= least)].tolist()
 
 
 def _jumps(logs: np.ndarray, place: int, month: int) -> Iterator[_Jump]:
