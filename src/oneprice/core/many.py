@@ -248,7 +248,8 @@ def each(function: Callable[..., Any], inputs: Any, /, **arguments: Any) -> Resu
         The columns of a frame, or the values of a mapping. `Results` pass on their levels, and
         what they refused.
     **arguments
-        Passed to every call.
+        Passed to every call. One that is `Results`, as `collect` makes of any mapping, gives each
+        input the member of its name, or None if there is none.
 
     Returns
     -------
@@ -382,7 +383,15 @@ def _span_in_words(span: Any) -> str:
 def _on_each(template: Call, inputs: Any) -> Results:
     """Plan a call on each input."""
     named = inputs if isinstance(inputs, Mapping) else dict(to_frame(inputs).items())
-    recipes = {key: replace(template, data=data) for key, data in named.items()}
+    own = {name: one for name, one in template.arguments.items() if isinstance(one, Results)}
+    recipes = {
+        key: replace(
+            template,
+            data=data,
+            arguments={**template.arguments, **{name: one.get(key) for name, one in own.items()}},
+        )
+        for key, data in named.items()
+    }
     levels = inputs.levels if isinstance(inputs, Results) else ("series",)
     return Results(method="", members={}, levels=levels, call=template, _recipes=recipes)
 
@@ -426,11 +435,12 @@ def _changed(recipe: Any, changes: Mapping[str, Any]) -> Any:
 
 def _computed(plan: Any) -> Any:
     """Make all the calls of a plan, of whatever depth, as one batch of tasks."""
-    calls = list(_waiting(plan))
+    waiting = list(_waiting(plan))
+    names, calls = [str(key) for key, _ in waiting], [call for _, call in waiting]
     if len(calls) == 1:
         # In place, so that its simulations have all the workers.
         return _filled(plan, iter([_attempt(calls[0])]))
-    outcomes = list(run_tasks(_attempt, [(call,) for call in calls], "Estimating"))
+    outcomes = list(run_tasks(_attempt, [(call,) for call in calls], "Estimating", names))
     return _filled(plan, iter(outcomes))
 
 
@@ -438,12 +448,12 @@ def _is_plan(recipe: Any) -> bool:
     return isinstance(recipe, Results) and not recipe.members and not recipe.refused
 
 
-def _waiting(plan: Results) -> Iterator[Call]:
-    for recipe in plan._recipes.values():
+def _waiting(plan: Results) -> Iterator[tuple[Any, Call]]:
+    for key, recipe in plan._recipes.items():
         if _is_plan(recipe):
             yield from _waiting(recipe)
         elif isinstance(recipe, Call):
-            yield recipe
+            yield key, recipe
 
 
 def _attempt(call: Call) -> Any:

@@ -25,18 +25,23 @@ _cores = cache(cpu_count)
 
 
 def run_tasks(
-    function: Callable[..., T], tasks: Sequence[tuple[Any, ...]], label: str = "Working"
+    function: Callable[..., T],
+    tasks: Sequence[tuple[Any, ...]],
+    label: str = "Working",
+    names: Sequence[str] = (),
 ) -> Iterator[T]:
     """Yield ``function(*task)`` for each task, in order.
 
     Threads gain only where `function` spends its time in compiled code. A cluster needs a
     module-level function and arguments that pickle. Tasks that start tasks run them in place.
+    With `names`, the progress bar says which task it is waiting for.
     """
     if getattr(_thread, "working", False):
         yield from (function(*task) for task in tasks)
         return
     with _workers(len(tasks)) as (submit, count):
-        yield from with_progress(_in_order(submit, count, function, tasks), len(tasks), label)
+        outcomes = _in_order(submit, count, function, tasks)
+        yield from with_progress(outcomes, len(tasks), label, names)
 
 
 def _in_order(

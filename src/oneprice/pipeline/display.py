@@ -87,10 +87,16 @@ class Task:
     def __init__(self, display: Display, row: int | None, step: str) -> None:
         self.display = display
         self._row, self.step, self._share, self._compiling = row, step, 0.0, False
+        self._part = ""
 
     def reach(self, step: str, share: float) -> None:
         """Name the step that begins, and the share of the task that is done."""
         self.step, self._share = printable(step), share
+        self._draw()
+
+    def working_on(self, part: str) -> None:
+        """Name the part of the step that is under way, such as a good; empty for none."""
+        self._part = printable(part)
         self._draw()
 
     def compiling(self, now: bool) -> None:
@@ -101,7 +107,8 @@ class Task:
 
     def _draw(self) -> None:
         if self.display.bars:
-            step = f"{self.step} (compiling)" if self._compiling else self.step
+            step = f"{self.step}: {self._part}" if self._part else self.step
+            step = f"{step} (compiling)" if self._compiling else step
             self.display.bars.update(self._row, completed=self._share, step=step)
 
 

@@ -76,6 +76,7 @@ class Kernel:
         # Only an asynchronous client notices that a kernel has died.
         self.manager = _ThisInterpreter(client_factory=AsyncKernelClient, **_address())
         self._compiling = output / ".compiling"
+        self._under_way = output / ".under-way"
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
         self._released = False
@@ -87,6 +88,7 @@ class Kernel:
             "ONEPRICE_PREPARED": str(data),
             "ONEPRICE_OUTPUT": str(output),
             "ONEPRICE_COMPILING": str(self._compiling),
+            "ONEPRICE_UNDER_WAY": str(self._under_way),
             "ONEPRICE_PRELOAD": " ".join(_modules(notebook)),
         }
 
@@ -112,9 +114,10 @@ class Kernel:
         elif self.manager.has_kernel:
             self.manager.shutdown_kernel(now=True)
         self._compiling.unlink(missing_ok=True)
+        self._under_way.unlink(missing_ok=True)
 
     def _watch(self) -> None:
-        """Pass on the kernel's word that it is compiling, and stop it if the run is cancelled."""
+        """Pass on the kernel's word of what it is doing, and stop it if the run is cancelled."""
         with suppress(psutil.Error):
             process = psutil.Process(getattr(self.manager.provisioner, "pid", -1))
             while not self._closing.wait(_LOOK_EVERY_SECONDS):
@@ -122,6 +125,8 @@ class Kernel:
                     for one in [*process.children(recursive=True), process]:
                         one.kill()
                     return
+                with suppress(OSError):
+                    self.task.working_on(self._under_way.read_text("utf-8", errors="ignore"))
                 with suppress(OSError):
                     self.task.compiling(self._compiling.stat().st_size > 0)
                     self._rehearsal.start()
