@@ -117,6 +117,13 @@ ESTIMATORS = {
     "event_study": lambda t: op.event_study(t("logs"), {"A1": "2002-06"}, **FEW),
     "adjustment_speed": lambda t: op.adjustment_speed(t("logs"), coordinates=PLACES),
     "remoteness": lambda t: op.remoteness(t("logs"), PLACES),
+    "pooled_ties": lambda t: op.pooled_ties(
+        {"Rice": op.delineate(t("logs"), checks=False, replications=0)}
+    ),
+    "latest_gaps": lambda t: op.latest_gaps({"Rice": t("logs"), "Beans": t("six")}),
+    "price_indexes": lambda t: delineation.price_indexes({"Rice": t("logs"), "Oil": t("six")})[
+        "Rice"
+    ],
     "log_prices": lambda t: op.log_prices(t("cents")),
     "deflate": lambda t: op.deflate(t("cents"), t("cost", other=True), base=2001),
     "select": lambda t: data.select(t("cents"), start="2001-03", end=2003).astype(float),

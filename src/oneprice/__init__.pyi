@@ -33,6 +33,8 @@ from .data import read_prices as read_prices
 from .data import screen_prices as screen_prices
 from .delineation import delineate as delineate
 from .delineation import granger as granger
+from .delineation import latest_gaps as latest_gaps
+from .delineation import pooled_ties as pooled_ties
 from .delineation import price_index as price_index
 from .studies.loading import load as load
 from .threshold import band_tar as band_tar

@@ -16,9 +16,11 @@ from oneprice.delineation.comovement.components import (
 )
 from oneprice.delineation.comovement.correlation import Correlations, correlations
 from oneprice.delineation.comovement.loadings import LoadingTest, loading_test
+from oneprice.delineation.goods.latest import LatestGaps, latest_gaps
+from oneprice.delineation.goods.pooled import PooledTies, pooled_ties
 from oneprice.delineation.means import ZeroMeanTest, zero_mean_test
 from oneprice.delineation.preparation import price_gaps, remove_factors
-from oneprice.delineation.price_index import price_index
+from oneprice.delineation.price_index import price_index, price_indexes
 from oneprice.delineation.transition.models import convergence_model, trend_cycle
 from oneprice.delineation.transition.results import Transition, TrendCycle
 from oneprice.delineation.verdict.path import delineate
@@ -33,7 +35,9 @@ __all__ = [
     "FactorModel",
     "GrangerTest",
     "JohansenFit",
+    "LatestGaps",
     "LoadingTest",
+    "PooledTies",
     "PrincipalComponents",
     "RestrictionTest",
     "Transition",
@@ -47,10 +51,13 @@ __all__ = [
     "factor_analysis",
     "granger",
     "johansen",
+    "latest_gaps",
     "loading_test",
     "nyblom_harvey",
+    "pooled_ties",
     "price_gaps",
     "price_index",
+    "price_indexes",
     "principal_components",
     "remove_factors",
     "trend_cycle",

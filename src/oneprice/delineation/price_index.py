@@ -7,6 +7,7 @@ import pandas as pd
 
 from oneprice.core.checks import as_frame
 from oneprice.core.errors import InputError, listing
+from oneprice.core.many import Results, collect
 from oneprice.delineation.verdict.sample import common_price
 
 # A price that is fixed for years must not take all the weight.
@@ -57,6 +58,34 @@ def price_index(
     steps = (changes * weights).sum(axis=1) / (changes.notna() * weights).sum(axis=1)
     index = steps.fillna(0).cumsum().where(prices.loc[:, others].notna().any(axis=1))
     return pd.Series(index.to_numpy(), goods.index, name="Index of other goods")
+
+
+def price_indexes(
+    log_prices: Mapping[Hashable, pd.DataFrame], *, currencies: Mapping[Hashable, str] | None = None
+) -> Results:
+    """Return for each good the `price_index` of the others, to pass to `each` as ``inflation``.
+
+    Parameters
+    ----------
+    log_prices : dict of DataFrame
+        For each good its log prices, with a column a place.
+    currencies : dict, optional
+        Each good's currency. An index is made of the goods in the same one, and on the same
+        calendar. A good whose periods no such other covers has none.
+    """
+    alike: dict[Hashable, dict[Hashable, pd.DataFrame]] = {}
+    for good, given in log_prices.items():
+        prices = as_frame(given)
+        key = (currencies or {}).get(good), str(prices.index.dtype)
+        alike.setdefault(key, {})[good] = prices
+    indexes = {}
+    for goods in (one for one in alike.values() if len(one) > 1):
+        means = _mean_prices(goods)
+        for good, prices in goods.items():
+            index = price_index(means, without=good)
+            if index.reindex(prices.index).nunique() > _LEAST_SHARED:
+                indexes[good] = index
+    return collect(indexes, level="good")
 
 
 def _mean_prices(log_prices: Mapping | pd.DataFrame) -> pd.DataFrame:

@@ -68,11 +68,14 @@ class Table(Exhibit):
     formats : mapping
         By column (or by either level of its heading): decimals, "p" for a p-value, "%" or ".1%"
         for a share, or a function. Otherwise floats get `decimals` and integers none.
+    shades : mapping
+        By column, the values at the two ends of a scale of colours for its cells, in HTML.
     """
 
     frame: pd.DataFrame
     formats: Mapping[Hashable, Format] = field(default_factory=dict)
     decimals: int = 3
+    shades: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, result: Result | pd.DataFrame | pd.Series, **changes: Any) -> Self:

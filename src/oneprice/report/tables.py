@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 
 from oneprice.core import formats
 from oneprice.report.exhibits import Format, Table
+from oneprice.report.style import SHADES
 
 _NUMERIC_TEXT = re.compile(r"[\s<>≤≥±(\[+−–-]*([\d∞–]|$)[\d\s.,;%*†‡×()\[\]+−–∞⁰¹²³⁴⁵⁶⁷⁸⁹to-]*")
 _LONG_TEXT = 36
@@ -22,8 +24,15 @@ def to_html(table: Table) -> str:
     """Return the formatted table as a ``<table>``."""
     headings, rows, stubs = layout(table)
     kinds = column_kinds(rows, stubs, len(headings[-1]))
+    # A command is to be copied, so it stays on one line.
+    commands = [
+        all(cell.startswith("oneprice ") for cell in one) for one in zip(*rows, strict=True)
+    ]
+    kinds = ["command" if rows and commands[at] else kind for at, kind in enumerate(kinds)]
     sorts = len(rows) >= _SORTS_FROM_ROWS
     lines = [f'<table class="sorts" data-stubs="{stubs}"><thead>' if sorts else "<table><thead>"]
+    if table.shades:
+        lines[0] = lines[0].replace("<table", "<table data-shaded")
     for upper in headings[:-1]:
         cells = (
             f'<th colspan="{span}" class="{"spanner" if text else ""}">{escape(text)}</th>'
@@ -35,13 +44,28 @@ def to_html(table: Table) -> str:
         for text, kind in zip(headings[-1], kinds, strict=True)
     )
     lines.append(f"<tr>{''.join(cells)}</tr></thead><tbody>")
-    for row in rows:
+    for row, fills in zip(rows, _fills(table), strict=True):
         cells = (
-            f'<td class="{kind}">{escape(text)}</td>' for text, kind in zip(row, kinds, strict=True)
+            f'<td class="{kind}"{fill}>{escape(text)}</td>'
+            for text, kind, fill in zip(row, kinds, fills, strict=True)
         )
         opens_group = ' class="group"' if stubs > 1 and row[0] else ""
         lines.append(f"<tr{opens_group}>{''.join(cells)}</tr>")
     return "\n".join([*lines, "</tbody></table>"])
+
+
+def _fills(table: Table) -> np.ndarray:
+    """Return the attribute that colours each cell, pale enough for black text."""
+    flat, _ = _with_stubs(table.frame)
+    fills = np.full(flat.shape, "", dtype=object)
+    for position, (column, values) in enumerate(flat.items()):
+        if column in table.shades and pd.api.types.is_numeric_dtype(values):
+            low, high = table.shades[column]
+            shares = (values.to_numpy(float) - low) / (high - low)
+            colours = colormaps[SHADES](np.nan_to_num(shares), bytes=True)[:, :3]
+            styles = [f' style="background:#{bytes(colour).hex()}88"' for colour in colours]
+            fills[:, position] = np.where(np.isnan(shares), "", styles)
+    return fills
 
 
 def to_csv(frame: pd.DataFrame) -> str:

@@ -96,6 +96,8 @@ class Delineation(Result, Plottable):
         ``standing`` is "in a market"; or for a place alone, "loosely tied" (across a gap beyond
         `max_gap`), "cut off" (a tie shown to be under the median one, taken between 0.25 and 0.4),
         "partly tied" (a tie shown to be positive) or "unclear".
+        ``score`` and ``score_error`` are the correlation on Fisher's scale before it is
+        shrunk, and its standard error, for `pooled_ties`.
     lockstep : list of lists of names
         Places whose prices are copies of each other, or change together as regulated ones do.
     changes : DataFrame
@@ -273,7 +275,7 @@ class Delineation(Result, Plottable):
         timing = ["spread", "half_life", "half_life_low", "half_life_high", "pvalue", "linked"]
         tables = {
             "Places": self.places[["market", "partner", "spread", "half_life", "present", "order"]],
-            "Ties to the other places, weakest first": self.ties,
+            "Ties to the other places, weakest first": self.ties.filter(regex="^(?!score)"),
             "Joins, tightest first": self.joins.assign(**sides)[[*sides, *timing]],
             "On rolling windows, and with other lags": self.stability,
         }

@@ -110,4 +110,4 @@ def tie_table(sample: Sample, standard: Standard) -> pd.DataFrame:
     # The interval is the place's own: a shrunken one would miss just the places that stand out.
     bounds = tie, np.minimum(scores - margin, tie), np.maximum(scores + margin, tie)
     table[COLUMNS[:3]] = np.tanh(np.column_stack(bounds)).clip(0)
-    return table[COLUMNS]
+    return table[COLUMNS].assign(score=scores, score_error=np.sqrt(variances))

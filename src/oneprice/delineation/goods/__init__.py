@@ -1,0 +1,1 @@
+"""What the goods of one file say together."""
