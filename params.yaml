@@ -383,3 +383,33 @@ change:
     min_segment: [24]
     max_breaks: [1]
     start: ["2012-01"]
+
+overview:
+  # A data set of the catalogue, or the path of your own price file
+  data: "chad-food"
+  # The goods to study, as the report names them; [] for all
+  goods: []
+  # First period; auto for the first with a price
+  start: "auto"
+  # Last period; auto for the last with a price
+  end: "auto"
+  # The widest typical gap inside one market
+  max_gap: 0.3
+  # Size of the tests
+  level: 0.05
+  # The fewest prices behind a tie that is pooled
+  least_prices: 18
+  # Whether a surer tie counts for more when ties are pooled
+  weights: "precision"
+  # Draws for each test of a trend
+  replications: 999
+  # How to read your own file, such as {where: {commodity: Maize}}
+  read: {}
+  # What the screen for faults must leave as it is: kinds, places, or all
+  trust: []
+  # Seed of every simulation
+  seed: 0
+  # Other values to try, one parameter at a time, for the headline result
+  robustness:
+    least_prices: [36]
+    weights: ["equal"]

@@ -12,7 +12,16 @@ import numpy as np
 import pandas as pd
 
 REPOSITORY = Path(__file__).parents[1]
-STUDIES = ["convergence", "breaks", "borders", "band-tar", "delineation", "transmission", "change"]
+STUDIES = [
+    "convergence",
+    "breaks",
+    "borders",
+    "band-tar",
+    "delineation",
+    "transmission",
+    "change",
+    "overview",
+]
 
 
 def environment(**extra):

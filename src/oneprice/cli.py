@@ -118,7 +118,8 @@ def analyze(
     study_and_file: Annotated[
         list[str],
         Argument(
-            help="A study, by default delineation; and a CSV, Excel, Parquet or Stata file.",
+            help="A study, by default delineation, or overview if there are several goods; and a "
+            "CSV, Excel, Parquet or Stata file.",
             metavar="[STUDY] FILE",
         ),
     ],
@@ -132,12 +133,14 @@ def analyze(
     from oneprice.pipeline import analysis
 
     study, file = _study_and_file(study_and_file)
-    changes = {key.removeprefix(f"{study}."): value for key, value in assignments(sets).items()}
+    prefixes = (f"{study}.",) if study else ("delineation.", "overview.")
+    changes = {
+        key.partition(".")[2] if key.startswith(prefixes) else key: value
+        for key, value in assignments(sets).items()
+    }
     changes |= {f"read.{name}": value for name, value in read_options(reading).items()}
-    output = output or Path(f"{file.stem}-{study}.html")
     _use_workers(jobs, scheduler)
     print(printable(analysis.analyze(study, file, output, changes)))
-    print(f"Report: {output}")
 
 
 @app.command()
@@ -207,7 +210,7 @@ def _project() -> "Project":
     return project
 
 
-def _study_and_file(words: list[str]) -> tuple[str, Path]:
+def _study_and_file(words: list[str]) -> tuple[str | None, Path]:
     from oneprice.studies.project import Project
 
     *named, file = words
@@ -215,7 +218,7 @@ def _study_and_file(words: list[str]) -> tuple[str, Path]:
         raise InputError("Name one study at most, and one file. Quote a name that has spaces.")
     if not named and not Path(file).exists() and file in Project.around().study_sources():
         raise InputError(f"Name a price file after the study: oneprice analyze {file} FILE.")
-    return named[0] if named else "delineation", Path(file)
+    return named[0] if named else None, Path(file)
 
 
 def _use_workers(jobs: int | None, scheduler: str | None) -> None:

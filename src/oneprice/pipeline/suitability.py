@@ -15,13 +15,17 @@ from oneprice.core.formats import count
 from oneprice.data.dataset import StudyData
 from oneprice.data.faults.wording import finding
 from oneprice.data.inspection import describe_choices, describe_prices
+from oneprice.data.reader.goods import Goods
 from oneprice.data.reader.kinds import SeveralKindsError
+from oneprice.data.reader.limits import TooLargeError
 from oneprice.data.reader.names import clean
+from oneprice.data.reader.options import ReadOptions
 from oneprice.data.reader.prices import PriceFile
+from oneprice.data.reader.roles import names_a_good
 from oneprice.data.usable import usable_prices
 from oneprice.pipeline.scaffold import all_studies
 from oneprice.studies.definition import Study
-from oneprice.studies.inputs import own_data, read_own_file
+from oneprice.studies.inputs import own_data, read_own_file, read_own_goods
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project, merged
 
@@ -36,7 +40,10 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
     try:
         read = read_own_file(file, options)
     except SeveralKindsError as error:
-        return describe_choices(file.name, error)
+        choices = describe_choices(file.name, error)
+        if unchosen_goods(file, options) is None:
+            return choices
+        return f"{choices}\n\nOr choose none: `oneprice analyze` then reports on every good."
     reading = {f"read.{name}": value for name, value in options.items()}
     lines = [
         f"  {study.name:<12} {_can_carry(study, read, own_parameters(study, file, reading))}"
@@ -45,6 +52,27 @@ def inspect_file(file: Path, options: Mapping[str, Any]) -> str:
     left_out = usable_prices(read, coarsen=not options.get("frequency")).left_out
     description = describe_prices(read, left_out)
     return "\n".join([description, "", "Studies that these prices can carry", *lines])
+
+
+def listed_goods(options: Mapping[str, Any]) -> list[str]:
+    """Return the goods that the options for reading a file name."""
+    where = ReadOptions.of(where=options.get("where")).where
+    return [good for column, goods in where.items() if names_a_good(column) for good in goods]
+
+
+def unchosen_goods(file: Path, options: Mapping[str, Any]) -> Goods | None:
+    """Return all that is in a file, if that is several things and the options choose no good."""
+    try:
+        if listed_goods(options):
+            return None
+        goods = read_own_goods(file, options)
+    except TooLargeError:
+        raise
+    except InputError:
+        return None
+    named = {kind.good for kind in goods.kinds.values()}
+    others = [label for label in goods.set_aside if not label.startswith(tuple(named))]
+    return goods if len(named) + len(others) > 1 else None
 
 
 def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> str:
@@ -61,7 +89,7 @@ def _can_carry(study: Study, file: PriceFile, parameters: StudyParameters) -> st
 
 def check_suitable(study: Study, data: StudyData) -> None:
     """Refuse, in a sentence, a user's prices that cannot carry a study."""
-    if reason := _unsuitable(study, data):
+    if not study.every_good and (reason := _unsuitable(study, data)):
         lost = [fault for fault in data.faults if fault.action == "left out"]
         also = "".join(f" {text}" for text in (*data.left_out, finding(lost)) if text)
         raise InputError(f"{data.title} cannot carry the {study.name} study: it {reason}.{also}")

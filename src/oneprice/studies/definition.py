@@ -45,6 +45,8 @@ class Study:
         found in the data under the parameter's name. A "series or name" may name a column.
     wants_other_goods : bool
         Whether a user's file also yields the table "other_goods": the goods that were not chosen.
+    every_good : bool
+        It takes every good of a user's file, unscreened; see `oneprice.data.goods_tables`.
     works_in_levels : bool
         It takes no logs, so a user's prices of zero or less are not turned into gaps.
     least_periods, least_markets, also_needs
@@ -77,5 +79,6 @@ class Study:
     also_needs: str = ""
     method: str = ""
     rehearsal: str = ""
+    every_good: bool = False
     in_a_paper: str = ""
     paper_calls: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

@@ -16,6 +16,8 @@ from oneprice.data.catalogue import dataset_names, load_dataset
 from oneprice.data.dataset import Origin, StudyData, Tables
 from oneprice.data.faults.record import Fault
 from oneprice.data.fetch import given_folder
+from oneprice.data.goods_tables import as_tables
+from oneprice.data.reader.goods import Goods, read_goods
 from oneprice.data.reader.names import fold
 from oneprice.data.usable import averaged, usable_prices
 from oneprice.studies.definition import Study
@@ -53,7 +55,10 @@ def _is_a_file(base: Path, value: str) -> bool:
 def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyData:
     """Load everything that a study runs on. Nothing is downloaded here."""
     files = own_files(study, parameters, base)
-    if path := files.pop("data", None):
+    if study.every_good and "data" in files:
+        _check_read_options(study.name, parameters)
+        data = every_good(parameters, files.pop("data"))
+    elif path := files.pop("data", None):
         _check_read_options(study.name, parameters)
         file = read_own_file(path, parameters.read, other_goods=study.wants_other_goods)
         companions = {name: _companion(study, name, other) for name, other in files.items()}
@@ -62,6 +67,8 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
     else:
         folder = given_folder()
         data = load_dataset(parameters.data, base / "data" / "raw", [folder] if folder else [])
+        if study.every_good:
+            return data
         companions = {name: _companion(study, name, other) for name, other in files.items()}
         tables = data.tables | companions
         prices, faults = screen_for(study, parameters, data["prices"], tables, units_known=True)
@@ -73,6 +80,23 @@ def study_data(study: Study, parameters: StudyParameters, base: Path) -> StudyDa
         for name, other in files.items()
     ]
     return replace(data, origins=(*data.origins, *origins))
+
+
+def read_own_goods(path: Path, options: Mapping[str, Any]) -> Goods:
+    """Read every good of a user's file, without totals unless they are asked for."""
+    return read_goods(path, **{"totals": "drop", **options})
+
+
+def every_good(parameters: StudyParameters, path: Path, goods: Goods | None = None) -> StudyData:
+    """Return what a study of every good runs on. The file is read unless its `goods` are given."""
+    goods = read_own_goods(path, parameters.read) if goods is None else goods
+    return StudyData(
+        title=_title(goods.name, parameters),
+        kind="own",
+        tables=as_tables(goods),
+        origins=(_origin(path, "Your own price file"),),
+        notes=goods.notes,
+    )
 
 
 def read_own_file(

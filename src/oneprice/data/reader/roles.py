@@ -70,6 +70,11 @@ def is_currency(label: Label) -> bool:
     )
 
 
+def names_a_good(heading: str) -> bool:
+    """Say whether a heading is that of a column of goods."""
+    return _HEADED.get(key(heading)) == "good"
+
+
 def trait(label: Label) -> str | None:
     """Say whether a column gives the "good", "unit", "currency" or "price_type" of each price.
 
