@@ -51,9 +51,9 @@ def test_the_effects_solve_the_mixed_model():
 def with_ties(found, ties):
     """Return delineations whose ties, on Fisher's scale, are the columns of a frame."""
     tables = {
-        good: pd.DataFrame(
-            {"tie": np.tanh(z), "score": z, "score_error": 0.15}
-        ).assign(nobs=60, standing="in a market")
+        good: pd.DataFrame({"tie": np.tanh(z), "score": z, "score_error": 0.15}).assign(
+            nobs=60, standing="in a market"
+        )
         for good, z in ties.items()
     }
     return {good: replace(found.first(), ties=table.dropna()) for good, table in tables.items()}
