@@ -216,3 +216,10 @@ def test_rates_are_averaged_over_periods_of_any_length(freq, per_year):
     expected = rates.loc[fourth.start_time : prices.index[4].start_time, "C1"].iloc[:-1].mean()
     assert np.exp(panel.log_rates.iloc[3, -1]) == pytest.approx(expected)
     assert panel.per_year == per_year
+
+
+def test_the_stand_ins_real_exchange_rates_have_half_lives_in_years(tmp_path):
+    stand_in = load_dataset("consumer-prices", tmp_path)
+    parity = Notebook(STUDY, stand_in, QUICK.changed(markets=["Canada", "Austria"])).parity
+    years = parity.table()["Corrected", "Half-life"].tolist()
+    assert years == pytest.approx([test.half_life / 4 for test in parity.wild])
