@@ -1,5 +1,7 @@
 """Pictures of who passes shocks to whom, and who leads."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -33,8 +35,12 @@ def flows(fit: Connectedness, axes: Axes) -> Caption:
     set_height(axes, 3.8)
     for to, giver in zip(*np.unravel_index(largest[::-1], surplus.shape), strict=True):
         weight = surplus[to, giver] / surplus.max()
-        look = {"lw": 0.4 + 2.8 * weight, "color": str(0.75 - 0.6 * weight), "arrowstyle": "-|>"}
-        ends = {
+        look: dict[str, Any] = {
+            "lw": 0.4 + 2.8 * weight,
+            "color": str(0.75 - 0.6 * weight),
+            "arrowstyle": "-|>",
+        }
+        ends: dict[str, Any] = {
             "shrinkA": 8,
             "shrinkB": 8,
             "mutation_scale": 11,

@@ -1,5 +1,7 @@
 """Pictures of pass-through to many places."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -19,7 +21,11 @@ def arrival(fit: PassThrough, axes: Axes) -> Caption:
     """Draw the mean path with its interval, over each place's own."""
     mean, paths = fit.average, fit.paths["share"]
     if several := len(paths) > 1:
-        look = {"color": style.GREY, "linewidth": 0.7, "alpha": max(0.6 - len(paths) / 150, 0.2)}
+        look: dict[str, Any] = {
+            "color": style.GREY,
+            "linewidth": 0.7,
+            "alpha": max(0.6 - len(paths) / 150, 0.2),
+        }
         axes.plot(mean.index, paths.to_numpy().T, **look)[0].set_label("Each place")
     name = f"Mean of {count(len(paths), 'place')}" if several else style.label(paths.index[0])
     axes.fill_between(mean.index, mean["low"], mean["high"], color=style.BLUE, alpha=0.16, lw=0)
@@ -28,7 +34,12 @@ def arrival(fit: PassThrough, axes: Axes) -> Caption:
     )
     for step in fit.horizons:
         box = {"boxstyle": "round,pad=0.15", "color": "white", "alpha": 0.85}
-        where = {"xytext": (0, 8), "textcoords": "offset points", "ha": "center", "bbox": box}
+        where: dict[str, Any] = {
+            "xytext": (0, 8),
+            "textcoords": "offset points",
+            "ha": "center",
+            "bbox": box,
+        }
         axes.annotate(percent(mean["share"][step]), (step, mean["share"][step]), **where)
     axes.axhline(0, color=style.BLACK, linewidth=0.6)
     axes.axhline(1, color=style.GREY, linewidth=0.8, linestyle=":")

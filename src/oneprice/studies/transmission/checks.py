@@ -21,7 +21,7 @@ from oneprice.studies.transmission.sample import LEAST_CHANGES, choose
 from oneprice.transmission import VECM, PassThrough
 from oneprice.transmission.scan import gains
 
-__all__ = ["LEAST_CHANGES", "Inputs", "fewer", "long_run", "placebo", "shifted", "specifications"]
+__all__ = ["Inputs", "fewer", "long_run", "placebo", "shifted", "specifications"]
 
 _SHIFTS = (0.25, 0.5, 0.75)
 _LEAST_SHARE_BESIDE_A_STEP = 0.05

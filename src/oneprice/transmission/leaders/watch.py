@@ -219,7 +219,7 @@ def _across_holes(levels: np.ndarray) -> np.ndarray:
 
 def _seasons(index: pd.Index, seasons: Seasons) -> np.ndarray:
     """Return each period's season, counted from zero; all are one season if there are none."""
-    if not seasonal_terms(index, seasons):
+    if seasons is None or not seasonal_terms(index, seasons):
         return np.zeros(len(index), dtype=np.int64)
     if seasons != "calendar":
         return np.arange(len(index)) % seasons

@@ -174,7 +174,9 @@ class PassThrough(Plottable, Result):
         """Return the shares as text with their intervals, the largest first; or each `rise`."""
         values = self.to_frame() if shock is None else self.rise(shock)
         decimals = int(shock is not None and values.iloc[:, 0].abs().max() < 0.1)
-        cells = [with_interval(*row, decimals=decimals) for row in values.to_numpy()]
+        cells = [
+            with_interval(value, low, high, decimals) for value, low, high in values.to_numpy()
+        ]
         after = [self.after(step).capitalize() for step in self.horizons]
         table = pd.DataFrame(np.reshape(cells, self.share.shape), self.share.index, after)
         last = values.iloc[:, 0].xs(self.horizons[-1], level="horizon").to_numpy()

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from oneprice.core.errors import InputError
+from oneprice.released.v0_2 import outcomes
 from oneprice.released.v0_2.transmission.sample import Prices
-from oneprice.studies import outcomes
 from oneprice.studies.transmission.checks import shifted_paths, steps_that_explain
 from oneprice.studies.transmission.conclusions import Step
 from oneprice.studies.transmission.parameters import Parameters
