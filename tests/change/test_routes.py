@@ -100,3 +100,11 @@ def test_prices_in_a_fixed_ratio_have_no_speed_and_no_effect(shocks):
     with pytest.raises(op.InputError, match="hardly ever move"):
         op.adjustment_speed(logs)
     assert op.event_study(logs, {0: 30}, replications=19).pvalue == 1
+
+
+def test_centring_keeps_lasting_premiums_from_hiding_conflict(shocks):
+    logs, routes = slowed_by_conflict(shocks, 240)
+    fit = op.adjustment_speed(logs + 0.1 * np.arange(13), routes, replications=0)
+    assert fit.coefficients["high"]["conflict"] < 0.04
+    row = fit.update(centred=True).coefficients.loc["conflict"]
+    assert 0 < row["low"] < 0.08 < row["high"]

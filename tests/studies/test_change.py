@@ -85,6 +85,7 @@ def test_somalias_conflict_and_the_parting_of_gas_and_oil(data_dir, tmp_path):
     book = Notebook(STUDY, data, Parameters(replications=199))
     # As fixest gives it for the authors' specification.
     assert book.speed.coefficients["estimate"]["conflict"] == pytest.approx(0.07912805, abs=1e-7)
+    assert book.found.findings[0].startswith("The link with conflict is fragile")
     assert "not their printed table" in book.show("cereals").text
     assert book.spreads["Gas"].changes["at"].item().year in (2008, 2009)
     assert (book.shifts["Oil"].dates[-1] + 1).year == 2011

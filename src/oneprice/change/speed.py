@@ -167,6 +167,7 @@ def adjustment_speed(
     routes: pd.DataFrame | None = None,
     *,
     coordinates: pd.DataFrame | None = None,
+    centred: bool = False,
     seasons: Seasons = "calendar",
     errors: Literal["larger", "periods", "places"] = "larger",
     bandwidth: int | None = None,
@@ -190,6 +191,9 @@ def adjustment_speed(
         a row is a route in one period, and other periods are left out. By default all pairs.
     coordinates : DataFrame, optional
         ``latitude`` and ``longitude`` by place, which add the attribute ``distance_100km``.
+    centred : bool
+        Measure each gap from its route's mean, which those authors do not. Without that, a lasting
+        premium pulls the coefficient of an attribute that varies over time towards zero.
     seasons : int, "calendar" or None
     errors : {"larger", "periods", "places"}
         Standard errors that let all routes move together for some periods (Driscoll and Kraay
@@ -219,6 +223,8 @@ def adjustment_speed(
         raise InputError("These gaps hardly ever move, so they have no speed. Check the prices.")
     route, period = sample.route, sample.period
     last = gaps.values[route, period - 1]
+    change = gaps.values[route, period] - last
+    last = sample.within(last[:, None])[:, 0] if centred else last
     values = np.column_stack(
         [np.ones(len(last)), *(one[route, period] for one in attributes.values())]
     )
@@ -227,11 +233,7 @@ def adjustment_speed(
         name: term[period] for name, term in seasonal_terms(gaps.prices.index, seasons).items()
     }
     seasonal = _estimable(seasonal, sample)
-    data = sample.within(
-        np.column_stack(
-            [last[:, None] * values, *seasonal.values(), gaps.values[route, period] - last]
-        )
-    )
+    data = sample.within(np.column_stack([last[:, None] * values, *seasonal.values(), change]))
     fit = ols(data[:, -1], data[:, :-1], [*map(_term_in_words, names), *seasonal])
     ends = gaps.first[route], gaps.second[route]
     dyadic = fit_pairs(data[:, -1], data[:, :-1], indicators(0 * route, 1), 0, ends)

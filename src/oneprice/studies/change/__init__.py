@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from pydantic import Field
 
 from oneprice.core.errors import InputError, listing
-from oneprice.core.formats import count, date_span, number, percent, period_name
+from oneprice.core.formats import count, date_span, number, p_equals, percent, period_name
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import Period, StudyParameters, Trusted
 
@@ -210,6 +210,7 @@ class Findings:
     sides: BeforeAfter | None = None
     effect: EventStudy | None = None
     speed: AdjustmentSpeed | None = None
+    centred: AdjustmentSpeed | None = None
     levels: Remoteness | None = None
     variations: Results | None = None
 
@@ -254,6 +255,7 @@ class Findings:
         # What varies over time is what the routes were given for, even if it does nothing.
         timed = list(speed.placebos) if speed else []
         claims += [speed.sentence(name) for name in timed] if speed else []
+        claims += [self._doubt_about(name) for name in timed if name in linked]
         claims += [self._doubt()]
         claims += [f"{levels.extremes} {levels.beyond_distance}"] if levels else []
         claims += path.speed_sentences[-1:]
@@ -279,6 +281,17 @@ class Findings:
         return (
             f"The typical gap between two places {', and '.join(moves)}: it was {gap_text(first)} "
             f"at first and {gap_text(last)} at last.{why}"
+        )
+
+    def _doubt_about(self, name: str) -> str:
+        """Say so if an attribute's link is lost once gaps are measured from their means."""
+        if self.speed is None or self.centred is None or name in self.centred.linked:
+            return ""
+        row, reported = self.centred.coefficients.loc[name], self.speed.coefficients["estimate"]
+        return (
+            f"The link with {name.replace('_', ' ')} is fragile: with each gap measured from its "
+            f"usual level, the coefficient of {number(reported[name])} becomes "
+            f"{number(row['estimate'])}, which could be chance ({p_equals(row['pvalue'])})."
         )
 
     def _doubt(self) -> str:
