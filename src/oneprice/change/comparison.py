@@ -206,13 +206,18 @@ def before_after(
     reach = np.exp(2 * ndtri((1 + confidence) / 2) * errors)
     spreads = np.column_stack([levels.spreads, levels.spreads / reach, levels.spreads * reach])
     lives = closing.speeds_of(moments, starts, confidence).filter(like="half_life").to_numpy()
-    speeds = closing.speed_by_period(moments, starts[:1])
+    # Means taken on each side bias a short side's speed, and one mean for both takes a shift in
+    # the level for slowness. A change in the speed must show either way.
+    speed_pvalues = [
+        _shift_test(*closing.speed_by_period(one, starts[:1]), position, replications, seed, 2)[0]
+        for one in (moments, closing.moments_of(gaps, starts[:1]))
+    ]
     horizon = max(periods_in_a_year(index) // 4, 1) if horizon is None else horizon
     source = _central(gaps, position) if source is None else source
     shares, notes = _pass_through(gaps, position, source, horizon, confidence, replications, seed)
     rows = {
         "spread": [*spreads.ravel(), pvalue],
-        "half_life": [*lives.ravel(), _shift_test(*speeds, position, replications, seed, 2)[0]],
+        "half_life": [*lives.ravel(), np.max(speed_pvalues)],
         "pass_through": shares,
     }
 
