@@ -5,9 +5,11 @@ stages:
     cmd: oneprice stage data convergence
     deps:
       - data/raw
+      - notebooks/01_russian_convergence.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/convergence/__init__.py
       - src/oneprice/studies/convergence/parameters.py
     params:
@@ -22,6 +24,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/01_russian_convergence.ipynb
   report-convergence:
     cmd: oneprice stage report convergence
     deps:
@@ -37,11 +40,12 @@ stages:
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/convergence
       - src/oneprice/studies/definition.py
-      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/phrases.py
@@ -50,6 +54,8 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/unitroot
     outs:
       - reports/convergence.html:
@@ -82,9 +88,11 @@ stages:
     cmd: oneprice stage data breaks
     deps:
       - data/raw
+      - notebooks/02_iron_ore_breaks.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/breaks/__init__.py
       - src/oneprice/studies/breaks/parameters.py
     params:
@@ -99,6 +107,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/02_iron_ore_breaks.ipynb
   report-breaks:
     cmd: oneprice stage report breaks
     deps:
@@ -113,11 +122,13 @@ stages:
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/breaks
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/phrases.py
@@ -126,6 +137,8 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/unitroot
     outs:
       - reports/breaks.html:
@@ -158,9 +171,11 @@ stages:
     cmd: oneprice stage data borders
     deps:
       - data/raw
+      - notebooks/03_emu_borders.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/borders/__init__.py
       - src/oneprice/studies/borders/parameters.py
     params:
@@ -175,6 +190,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/03_emu_borders.ipynb
   report-borders:
     cmd: oneprice stage report borders
     deps:
@@ -190,12 +206,13 @@ stages:
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/borders
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
-      - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
@@ -203,6 +220,8 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/unitroot
     outs:
       - reports/borders.html:
@@ -235,9 +254,11 @@ stages:
     cmd: oneprice stage data band-tar
     deps:
       - data/raw
+      - notebooks/04_philippine_band_tar.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/band_tar/__init__.py
       - src/oneprice/studies/band_tar/parameters.py
     params:
@@ -252,6 +273,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/04_philippine_band_tar.ipynb
   report-band-tar:
     cmd: oneprice stage report band-tar
     deps:
@@ -268,11 +290,12 @@ stages:
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
       - src/oneprice/studies/band_tar
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
-      - src/oneprice/studies/outcomes.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/phrases.py
@@ -281,6 +304,8 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/threshold
       - src/oneprice/unitroot
     outs:
@@ -314,9 +339,11 @@ stages:
     cmd: oneprice stage data delineation
     deps:
       - data/raw
+      - notebooks/05_market_delineation.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/delineation/__init__.py
       - src/oneprice/studies/delineation/parameters.py
     params:
@@ -331,6 +358,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/05_market_delineation.ipynb
   report-delineation:
     cmd: oneprice stage report delineation
     deps:
@@ -347,12 +375,14 @@ stages:
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/delineation
       - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
       - src/oneprice/studies/locations.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/phrases.py
@@ -361,6 +391,8 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/threshold
       - src/oneprice/unitroot
     outs:
@@ -394,9 +426,11 @@ stages:
     cmd: oneprice stage data transmission
     deps:
       - data/raw
+      - notebooks/06_price_transmission.ipynb
       - src/oneprice/core
       - src/oneprice/data
       - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
       - src/oneprice/studies/transmission/__init__.py
       - src/oneprice/studies/transmission/parameters.py
     params:
@@ -411,6 +445,7 @@ stages:
     meta:
       derived:
         - data/raw
+        - notebooks/06_price_transmission.ipynb
   report-transmission:
     cmd: oneprice stage report transmission
     deps:
@@ -421,17 +456,17 @@ stages:
       - src/oneprice/cointegration
       - src/oneprice/core
       - src/oneprice/data
-      - src/oneprice/delineation
       - src/oneprice/moved.py
       - src/oneprice/pipeline/execution.py
       - src/oneprice/pipeline/stages.py
       - src/oneprice/report
       - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
       - src/oneprice/studies/comparison.py
       - src/oneprice/studies/definition.py
       - src/oneprice/studies/frames.py
       - src/oneprice/studies/inputs.py
-      - src/oneprice/studies/outcomes.py
+      - src/oneprice/studies/parameter_cell.py
       - src/oneprice/studies/parameter_table.py
       - src/oneprice/studies/parameters.py
       - src/oneprice/studies/project.py
@@ -439,8 +474,9 @@ stages:
       - src/oneprice/studies/robustness.py
       - src/oneprice/studies/run.py
       - src/oneprice/studies/sample.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
       - src/oneprice/studies/transmission
-      - src/oneprice/threshold
       - src/oneprice/transmission
       - src/oneprice/unitroot
     outs:
@@ -470,6 +506,174 @@ stages:
         - notebooks/06_price_transmission.ipynb
         - data/processed/transmission
         - .oneprice/parameters/transmission.json
+  data-change:
+    cmd: oneprice stage data change
+    deps:
+      - data/raw
+      - notebooks/07_integration_change.ipynb
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/change/__init__.py
+    params:
+      - change
+    outs:
+      - data/processed/change:
+          cache: true
+          persist: true
+      - .oneprice/parameters/change.json:
+          cache: true
+          persist: true
+    meta:
+      derived:
+        - data/raw
+        - notebooks/07_integration_change.ipynb
+  report-change:
+    cmd: oneprice stage report change
+    deps:
+      - notebooks/07_integration_change.ipynb
+      - data/processed/change
+      - .oneprice/parameters/change.json
+      - src/oneprice/__init__.py
+      - src/oneprice/borders
+      - src/oneprice/change
+      - src/oneprice/cointegration
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/moved.py
+      - src/oneprice/pipeline/execution.py
+      - src/oneprice/pipeline/stages.py
+      - src/oneprice/report
+      - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
+      - src/oneprice/studies/change
+      - src/oneprice/studies/comparison.py
+      - src/oneprice/studies/definition.py
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/parameter_cell.py
+      - src/oneprice/studies/parameter_table.py
+      - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/project.py
+      - src/oneprice/studies/provenance.py
+      - src/oneprice/studies/robustness.py
+      - src/oneprice/studies/run.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
+      - src/oneprice/transmission
+      - src/oneprice/unitroot
+    outs:
+      - reports/change.html:
+          cache: true
+          persist: true
+      - reports/notebooks/change.ipynb:
+          cache: true
+          persist: true
+      - figures/change:
+          cache: true
+          persist: true
+      - reports/tables/change:
+          cache: true
+          persist: true
+      - reports/results/change:
+          cache: true
+          persist: true
+      - .oneprice/finished/change:
+          cache: true
+    metrics:
+      - reports/metrics/change.json:
+          cache: false
+          persist: true
+    meta:
+      derived:
+        - notebooks/07_integration_change.ipynb
+        - data/processed/change
+        - .oneprice/parameters/change.json
+  data-overview:
+    cmd: oneprice stage data overview
+    deps:
+      - data/raw
+      - notebooks/08_overview.ipynb
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/overview/__init__.py
+    params:
+      - overview
+    outs:
+      - data/processed/overview:
+          cache: true
+          persist: true
+      - .oneprice/parameters/overview.json:
+          cache: true
+          persist: true
+    meta:
+      derived:
+        - data/raw
+        - notebooks/08_overview.ipynb
+  report-overview:
+    cmd: oneprice stage report overview
+    deps:
+      - notebooks/08_overview.ipynb
+      - data/processed/overview
+      - .oneprice/parameters/overview.json
+      - src/oneprice/__init__.py
+      - src/oneprice/borders
+      - src/oneprice/change
+      - src/oneprice/cointegration
+      - src/oneprice/core
+      - src/oneprice/data
+      - src/oneprice/delineation
+      - src/oneprice/moved.py
+      - src/oneprice/pipeline/execution.py
+      - src/oneprice/pipeline/stages.py
+      - src/oneprice/report
+      - src/oneprice/studies/__init__.py
+      - src/oneprice/studies/beginning.py
+      - src/oneprice/studies/comparison.py
+      - src/oneprice/studies/definition.py
+      - src/oneprice/studies/inputs.py
+      - src/oneprice/studies/overview
+      - src/oneprice/studies/parameter_cell.py
+      - src/oneprice/studies/parameter_table.py
+      - src/oneprice/studies/parameters.py
+      - src/oneprice/studies/project.py
+      - src/oneprice/studies/provenance.py
+      - src/oneprice/studies/robustness.py
+      - src/oneprice/studies/run.py
+      - src/oneprice/studies/screening.py
+      - src/oneprice/studies/specification.py
+      - src/oneprice/threshold
+      - src/oneprice/transmission
+      - src/oneprice/unitroot
+    outs:
+      - reports/overview.html:
+          cache: true
+          persist: true
+      - reports/notebooks/overview.ipynb:
+          cache: true
+          persist: true
+      - figures/overview:
+          cache: true
+          persist: true
+      - reports/tables/overview:
+          cache: true
+          persist: true
+      - reports/results/overview:
+          cache: true
+          persist: true
+      - .oneprice/finished/overview:
+          cache: true
+    metrics:
+      - reports/metrics/overview.json:
+          cache: false
+          persist: true
+    meta:
+      derived:
+        - notebooks/08_overview.ipynb
+        - data/processed/overview
+        - .oneprice/parameters/overview.json
   index:
     cmd: oneprice stage index
     deps:
@@ -485,6 +689,10 @@ stages:
       - .oneprice/finished/delineation
       - reports/results/transmission
       - .oneprice/finished/transmission
+      - reports/results/change
+      - .oneprice/finished/change
+      - reports/results/overview
+      - .oneprice/finished/overview
       - src/oneprice/report
       - src/oneprice/pipeline/index.py
     params:
@@ -494,6 +702,8 @@ stages:
       - band-tar
       - delineation
       - transmission
+      - change
+      - overview
     outs:
       - reports/index.html:
           cache: true
@@ -515,3 +725,7 @@ stages:
         - .oneprice/finished/delineation
         - reports/results/transmission
         - .oneprice/finished/transmission
+        - reports/results/change
+        - .oneprice/finished/change
+        - reports/results/overview
+        - .oneprice/finished/overview
