@@ -1,4 +1,4 @@
-"""The five studies through the whole pipeline, on the real data and on the stand-ins."""
+"""The studies through the whole pipeline, on the real data and on the stand-ins."""
 
 import json
 import os

@@ -119,8 +119,8 @@ def test_dvc_yaml_is_current_and_ties_each_estimator_to_the_studies_that_use_it(
             name for name, stage in stored.items() if f"src/oneprice/{package}" in stage["deps"]
         }
 
-    assert users("threshold") == {"report-band-tar", "report-delineation", "report-transmission"}
-    assert users("transmission") == {"report-transmission"}
+    assert users("threshold") == {"report-band-tar", "report-delineation", "report-overview"}
+    assert users("transmission") == {"report-transmission", "report-change", "report-overview"}
     assert users("convergence") == {"report-convergence"}
     assert users("unitroot") >= {"report-breaks", "report-delineation"}
     assert users("core") >= {f"report-{name}" for name in PROJECT.blocks}

@@ -15,6 +15,7 @@ from oneprice.core.multiple_tests import Adjustment
 from oneprice.core.results import Plottable, Result
 from oneprice.core.spans import ends_of
 from oneprice.core.tables import to_frame
+from oneprice.core.types import PanelLike
 from oneprice.core.words import setting_in_words, value_in_words
 from oneprice.core.workers import run_tasks
 
@@ -237,7 +238,9 @@ class _NoResultError(InputError, KeyError):
     __str__ = Exception.__str__
 
 
-def each(function: Callable[..., Any], inputs: Any, /, **arguments: Any) -> Results:
+def each(
+    function: Callable[..., Any], inputs: PanelLike | Mapping[Any, Any], /, **arguments: Any
+) -> Results:
     """Call an estimator on each of several inputs, on the workers.
 
     Parameters

@@ -29,7 +29,9 @@ def to_html(table: Table) -> str:
         all(cell.startswith("oneprice ") for cell in one) for one in zip(*rows, strict=True)
     ]
     kinds = ["command" if rows and commands[at] else kind for at, kind in enumerate(kinds)]
-    sorts = len(rows) >= _SORTS_FROM_ROWS
+    # A row without a label, such as one of standard errors, belongs under the one above.
+    has_labels = stubs != 1 or all(row[0] for row in rows)
+    sorts = len(rows) >= _SORTS_FROM_ROWS and has_labels
     lines = [f'<table class="sorts" data-stubs="{stubs}"><thead>' if sorts else "<table><thead>"]
     if table.shades:
         lines[0] = lines[0].replace("<table", "<table data-shaded")
