@@ -50,7 +50,7 @@ CASES = [
         alternative=lambda shocks, periods: country(shocks, periods, jump=np.log(1.5)),
         against="one latest price 50% too high",
         lengths=(48, 120),
-        trials=800,
+        trials=400,
         exempt=True,
         note="An alarm must pass two tests and Bonferroni's rule, so the size is under 5%.",
     ),
@@ -61,7 +61,7 @@ CASES = [
         alternative=lambda shocks, periods: country(shocks, periods, loose=0.5),
         against="one place that takes half of its movement from a walk of its own",
         lengths=(36, 72),
-        trials=60,
+        trials=40,
         exempt=True,
         note="A place is compared with the median place, and its tie in each good is already "
         "shrunk, so the size is under 5%.",

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import oneprice as op
+from calibration.harness import Shocks
+from calibration.overview import country
 from oneprice.core import cluster as clusters
 from oneprice.core.errors import RunError
 from oneprice.core.simulation import simulate
@@ -44,6 +46,20 @@ def test_compiled_simulations_and_all_pairs_give_the_same_numbers(address):
     there = compute()
     assert np.array_equal(here[0], there[0])
     assert here[1].equals(there[1])
+
+
+@pytest.mark.slow
+def test_the_goods_of_a_file_give_the_same_numbers(address):
+    goods = country(Shocks("independent", np.random.default_rng(0)), 48, places=4)
+    inflation = op.delineation.price_indexes(goods)
+
+    def compute():
+        found = op.each(op.delineate, goods, inflation=inflation, checks=False, replications=0)
+        return op.pooled_ties(found).ties
+
+    here = compute()
+    op.configure(scheduler=address)
+    assert here.equals(compute())
 
 
 def test_a_worker_killed_mid_run_changes_nothing(address, tmp_path):

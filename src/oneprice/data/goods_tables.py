@@ -10,7 +10,8 @@ _ABOUT = ["table", "good", "category", "currency", "frequency", "flags", "notes"
 
 def as_tables(goods: Goods) -> Tables:
     """Return a table of prices for each kind, the fullest as "prices", and "goods" to list them."""
-    tables, rows = {}, {}
+    tables: Tables = {}
+    rows: dict[str, tuple[str, ...]] = {}
     for number, (label, kind) in enumerate(goods.kinds.items(), 1):
         file, name = kind.file, "prices" if number == 1 else f"prices_{number}"
         tables[name] = file.prices
