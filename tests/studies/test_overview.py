@@ -65,7 +65,7 @@ def test_what_is_planted_is_reported(tmp_path):
 def test_a_placebo_has_no_finding(tmp_path):
     report = reported(notebook(tmp_path, planted()))
     assert report.metrics | {"weakly_tied": 0, "alarms": 0, "widened": 0} == report.metrics
-    assert "Town" not in report.answer
+    assert report.answer.startswith("No place is shown to be cut off")
     assert report.answer.endswith("No lasting trend is shown.")
     assert report.findings[0].startswith("No price has clearly come loose")
 

@@ -218,7 +218,8 @@ class Findings:
     @property
     def findings(self) -> list[str]:
         """The claims that follow."""
-        claims = [self._now, self._ranking, self._changes, self._leaders, self._faults]
+        third = self._changes if self._moved else self._for_single_goods
+        claims = [self._now, self._ranking, third, self._leaders, self._faults]
         return [_fitting([claim(n) for n in (3, 2, 1)], _FINDING_WORDS) for claim in claims]
 
     def _places(self, most: int) -> str:
@@ -226,7 +227,10 @@ class Findings:
 
         pooled = self.pooled
         if not (places := pooled.cut_off or pooled.weak):
-            return "No place is shown to be cut off over all goods."
+            weakest = listing(pooled.ties.index[: min(most, 3)])
+            ranked = f"; the least tied {'seem' if most > 1 else 'seems'} to be {weakest}"
+            ranked *= pooled.agreement >= FAIR
+            return f"No place is shown to be cut off over all goods{ranked}."
         several, names = len(places) > 1, listing(places, most)
         verb = ("is", "are")[several] if pooled.agreement >= FIRM else ("seems", "seem")[several]
         doubt = ", though the ranking of places is unsure" * (pooled.agreement < FAIR)
@@ -283,7 +287,11 @@ class Findings:
             f"{verb} for {listing([_lower(good) for good in goods], most)}"
             for verb, goods in self._moved.items()
         ]
-        return f"Gaps between places {'; they '.join(parts)} ([[table-goods]])." if parts else ""
+        return f"Gaps between places {'; they '.join(parts)} ([[table-goods]])."
+
+    def _for_single_goods(self, most: int) -> str:
+        named = _by_place({good: one.cut_off for good, one in self.found.items()}, most)
+        return named and f"Most often cut off in single goods: {named} ([[table-goods]])."
 
     def _ranking(self, most: int) -> str:
         others = [place for place in self.pooled.weak if place not in self.pooled.cut_off]
@@ -294,14 +302,16 @@ class Findings:
 
     def _now(self, most: int) -> str:
         latest = self.latest
-        stale = f" {count(len(latest.stale), 'other is', 'others are')} stale ([[table-stale]])."
         if latest.gaps.empty:
             return latest.conclusion
+        stale = f" Stale: {len(latest.stale):,} series ([[table-stale]])." * bool(len(latest.stale))
         if latest.unusual.empty:
+            first = latest.gaps.iloc[0]
+            closest = f"; nearest is {_lower(first['good'])} in {first['place']}"
+            closest += f", at {_signed(first['excess'])}"
             return (
-                f"No price has clearly come loose from its market in the latest months, among "
-                f"{len(latest.gaps):,} current series ([[table-latest]])."
-                f"{stale * (len(latest.stale) > 0)}"
+                f"No price has clearly come loose from its market, among {len(latest.gaps):,} "
+                f"current series{closest * (most > 1)} ([[table-latest]]).{stale}"
             )
         alarms = [
             f"{_lower(row.good)} in {row.place} ({_signed(row.excess)}, {period_name(row.period)})"
@@ -309,19 +319,13 @@ class Findings:
         ]
         return (
             f"Loose now, against the usual gap for the season: {listing(alarms, most)} "
-            "([[table-latest]])."
+            f"([[table-latest]]).{stale}"
         )
 
     def _leaders(self, most: int) -> str:
-        led: dict[Any, list[str]] = {}
-        for good, watch in self.watch.items():
-            for place in watch.leaders:
-                led.setdefault(place, []).append(_lower(good))
-        if not led:
+        if not (named := _by_place({g: one.leaders for g, one in self.watch.items()}, most)):
             return "No place is shown to move ahead of the others, for any good."
-        places = sorted(led, key=lambda place: -len(led[place]))[:most]
-        named = [f"{place} for {listing(led[place], 2 if most > 2 else 1)}" for place in places]
-        return f"Places to watch, since their prices move first: {'; '.join(named)}."
+        return f"Places to watch, since their prices move first: {named}."
 
     def _faults(self, most: int) -> str:
         faults = [(good, one) for good, found in self.screened.items() for one in found.faults]
@@ -431,17 +435,20 @@ class Findings:
             return None
         frame = gaps[["good", "place"]].rename(columns=str.capitalize)
         frame["Period"] = gaps["period"].map(period_name)
-        frame[["Gap", "Usual gap", "Beyond the usual"]] = np.expm1(gaps[["gap", "usual", "excess"]])
+        frame[["Gap", "Usual gap", "Over the expected"]] = np.expm1(
+            gaps[["gap", "usual", "excess"]]
+        )
         frame[["Standard deviations", "Alarm"]] = gaps[["score", "unusual"]]
         return Table(
             name="latest",
             frame=frame,
             caption="The latest gaps that are furthest from the usual",
-            note="A gap is a place's price over its market's. An alarm needs one that is rare "
+            note="A gap is a place's price over its market's, and the expected price has the usual "
+            "gap for the season. An alarm needs one that is rare "
             f"among all {len(self.latest.gaps):,} current series; the other lines may be chance. "
             "Check the price before acting on it. Current, but with too few prices to judge: "
             f"{self.latest.untested:,} series.",
-            formats=dict.fromkeys(["Gap", "Usual gap", "Beyond the usual"], "%"),
+            formats=dict.fromkeys(["Gap", "Usual gap", "Over the expected"], "%"),
             decimals=1,
         )
 
@@ -510,6 +517,19 @@ def _by_good(rows: dict[str, str], name: str, caption: str, heading: str) -> Tab
 
     frame = pd.Series(rows, name=heading, dtype=object).rename_axis("Good").to_frame()
     return Table(name=name, frame=frame, caption=caption, folded=True) if rows else None
+
+
+def _by_place(named: dict[str, Any], most: int) -> str:
+    """List the places that the most goods name, each with its goods."""
+    goods: dict[Any, list[str]] = {}
+    for good, places in named.items():
+        for place in places:
+            goods.setdefault(place, []).append(_lower(good))
+    first = sorted(goods.items(), key=lambda item: -len(item[1]))[:most]
+    return "; ".join(
+        f"{place} for {listing(its) if len(its) < 3 else count(len(its), 'good')}"
+        for place, its in first
+    )
 
 
 def _is_staple(good: str, category: str) -> bool:
