@@ -22,10 +22,10 @@
     const zoom = { signal: "width / 1000" };
     return {
       width, height: width / map.shape, padding: 0, autosize: "none", background: map.sea,
-      signals: [{ name: "chosen", value: null }],
+      signals: [{ name: "chosen", value: null }, { name: "ends", value: [0, 1] }],
       data: [{ name: "ground", values: map.ground.filter((part) => part.path) }, { name: "places" }],
       scales: [{
-        name: "tie", type: "linear", domain: { data: "places", field: "tie" }, zero: false, nice: true,
+        name: "tie", type: "linear", domain: { signal: "ends" }, zero: false, nice: true,
         range: { scheme: "redyellowblue" },
       }],
       legends: [{
@@ -149,6 +149,8 @@
       layer = map.layers[good.selectedIndex];
       const shown = layer.places.filter((place) => points.has(place.name));
       view.data("places", shown.map(({ name, tie }) => ({ name, tie, ...points.get(name) })));
+      const ties = shown.map(({ tie }) => tie).filter((tie) => tie !== null);
+      view.signal("ends", ties.length ? [Math.min(...ties), Math.max(...ties)] : [0, 1]);
       names.replaceChildren(...layer.places.map((place) => make("option", { value: place.name })));
       choose(chosen);
     }

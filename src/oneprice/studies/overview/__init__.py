@@ -547,4 +547,4 @@ def _lower(good: str) -> str:
 
 
 def _signed(log_gap: float) -> str:
-    return f"{'+' * (log_gap > 0)}{number(100 * math.expm1(log_gap), 0)}%"
+    return f"{'+' if log_gap > 0 else ''}{number(100 * math.expm1(log_gap), 0)}%"
