@@ -43,7 +43,7 @@ class Parameters(StudyParameters):
         "least_prices": "Ties from {} prices or more",
         "weights": {"equal": "Equal weights", "precision": "Weights by precision"},
     }
-    ARGUMENTS: ClassVar = {"goods": "", "trust": ""}
+    ARGUMENTS: ClassVar = {"goods": "", "trust": "", "replications": ""}
 
     data: str = Field(
         "chad-food", description="A data set of the catalogue, or the path of your own price file"
