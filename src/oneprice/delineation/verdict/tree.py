@@ -149,6 +149,8 @@ class Tree:
         """Splits between each group of tied places and its nearest, and late joins in markets."""
         markets = membership(self.groups)
         ties = {s: w for s, w in self.ties.items() if np.ptp(markets[list(s.members)]) == 0}
+        for join in self._inner_joins:
+            self.evidence.form(join.sides)
         return list(changes(self.scales, self._forest(self._inner_joins).neighbours(1), ties))
 
     def with_lags(self, lags: Lags) -> "Tree":
