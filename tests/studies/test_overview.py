@@ -79,10 +79,19 @@ def test_a_trend_is_given_with_its_good_and_year(tmp_path):
 
 
 def test_a_good_that_fails_does_not_sink_the_rest(tmp_path):
+    def breaking(prices, **arguments):
+        return 1 / 0 if prices.equals(book.logs["Rice"]) else op.delineate(prices, **arguments)
+
     edit = "logs = sample.logs(screened)", "logs = sample.logs(screened)\nlogs['Oil'] *= 0"
-    report = reported(notebook(tmp_path, planted(), edit))
-    assert list(report.goods_table().frame.index.sort_values()) == ["Beans", "Millet", "Rice"]
-    assert list(report.left_out_table().frame.index) == ["Oil"]
+    book = notebook(tmp_path, planted(), edit, ("op.delineate,", "breaking,"))
+    book["breaking"] = breaking
+    report = reported(book)
+    assert list(report.goods_table().frame.index.sort_values()) == ["Beans", "Millet"]
+    why = report.left_out_table().frame["Why"]
+    assert set(why.index) == {"Oil", "Rice"}
+    assert "ZeroDivisionError" in why["Rice"]
+    with pytest.raises(ZeroDivisionError):
+        op.each(breaking, {"Rice": book.logs["Rice"]})
 
 
 def test_an_unknown_good_is_refused(tmp_path):

@@ -46,6 +46,7 @@ class Results(Plottable, Result, Mapping[Any, Any]):
     changes: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict)
     # What gives each key, refused ones too: a call, or the `Results` beneath it.
     _recipes: Mapping[Any, Any] = field(default_factory=dict)
+    _keep_going: bool = False
 
     _plots: ClassVar = {"estimates": "many.estimates", "curve": "many.curve"}
 
@@ -239,7 +240,12 @@ class _NoResultError(InputError, KeyError):
 
 
 def each(
-    function: Callable[..., Any], inputs: PanelLike | Mapping[Any, Any], /, **arguments: Any
+    function: Callable[..., Any],
+    inputs: PanelLike | Mapping[Any, Any],
+    /,
+    *,
+    keep_going: bool = False,
+    **arguments: Any,
 ) -> Results:
     """Call an estimator on each of several inputs, on the workers.
 
@@ -250,6 +256,8 @@ def each(
     inputs : DataFrame or mapping
         The columns of a frame, or the values of a mapping. `Results` pass on their levels, and
         what they refused.
+    keep_going : bool
+        Also list as refused an input on which the function itself breaks down, with the error.
     **arguments
         Passed to every call. One that is `Results`, as `collect` makes of any mapping, gives each
         input the member of its name, or None if there is none.
@@ -264,7 +272,7 @@ def each(
     except TypeError as error:
         name = getattr(function, "__name__", "the function")
         raise InputError(f"These arguments do not fit {name}: {error}.") from None
-    found = _computed(_on_each(template, inputs))
+    found = _computed(replace(_on_each(template, inputs), _keep_going=keep_going))
     if not isinstance(inputs, Results):
         return found
     return replace(found, refused={**found.refused, **inputs.refused})
@@ -442,8 +450,9 @@ def _computed(plan: Any) -> Any:
     names, calls = [str(key) for key, _ in waiting], [call for _, call in waiting]
     if len(calls) == 1:
         # In place, so that its simulations have all the workers.
-        return _filled(plan, iter([_attempt(calls[0])]))
-    outcomes = list(run_tasks(_attempt, [(call,) for call in calls], "Estimating", names))
+        return _filled(plan, iter([_attempt(calls[0], plan._keep_going)]))
+    tasks = [(call, plan._keep_going) for call in calls]
+    outcomes = list(run_tasks(_attempt, tasks, "Estimating", names))
     return _filled(plan, iter(outcomes))
 
 
@@ -459,11 +468,16 @@ def _waiting(plan: Results) -> Iterator[tuple[Any, Call]]:
             yield key, recipe
 
 
-def _attempt(call: Call) -> Any:
+def _attempt(call: Call, keep_going: bool) -> Any:
     try:
         return call()
     except InputError as error:
         return InputError(str(error))
+    except (ArithmeticError, LookupError, ValueError) as error:
+        if not keep_going:
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        return InputError(f"The estimator broke down, through no fault of the prices ({cause}).")
 
 
 def _filled(plan: Results, outcomes: Iterator[Any]) -> Results:
