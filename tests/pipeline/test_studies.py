@@ -57,6 +57,9 @@ def test_a_study_leaves_its_exhibits_and_no_warning(kind, name, request):
     summary = json.loads((root / "reports" / "results" / name / "summary.json").read_text())
     assert f"figure-{summary['figure']}" in summary["exhibits"]
     assert "table-robustness" in summary["exhibits"]
+    assert summary["calls"]
+    assert summary["typed_in_calls"] == []
+    assert not [name for name in summary["exhibits"] if "untitled" in name]
     for exhibit in summary["exhibits"].values():
         is_figure = exhibit["kind"] == "Figure"
         folder = root / ("figures" if is_figure else "reports/tables") / name

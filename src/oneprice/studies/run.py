@@ -65,6 +65,7 @@ class Run:
         self._gallery = Gallery(folder, label, simulated=data.simulated, study=study.name)
         self._totals: list[str] = []
         self._calls: list[Call] = []
+        self._overruled: list[str] = []
         self._insisted: Sequence[str] = ()
         self._history: Sequence[str] = []
         self._typed_in_calls: dict[str, Any] = {}
@@ -159,17 +160,20 @@ class Run:
         self.appendix(provenance.sources_table(self.data), " ".join(self.data.notes))
         self.appendix(screen_report(self.data.faults))
 
-    def rests_on(self, *results: Result | None) -> None:
+    def rests_on(self, *results: Result | None, besides: Result | None = None) -> None:
         """Name the results behind the answer, before `compare` and `conclude`.
 
         The report's footer gives their arguments, and the comparison with the paper says where
-        those are not the paper's.
+        those are not the paper's. `besides` is one that is not meant to follow the parameters,
+        such as a check on a paper's own data.
         """
-        self._calls = specification.calls_of([one for one in results if one is not None])
+        following = specification.calls_of([one for one in results if one is not None])
+        self._calls = following + specification.calls_of([] if besides is None else [besides])
+        self._overruled = specification.overruled(self.params, following)
         # The first cells hold the parameters, whose typed values are accounted for.
         start = max((at for at, code in enumerate(self._history) if "begin(" in code), default=0)
         self._typed_in_calls = specification.typed_in_calls(
-            self.params, self._calls, self._history[start:]
+            self.params, following, self._history[start:]
         )
         for name in self._typed_in_calls.keys() & {*self._insisted}:
             raise InputError(
@@ -300,7 +304,7 @@ class Run:
                 for name, value in self._typed_in_calls.items()
             ],
             "arguments": json.loads(json.dumps(self._typed_in_calls, default=str)),
-            "overruled": specification.overruled(self.params, self._calls),
+            "overruled": self._overruled,
             "scorecard": self._totals,
             "exhibits": self._gallery.entries,
         }
