@@ -52,7 +52,7 @@ CASES = [
         lengths=(48, 120),
         trials=400,
         exempt=True,
-        note="An alarm must pass two tests and Bonferroni's rule, so the size is under 5%.",
+        note="An alarm must pass two tests and Bonferroni's rule, so the size may be under 5%.",
     ),
     Case(
         name="pooled_ties, any weak place in 4 goods and 8 places",

@@ -25,6 +25,7 @@ _YEARS_A_WAVE, _MOST_WAVES = 2, 2
 # In logs: gaps are taken to vary by this much at least, as rounding alone would make them.
 _LEAST_SPREAD = 0.01
 _LEAST_REPEATS, _MARKET_MOVE = 4, 0.1
+_MEDIAN_SIZE = 0.6745  # Of a standard normal.
 _COLUMNS = ["good", "place", "period", "gap", "usual", "excess", "score", "pvalue"]
 
 
@@ -100,7 +101,8 @@ def latest_gaps(
     takes the seasonal mean :math:`m` and the spread :math:`s` from the place's other periods, more
     than three months away. The latest score must be rare both by Student's t, with the degrees of
     freedom that the gap's persistence leaves, and among all earlier scores of all the series,
-    which allows for heavy tails. Bonferroni's rule covers the number of series.
+    which allows for heavy tails. Bonferroni's rule covers the number of series. Scores are first
+    scaled down if most of the good's gaps have been wide for the past year.
 
     A series is stale, and not tested, if it ended over three months before the latest of all, or
     has stood still for half a year while its market moved by a tenth.
@@ -122,6 +124,8 @@ def latest_gaps(
     >>> latest_gaps({"Rice": rice}).unusual["place"].tolist()
     ['B']
     """
+    from scipy.special import stdtr
+
     level = check_between("level", level, 0.001, 0.5)
     goods = log_prices if isinstance(log_prices, Mapping) else {"The price": log_prices}
     found = markets if isinstance(markets, Mapping) else dict.fromkeys(goods, markets)
@@ -132,11 +136,13 @@ def latest_gaps(
     rows, stale, history, untested = [], [], [np.empty(0)], 0
     for good, frame in frames.items():
         clock = clocks[good]
-        for place, own, market in _series(frame, found.get(good)):
-            scores = _scores(own - market, clock)
+        series = list(_series(frame, found.get(good)))
+        scored = [_scores(own - market, clock) for _, own, market in series]
+        turbulence = _turbulence([one for one in scored if one is not None], clock)
+        for (place, own, market), scores in zip(series, scored, strict=True):
             if scores is not None:
-                earlier = clock.times[scores.rows] < clock.now - clock.quarter
-                history.append(scores.pvalues[earlier])
+                pvalues = 2 * stdtr(scores.freedom, -scores.sizes / turbulence[scores.rows])
+                history.append(pvalues[clock.times[scores.rows] < clock.now - clock.quarter])
             last = np.flatnonzero(~np.isnan(own))[-1]
             if why := _staleness(own, market, clock):
                 stale.append((good, place, why[0], frame.index[why[1]]))
@@ -144,7 +150,7 @@ def latest_gaps(
                 untested += 1
             else:
                 gap, usual = own[last] - market[last], scores.usual[-1]
-                latest = gap, usual, gap - usual, scores.scores[-1], scores.pvalues[-1]
+                latest = gap, usual, gap - usual, scores.scores[-1], pvalues[-1]
                 rows.append((good, place, frame.index[last], *latest))
 
     gaps = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[3:], float))
@@ -233,13 +239,21 @@ class _Scores(NamedTuple):
     rows: np.ndarray
     usual: np.ndarray
     scores: np.ndarray
-    pvalues: np.ndarray
+    sizes: np.ndarray
+    freedom: np.ndarray
+
+
+def _turbulence(scored: list[_Scores], clock: _Clock) -> np.ndarray:
+    """Return by period how much wider than usual a good's gaps were in the year up to it."""
+    sizes = np.full((len(clock.times), len(scored)), np.nan)
+    for column, scores in enumerate(scored):
+        sizes[scores.rows, column] = scores.sizes
+    typical = pd.DataFrame(sizes).median(axis=1).rolling(round(clock.year), min_periods=1).median()
+    return np.fmax(typical.to_numpy(float) / _MEDIAN_SIZE, 1)
 
 
 def _scores(gap: np.ndarray, clock: _Clock) -> _Scores | None:
     """Score the gap of every period by a fit to the periods that are not near it."""
-    from scipy.special import stdtr
-
     rows = np.flatnonzero(~np.isnan(gap))
     if len(rows) < max(LEAST_PRICES, 4 * clock.quarter):
         return None
@@ -267,4 +281,4 @@ def _scores(gap: np.ndarray, clock: _Clock) -> _Scores | None:
     leverage = np.einsum("ti,tij,tj->t", terms, inverse, terms) * (1 + root) / (1 - root)
     scores = (gap - usual) / np.sqrt(variance.clip(_LEAST_SPREAD**2))
     freedom = (spare * (1 - root**2) / (1 + root**2)).clip(2)
-    return _Scores(rows, usual, scores, 2 * stdtr(freedom, -np.abs(scores) / np.sqrt(1 + leverage)))
+    return _Scores(rows, usual, scores, np.abs(scores) / np.sqrt(1 + leverage), freedom)

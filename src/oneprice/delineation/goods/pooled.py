@@ -171,7 +171,7 @@ def pooled_ties(
         pd.DataFrame({good: table[column] for good, table in tables.items()})
         for column in ("tie", "score", "score_error", "cut_off")
     )
-    families = pd.factorize(pd.Index([_family(good) for good in by_good]))[0]
+    families = pd.factorize(pd.Index([family(good) for good in by_good]))[0]
     scores, noise = raw.to_numpy().clip(-_TIGHTEST, _TIGHTEST), errors.to_numpy() ** 2
     if weights == "equal":
         noise = np.where(np.isnan(noise), np.nan, np.nanmean(noise))
@@ -224,7 +224,7 @@ def _tables(
     return {good: table for good, table in tables.items() if len(table) > 2} or tables
 
 
-def _family(good: Hashable) -> str:
+def family(good: Hashable) -> str:
     """Name a good without its variety, unit or currency."""
     return re.split(r" \(|,| per | in [A-Z]{3}\b", str(good))[0].casefold()
 

@@ -32,7 +32,7 @@ _ANSWER_WORDS, _FINDING_WORDS = 50, 40
 _STAPLE_CATEGORIES = re.compile(r"cereal|pulse|tuber", re.I)
 _STAPLES = re.compile(r"\b(maize|rice|wheat|sorghum|millet|bean|cassava|lentil|potato)", re.I)
 # Other goods are ranked only if no two are as widely quoted, or as recent.
-_WIDELY_QUOTED, _RECENT_YEARS, _MAIN_GOODS = 5, 3, 6
+_WIDELY_QUOTED, _RECENT_YEARS, _MAIN_GOODS = 5, 3, 5
 _MOST_GAPS = 8
 
 
@@ -239,6 +239,8 @@ class Findings:
 
     def _staples(self) -> str:
         """Compare the fullest of the goods that are staples, recently priced and widely quoted."""
+        from oneprice.delineation.goods.pooled import family
+
         rows = self._goods.dropna(subset="Typical gap")
         about = self.sample.about
         staples = [good for good in rows.index if _is_staple(good, about["category"].get(good, ""))]
@@ -248,6 +250,8 @@ class Findings:
         for wanted in (staples, recent, rows.index[rows["Places"] >= _WIDELY_QUOTED]):
             if len(fewer := gaps[gaps.index.isin(wanted)]) > 1:
                 gaps = fewer
+        if len(fewer := gaps[~gaps.index.map(family).duplicated()]) > 1:
+            gaps = fewer
         gaps = gaps.head(_MAIN_GOODS)
         if len(gaps) < 2 or percent(gaps.min()) == percent(gaps.max()):
             return f"The typical price gap is {percent(gaps.median())}." if len(gaps) else ""
