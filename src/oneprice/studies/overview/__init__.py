@@ -224,12 +224,15 @@ class Findings:
 
     def _places(self, most: int) -> str:
         from oneprice.delineation.goods.pooled import FAIR, FIRM
+        from oneprice.delineation.verdict.ties import WEAK_TIE
 
         pooled = self.pooled
         if not (places := pooled.cut_off or pooled.weak):
             weakest = listing(pooled.ties.index[: min(most, 3)])
             ranked = f"; the least tied {'seem' if most > 1 else 'seems'} to be {weakest}"
             ranked *= pooled.agreement >= FAIR
+            if pooled.ties["tie"].median() < WEAK_TIE:
+                return f"Ties are weak in most places, and none stands out as cut off{ranked}."
             return f"No place is shown to be cut off over all goods{ranked}."
         several, names = len(places) > 1, listing(places, most)
         verb = ("is", "are")[several] if pooled.agreement >= FIRM else ("seems", "seem")[several]
