@@ -6,10 +6,11 @@ from pathlib import Path
 
 from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
+from oneprice.pipeline.display import printable
 from oneprice.pipeline.graph import write_pipeline
 from oneprice.pipeline.paper import MANUSCRIPT, first_draft
 from oneprice.pipeline.params_file import params_text
-from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
+from oneprice.pipeline.shipped import FOLDER_NOTES, as_shipped, shipped
 from oneprice.pipeline.version_control import fit_dvc_to_folder, start_git
 from oneprice.studies.definition import Study
 from oneprice.studies.project import Project
@@ -36,8 +37,12 @@ def create_project(root: Path, names: Sequence[str] = (), *, paper: bool = False
         raise InputError(f"'{root}' exists and is not an empty folder. Nothing was overwritten.")
     project = Project(root.resolve())
     studies = [project.study(name) for name in dict.fromkeys(names)] or all_studies(project)
-    notebooks = [f"notebooks/{study.notebook}" for study in studies]
-    for name in [".gitignore", ".dvcignore", *FOLDER_NOTES, *notebooks]:
+    for name in [f"notebooks/{study.notebook}" for study in studies]:
+        text, edited = as_shipped(shipped(name))
+        write_text(root / name, text)
+        if edited:
+            print(printable(edited))
+    for name in [".gitignore", ".dvcignore", *FOLDER_NOTES]:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(shipped(name), root / name)
     write_text(root / "README.md", _README)

@@ -1,17 +1,14 @@
 """`oneprice upgrade`: this version's notebooks in the place of a release's unedited ones."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
 from oneprice.core.errors import InputError
 from oneprice.core.files import write_text
-from oneprice.pipeline.imports import read_cells
 from oneprice.pipeline.publishing import publish
 from oneprice.pipeline.recovery import alone_in
-from oneprice.pipeline.shipped import FOLDER_NOTES, shipped
+from oneprice.pipeline.shipped import FOLDER_NOTES, as_shipped, digest, expected_digest, shipped
 from oneprice.pipeline.version_control import let_git_see_metrics
 from oneprice.studies.project import Project
 
@@ -32,12 +29,6 @@ RELEASED = {
 }
 
 
-def digest(notebook: Path) -> str:
-    """Digest what the cells say. Running a notebook, which may add empty cells, leaves this."""
-    cells = [(cell["cell_type"], cell["source"].rstrip()) for cell in read_cells(notebook)]
-    return hashlib.sha256(json.dumps([one for one in cells if one[1]]).encode()).hexdigest()[:16]
-
-
 def upgrade(project: Project) -> list[str]:
     """Replace the unedited notebooks, keeping each beside its successor; say what was done."""
     lines = []
@@ -47,7 +38,9 @@ def upgrade(project: Project) -> list[str]:
             if release:
                 # The copy comes first, so that a kill at any point loses nothing.
                 kept = _keep(notebook, release)
-                publish({notebook: new})
+                text, edited = as_shipped(new)
+                publish({notebook: text})
+                lines += [edited] if edited else []
                 lines.append(f"{name}: replaced. The old one is {kept.name}, beside it.")
             else:
                 lines.append(f"{name}: edited, so left alone. The new one is {new}")
@@ -83,7 +76,7 @@ def _behind(project: Project) -> Iterator[tuple[Path, Path, str]]:
             found = digest(notebook)
         except InputError:
             found = ""
-        if found != digest(new):
+        if found not in (digest(new), expected_digest(new)):
             yield notebook, new, RELEASED.get(found, "")
 
 

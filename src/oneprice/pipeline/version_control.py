@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 
 from oneprice.core.files import replacing, write_text
@@ -53,6 +54,13 @@ def tracked_by_git(root: Path, names: list[str]) -> set[str]:
     """Return those of some files and folders of which git holds anything."""
     files = _git(root, "--literal-pathspecs", "ls-files", "-z", "--", *names)[1].split("\0")
     return {name for name in names if any(f"{file}/".startswith(f"{name}/") for file in files)}
+
+
+def committed_versions(path: Path, most: int = 50) -> Iterator[str]:
+    """Yield the texts that git has of a file, the latest first."""
+    log = _git(path.parent, "log", f"-{most}", "--format=%H", "--", path.name)[1]
+    for commit in log.split():
+        yield _git(path.parent, "show", f"{commit}:./{path.name}")[1]
 
 
 def let_git_see_metrics(root: Path) -> str:
