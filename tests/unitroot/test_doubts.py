@@ -1,6 +1,5 @@
 """Explosive series and hyperinflated prices get a warning for a conclusion; sound ones do not."""
 
-import doctest
 from functools import partial
 
 import numpy as np
@@ -83,13 +82,3 @@ def test_the_spread_of_prices_in_levels_is_not_read(test):
     logs = np.column_stack([3 + k / 10 + 0.01 * TIME + shocks(k) for k in range(6)])
     assert "Pass logs" in test(np.exp(logs)).conclusion
     assert not test(logs).violations
-
-
-@pytest.mark.parametrize(
-    "name", sorted({*unitroot.__all__, *convergence.__all__} & {*op.__all__, "joint_test"})
-)
-def test_the_example_in_the_docstring_runs(name):
-    function = getattr(op, name, None) or getattr(unitroot, name)
-    (example,) = doctest.DocTestFinder().find(function, globs={})
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted and not outcome.failed

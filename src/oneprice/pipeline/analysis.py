@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from oneprice.core.errors import InputError, listing
-from oneprice.core.files import read_record
+from oneprice.core.files import read_record, write_text
 from oneprice.pipeline.display import Display
 from oneprice.pipeline.kernel import Kernel
 from oneprice.pipeline.publishing import check_writable, publish
-from oneprice.pipeline.shipped import shipped
+from oneprice.pipeline.shipped import as_shipped, shipped
 from oneprice.studies.definition import Study
 from oneprice.studies.parameters import StudyParameters
 from oneprice.studies.project import Project
@@ -60,7 +60,13 @@ def analyze(name: str | None, file: Path, output: Path | None, changes: Mapping[
             )
             save_data(data, folder / "data")
             del data
-            kernel.notebook = notebooks / study.notebook
+            kernel.notebook, edited = notebooks / study.notebook, ""
+            if not is_own_study:
+                text, edited = as_shipped(kernel.notebook)
+                kernel.notebook = folder / "shipped" / study.notebook
+                write_text(kernel.notebook, text)
+            if edited:
+                display.say(edited)
             output = output or _usual_output(study, file)
             # Only the author of a study has any use for its cells.
             kept = output.absolute().with_suffix(".failed.ipynb") if is_own_study else None
