@@ -63,7 +63,6 @@ CASES = [
         lengths=(36, 72),
         trials=40,
         exempt=True,
-        note="A place is compared with the median place, and its tie in each good is already "
-        "shrunk, so the size is under 5%.",
+        note="Each trial delineates four goods, so the trials are few and the figures rough.",
     ),
 ]
