@@ -50,6 +50,8 @@ ESTIMATORS = {
     "lumsdaine_papell": lambda t: unitroot.lumsdaine_papell(t("gap"), lags=0, replications=0),
     "levin_lin": lambda t: op.levin_lin(t("gaps"), **FEW),
     "im_pesaran_shin": lambda t: unitroot.im_pesaran_shin(t("gaps"), **FEW),
+    "gap_tests": lambda t: borders.gap_tests(t("gaps"), **FEW),
+    "price_index": lambda t: op.price_index(t("logs")),
     "beta_convergence": lambda t: convergence.beta_convergence(t("six")),
     "sigma_convergence": lambda t: convergence.sigma_convergence(t("gaps")),
     "classify_convergence": lambda t: op.classify_convergence(t("gaps"), **FEW),
@@ -136,7 +138,9 @@ ESTIMATORS = {
 WITHOUT_PRICES = {
     *("border_effects", "border_regression", "border_sides"),
     *("perron_limit", "residual_autocorrelation"),
-    *("mask_spikes", "read_price_file", "read_prices", "read_table"),
+    *("against_chance", "at_other_dates", "break_placebo", "club_placebos", "joint_test"),
+    *("specifications", "stacked"),
+    *("read_goods", "mask_spikes", "read_price_file", "read_prices", "read_table"),
     "simulate_critical_values",
 }
 
