@@ -14,7 +14,7 @@ from zipfile import ZipFile
 import psutil
 import pytest
 
-from oneprice.pipeline.bundle import _is_outdated
+from oneprice.pipeline.freshness import is_outdated
 from oneprice.pipeline.layout import Layout
 from oneprice.pipeline.ledger import open_ledger
 from oneprice.studies.project import Project
@@ -65,7 +65,7 @@ def test_no_moment_of_a_run_leaves_a_wrong_report_current(
     for moment in moments:
         with open_ledger(moment) as ledger:
             redone = any(ledger.stages[f"{step}-spread"].changed() for step in ("data", "report"))
-            refused = _is_outdated(Layout(Project(moment), "spread"), ledger)
+            refused = is_outdated(Layout(Project(moment), "spread"), ledger)
         seen.add(found := window_of(moment))
         assert redone or found == 12
         assert found or (refused and "Out of date" in read(moment, "index.html"))

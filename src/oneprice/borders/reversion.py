@@ -149,7 +149,7 @@ def gap_tests(
     options: dict[str, Any] = {
         "deterministic": deterministic,
         "lags": lags,
-        "max_lags": min(check_count("max_lags", max_lags), len(block) // 10),
+        "max_lags": min(check_count("max_lags", max_lags), len(block.dropna(how="all")) // 10),
         "demean": demean,
         "replications": replications,
         "seed": resolve_seed(seed),
