@@ -43,6 +43,8 @@ class Design:
         No price test can tell these markets apart, so false links are not held against the rule.
     far_ends : bool
         Some gaps within a market are slower than the horizon, so they may be called separate.
+    least_samples : int
+        For a share that the usual number of samples measures too roughly.
     """
 
     name: str
@@ -67,12 +69,13 @@ class Design:
     least_separate: float = 0.0
     misleading: bool = False
     far_ends: bool = False
+    least_samples: int = 0
 
     @property
     def samples(self):
         """How many to draw: more where a common cost could mislead, fewer where each is large."""
         hard, large = self.common or self.split, sum(self.sizes) > 10 or self.periods > 500
-        return (50 if hard else 25) * (1 if large else 2)
+        return max((50 if hard else 25) * (1 if large else 2), self.least_samples)
 
     @property
     def markets(self):
@@ -234,7 +237,12 @@ DESIGNS = [
     Design(name="5% missing", flaws=(missing(0.05),), least_right=0.9),
     Design(name="15% missing", flaws=(missing(0.15),), least_right=0.9),
     Design(name="30% missing", flaws=(missing(0.3),), least_right=0.9),
-    Design(name="A shift of 0.25 at one place in each market", flaws=(shifted,), least_right=0.9),
+    Design(
+        name="A shift of 0.25 at one place in each market",
+        flaws=(shifted,),
+        least_right=0.9,
+        least_samples=200,
+    ),
     Design(name="A slipped decimal point in 0.5% of cells", flaws=(slipped,), least_right=0.9),
     Design(
         name="A common walk, and trends 4 times as volatile in the first quarter",
@@ -244,7 +252,9 @@ DESIGNS = [
     ),
     Design(name="Each place within a band of ±0.15", band=0.15),
     Design(name="Each place within a band of ±0.25", band=0.25),
-    Design(name="Inflation over stationary real prices", **_REAL, misleading=True),
+    Design(
+        name="Inflation over stationary real prices", **_REAL, misleading=True, least_samples=200
+    ),
     Design(name="The same, given the deflator", **_REAL, deflated=True, least_right=0.9),
     Design(name="Ragged ends, and 10% missing", flaws=(ragged, missing(0.1))),
     Design(name="Three months missing each year", flaws=(closed_months,)),
@@ -256,6 +266,7 @@ DESIGNS = [
     Design(
         name="Missing prices, shifts, slips and seasons",
         flaws=(seasonal, shifted, slipped, missing(0.15)),
+        least_samples=200,
     ),
     Design(name="Slow gaps, root 0.85", root=0.85),
     Design(name="Slow gaps, root 0.93", root=0.93),

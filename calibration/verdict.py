@@ -40,6 +40,36 @@ ends are further apart than the horizon. A figure that misses its limit is bold,
 command fail. In 50 samples a share of partitions near 90 has a margin of 8, and in 100 a share of
 false pairs near 3 has one of up to 3.
 """
+# A design, the share in which it falls short, and what follows that figure on the page.
+SHORTFALLS = [
+    (
+        "Eight towns on a slow road from a port",
+        "true_same",
+        "of true pairs are found, against an aim of 80%.",
+    ),
+    (
+        "Eight towns on a slow road from a port",
+        "true_separate",
+        f"of true pairs are called separate, against an aim of {MOST_WRONG:.0%}.",
+    ),
+    (
+        "Inflation over stationary real prices",
+        "false_same",
+        f"of false pairs are joined, against an aim of {MOST_WRONG:.0%}. Version 0.2.0 joins 43%.",
+    ),
+    (
+        "Missing prices, shifts, slips and seasons",
+        "right",
+        "of partitions are right, against an aim of 95%, the rate of version 0.2.0.",
+    ),
+    (
+        "One market that lost a place halfway",
+        "false_same",
+        "of false pairs are joined in the table's samples, but 6.5% in 200"
+        f' (`--only "lost a place" --share 2`), against a limit of {MOST_WRONG:.0%}.'
+        " The command fails on this row when it draws its usual 100.",
+    ),
+]
 TIES = f"""\
 ## Ties
 
@@ -192,6 +222,17 @@ def _read():
     return sections
 
 
+def _shortfalls(rows):
+    """Return the lines on the designs that are below their aims, with the table's figures."""
+    items = [
+        f"- {name}: {Score(*rows[name][2:])._asdict()[share].strip('*')}% {words}"
+        for name, share, words in SHORTFALLS
+        if name in rows
+    ]
+    why = "[The method's page](../methods/verdict.md#below-the-aim) says why."
+    return ["### Below the aim", "", *items, "", why, ""]
+
+
 def _write(sections):
     order = {PLANTED: DESIGNS, TIES: TIE_DESIGNS}
     lines = []
@@ -200,6 +241,7 @@ def _write(sections):
         names = [design.name for design in order[section]] if section in order else rows
         table = [headings, ["---"] * len(headings), *(rows[n] for n in names if n in rows)]
         lines += [section, *(f"| {' | '.join(row)} |" for row in table), ""]
+        lines += _shortfalls(rows) if section == PLANTED else []
     PAGE.write_text("\n".join(lines), encoding="utf-8")
 
 
