@@ -37,7 +37,7 @@ def test_choices_are_listed_as_flags_for_a_shell(tmp_path):
     rows = ["2004-01,A,it's ${x},1", "2004-01,B,it's ${x},2", "2004-01,A,Beans,3"]
     (path := tmp_path / "food.csv").write_text("\n".join(["date,market,commodity,price", *rows]))
     *choices, _, advice = describe_file(path).splitlines()[3:]
-    assert "overview" in advice
+    assert advice.endswith("reports on every good.")
     assert [shlex.split(line) for line in choices] == [
         ["2", "2", "--where", "commodity=it's ${x}"],
         ["1", "1", "--where", "commodity=Beans"],
