@@ -65,9 +65,7 @@ SHORTFALLS = [
     (
         "One market that lost a place halfway",
         "false_same",
-        "of false pairs are joined in the table's samples, but 6.5% in 200"
-        f' (`--only "lost a place" --share 2`), against a limit of {MOST_WRONG:.0%}.'
-        " The command fails on this row when it draws its usual 100.",
+        f"of false pairs are joined, against a limit of {MOST_WRONG:.0%}. The command fails on it.",
     ),
 ]
 TIES = f"""\
