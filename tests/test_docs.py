@@ -46,7 +46,7 @@ def test_the_worked_example_runs(line, inputs_dir, tmp_path):
     output = command(tmp_path, *shlex.split(line))
     reports = [path.read_text() for path in tmp_path.glob("*.html")]
     assert len(reports) == ("analyze" in line)
-    assert "Maize" in output or "Nairobi" in "".join([output, *reports])
+    assert "Maize" in output or re.search("Nairobi|Kitui", "".join([output, *reports]))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -64,7 +64,7 @@ def test_a_notebook_that_was_only_run_is_not_edited_and_loses_its_outputs(tmp_pa
 def test_a_scratch_cell_does_not_reach_analyze(checkout, tmp_path, oneprice):
     one_market(["North", "South", "East"]).to_csv(tmp_path / "prices.csv")
     said = oneprice(
-        tmp_path, "analyze", "prices.csv", "--set", "replications=49", "--set", "lags=1"
+        tmp_path, "analyze", "prices.csv", "--set", "replications=99", "--set", "lags=1"
     )
     assert "the notebook as it was shipped is used" in said
     assert "lags=1" in (tmp_path / "prices-delineation.html").read_text().partition("<footer>")[2]
