@@ -103,8 +103,8 @@ STUDY = Study(
         "trust": [],
         "robustness": {"min_segment": [24], "max_breaks": [1], "spikes": ["keep"]},
     },
-    in_a_paper=r"The mean log gap between two places went from \result{change}{spread_at_first} "
-    r"to \result{change}{spread_at_last}.",
+    in_a_paper=r"At the end of the sample the fitted mean log gap between two places is "
+    r"\result{change}{spread_at_last}.",
     companion_files={"events": "table", "routes": "table"},
     least_periods=24,
     least_markets=2,
