@@ -30,8 +30,9 @@ DOCUMENTED = [
 
 
 def resolve(dotted):
+    """Do as ``from module import name``, which also finds a module not yet imported."""
     module, _, name = dotted.rpartition(".")
-    return getattr(import_module(module), name)
+    return getattr(__import__(module, fromlist=[name]), name)
 
 
 def arguments(function):
