@@ -10,7 +10,7 @@ from calibration.harness import Shocks
 from calibration.planted_shocks import HORIZONS, followers, network
 from oneprice.core.simulation import generator
 
-TRIALS, REPLICATIONS = 50, 199
+TRIALS, REPLICATIONS = 200, 199
 FOLLOWERS = {
     "Own moves that pass": {},
     "Own moves that last (no cointegration)": {"root": 1},
@@ -102,7 +102,7 @@ def text(trials):
     return f"""# Pass-through and leaders
 
 From `python -m calibration.shocks`, with {trials} planted samples a cell. Figures are in percent
-unless said, with a margin of 6 to 14 points.
+unless said, with a margin of 3 to 7 points.
 
 ## Pass-through
 
