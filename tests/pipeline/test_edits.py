@@ -8,7 +8,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-import oneprice as op
+from oneprice.data.catalogue import dataset
 from oneprice.pipeline.scaffold import create_project
 from oneprice.pipeline.settings import parameters_in_force, what_applies
 from oneprice.studies.project import Project
@@ -61,11 +61,10 @@ def test_every_plot_of_a_blank_notebook_draws(tmp_path):
 
 
 @slow
-@pytest.mark.filterwarnings("ignore:These are stand-in data")
 def test_what_is_edited_in_jupyterlab_is_what_the_report_has(breaks, tmp_path, oneprice):
     root = breaks.parents[1]
     # With one series the robustness table has p-values, and not counts.
-    only = op.load("breaks", offline=True).columns[0]
+    only = dataset("iron-ore").stand_in.load()["prices"].columns[0]
     edit(root / "params.yaml", '"replications"', f'"markets": ["{only}"], "replications"')
     with lab(breaks, tmp_path / "home") as notebook:
         notebook.retype("saved.break_at", '"1979"')
